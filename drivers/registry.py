@@ -1,0 +1,47 @@
+"""Finds a driver by its name in the config."""
+
+from importlib import import_module
+from importlib.metadata import entry_points
+
+from drivers.base import AnyDigitalIO, AnySensor, DigitalIO, Sensor, SettingError
+
+ENTRY_POINT_GROUP = "rig.drivers"
+
+_SENSORS = {
+    "labjack-t7": "labjack_t7:LabJackT7",
+    "gsv8": "gsv8:Gsv8",
+    "amt21": "amt21:Amt21",
+    "keller-30": "keller_30:Keller30",
+    "laumas-tlb": "laumas_tlb:LaumasTlb",
+    "modbus": "modbus:ModbusSensor",
+    "line": "line:LineSensor",
+    "mqtt": "mqtt:MqttSensor",
+}
+_DIGITAL_IO = {"wago-750": "wago_750:Wago750", "modbus": "modbus_io:ModbusIO"}
+
+
+def sensor_driver(name: str) -> type[AnySensor]:
+    return _find(name, _SENSORS, Sensor, "reads sensors")
+
+
+def digital_io_driver(name: str) -> type[AnyDigitalIO]:
+    return _find(name, _DIGITAL_IO, DigitalIO, "switches outputs")
+
+
+def _find(name: str, built_in: dict[str, str], base: type, job: str) -> type:
+    added = {} if name in built_in else {point.name: point for point in entry_points(group=ENTRY_POINT_GROUP)}
+    found: object = None
+    if name in built_in:
+        module, _, attribute = built_in[name].partition(":")
+        found = getattr(import_module(f"drivers.{module}"), attribute)
+    elif name in added:
+        try:
+            found = added[name].load()
+        except Exception as error:
+            raise SettingError(
+                "driver", f"The added driver {name!r} does not load: {error}.", "Install its package again."
+            ) from error
+    if isinstance(found, type) and issubclass(found, base):
+        return found
+    known = ", ".join([*built_in, *(other for other in added if other != name)])
+    raise SettingError("driver", f"No driver named {name!r} {job}.", f"Use one of: {known}.")

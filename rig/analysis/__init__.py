@@ -1,0 +1,1 @@
+"""A recording in, results out: the same code live, in replay and for imported files."""

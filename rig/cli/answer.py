@@ -1,0 +1,75 @@
+"""How every command ends: one answer, for a person or as JSON, and its exit status."""
+
+import json
+import sys
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NoReturn
+
+if TYPE_CHECKING:
+    from rich.console import Console
+
+_EXIT_STATUS = {"completed": 0, "error": 2, "refused": 3, "aborted": 4}
+
+
+@dataclass
+class Answer:
+    outcome: str = "completed"
+    results: dict[str, Any] = field(default_factory=dict)
+    reasons: list[str] = field(default_factory=list)  # when completed: the failed verdicts, or the damage
+    warnings: list[str] = field(default_factory=list)
+    run: Path | None = None
+    simulated: bool = False
+    simulator: dict[str, Any] | None = None
+
+    @property
+    def exit_status(self) -> int:
+        return _EXIT_STATUS[self.outcome] or int(bool(self.reasons))
+
+    def as_json(self) -> str:
+        answer = {
+            "outcome": self.outcome,
+            "run": str(self.run.absolute()) if self.run else None,
+            "simulated": self.simulated,
+            "reasons": self.reasons,
+            "warnings": self.warnings,
+            "results": self.results,
+        }
+        if self.simulator is not None:
+            answer["simulator"] = self.simulator
+        return json.dumps(answer, allow_nan=False)
+
+
+def terminal(*, stderr: bool = False) -> "Console":
+    """Markup is off, so that text from a user or a file stays text."""
+    from rich.console import Console
+
+    stream = sys.stderr if stderr else sys.stdout
+    return Console(
+        stderr=stderr, markup=False, highlight=False, emoji=False, width=None if stream.isatty() else 160
+    )
+
+
+def finish(answer: Answer, as_json: bool, show: Callable[["Console"], None] | None = None) -> NoReturn:
+    """Prints the answer and exits. `show` prints its results for a person."""
+    if as_json:
+        print(answer.as_json(), flush=True)
+    else:
+        tell(answer, show)
+    raise SystemExit(answer.exit_status)
+
+
+def tell(answer: Answer, show: Callable[["Console"], None] | None = None) -> None:
+    console = terminal(stderr=answer.outcome == "error")
+    if answer.simulated and answer.outcome != "error":
+        console.print("SIMULATED: no real hardware took part.", style="bold magenta")
+    if show:
+        show(console)
+    for warning in answer.warnings:
+        console.print(f"Warning: {warning}", style="yellow", soft_wrap=True)
+    heading = "Failed" if answer.outcome == "completed" else answer.outcome.capitalize()
+    for reason in answer.reasons:
+        console.print(f"{heading}: {reason}", style="bold red", soft_wrap=True)
+    if answer.run:
+        console.print(f"Run: {answer.run}", soft_wrap=True)

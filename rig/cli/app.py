@@ -1,0 +1,68 @@
+"""Runs a command, and turns whatever goes wrong into an answer."""
+
+import contextlib
+import io
+import os
+import pkgutil
+import sys
+from importlib import import_module
+from typing import Annotated, NoReturn
+
+import typer
+
+from rig import __version__
+from rig.cli import commands
+from rig.cli.answer import Answer, finish
+from rig.cli.groups import app
+from rig.errors import RefusedError, RigError
+
+for _module in pkgutil.iter_modules(commands.__path__):
+    import_module(f"{commands.__name__}.{_module.name}")
+
+
+@app.callback(invoke_without_command=True)
+def _top(context: typer.Context, version: Annotated[bool, typer.Option("--version")] = False) -> None:
+    if version or context.invoked_subcommand is None:
+        print(__version__ if version else context.get_help())
+        raise SystemExit(0)
+
+
+def main(arguments: list[str] | None = None) -> NoReturn:
+    arguments = sys.argv[1:] if arguments is None else arguments
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # a legacy Windows console has no μ
+    try:
+        status = app(arguments, prog_name="rig", standalone_mode=False)
+    except BrokenPipeError:
+        with contextlib.suppress(OSError):
+            sys.stdout.close()
+        raise SystemExit(0) from None
+    except (Exception, KeyboardInterrupt) as error:
+        if os.environ.get("RIG_DEBUG"):
+            raise
+        outcome, reason = _explain(error)
+    else:
+        if status != 130:  # typer's status for Ctrl-C
+            raise SystemExit(status or 0)
+        outcome, reason = _explain(KeyboardInterrupt())
+    finish(Answer(outcome, reasons=[reason], simulated="--sim" in arguments), "--json" in arguments)
+
+
+def _explain(error: BaseException) -> tuple[str, str]:
+    if isinstance(error, RigError):
+        return "refused" if isinstance(error, RefusedError) else "error", str(error)
+    if isinstance(error, KeyboardInterrupt | typer.Abort):
+        return "aborted", "Interrupted. Give the command again to start over."
+    if hasattr(error, "format_message"):  # typer's usage errors
+        command = getattr(getattr(error, "ctx", None), "command_path", "rig")
+        return "error", f"{error.format_message()} See `{command} --help`."
+    if isinstance(error, OSError) and error.filename:
+        return (
+            "error",
+            f"{error.filename}: {error.strerror}. Check the path, its permissions and the free space.",
+        )
+    return "error", (
+        f"The program failed unexpectedly ({type(error).__name__}: {error}). "
+        "Please report this; with RIG_DEBUG=1 in the environment it shows where."
+    )

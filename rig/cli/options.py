@@ -1,0 +1,29 @@
+"""The arguments and options that several commands take."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+DEFAULT_LOGS = Path("logs")
+
+Run = Annotated[str, Argument(metavar="RUN", help="A run's folder or its id.")]
+FileOrRun = Annotated[str, Argument(metavar="FILE|RUN", help="A data file, or a run's folder or id.")]
+ConfigFile = Annotated[
+    Path | None,
+    Option("--config", metavar="FILE", help="Default: this folder's own from `rig init`, else the example."),
+]
+Set = Annotated[
+    list[str] | None, Option("--set", metavar="KEY=VALUE", help="Change a config key; repeatable.")
+]
+Logs = Annotated[Path, Option("--logs", metavar="DIR", help="Where the runs and the lab's history are kept.")]
+Json = Annotated[bool, Option("--json", help="Answer with one JSON object.")]
+Sim = Annotated[bool, Option("--sim", help="Use simulated hardware.")]
+Yes = Annotated[
+    bool, Option("--yes", help="With --sim: a simulated operator answers and does the manual steps.")
+]
+Faults = Annotated[
+    list[str] | None, Option("--fault", metavar="NAME", help="With --sim: simulate this fault.")
+]
+Seed = Annotated[int | None, Option("--seed", min=0, metavar="N", help="With --sim: seed the noise.")]
+Operator = Annotated[str | None, Option("--operator", metavar="NAME", help="Default: the user's login name.")]

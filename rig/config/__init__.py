@@ -1,0 +1,1 @@
+"""The TOML configs: their keys, and loading them."""

@@ -1,0 +1,92 @@
+"""Words a config's mistakes for people: the file, the key and the remedy."""
+
+import difflib
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, get_args, get_origin
+
+from pydantic import BaseModel, ValidationError
+from pydantic_core import ErrorDetails
+
+from rig.config.common import WrongKey
+from rig.errors import InputError
+
+_REMEDIES = {
+    "float_type": "Write a number with a decimal point, no quotes and no unit.",
+    "finite_number": "Write an ordinary number.",
+    "int_type": "Write a whole number with no quotes.",
+    "bool_type": "Write true or false.",
+    "string_type": 'Write text in "quotes".',
+    "string_too_short": "Fill it in.",
+    "greater_than": "It must be above {gt:g}.",
+    "greater_than_equal": "It must be at least {ge:g}.",
+    "less_than": "It must be below {lt:g}.",
+    "less_than_equal": "It must be at most {le:g}.",
+    "literal_error": "Use {expected}.",
+    "model_type": "It must be a table of keys.",
+    "dict_type": "It must be a table of keys.",
+}
+
+
+def describe_mistakes(
+    error: ValidationError,
+    model: type[BaseModel],
+    source: str,
+    key_sources: Mapping[str, str] | None = None,
+    prefix: str = "",
+) -> InputError:
+    """One error for every mistake. `key_sources` names where a key came from, if not from `source`."""
+    lines = []
+    for details in error.errors():
+        key, problem = _describe(details, model, prefix)
+        origins = [origin for known, origin in (key_sources or {}).items() if _related(key, known)]
+        lines.append(f"{origins[-1] if origins else source}: {key} {problem}")
+    cause, _, remedy = "\n".join(lines).rpartition(". ")
+    return InputError(f"{cause}.", remedy)
+
+
+def _related(key: str, other: str) -> bool:
+    return f"{key}.".startswith(f"{other}.") or other.startswith(f"{key}.")
+
+
+def _describe(details: ErrorDetails, model: type[BaseModel], prefix: str) -> tuple[str, str]:
+    path = [str(part) for part in details["loc"] if part != "[key]"]
+    context = details.get("ctx", {})
+    if isinstance(raised := context.get("error"), WrongKey):
+        return prefix + ".".join([*path, raised.key]), str(raised)
+    key = prefix + ".".join(path)
+    if details["type"] == "missing":
+        return key, "is missing. Add it; the files that `rig init` writes show every key."
+    if details["type"] == "extra_forbidden":
+        return key, f"is not a known key. {_suggest(model, path, details['input'], prefix)}"
+    if details["type"] in _REMEDIES:
+        remedy = _REMEDIES[details["type"]].format(**context)
+    else:
+        remedy = f"{details['msg'].removeprefix('Value error, ').rstrip('.')}."
+    return key, f"is {details['input']!r}. {remedy}"
+
+
+def _suggest(model: type[BaseModel], path: list[str], value: Any, prefix: str) -> str:
+    known = list(_keys(model, path))
+    typed = ".".join(path)
+    if isinstance(value, dict) and len(value) == 1:
+        typed += f".{next(iter(value))}"
+    siblings = {key.rpartition(".")[2]: key for key in known if key.split(".")[:-1] == path[:-1]}
+    moved = [key for key in known if key.rpartition(".")[2] == typed.rpartition(".")[2]]
+    near = [siblings[name] for name in difflib.get_close_matches(path[-1].lower(), siblings, 1, 0.5)]
+    if best := moved[:1] or near:
+        return f"Did you mean {prefix}{best[0]}?"
+    return f"The keys there are: {', '.join(siblings)}."
+
+
+def _keys(annotation: Any, path: Sequence[str], prefix: str = "") -> Iterator[str]:
+    """Every dotted key below `annotation`. Tables that the user names take their name from `path`."""
+    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        for name, field in annotation.model_fields.items():
+            yield prefix + name
+            yield from _keys(field.annotation, path[1:] if path[:1] == [name] else [], f"{prefix}{name}.")
+    elif get_origin(annotation) is dict:
+        if path:
+            yield from _keys(get_args(annotation)[1], path[1:], f"{prefix}{path[0]}.")
+    else:
+        for member in get_args(annotation):
+            yield from _keys(member, path, prefix)

@@ -1,0 +1,1 @@
+"""Brake formulas, forward and inverse, in SI units."""

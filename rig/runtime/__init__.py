@@ -1,0 +1,1 @@
+"""Joins drivers, log and supervisor, or replays a log."""

@@ -1,0 +1,1 @@
+"""Run logs, and the lab's history."""

@@ -1,0 +1,38 @@
+"""What a run log holds. Times are seconds since the run began, on a clock that never steps."""
+
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from drivers.blocks import Block
+
+
+@dataclass(frozen=True)
+class Header:
+    kind: str  # "sled" or "friction"
+    simulated: bool
+    started: str  # ISO 8601, with the UTC offset
+    software: str
+    operator: str
+    specimen: str
+    config: dict[str, Any]  # as it was in force, calibrations included
+    context: dict[str, Any] = field(default_factory=dict)  # what else the supervisor was told at the start
+
+
+class Samples(NamedTuple):
+    time_s: float  # when the block arrived
+    device: str
+    block: Block
+
+
+class Note(NamedTuple):
+    """Anything else that happened, as JSON. The topics are listed in docs/reference.md."""
+
+    time_s: float
+    topic: str
+    data: dict[str, Any]
+
+
+Entry = Samples | Note
+
+# The last note of a run that ended in order. Its data: outcome, reasons, warnings, results.
+END = "end"

@@ -1,0 +1,1 @@
+"""States, interlocks and sequences: events in, commands out. No I/O and no clock."""

@@ -1,0 +1,1 @@
+"""Publishes a rig's state over MQTT. Nothing flows back."""

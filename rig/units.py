@@ -1,0 +1,49 @@
+"""Units at the edges. Inside, everything is SI (temperature in °C, humidity in %)."""
+
+import math
+from typing import NamedTuple
+
+STANDARD_GRAVITY = 9.80665
+KM_H = 1 / 3.6
+
+
+class Unit(NamedTuple):
+    quantity: str
+    in_si: float
+
+
+# The first unit of each quantity is the one used inside.
+UNITS = {
+    "s": Unit("time", 1.0),
+    "ms": Unit("time", 1e-3),
+    "µs": Unit("time", 1e-6),
+    "N": Unit("force", 1.0),
+    "daN": Unit("force", 10.0),
+    "kN": Unit("force", 1e3),
+    "kgf": Unit("force", STANDARD_GRAVITY),
+    "lbf": Unit("force", 4.4482216152605),
+    "Pa": Unit("pressure", 1.0),
+    "kPa": Unit("pressure", 1e3),
+    "bar": Unit("pressure", 1e5),
+    "MPa": Unit("pressure", 1e6),
+    "psi": Unit("pressure", 6894.757293168),
+    "m/s²": Unit("acceleration", 1.0),
+    "g": Unit("acceleration", STANDARD_GRAVITY),
+    "m": Unit("length", 1.0),
+    "cm": Unit("length", 1e-2),
+    "mm": Unit("length", 1e-3),
+    "rad": Unit("angle", 1.0),
+    "deg": Unit("angle", math.pi / 180),
+    "°C": Unit("temperature", 1.0),
+    "%": Unit("humidity", 1.0),
+    "V": Unit("voltage", 1.0),
+}
+
+
+def units_of(quantity: str) -> list[str]:
+    return [symbol for symbol, unit in UNITS.items() if unit.quantity == quantity]
+
+
+def si_factor(symbol: str) -> float:
+    """What turns a value into SI. A unit that is not listed stays as it is."""
+    return UNITS[symbol].in_si if symbol in UNITS else 1.0

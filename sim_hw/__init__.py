@@ -1,0 +1,1 @@
+"""Simulated rigs, whose devices speak the real wire protocols."""

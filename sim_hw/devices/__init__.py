@@ -1,0 +1,1 @@
+"""The devices, as servers on loopback sockets and serial ports."""
