@@ -23,7 +23,7 @@ _ADDRESS = re.compile(r"(?:(?P<name>[\w.-]*)|\[(?P<ipv6>[\w:.%]+)\])(?::(?P<port
 _EXCEPTIONS = {1: "no such function", 2: "no such address", 3: "bad value", 4: "device failure", 6: "busy"}
 _CHECK_THE_ADDRESS = "Check that its address leads to this device, and that the driver suits it."
 
-ProtocolT = TypeVar("ProtocolT", bound=asyncio.Protocol)
+ProtocolT = TypeVar("ProtocolT", bound=asyncio.BaseProtocol)
 
 # Each failure becomes a DeviceError, so pymodbus need not print it as well.
 logging.getLogger("pymodbus").addHandler(logging.NullHandler())
@@ -63,20 +63,20 @@ class ModbusLink(ABC):
         }
         reply = await self._ask(kinds[function](address=address, count=count))
         self._require(len(reply.registers) == count)
-        return reply.registers
+        return list(reply.registers)
 
     async def read_bits(self, address: int, count: int, function: int = 1) -> list[bool]:
         kinds = {1: bit_message.ReadCoilsRequest, 2: bit_message.ReadDiscreteInputsRequest}
         reply = await self._ask(kinds[function](address=address, count=count))
         self._require(count <= len(reply.bits) < count + 8)
-        return reply.bits[:count]
+        return list(reply.bits[:count])
 
     async def write_register(self, address: int, value: int) -> None:
         """Function 6."""
         reply = await self._ask(
             register_message.WriteSingleRegisterRequest(address=address, registers=[value])
         )
-        self._require((reply.address, reply.registers) == (address, [value]))
+        self._require((reply.address, list(reply.registers)) == (address, [value]))
 
     async def write_registers(self, address: int, values: Sequence[int]) -> None:
         """Function 16."""
