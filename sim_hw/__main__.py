@@ -1,0 +1,5 @@
+import asyncio
+
+from sim_hw.process import serve
+
+asyncio.run(serve())

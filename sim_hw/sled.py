@@ -1,0 +1,207 @@
+"""The sled rig as its wires show it: switches, outputs, the launcher's valve, and what can go wrong."""
+
+import math
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from sim_hw.bench import Bench, Done, Step, number
+from sim_hw.launch import PUSH_S
+from sim_hw.trace import PROGRESS
+from sim_hw.track import Track
+
+FAULTS = {
+    "screw-out": "The control screw is off its stop, and will not go in.",
+    "not-home": "The sled stands short of home, and will not go there.",
+    "guard-open": "The guard is open, and will not close.",
+    "estop": "The emergency stop is pressed, and will not release.",
+    "residual-pressure": "The brake keeps 1.5 MPa when it should have none.",
+    "dead-sensor": "The sled accelerometer's wire is broken.",
+    "guard-opens-armed": "The guard opens just after arming.",
+    "io-link-lost": "The I/O module falls silent just after arming.",
+    "daq-link-lost": "The device that reads the acceleration falls silent just after arming.",
+    "misfire": "The launcher ignores the fire command.",
+    "no-brake": "No pressure builds when the roller leaves the bar.",
+    "early-brake": "The brake comes on while the cam still pushes.",
+    "oily-pads": "The pads are so slippery that the sled reaches the end buffer.",
+    "leak": "The brake loses 3 % of its pressure a second at standstill.",
+    "air-in-line": "Pressure builds slowly, to a lower plateau.",
+    "stuck-release": "The pressure stays when the control screw is backed out.",
+    "stream-gap": "About 10 ms of samples are lost in the middle of the pulse.",
+    "encoder-stuck": "The position encoder stops counting during the pulse.",
+    "clipped-sensor": "A knock drives one sensor beyond its range.",
+}
+
+_WHILE_ARMED = ("guard-opens-armed", "io-link-lost", "daq-link-lost")
+_AFTER_ARMING_S = 0.05
+_OF_THE_PRESSURE = ("residual-pressure", "no-brake", "leak", "air-in-line", "stuck-release")
+_GAP_S = 0.01
+_KNOCK_S = 0.008
+_SYNC_V = 5.0
+
+
+class SledRig(Bench):
+    own_faults = FAULTS
+
+    def _build(self) -> None:
+        self._track = Track(self.config, self._true, self._injected)
+        self._outputs = dict.fromkeys(self.config["outputs"], False)
+        self._switches = {"guard_closed": True, "estop_released": True, "launcher_connected": True}
+        self._guard_opens_s = math.inf
+        self._gap_due_s = math.inf
+        self._gap_ends_s = -math.inf
+        self._launches = 0
+        self._fire_commands = 0
+        self._released_in_motion = False
+        self._switched_s: dict[tuple[str, bool], float] = {}  # by output and level: when it last went there
+        self._pressurised_s: float | None = None
+
+    def _own_steps(self) -> dict[str, Step]:
+        def switch(description: str, name: str, level: bool) -> Step:
+            return Step(description, partial(self._switch, name, level))
+
+        track = self._track
+        return {
+            "screw-out": Step("Back the control screw out, which releases the brake.", track.screw_out),
+            "push-home": Step("Push the sled back to home.", track.push_home),
+            "screw-in": Step("Turn the control screw in against its stop.", track.screw_in),
+            "push-off-bar": Step("Push the sled until the roller leaves the bar.", track.push_off_bar),
+            "open-guard": switch("Open the guard.", "guard_closed", False),
+            "close-guard": switch("Close the guard.", "guard_closed", True),
+            "press-estop": switch("Press the emergency stop.", "estop_released", False),
+            "release-estop": switch("Release the emergency stop.", "estop_released", True),
+            "isolate-launcher": switch("Cut the launcher off from its supply.", "launcher_connected", False),
+            "connect-launcher": switch("Connect the launcher again.", "launcher_connected", True),
+            "pressurise": Step("Put `value_mpa` (default 5) on the brake line at once.", self._pressurise),
+        }
+
+    def input(self, name: str, at_s: float) -> bool:
+        return self._is_safe(name, at_s) != bool(self.config["inputs"][name]["inverted"])
+
+    def set_output(self, name: str, level: bool, at_s: float) -> None:
+        if level == self._outputs[name]:
+            return
+        self._outputs[name] = level
+        self._switched_s[name, level] = at_s
+        if name == "fire":
+            self._true["sync"].jump(at_s, _SYNC_V * level)
+        if level and name == "fire":
+            self._fire(at_s)
+        elif level and name == "arm":
+            self._start_armed_faults(at_s)
+        elif level and name == "release":
+            self._released_in_motion |= self._track.moving(at_s)
+            self._track.release(at_s)
+
+    def device_fault(self, device: str, name: str, at_s: float) -> bool:
+        if name != "stream-gap" or self._gap_ends_s <= at_s < self._gap_due_s:
+            return super().device_fault(device, name, at_s)
+        if device != self._sensor_for("acceleration").device:
+            return False
+        # The gap runs from the device's first look, so that a busy computer cannot miss it.
+        if at_s >= self._gap_due_s:
+            self._gap_due_s, self._gap_ends_s = math.inf, at_s + _GAP_S
+        return True
+
+    def truth(self, at_s: float) -> dict[str, Any]:
+        track, motion = self._track, self._track.motion
+        fired_s = self._switched_s.get(("fire", True))
+        fire_ended_s = at_s if self._outputs["fire"] else self._switched_s.get(("fire", False), at_s)
+        return super().truth(at_s) | {
+            "launches": self._launches,
+            "fire_commands": self._fire_commands,
+            "fire_pulse_s": None if fired_s is None else fire_ended_s - fired_s,
+            "outputs": dict(self._outputs),
+            "released_in_motion": self._released_in_motion,
+            "moving": track.moving(at_s),
+            "position_m": track.position.at(at_s),
+            "pad_mu": track.pad_mu,
+            "clearance_mm": self.config["sim"]["clearance_mm"],
+            "plateau_pressure_mpa": track.plateau_pa / 1e6,
+            "delta_v_m_s": motion.delta_v_m_s if motion else None,
+            "stop_distance_m": motion.stop_distance_m if motion else None,
+            "pressurised_at_s": self._pressurised_s,
+            "arm_dropped_at_s": self._switched_s.get(("arm", False)),
+        }
+
+    def _is_safe(self, name: str, at_s: float) -> bool:
+        if name == "sled_at_home":
+            return self._track.at_home(at_s)
+        if name == "screw_at_stop":
+            return self._track.screw_at_stop(at_s)
+        if name == "guard_closed":
+            return self._switches[name] and "guard-open" not in self._injected and at_s < self._guard_opens_s
+        return self._switches[name] and "estop" not in self._injected
+
+    def _fire(self, at_s: float) -> None:
+        self._fire_commands += 1
+        powered = self._switches["launcher_connected"] and self._is_safe("estop_released", at_s)
+        on_the_cam = self._track.at_home(at_s) and not self._track.moving(at_s)
+        if not (self._outputs["arm"] and powered and on_the_cam) or "misfire" in self._injected:
+            return
+        self._launches += 1
+        start_s = at_s + self._random.uniform(0.02, 0.04)
+        mid_pulse_s = start_s + 0.4 * PUSH_S
+        self._track.launch(start_s, self._random)
+        if "encoder-stuck" in self._injected:
+            self._sensor_for("position").stick(mid_pulse_s)
+        if "stream-gap" in self._injected:
+            self._gap_due_s = mid_pulse_s
+        if "clipped-sensor" in self._injected:
+            self._knock(mid_pulse_s)
+
+    def _knock(self, at_s: float) -> None:
+        sensor = self._sensor_for("chest_x", "shoulder_belt", "lap_belt", "acceleration")
+        sensor.saturating = True
+        trace = self._true[sensor.role]
+        after_s = np.arange(0, trace.settled_s - at_s + 2e-4, 1e-4)
+        values = trace.over(at_s + after_s)
+        # A sensor whose range the config does not give still has one.
+        sensor.range_si = sensor.range_si or 2 * float(np.abs(values).max())
+        knock = np.interp(after_s, PROGRESS * _KNOCK_S, np.sin(np.pi * PROGRESS).round(9))
+        trace.plan(at_s, after_s, values + math.copysign(1.5 * sensor.range_si, values[0]) * knock)
+
+    def _start_armed_faults(self, at_s: float) -> None:
+        begins_s = at_s + _AFTER_ARMING_S
+        if "guard-opens-armed" in self._injected:
+            self._guard_opens_s = min(self._guard_opens_s, begins_s)
+        for fault in self._injected & {"io-link-lost", "daq-link-lost"}:
+            self._outages_s.setdefault(self._outage_of(fault), begins_s)
+
+    def _outage_of(self, fault: str) -> tuple[str, str]:
+        io_device = self.config["outputs"]["fire"]["device"]
+        return io_device if fault == "io-link-lost" else self._sensor_for("acceleration").device, "link-lost"
+
+    def _fault_changed(self, fault: str, at_s: float, on: bool) -> None:
+        if fault in _WHILE_ARMED:
+            self._armed_fault_changed(fault, at_s, on)
+        elif fault in _OF_THE_PRESSURE:
+            self._track.settle_pressure(at_s)
+        elif fault == "screw-out":
+            (self._track.screw_out if on else self._track.screw_in)(at_s)
+        elif fault == "not-home":
+            self._track.push_home(at_s)
+        elif fault == "dead-sensor":
+            self._sensor_for("acceleration").broken = on
+        elif fault == "encoder-stuck":
+            self._sensor_for("position").unstick()
+
+    def _armed_fault_changed(self, fault: str, at_s: float, on: bool) -> None:
+        if on and self._outputs["arm"]:
+            self._start_armed_faults(at_s)
+        elif fault == "guard-opens-armed":
+            self._guard_opens_s = math.inf
+        else:
+            self._outages_s.pop(self._outage_of(fault), None)
+
+    def _switch(self, name: str, level: bool, at_s: float) -> Done:
+        self._switches[name] = level
+        if name == "guard_closed":
+            self._guard_opens_s = math.inf
+        return Done(at_s, name == "launcher_connected" or self._is_safe(name, at_s) == level)
+
+    def _pressurise(self, at_s: float, value_mpa: float = 5.0) -> Done:
+        self._true["pressure"].jump(at_s, number("value_mpa", value_mpa) * 1e6)
+        self._pressurised_s = at_s
+        return Done(at_s)
