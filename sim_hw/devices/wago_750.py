@@ -1,4 +1,4 @@
-"""A WAGO 750-352 coupler with 16 digital inputs, 16 outputs and its standard watchdog."""
+"""A WAGO 750-352 coupler with 256 digital inputs, 256 outputs and its standard watchdog."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -15,7 +15,7 @@ from sim_hw.devices.modbus_tcp import (
     Refusal,
 )
 
-_PORTS = 16
+_PORTS = 256
 _OUTPUT_IMAGE = 512
 _TIME, _MASK, _TRIGGER, _STATE, _STOP, _HANG_UP, _MODE = (
     0x1000,
