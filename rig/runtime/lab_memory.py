@@ -1,0 +1,161 @@
+"""What the lab's history means for the next run. It links the two rigs."""
+
+from collections.abc import Collection
+from datetime import date, timedelta
+from typing import Any, NamedTuple, TypeVar
+
+from rig.config.common import RigConfig
+from rig.config.friction import FrictionConfig
+from rig.config.sled import SledConfig
+from rig.errors import InputError
+from rig.runtime.calibrations import calibrations_in_force, channel_keys, measured_bearing
+from rig.runtime.upkeep import RECENT_STOPS, Upkeep
+from rig.storage.history import History
+from rig.storage.summary import RunSummary, run_figures
+
+ConfigT = TypeVar("ConfigT", bound=RigConfig)
+
+CALIBRATION_NOTICE = timedelta(days=14)
+LEAST_MU = 0.001  # a lower bound can be negative, and no brake model takes that
+
+
+class GoverningMu(NamedTuple):
+    mu: float
+    source: str  # a phrase: what decided and, for a measurement, how to clear it
+
+
+class LiningSeries(NamedTuple):
+    run: str  # its id
+    started: str
+    lining: str
+    condition: str
+    mu: float
+    mu_u95: float | None
+    stated_mu: float | None
+
+
+def apply_history(config: ConfigT, history: History, keep: Collection[str] | None = None) -> ConfigT:
+    """Lays calibrations and the measured bearing torque over the config, but not over the keys in `keep`."""
+
+    def kept(key: str) -> bool:
+        return any(f"{key}.".startswith(f"{own}.") for own in keep or ())
+
+    channels = dict(config.channels)
+    for name, calibration in calibrations_in_force(config, history).items():
+        keys = channel_keys(calibration, channels[name].unit)
+        if kept(
+            f"channels.{name}.scale"
+        ):  # the uncertainty and the date vouch for the calibrated scale alone
+            keys = {"offset": keys["offset"]}
+        update = {key: value for key, value in keys.items() if not kept(f"channels.{name}.{key}")}
+        channels[name] = channels[name].model_copy(update=update)
+    sections: dict[str, Any] = {"channels": channels}
+    bearing = measured_bearing(history)
+    if isinstance(config, FrictionConfig) and bearing and not kept("load.bearing_torque_nm"):
+        for section, key in (("load", "torque_nm"), ("uncertainty", "uncertainty_nm")):
+            if not kept(f"{section}.bearing_torque_nm"):
+                measured = {"bearing_torque_nm": bearing.data[key]}
+                sections[section] = getattr(config, section).model_copy(update=measured)
+    return config.model_copy(update=sections)
+
+
+def governing_mu(config: SledConfig, history: History) -> GoverningMu:
+    """The μ that the launch interlock predicts with. A measurement can lower it, and never raise it."""
+    candidates = [
+        GoverningMu(config.brake.pad_mu, "the configured brake.pad_mu"),
+        _from_the_stand(config, history),
+        _from_recent_stops(Upkeep(config, history)),
+    ]
+    return min(filter(None, candidates), key=lambda candidate: candidate.mu)
+
+
+def _from_the_stand(config: SledConfig, history: History) -> GoverningMu | None:
+    brake = config.brake
+    if not brake.lining or not (series := lining_series(history, brake.lining, brake.condition)):
+        return None
+    latest = series[-1]
+    return GoverningMu(
+        max(LEAST_MU, latest.mu - (latest.mu_u95 or 0)),
+        f"the friction stand's lower bound for {latest.lining}, {latest.condition}, in run {latest.run} "
+        "(a newer series on that lining in that condition replaces it)",
+    )
+
+
+def _from_recent_stops(upkeep: Upkeep) -> GoverningMu | None:
+    stops = [stop for stop in upkeep.stops_since("pads") if "pad_mu" in stop.figures][-RECENT_STOPS:]
+    if not stops:
+        return None
+    worst = min(stops, key=lambda stop: stop.figures["pad_mu"])
+    return GoverningMu(
+        max(LEAST_MU, worst.figures["pad_mu"]),
+        f"the lowest of the recent stops, in run {worst.id} "
+        f"(new pads clear it, once recorded with {upkeep.command('pads')})",
+    )
+
+
+def upkeep_warnings(config: RigConfig, history: History, results: dict[str, Any] | None = None) -> list[str]:
+    """What is due. Given a new run's results, also whether its stop has changed."""
+    today = date.today()
+    warnings = [
+        f"The calibration of {name} runs out on {due}. Renew it with `rig calibrate {config.kind} {name}`."
+        for name, channel in config.channels.items()
+        if (due := channel.calibration_due) and today <= due <= today + CALIBRATION_NOTICE
+    ]
+    if isinstance(config, SledConfig):
+        new_stop = run_figures(config.as_stored(), results) if results else None
+        warnings += [due.text for due in Upkeep(config, history).due(today, new_stop)]
+    bearing = measured_bearing(history)
+    if (
+        isinstance(config, FrictionConfig)
+        and bearing
+        and config.load.bearing_torque_nm == bearing.data["torque_nm"]
+    ):
+        warnings.append(
+            f"The bearing torque measured on {bearing.made_at.date()}, {bearing.data['torque_nm']:.3f} N·m, "
+            "stands in for the config's load.bearing_torque_nm."
+        )
+    return warnings
+
+
+def lining_series(
+    history: History, name: str | None = None, condition: str | None = None
+) -> list[LiningSeries]:
+    """The stand's completed series, oldest first. Names match whatever their case and spacing."""
+    return [
+        _as_series(run)
+        for run in history.runs("friction")
+        if run.outcome == "completed"
+        and "mu" in run.figures
+        and (name is None or plain_name(run.lining) == plain_name(name))
+        and (condition is None or plain_name(run.condition) == plain_name(condition))
+    ]
+
+
+def measured_lining(history: History, name: str, condition: str = "dry") -> LiningSeries:
+    """The latest series on this lining in this condition."""
+    if series := lining_series(history, name, condition):
+        return series[-1]
+    known = sorted({f"{one.lining} ({one.condition})" for one in lining_series(history)})
+    raise InputError(
+        f"The {'simulated ' * history.simulated}history in {history.logs} has no series on {name} ({condition}).",
+        f"Use one of: {', '.join(known)}."
+        if known
+        else "Measure it with `rig friction run`, or check --logs.",
+    )
+
+
+def plain_name(name: str) -> str:
+    return "".join(name.casefold().split())
+
+
+def _as_series(run: RunSummary) -> LiningSeries:
+    figures = run.figures
+    return LiningSeries(
+        run.id,
+        run.started,
+        run.lining,
+        run.condition,
+        figures["mu"],
+        figures.get("mu_u95"),
+        figures.get("stated_mu"),
+    )

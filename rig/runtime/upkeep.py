@@ -1,0 +1,194 @@
+"""The sled brake's upkeep: what was done, what is due, and how the stops have changed."""
+
+from collections.abc import Mapping, Sequence
+from datetime import date, datetime, timedelta
+from statistics import median
+from typing import Any, NamedTuple
+
+from rig.config.sled import SledConfig
+from rig.storage.history import History, Record
+from rig.storage.summary import STOP_FIGURES, RunSummary
+from rig.units import KM_H
+
+JOBS = {"bleed": "Bleeding", "adjust": "Clearance adjustment", "pads": "Pad change"}
+BRAKE_TEST = "brake-test"
+
+RECENT_STOPS = 5
+CHANGED_STOP_PCT = 5.0  # about what 0.15 mm more clearance does to the published brake
+CLEARANCE_UNCERTAINTY_MM = 0.05
+_CONDITIONS = ("mass_kg", "speed_km_h", "preload_mm")
+_JOULES_IN_KWH = 3.6e6
+
+Figures = Mapping[str, float]
+
+
+class Due(NamedTuple):
+    job: str
+    text: str
+
+
+class Upkeep:
+    """One look at the history."""
+
+    def __init__(self, config: SledConfig, history: History) -> None:
+        self._brake = config.brake
+        self._flag = " --sim" if history.simulated else ""
+        self._records = history.records(*JOBS, BRAKE_TEST)
+        # A run that was copied or rescued is there twice, and was still one stop.
+        launches = {
+            (run.started, tuple(run.figures.items())): run
+            for run in history.runs("sled")
+            if run.figures.keys() & {"delta_v_m_s", "stop_distance_m", "pad_mu"}
+        }
+        self.stops = list(launches.values())
+
+    def last(self, *topics: str) -> Record | None:
+        """Of two made at the same time, the one that was added later."""
+        records = [record for record in reversed(self._records) if record.topic in topics]
+        return max(records, key=lambda record: record.made_at, default=None)
+
+    def stops_since(self, *jobs: str) -> list[RunSummary]:
+        done = self.last(*jobs)
+        since_s = done.made_at.timestamp() if done else 0.0
+        return [stop for stop in self.stops if stop.started_s >= since_s]
+
+    def command(self, job: str) -> str:
+        return f"`rig maintenance record {job}{self._flag}`"
+
+    def bleed_due(self) -> date | None:
+        """With no bleeding on record, the time counts from the first stop."""
+        done = self.last("bleed")
+        since = done.made if done else self.stops[0].started if self.stops else None
+        interval = timedelta(days=self._brake.bleed_every_days)
+        return datetime.fromisoformat(since).date() + interval if since else None
+
+    def due(self, today: date, new_stop: Figures | None = None) -> list[Due]:
+        """`new_stop` is a stop that the history may not have yet."""
+        stops = [stop.figures for stop in self.stops_since(*JOBS)]
+        if new_stop is not None and stops[-1:] != [new_stop]:
+            stops.append(new_stop)
+        texts = (
+            ("bleed", self._bleeding_is_old(today)),
+            ("bleed", self._stop_changed(stops)),
+            ("bleed", self._leak_found()),
+            ("adjust", self._adjustment_follows() or self._clearance_is_wide()),
+        )
+        return [Due(job, f"{text} Record it with {self.command(job)}.") for job, text in texts if text]
+
+    def _bleeding_is_old(self, today: date) -> str | None:
+        due = self.bleed_due()
+        if due is None or today < due:
+            return None
+        return f"Bleeding the brake has been due since {due} (every {self._brake.bleed_every_days} days)."
+
+    def _stop_changed(self, stops: Sequence[Figures]) -> str | None:
+        measured = [stop for stop in stops if stop.get("stop_distance_m", 0) > 0]
+        if not measured:
+            return None
+        *earlier, stop = measured
+        alike = [other for other in earlier if _same_conditions(other, stop)][-RECENT_STOPS:]
+        if not alike:
+            return None
+        usual_m = median(_distance_at_speed_of(other, stop) for other in alike)
+        change_pct = 100 * (stop["stop_distance_m"] / usual_m - 1)
+        if abs(change_pct) <= CHANGED_STOP_PCT:
+            return None
+        return (
+            f"The last stop took {stop['stop_distance_m']:.2f} m, {abs(change_pct):.0f} % "
+            f"{'more' if change_pct > 0 else 'less'} than the usual {usual_m:.2f} m under unchanged "
+            "conditions: check for a leak, then bleed."
+        )
+
+    def _leak_found(self) -> str | None:
+        test = self.last("bleed", BRAKE_TEST)
+        if test is None or not test.data.get("leaks"):
+            return None
+        return f"The standing test of {test.made_at.date()} found a leak: mend it, then bleed."
+
+    def _adjustment_follows(self) -> str | None:
+        done = self.last(*JOBS)
+        if done is None or done.topic == "adjust":
+            return None
+        return f"Setting the pad clearance is due after the {JOBS[done.topic].lower()} of {done.made[:10]}."
+
+    def _clearance_is_wide(self) -> str | None:
+        clearance_mm, limit_mm = self.clearance_mm(), self._brake.max_clearance_mm
+        if clearance_mm is None or clearance_mm <= limit_mm + CLEARANCE_UNCERTAINTY_MM:
+            return None
+        return (
+            f"The pad clearance last measured {clearance_mm:.2f} mm, over its limit of {limit_mm:g} mm. "
+            "Set it; if the feeler gauge shows less, there is air in the fluid."
+        )
+
+    def clearance_mm(self) -> float | None:
+        """From the latest stop or standing test that measured it, since the brake was last worked on."""
+        latest = self.last(*JOBS, BRAKE_TEST)
+        figures: list[Mapping[str, Any]] = [latest.data] if latest else []
+        figures += [stop.figures for stop in self.stops_since(*JOBS, BRAKE_TEST)]
+        return next(
+            (one["clearance_mm"] for one in figures[::-1] if one.get("clearance_mm") is not None), None
+        )
+
+    def wear_mm(self, job: str) -> float:
+        """What each pad has lost since the job, from the energy of the stops."""
+        energy_j = sum(_energy_j(stop.figures) for stop in self.stops_since(job))
+        return self._brake.wear_mm3_kwh * energy_j / _JOULES_IN_KWH / self._brake.pad_area_mm2
+
+    def fade_pct(self, key: str) -> float | None:
+        """How much lower a figure was in the last stop than in these pads' first under the same conditions."""
+        stops = [stop.figures for stop in self.stops_since("pads") if stop.figures.get(key, 0) > 0]
+        first = next((stop for stop in stops[:-1] if _same_conditions(stop, stops[-1])), None)
+        return 100 * (1 - stops[-1][key] / first[key]) if first else None
+
+    def status(self, today: date) -> dict[str, Any]:
+        bleed_due, test = self.bleed_due(), self.last(BRAKE_TEST)
+        return {
+            "due": [due._asdict() for due in self.due(today)],
+            "jobs": {job: self._job_status(job) for job in JOBS},
+            "bleed_due": bleed_due.isoformat() if bleed_due else None,
+            "stops": len(self.stops),
+            "clearance_mm": self.clearance_mm(),
+            "pad_wear_mm": self.wear_mm("pads"),
+            "clearance_growth_mm": 2 * self.wear_mm("adjust"),
+            "mfdd_fade_pct": self.fade_pct("mfdd_m_s2"),
+            "pad_mu_fade_pct": self.fade_pct("pad_mu"),
+            "brake_test": {"made": test.made, "operator": test.operator, **test.data} if test else None,
+        }
+
+    def _job_status(self, job: str) -> dict[str, Any]:
+        done = self.last(job)
+        return {
+            "made": done.made if done else None,
+            "operator": done.operator if done else None,
+            "note": done.data["note"] if done else None,
+            "stops_since": len(self.stops_since(job)),
+        }
+
+    def trend(self, last: int | None = None) -> list[dict[str, Any]]:
+        """A row for each stop, oldest first."""
+        keys = (*_CONDITIONS, *STOP_FIGURES)
+        return [
+            {"id": stop.id, "started": stop.started, **{key: stop.figures.get(key) for key in keys}}
+            for stop in self.stops[-last if last else 0 :]
+        ]
+
+
+def record_job(
+    history: History, job: str, operator: str, note: str = "", on: datetime | None = None
+) -> Record:
+    return history.add(job, operator, {"note": note}, on)
+
+
+def _same_conditions(one: Figures, other: Figures) -> bool:
+    return all(one.get(key) == other.get(key) for key in _CONDITIONS)
+
+
+def _distance_at_speed_of(stop: Figures, other: Figures) -> float:
+    """No launcher gives the same speed twice, and that is not the brake's doing."""
+    speeds = [one.get("delta_v_m_s", 0) for one in (stop, other)]
+    return stop["stop_distance_m"] * ((speeds[1] / speeds[0]) ** 2 if min(speeds) > 0 else 1)
+
+
+def _energy_j(stop: Figures) -> float:
+    speed_m_s = stop.get("delta_v_m_s", stop.get("speed_km_h", 0) * KM_H)
+    return stop.get("mass_kg", 0) * speed_m_s**2 / 2

@@ -1,0 +1,92 @@
+"""The list of runs. The folders are the truth; the history only saves reading each of them again."""
+
+import contextlib
+import json
+import os
+import zlib
+from collections.abc import Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+from rig.errors import InputError
+from rig.storage.database import history_file, reading, writing
+from rig.storage.layout import RESULTS, SEGMENT
+from rig.storage.summary import RUNNING, UNREADABLE, RunSummary, summarise
+
+
+class _Row(NamedTuple):
+    id: str  # the folder's name in JSON, since a name need not be valid text
+    summary: str
+    checksum: int  # of the summary and of its files' sizes and times: it fails if either has changed
+
+
+def catalogue(logs: Path) -> list[RunSummary]:
+    """Every run, real or simulated, oldest first. It does without a history that cannot be used."""
+    known = {simulated: _rows(history_file(logs, simulated)) for simulated in (False, True)}
+    stale = {simulated: set(rows) for simulated, rows in known.items()}
+    fresh: dict[bool, list[_Row]] = {False: [], True: []}
+    runs = []
+    for name, state in _run_folders(logs):
+        key = json.dumps(name).encode()
+        for simulated, rows in known.items():
+            summary, checksum = rows.get(key, (b"", None))
+            if checksum == zlib.crc32(summary, state):
+                runs.append(RunSummary(logs, name, *json.loads(summary.decode())))
+                stale[simulated].discard(key)
+                break
+        else:
+            runs.append(run := summarise(logs / name))
+            if run.outcome not in (RUNNING, UNREADABLE):  # these change while their files do not
+                fresh[run.simulated].append(_row(run, state))
+    for simulated in known:
+        _save(history_file(logs, simulated), stale[simulated], fresh[simulated])
+    return sorted(runs, key=lambda run: (run.started_s, run.id))
+
+
+def enter(folder: Path) -> None:
+    if (state := _state(str(folder))) is not None:
+        run = summarise(folder)
+        if run.outcome not in (RUNNING, UNREADABLE):
+            _save(history_file(folder.parent, run.simulated), set(), [_row(run, state)])
+
+
+def _row(run: RunSummary, state: int) -> _Row:
+    summary = json.dumps(run[2:])
+    return _Row(json.dumps(run.id), summary, zlib.crc32(summary.encode(), state))
+
+
+def _rows(file: Path) -> dict[bytes, tuple[bytes, int]]:
+    try:
+        with reading(file) as database:
+            rows = database.execute("SELECT id, summary, checksum FROM runs")
+            return {key: (summary, checksum) for key, summary, checksum in rows if isinstance(summary, bytes)}
+    except InputError:
+        return {}
+
+
+def _save(file: Path, stale: set[bytes], fresh: list[_Row]) -> None:
+    if stale or fresh:
+        with contextlib.suppress(InputError, OSError), writing(file, wait_s=1) as database:
+            database.executemany("DELETE FROM runs WHERE id = CAST(? AS TEXT)", [(key,) for key in stale])
+            database.executemany("INSERT OR REPLACE INTO runs VALUES (?, ?, ?)", fresh)
+
+
+def _run_folders(logs: Path) -> Iterator[tuple[str, int]]:
+    if logs.is_dir():
+        with os.scandir(logs) as found:
+            for folder in found:
+                if folder.is_dir() and (state := _state(folder.path)) is not None:
+                    yield folder.name, state
+
+
+def _state(folder: str) -> int | None:
+    """A number that changes with the run's files. None for a folder that holds no log."""
+    files = []
+    with contextlib.suppress(OSError), os.scandir(folder) as found:
+        for file in found:
+            if file.name == RESULTS or SEGMENT.fullmatch(file.name):
+                status = file.stat()
+                files.append((file.name, status.st_size, status.st_mtime_ns))
+    if all(name == RESULTS for name, _, _ in files):
+        return None
+    return zlib.crc32(repr(sorted(files)).encode())

@@ -1,0 +1,69 @@
+"""The lab's history: its runs, and the records of calibration and upkeep, which are only ever added to."""
+
+import json
+import zlib
+from datetime import datetime
+from pathlib import Path
+from typing import Any, NamedTuple, Self
+
+from rig.storage.catalogue import catalogue
+from rig.storage.database import damaged, history_file, reading, writing
+from rig.storage.summary import RunSummary
+
+
+class Record(NamedTuple):
+    topic: str
+    made: str  # ISO 8601, with the UTC offset
+    operator: str
+    data: dict[str, Any]
+
+    @property
+    def made_at(self) -> datetime:
+        return datetime.fromisoformat(self.made)
+
+
+class History:
+    """Opening one refuses a file that is damaged or too new.
+
+    No connection is kept between calls, so each sees what other processes have added, from any thread.
+    """
+
+    def __init__(self, logs: Path, simulated: bool) -> None:
+        self.logs = logs
+        self.simulated = simulated
+        self.file = history_file(logs, simulated)
+        self.records()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        """There is nothing left open."""
+
+    def runs(self, kind: str) -> list[RunSummary]:
+        """Oldest first."""
+        return [run for run in catalogue(self.logs) if run.kind == kind and run.simulated == self.simulated]
+
+    def records(self, *topics: str) -> list[Record]:
+        """Those on the given topics, or all, in the order in which they were added."""
+        with reading(self.file) as database:
+            rows = database.execute("SELECT content, checksum FROM records ORDER BY number").fetchall()
+            added = database.execute("SELECT total(seq) FROM sqlite_sequence").fetchone()[0]
+        if len(rows) != added:
+            raise damaged(self.file, "a record is missing")
+        for number, (content, checksum) in enumerate(rows, 1):
+            if not isinstance(content, bytes) or zlib.crc32(content, number) != checksum:
+                raise damaged(self.file, f"record {number} fails its checksum")
+        records = [Record(**json.loads(content)) for content, _ in rows]
+        return [record for record in records if not topics or record.topic in topics]
+
+    def add(self, topic: str, operator: str, data: dict[str, Any], made: datetime | None = None) -> Record:
+        record = Record(
+            topic, (made or datetime.now()).astimezone().isoformat("T", "seconds"), operator, data
+        )
+        content = json.dumps(record._asdict(), allow_nan=False)
+        with writing(self.file) as database:
+            number = database.execute("SELECT count(*) + 1 FROM records").fetchone()[0]
+            checksum = zlib.crc32(content.encode(), number)
+            database.execute("INSERT INTO records VALUES (?, ?, ?)", (number, content, checksum))
+        return record

@@ -1,0 +1,128 @@
+"""A run in a few figures, for lists and trends."""
+
+import contextlib
+import json
+import math
+import zlib
+from collections.abc import Mapping
+from datetime import datetime
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from rig.errors import RigError
+from rig.storage.layout import RESULTS, is_recording, segments
+
+if TYPE_CHECKING:
+    from rig.storage.entries import Header
+
+RESULTS_VERSION = 1
+RUNNING, INTERRUPTED, UNREADABLE = "running", "interrupted", "unreadable"
+
+STOP_FIGURES = ("stop_distance_m", "plateau_pressure_mpa", "mfdd_m_s2", "pad_mu", "clearance_mm")
+
+
+class RunSummary(NamedTuple):
+    logs: Path
+    id: str
+    kind: str
+    outcome: str
+    simulated: bool
+    started: str = ""
+    operator: str = ""
+    specimen: str = ""
+    lining: str = ""
+    condition: str = ""
+    failed: bool = False  # completed, but a verdict failed
+    figures: Mapping[str, float] = {}  # those that the run has; see `run_figures`
+
+    @property
+    def folder(self) -> Path:
+        return self.logs / self.id
+
+    @property
+    def started_s(self) -> float:
+        return datetime.fromisoformat(self.started).timestamp() if self.started else 0.0
+
+    def matches(self, search: str) -> bool:
+        """Whether every word of `search` is somewhere in the run's particulars."""
+        particulars = (self.id, self.started[:10], self.outcome, self.operator, self.specimen, self.lining)
+        text = "\n".join((*particulars, self.condition)).casefold()
+        return all(word in text for word in search.casefold().split())
+
+    def as_json(self) -> dict[str, Any]:
+        summary = self._asdict()
+        del summary["logs"]
+        return {**summary, "folder": str(self.folder.absolute())}
+
+
+def run_figures(config: dict[str, Any], results: dict[str, Any]) -> dict[str, float]:
+    """What the history compares between runs: the main results, and the settings that they depend on."""
+    sled, brake = config.get("sled", {}), results.get("brake") or {}
+    figures = {
+        **{key: brake.get(key) for key in STOP_FIGURES},
+        "mass_kg": sled.get("mass_kg"),
+        "speed_km_h": sled.get("speed_km_h"),
+        "preload_mm": config.get("brake", {}).get("preload_mm"),
+        "peak_g": (results.get("pulse") or {}).get("peak_g"),
+        "delta_v_m_s": (results.get("pulse") or {}).get("delta_v_m_s"),
+        "mu": results.get("mu"),
+        "mu_u95": results.get("mu_u95"),
+        "stated_mu": config.get("lining", {}).get("stated_mu"),
+    }
+    return {key: value for key, value in figures.items() if value is not None and math.isfinite(value)}
+
+
+def particulars(header: "Header", end: dict[str, Any]) -> dict[str, Any]:
+    """What results.json holds of a run. `end` is the data of its last note."""
+    lining = header.config.get("lining") or header.config.get("brake") or {}
+    results = end.get("results") or {}
+    return {
+        "kind": header.kind,
+        "outcome": end["outcome"],
+        "simulated": header.simulated,
+        "started": header.started,
+        "software": header.software,
+        "operator": header.operator,
+        "specimen": header.specimen,
+        "lining": lining.get("name", lining.get("lining", "")),
+        "condition": lining.get("condition", ""),
+        "reasons": list(end.get("reasons", ())),
+        "warnings": list(end.get("warnings", ())),
+        "figures": run_figures(header.config, results),
+        "results": results,
+    }
+
+
+def log_bytes(folder: Path) -> int:
+    return sum(file.stat().st_size for file in segments(folder))
+
+
+def read_particulars(folder: Path) -> dict[str, Any]:
+    """From results.json if that is sound and the log is still the one that it was written for, else the log."""
+    with contextlib.suppress(OSError, ValueError, KeyError, TypeError, AttributeError):
+        stored: dict[str, Any] = json.loads((folder / RESULTS).read_text(encoding="utf-8"))
+        sound = stored.pop("checksum") == checksum_of(stored)
+        if sound and (stored["version"], stored["log_bytes"]) == (RESULTS_VERSION, log_bytes(folder)):
+            return stored
+    from rig.storage.reader import RunLog  # numpy is slow to import, and a list seldom gets here
+
+    running = is_recording(folder)  # asked first, or a run that ends meanwhile would seem interrupted
+    log = RunLog(folder)
+    ended = None if running else log.end()
+    return particulars(log.header, ended or {"outcome": RUNNING if running else INTERRUPTED})
+
+
+def checksum_of(content: dict[str, Any]) -> int:
+    return zlib.crc32(json.dumps(content, sort_keys=True).encode())
+
+
+def summarise(folder: Path) -> RunSummary:
+    try:
+        run = read_particulars(folder)
+    except (RigError, OSError):
+        words = folder.name.split("-")
+        kind = next((kind for kind in ("sled", "friction") if kind in words), "")
+        outcome = RUNNING if is_recording(folder) else UNREADABLE
+        return RunSummary(folder.parent, folder.name, kind, outcome, "sim" in words)
+    run["failed"] = run["outcome"] == "completed" and bool(run["reasons"])
+    return RunSummary(folder.parent, folder.name, *(run[field] for field in RunSummary._fields[2:]))
