@@ -50,7 +50,7 @@ class _Process:
 
     async def call(self, name: str, **arguments: Any) -> Any:
         number = next(self._numbers)
-        request = json.dumps({"id": number, "call": name, "arguments": arguments})
+        request = json.dumps({"id": number, "call": name, "arguments": arguments}, default=str)
         pending = self._waiting[number] = Future()
         try:
             self._requests.write(request.encode() + b"\n")
