@@ -6,6 +6,8 @@ from dataclasses import dataclass
 
 from rig.errors import InputError
 
+NEAR_LOCKING = 0.7  # of the self-locking μ
+
 
 def require_positive(**figures: float) -> None:
     for name, value in figures.items():
@@ -51,6 +53,16 @@ class Brake(ABC):
     @abstractmethod
     def _mu_for(self, gain_m: float) -> float:
         """The inverse of _gain_m."""
+
+
+def self_locking_warning(brake: Brake, mu: float) -> str | None:
+    locking = brake.self_locking_mu
+    if locking is None or mu < NEAR_LOCKING * locking:
+        return None
+    return (
+        f"μ = {mu:.3f} is {100 * mu / locking:.0f} % of the {locking:.3f} at which this brake locks itself: "
+        "it may grab, and small errors in its geometry weigh heavily. Use a geometry with less self-servo."
+    )
 
 
 @dataclass(frozen=True)
