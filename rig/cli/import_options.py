@@ -1,0 +1,68 @@
+"""The options that settle how a file is read, and the choice between a file and a run."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Option
+
+from rig.errors import InputError
+
+if TYPE_CHECKING:
+    from rig.files.options import ImportOptions
+
+Columns = Annotated[
+    list[str] | None,
+    Option(
+        "--column",
+        metavar="ROLE=NAME[:UNIT]",
+        help="The column, by name or number, that holds a role such as time or force; repeatable. "
+        "ROLE=none leaves a role out.",
+    ),
+]
+Rate = Annotated[
+    float | None, Option("--rate", metavar="HZ", help="The sample rate, in place of a time column.")
+]
+Decimal = Annotated[str | None, Option("--decimal", metavar="point|comma", help="The file's decimal mark.")]
+Encoding = Annotated[str | None, Option("--encoding", metavar="NAME", help="Such as cp1250 or cp1252.")]
+Sheet = Annotated[
+    str | None, Option("--sheet", metavar="NAME", help="A workbook's sheet, by name or number.")
+]
+Zero = Annotated[
+    bool, Option("--zero", help="Subtract what each channel of a file reads at rest, at its start.")
+]
+
+
+def import_options(
+    columns: list[str] | None,
+    rate_hz: float | None,
+    decimal: str | None,
+    encoding: str | None,
+    sheet: str | None,
+    zero: bool = False,
+) -> "ImportOptions":
+    from rig.files.options import ImportOptions, parse_columns
+
+    mark = {"point": ".", "dot": ".", "comma": ","}.get(decimal.lower(), decimal) if decimal else None
+    return ImportOptions(parse_columns(columns), rate_hz, mark, encoding, sheet, zero)
+
+
+def run_folder(name: str, logs: Path, options: "ImportOptions") -> Path | None:
+    """The run that `name` stands for, or None if it is a file."""
+    path = Path(name)
+    if path.is_file() and path.suffix != ".mcap":
+        return None
+    from rig.storage.runs import find_run, is_run
+
+    if not is_run(name, logs):
+        if name and path.exists():
+            return None
+        raise InputError(
+            f"There is no file {name!r}, and no run of that name in {logs}.",
+            "Check the path, or see the runs with `rig runs list`.",
+        )
+    if options != type(options)():
+        raise InputError(
+            f"{name} is a run, and --column, --rate, --decimal, --encoding, --sheet and --zero suit files.",
+            "Leave them out; --set changes a run's calibration.",
+        )
+    return find_run(name, logs)

@@ -1,0 +1,35 @@
+"""The channels of a recording, as `rig inspect` gives them."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from rig.files.assigning import likely_role
+from rig.files.columns import FileChannel
+from rig.files.names import is_code
+from rig.recording import Channel
+
+
+def describe_channel(channel: Channel) -> dict[str, Any]:
+    missing = int(np.count_nonzero(np.isnan(channel.values)))
+    has_values = missing < len(channel.values)
+    from_file = channel if isinstance(channel, FileChannel) else None
+    return {
+        "name": channel.name,
+        "unit": channel.unit,
+        "samples": len(channel.values),
+        "rate_hz": _rate_hz(channel),
+        "min": float(np.nanmin(channel.values)) if has_values else None,
+        "max": float(np.nanmax(channel.values)) if has_values else None,
+        "missing": missing,
+        "role": likely_role(channel),
+        "column": from_file.number if from_file else None,
+        "code": from_file.label if from_file and is_code(from_file.label) else None,
+    }
+
+
+def _rate_hz(channel: Channel) -> float | None:
+    rate_hz = channel.rate_hz
+    # Differences of times carry rounding noise in their last digits.
+    return float(f"{rate_hz:.9g}") if rate_hz and math.isfinite(rate_hz) else None
