@@ -11,11 +11,16 @@ from typing import Any, ClassVar, NamedTuple
 import numpy as np
 
 from sim_hw.devices.base import Floats
+from sim_hw.devices.line_faults import LINE_FAULTS
 from sim_hw.errors import RequestError, require_known
 from sim_hw.sensors import Sensor
 from sim_hw.trace import LONG_AGO_S, Trace
 
-_WIRE_FAULTS = {"packet-loss": "A LabJack T7 loses stream packets."}
+_WIRE_FAULTS = {
+    "packet-loss": "A LabJack T7 loses stream packets.",
+    "unplug": "Every serial adapter is unplugged.",
+    **LINE_FAULTS,
+}
 
 
 class Done(NamedTuple):
