@@ -1,0 +1,102 @@
+"""What a serial line can carry, for one device and for several that share it."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from typing import Annotated, Literal, NamedTuple
+
+from pydantic import Field
+
+from drivers.base import SettingError, Settings
+
+Baud = Annotated[int, Field(ge=300, le=12_000_000)]
+Rate = Annotated[float, Field(ge=0.1)]
+
+
+class SerialSettings(Settings):
+    baud: Baud = 9600
+    parity: Literal["none", "even", "odd"] = "none"
+    stop_bits: Annotated[int, Field(ge=1, le=2)] = 1
+
+    def seconds_for(self, byte_count: float) -> float:
+        """Each byte has a start bit and eight data bits."""
+        return byte_count * (9 + (self.parity != "none") + self.stop_bits) / self.baud
+
+
+class LineUse(NamedTuple):
+    """What a driver asks of its serial line. It keeps this as its `line_use`."""
+
+    settings: SerialSettings
+    rate_hz: float
+    bytes_per_scan: float
+    pauses_s: float = 0.0  # in each scan, while the line turns round
+    bus: str = ""  # the protocol, if others that speak it may share the line
+    unit: tuple[str, int] | None = None  # the key that tells it from those others, and its value
+
+    @property
+    def scan_s(self) -> float:
+        return self.settings.seconds_for(self.bytes_per_scan) + self.pauses_s
+
+    def checked(self) -> "LineUse":
+        """Raises SettingError unless the line carries this much."""
+        if self.rate_hz * self.scan_s <= 1:
+            return self
+        pauses = f" and {self.pauses_s * 1000:.3g} ms of pauses" if self.pauses_s else ""
+        raise SettingError(
+            "rate_hz",
+            f"The line cannot carry {self.rate_hz:g} readings a second: each is {self.bytes_per_scan:g} "
+            f"bytes at {self.settings.baud} baud{pauses}, which takes {self.scan_s * 1000:.3g} ms, "
+            f"so at most {int(10 / self.scan_s) / 10:g} fit in a second.",
+            "Lower rate_hz, or raise the baud rate both on the device and in the config.",
+        )
+
+
+def check_shared_lines(sensors: Mapping[str, object]) -> None:
+    """Takes drivers by their device's name. The key of its SettingError is "<device>.<setting>"."""
+    lines: dict[str, dict[str, LineUse]] = defaultdict(dict)
+    for name, driver in sensors.items():
+        use = getattr(driver, "line_use", None)
+        if isinstance(use, LineUse) and use.settings.address:
+            lines[use.settings.address][name] = use
+    for address, uses in lines.items():
+        named = list(uses.items())
+        for place, later in enumerate(named):
+            for earlier in named[:place]:
+                _check_pair(address, *earlier, *later)
+        _check_load(address, uses)
+
+
+def _check_pair(address: str, first: str, first_use: LineUse, second: str, second_use: LineUse) -> None:
+    both = f"The devices {first} and {second} are both on {address}"
+    if not first_use.bus or first_use.bus != second_use.bus:
+        raise SettingError(
+            f"{second}.address", f"{both}, but cannot share a line.", "Give each a serial port of its own."
+        )
+    for key in ("baud", "parity", "stop_bits"):
+        one, other = getattr(first_use.settings, key), getattr(second_use.settings, key)
+        if one != other:
+            raise SettingError(
+                f"{second}.{key}",
+                f"{both}, but one has {key} = {one} and the other {key} = {other}.",
+                "Set every device on a line alike, both on the device and in the config.",
+            )
+    if first_use.unit and first_use.unit == second_use.unit:
+        key, value = first_use.unit
+        raise SettingError(
+            f"{second}.{key}",
+            f"{both} with {key} = {value}, so both would answer at once.",
+            f"Give each its own {key}, both on the device and in the config.",
+        )
+
+
+def _check_load(address: str, uses: Mapping[str, LineUse]) -> None:
+    loads = {name: use.rate_hz * use.scan_s for name, use in uses.items()}
+    if sum(loads.values()) > 1:
+        terms = " + ".join(
+            f"{use.rate_hz:g} × {use.scan_s * 1000:.3g} ms ({name})" for name, use in uses.items()
+        )
+        raise SettingError(
+            f"{max(loads, key=loads.__getitem__)}.rate_hz",
+            f"The devices on {address} ask for more than the line carries: "
+            f"{terms} = {sum(loads.values()) * 1000:.0f} ms in every second.",
+            "Lower their rates, raise the baud rate, or give one a serial port of its own.",
+        )
