@@ -137,7 +137,7 @@ def measured_lining(history: History, name: str, condition: str = "dry") -> Lini
         return series[-1]
     known = sorted({f"{one.lining} ({one.condition})" for one in lining_series(history)})
     raise InputError(
-        f"The {'simulated ' * history.simulated}history in {history.logs} has no series on {name} ({condition}).",
+        f"{history.logs} has no {'simulated' if history.simulated else 'real'} series on {name} ({condition}).",
         f"Use one of: {', '.join(known)}."
         if known
         else "Measure it with `rig friction run`, or check --logs.",

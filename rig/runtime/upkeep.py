@@ -135,7 +135,7 @@ class Upkeep:
         return self._brake.wear_mm3_kwh * energy_j / _JOULES_IN_KWH / self._brake.pad_area_mm2
 
     def fade_pct(self, key: str) -> float | None:
-        """How much lower a figure was in the last stop than in these pads' first under the same conditions."""
+        """How far the last stop's figure is below that of these pads' first in the same conditions."""
         stops = [stop.figures for stop in self.stops_since("pads") if stop.figures.get(key, 0) > 0]
         first = next((stop for stop in stops[:-1] if _same_conditions(stop, stops[-1])), None)
         return 100 * (1 - stops[-1][key] / first[key]) if first else None

@@ -43,16 +43,22 @@ def _from_old_disk(folder: Path, before: int) -> Iterator[Message]:
     if before <= 1:
         return
     messages: queue.Queue[Message | None] = queue.Queue(maxsize=256)
+    abandoned = threading.Event()
 
     def read() -> None:
-        with contextlib.suppress(queue.Full):  # the rescue has failed, and takes no more
-            for message in chain(_written(folder, before), [None]):
-                messages.put(message, timeout=60 * PATIENCE_S)
+        for message in chain(_written(folder, before), [None]):
+            if abandoned.is_set():
+                return
+            messages.put(message)
 
     threading.Thread(target=read, name="run log rescue", daemon=True).start()
     with contextlib.suppress(queue.Empty):
-        while message := messages.get(timeout=PATIENCE_S):
-            yield message
+        try:
+            while message := messages.get(timeout=PATIENCE_S):
+                yield message
+        finally:
+            abandoned.set()
+            messages.get_nowait()  # frees a reader that waits for room
 
 
 def _written(folder: Path, before: int) -> Iterator[Message]:

@@ -3,10 +3,10 @@
 import contextlib
 import os
 from collections import deque
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import IO
+from typing import IO, Any
 
 from mcap.writer import CompressionType, Writer
 
@@ -57,7 +57,8 @@ class Segments:
         stream = self._disk.create(self._folder / segment_name(self._files + 1))
         self._files += 1
         self._streams.append(stream)
-        self._mcap = Writer(stream, CHUNK_BYTES, CompressionType.NONE, enable_data_crcs=True)
+        # Any, since some of the library's methods have no annotations.
+        self._mcap: Any = Writer(stream, CHUNK_BYTES, CompressionType.NONE, enable_data_crcs=True)
         self._channels: dict[str, int] = {}
         self._bytes = self._writes = 0
         self._mcap.start()
@@ -112,8 +113,7 @@ class Segments:
         self._time_s = message.time_s
 
     def _end(self) -> None:
-        finish: Callable[[], None] = self._mcap.finish
-        finish()
+        self._mcap.finish()
         self._streams[-1].flush()
 
 

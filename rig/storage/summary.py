@@ -97,13 +97,19 @@ def log_bytes(folder: Path) -> int:
     return sum(file.stat().st_size for file in segments(folder))
 
 
-def read_particulars(folder: Path) -> dict[str, Any]:
-    """From results.json if that is sound and the log is still the one that it was written for, else the log."""
+def stored_particulars(folder: Path) -> dict[str, Any] | None:
+    """What results.json says, if it is sound and the log is still the one that it was written for."""
     with contextlib.suppress(OSError, ValueError, KeyError, TypeError, AttributeError):
         stored: dict[str, Any] = json.loads((folder / RESULTS).read_text(encoding="utf-8"))
         sound = stored.pop("checksum") == checksum_of(stored)
-        if sound and (stored["version"], stored["log_bytes"]) == (RESULTS_VERSION, log_bytes(folder)):
+        if sound and (stored.pop("version"), stored.pop("log_bytes")) == (RESULTS_VERSION, log_bytes(folder)):
             return stored
+    return None
+
+
+def read_particulars(folder: Path) -> dict[str, Any]:
+    if stored := stored_particulars(folder):
+        return stored
     from rig.storage.reader import RunLog  # numpy is slow to import, and a list seldom gets here
 
     running = is_recording(folder)  # asked first, or a run that ends meanwhile would seem interrupted

@@ -1,0 +1,63 @@
+"""Reads a whole run, to say whether all of it is there."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from rig.errors import InputError
+from rig.storage.entries import END, Header, Samples
+from rig.storage.layout import RESULTS, NewerFormatError, is_recording
+from rig.storage.reader import Damage, RunLog, UnreadableLogError
+from rig.storage.runs import trial_drops
+from rig.storage.summary import stored_particulars
+
+
+@dataclass
+class Verification:
+    header: Header | None = None
+    duration_s: float = 0.0
+    scans: dict[str, int] = field(default_factory=dict)  # by device
+    notes: int = 0
+    sha256: str | None = None
+    damage: list[Damage] = field(default_factory=list)
+    faults: list[str] = field(default_factory=list)  # the damage in words, and whatever else is wrong
+    warnings: list[str] = field(default_factory=list)
+
+
+def verify_run(folder: Path) -> Verification:
+    running = is_recording(folder)
+    try:
+        log = RunLog(folder)
+    except UnreadableLogError as error:
+        return Verification(damage=[Damage(0.0, None, str(error))], faults=[str(error)])
+    found = Verification(log.header, sha256=log.checksum())
+    ended = False
+    for entry in log.entries():
+        found.duration_s = max(found.duration_s, entry.time_s)
+        if isinstance(entry, Samples):
+            found.scans[entry.device] = found.scans.get(entry.device, 0) + len(entry.block.raw)
+        else:
+            found.notes += 1
+            ended = ended or entry.topic == END
+    if running:
+        found.faults = ["The run is still being recorded. Verify it once it has ended."]
+        return found
+    found.damage = log.damage
+    if not ended and all(damage.end_s is not None for damage in log.damage):
+        text = f"The run was interrupted at {found.duration_s:.3f} s, and has no outcome."
+        found.damage.append(Damage(found.duration_s, None, text))
+    found.faults = [damage.text for damage in found.damage]
+    _check_the_other_files(folder, found)
+    return found
+
+
+def _check_the_other_files(folder: Path, found: Verification) -> None:
+    try:
+        trial_drops(folder)
+    except NewerFormatError:
+        raise
+    except InputError as error:
+        found.faults.append(str(error))
+    if (folder / RESULTS).exists() and stored_particulars(folder) is None:
+        found.warnings.append(
+            f"{RESULTS} was changed or no longer fits the log, so only the log is believed."
+        )
