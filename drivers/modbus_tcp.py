@@ -183,15 +183,15 @@ class _Guard(asyncio.Protocol):
             waiting.exception()  # nobody may be waiting, which asyncio would otherwise report
 
 
-def split_address(address: str) -> tuple[str, int]:
+def split_address(address: str, usual_port: int = MODBUS_PORT) -> tuple[str, int]:
     match = _ADDRESS.fullmatch(address)
-    port = int(match["port"] or MODBUS_PORT) if match else 0
+    port = int(match["port"] or usual_port) if match else 0
     host = (match["name"] or match["ipv6"] or "") if match else ""
     if not 0 < port < 65536 or (address and not host):
         raise SettingError(
             "address",
             f"{address!r} is not a network address.",
-            "Give a host name or an IP address, with :port after it if the port is not 502.",
+            f"Give a host name or an IP address, with :port after it if the port is not {usual_port}.",
         )
     return host, port
 
