@@ -129,7 +129,8 @@ class Amt21(Sensor[Amt21Settings]):
                 position = None if stragglers else self._poll(port)
                 if position is None:
                     # Replies carry no address, so one still on its way must not meet the next request.
-                    port.discard_until_quiet(_SETTLE_S if len(self._heard) > port.echoes else _TIMEOUT_S)
+                    answered = len(self._heard) > bool(port.echoes)
+                    port.discard_until_quiet(_SETTLE_S if answered else _TIMEOUT_S)
             if held and not stragglers and check.accepts(held, position):
                 yield readings.add(held.sent_s + self.settings.seconds_for(1), [held.counts])
             elif held:

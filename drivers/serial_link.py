@@ -33,7 +33,7 @@ class Port:
 
     def __init__(self, address: str) -> None:
         self.address = address
-        self.echoes = False  # whether the adapter has been heard to hand back what is sent
+        self.echoes: bool | None = None  # whether the adapter hands back what is sent, once known
         self.unanswered_s: dict[int, float] = {}  # by unit: when a request was given up that may yet be met
         self._wire: Wire | None = None
         self._users: set[object] = set()
@@ -121,7 +121,7 @@ class Port:
 
     def _shut(self) -> None:
         wire, self._wire = self._wire, None
-        self.echoes, self._silent_since_s = False, None
+        self.echoes, self._silent_since_s = None, None
         if wire:
             with suppress(Exception):  # an unplugged port may fail in any way, even as it closes
                 wire.close()

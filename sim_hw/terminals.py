@@ -45,7 +45,9 @@ class RigTerminals:
 
 def build_device(rig: Bench, name: str) -> SimulatedDevice:
     settings = dict(rig.config["devices"][name])
-    device_type = _device_type(settings.pop("driver"))
+    driver = settings.pop("driver")
+    switches = any(wire["device"] == name for wire in rig.config.get("inputs", {}).values())
+    device_type = _device_type("modbus-io" if driver == "modbus" and switches else driver)
     seed = int(rig.random_for(f"devices.{name}").integers(2**31))
     try:
         return device_type(settings, RigTerminals(rig, name), seed)
