@@ -19,7 +19,7 @@ IN_USE = "Its watchdog is running, so another program may be driving the rig."
 
 _READ_BACKS = 5
 _READ_BACK_PAUSE_S = 0.005  # a module may show a write only after its next internal cycle
-_TRIP_MARGIN_S = 0.2
+TRIP_MARGIN_S = 0.2
 
 
 class Watchdog(Enum):
@@ -37,7 +37,7 @@ class WatchdogTripped(DeviceError):
 
 
 class BitMap(NamedTuple):
-    """The addresses of port 0. The other ports follow it."""
+    """The addresses of port 0. The other ports follow it; in registers, 16 to each, the lowest bit first."""
 
     input_function: int
     first_input: int
@@ -45,6 +45,8 @@ class BitMap(NamedTuple):
     first_read_back: int
     ports: int
     trip_exception: int | None  # the Modbus exception with which a tripped module refuses requests
+    output_function: int = 15
+    read_back_function: int = 1
 
 
 class CoilIO(DigitalIO[SettingsT]):
@@ -110,9 +112,8 @@ class CoilIO(DigitalIO[SettingsT]):
                     f"{self._link.name} has no watchdog running, so no output may be switched on.",
                     "Take control of it first.",
                 )
-            if span := self._output_span:
-                bits = [wanted.get(str(number), False) for number in span]
-                await self._link.write_bits(self._bits.first_output + span.start, bits)
+            if self.outputs:
+                await self._switch([int(port) for port, level in wanted.items() if level])
                 await self._confirm(wanted)
 
     async def give_up_control(self) -> None:
@@ -128,7 +129,7 @@ class CoilIO(DigitalIO[SettingsT]):
         if await self._watchdog() is not Watchdog.RUNNING:
             return
         # In silence, since another program's watchdog may be fed by any request.
-        await asyncio.sleep(min(await self._running_timeout_s(), MAX_WATCHDOG_S) * 1.1 + _TRIP_MARGIN_S)
+        await asyncio.sleep(min(await self._running_timeout_s(), MAX_WATCHDOG_S) * 1.1 + TRIP_MARGIN_S)
         if await self._watchdog() is Watchdog.RUNNING:
             raise DeviceError(
                 f"{self._link.name} has its watchdog kept running, so another program is driving the rig.",
@@ -145,6 +146,15 @@ class CoilIO(DigitalIO[SettingsT]):
                 "Check its power and its watchdog's settings, and that no other program uses it.",
             )
 
+    async def _switch(self, on: Sequence[int]) -> None:
+        span, first = self._output_span, self._bits.first_output
+        if self._bits.output_function == 15:
+            await self._link.write_bits(first + span.start, [number in on for number in span])
+        else:
+            words = _words(span)
+            values = [sum(1 << number % 16 for number in on if number // 16 == word) for word in words]
+            await self._link.write_registers(first + words.start, values)
+
     async def _confirm(self, wanted: Mapping[str, bool]) -> None:
         for _ in range(_READ_BACKS):
             if await self._read_back() == wanted:
@@ -156,10 +166,19 @@ class CoilIO(DigitalIO[SettingsT]):
         )
 
     async def _read_back(self) -> dict[str, bool]:
-        return await self._read(self.outputs, self._output_span, self._bits.first_read_back, 1)
+        bits = self._bits
+        return await self._read(
+            self.outputs, self._output_span, bits.first_read_back, bits.read_back_function
+        )
 
     async def _read(self, ports: Sequence[str], span: range, first: int, function: int) -> dict[str, bool]:
-        bits = await self._link.read_bits(first + span.start, len(span), function) if span else []
+        if not span:
+            return {}
+        if function > 2:
+            words = _words(span)
+            values = await self._link.read_registers(first + words.start, len(words), function)
+            return {port: bool(values[int(port) // 16 - words.start] >> int(port) % 16 & 1) for port in ports}
+        bits = await self._link.read_bits(first + span.start, len(span), function)
         return {port: bits[int(port) - span.start] for port in ports}
 
     @contextlib.contextmanager
@@ -177,6 +196,10 @@ class CoilIO(DigitalIO[SettingsT]):
                 raise
             self._tripped = True
             raise WatchdogTripped(self._link.name) from error
+
+
+def _words(span: range) -> range:
+    return range(span.start // 16, span[-1] // 16 + 1)
 
 
 def _span(ports: Sequence[str], limit: int) -> range:

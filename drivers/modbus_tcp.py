@@ -85,6 +85,11 @@ class ModbusLink(ABC):
         )
         self._require((reply.address, reply.count) == (address, len(values)))
 
+    async def write_bit(self, address: int, level: bool) -> None:
+        """Function 5."""
+        reply = await self._ask(bit_message.WriteSingleCoilRequest(address=address, bits=[level]))
+        self._require((reply.address, reply.bits[:1]) == (address, [level]))
+
     async def write_bits(self, address: int, levels: Sequence[bool]) -> None:
         """Function 15, whose reply differs from its request, so that an echo cannot pass for it."""
         reply = await self._ask(bit_message.WriteMultipleCoilsRequest(address=address, bits=list(levels)))

@@ -34,6 +34,12 @@ class WatchedBits:
         self.stop()
         self._timer = asyncio.get_running_loop().call_later(seconds, self._trip)
 
+    def catch_up(self) -> None:
+        """Trips now if that is overdue: a busy event loop serves requests before timers."""
+        if self._timer and self._timer.when() <= asyncio.get_running_loop().time():
+            self._timer.cancel()
+            self._trip()
+
     def stop(self) -> None:
         """Also clears a trip."""
         if self._timer:
