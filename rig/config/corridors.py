@@ -1,23 +1,90 @@
 """Pulse corridors and specimen limits, as corridors.toml holds them."""
 
-from pydantic import StrictBool
+from itertools import pairwise
+from typing import Literal, Self
 
-from rig.config.common import Number, Positive, Section
+from pydantic import StrictBool, model_validator
+
+from rig.config.common import Number, Positive, Section, WrongKey
 
 Polyline = list[tuple[Number, Number]]
+Limited = Literal[
+    "hic15", "hic36", "chest_3ms_g", "chest_3ms_unbroken_g", "shoulder_belt_peak_n", "lap_belt_peak_n"
+]
 
 
-class SpecimenLimit(Section):
+class Sourced(Section):
+    source: str
+    verified: StrictBool = False  # against the standard's own text
+
+
+class SpecimenLimit(Sourced):
     most: Positive
-    source: str
-    verified: StrictBool = False
 
 
-class Corridor(Section):
-    source: str
-    verified: StrictBool = False
+class Room(Sourced):
+    temperature_c: tuple[Number, Number] | None = None
+    humidity_pct: tuple[Number, Number] | None = None
+
+    @model_validator(mode="after")
+    def _windows_are_open(self) -> Self:
+        _check_window("temperature_c", self.temperature_c)
+        _check_window("humidity_pct", self.humidity_pct)
+        return self
+
+
+class Corridor(Sourced):
     lower_ms_g: Polyline
     upper_ms_g: Polyline
     above_ms_g: Polyline = []
     delta_v_km_h: tuple[Positive, Positive]
-    limits: dict[str, SpecimenLimit] = {}
+    limits: dict[Limited, SpecimenLimit] = {}
+    room: Room | None = None
+
+    @model_validator(mode="after")
+    def _a_pulse_can_fit(self) -> Self:
+        _check_window("delta_v_km_h", self.delta_v_km_h)
+        if not (self.lower_ms_g or self.upper_ms_g):
+            raise WrongKey("upper_ms_g", "is empty, and so is lower_ms_g. Give at least one of them.")
+        for key in ("upper_ms_g", "lower_ms_g", "above_ms_g"):
+            _check_line(key, getattr(self, key))
+        for key in ("lower_ms_g", "above_ms_g"):
+            if (at_ms := _crossing_ms(getattr(self, key), self.upper_ms_g)) is not None:
+                raise WrongKey(
+                    key, f"is above upper_ms_g at {at_ms:g} ms, so no pulse can fit. Check both lines."
+                )
+        return self
+
+
+def _check_window(key: str, window: tuple[float, float] | None) -> None:
+    if window and window[0] >= window[1]:
+        raise WrongKey(key, f"runs from {window[0]:g} to {window[1]:g}. Write it as [least, most].")
+
+
+def _check_line(key: str, line: Polyline) -> None:
+    if not line:
+        return
+    if any(min(point) < 0 for point in line):
+        raise WrongKey(key, "has a negative number. Write times from T0, and accelerations as magnitudes.")
+    for (before_ms, _), (after_ms, _) in pairwise(line):
+        if after_ms < before_ms:
+            raise WrongKey(
+                key, f"goes back from {before_ms:g} to {after_ms:g} ms. Write [ms, g] in order of time."
+            )
+    if line[-1][0] - line[0][0] < 1:
+        raise WrongKey(key, "spans less than 1 ms. Give two or more points as [ms, g].")
+
+
+def _crossing_ms(lower: Polyline, upper: Polyline) -> float | None:
+    """Two straight stretches can only cross if they have at one end of the time that they share."""
+    for low in pairwise(lower):
+        for high in pairwise(upper):
+            shared = max(low[0][0], high[0][0]), min(low[1][0], high[1][0])
+            for at_ms in shared if shared[0] < shared[1] else ():
+                if _level_g(*low, at_ms) > _level_g(*high, at_ms) + 1e-9:
+                    return at_ms
+    return None
+
+
+def _level_g(start: tuple[float, float], end: tuple[float, float], at_ms: float) -> float:
+    return start[1] + (end[1] - start[1]) * (at_ms - start[0]) / (end[0] - start[0])
