@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from sim_hw.bench import Bench, Done, Step
+from sim_hw.bench import Bench, Done, Step, number
 from sim_hw.devices.base import Floats
 from sim_hw.fixtures import torque_per_newton_m
 from sim_hw.trace import GRAVITY, LONG_AGO_S, Trace, crossing_s, integral
@@ -68,6 +68,7 @@ class StandRig(Bench):
             "stop-slackening": Step("Take the hand off the nut.", self._stop_slackening),
             "lift-weight": Step("Take the weight off, and bring the lever back.", self._lift_weight),
             "loosen": Step("Run the nut off until the rod is slack.", self._loosen),
+            "pull-cord": Step("Hang `mass_kg` on a cord at `radius_m`; does the drum turn?", self._pull_cord),
         }
 
     def truth(self, at_s: float) -> dict[str, Any]:
@@ -120,6 +121,11 @@ class StandRig(Bench):
 
     def _loosen(self, at_s: float) -> Done:
         return self._turn_nut(at_s, 0.0)
+
+    def _pull_cord(self, at_s: float, mass_kg: float, radius_m: float) -> Done:
+        shoes_nm = self._force.final * torque_per_newton_m(self.config["fixture"], self._mu)
+        pull_nm = number("mass_kg", mass_kg) * GRAVITY * number("radius_m", radius_m)
+        return Done(at_s, pull_nm > shoes_nm + self.config["load"]["bearing_torque_nm"])
 
     def _hang_weight(self, at_s: float) -> Done:
         start_s = self._begin(at_s, _LIFTING_S)

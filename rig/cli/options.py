@@ -27,3 +27,15 @@ Faults = Annotated[
 ]
 Seed = Annotated[int | None, Option("--seed", min=0, metavar="N", help="With --sim: seed the noise.")]
 Operator = Annotated[str | None, Option("--operator", metavar="NAME", help="Default: the user's login name.")]
+Withdraw = Annotated[
+    str | None, Option("--withdraw", metavar="REASON", help="Withdraw the last measurement instead.")
+]
+
+
+def operator_name(given: str | None) -> str:
+    import getpass
+
+    try:
+        return given or getpass.getuser()
+    except (OSError, KeyError):  # an account with no name, as in a container
+        return ""
