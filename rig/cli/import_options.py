@@ -42,8 +42,12 @@ def import_options(
 ) -> "ImportOptions":
     from rig.files.options import ImportOptions, parse_columns
 
-    mark = {"point": ".", "dot": ".", "comma": ","}.get(decimal.lower(), decimal) if decimal else None
+    mark = decimal_mark(decimal) if decimal else None
     return ImportOptions(parse_columns(columns), rate_hz, mark, encoding, sheet, zero)
+
+
+def decimal_mark(word: str) -> str:
+    return {"point": ".", "dot": ".", "comma": ","}.get(word.lower(), word)
 
 
 def run_folder(name: str, logs: Path, options: "ImportOptions") -> Path | None:

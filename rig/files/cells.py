@@ -6,8 +6,10 @@ import re
 from collections.abc import Iterable, Sequence
 from datetime import date
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from rig.errors import InputError
 from rig.recording import Floats
@@ -169,6 +171,13 @@ class Clock:
             self._first_day = self._first_day or day
             hours += 24 * (day - self._first_day)
         return 3600 * hours + 60 * minutes + seconds
+
+
+def stamp_seconds(stamps: NDArray[Any]) -> Floats:
+    """Seconds from the first of numpy's dates, or in each of its durations."""
+    known = stamps[~np.isnat(stamps)]
+    elapsed = stamps - known[0] if stamps.dtype.kind == "M" and len(known) else stamps
+    return np.asarray(elapsed / np.timedelta64(1, "s")) if len(known) else np.full(len(stamps), np.nan)
 
 
 def since_first(stamps_s: Floats) -> Floats:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
 from rig.errors import InputError
+from rig.files.names import is_code
 from rig.files.options import Choice
 from rig.files.spelling import fold
 from rig.recording import Channel, Floats, Recording
@@ -16,7 +17,7 @@ class Column:
     name: str
     unit: str
     values: Floats
-    label: str = ""  # the heading as written, or the ISO-MME code
+    label: str = ""  # the heading as written, the ISO-MME code, or TDMS's group/channel
     group: str = ""  # a time column serves its own group only
     stamps: bool = False  # clock or date stamps, already turned into seconds
     time_s: Floats | None = None  # where the format gives the time apart from the columns
@@ -34,6 +35,7 @@ class Table:
 class FileChannel(Channel):
     number: int = 0
     label: str = ""
+    group: str = ""
     untimed: InputError | None = None  # why its times are all NaN
 
 
@@ -51,10 +53,15 @@ Named = TypeVar("Named", Column, FileChannel)
 
 def listed(columns: Sequence[Named], most: int = 30) -> str:
     shown = [
-        f"{column.number} {column.name[:60]!r}" + (f" [{column.unit[:20]}]" if column.unit else "")
+        f"{column.number} {_title(column)[:80]!r}" + (f" [{column.unit[:20]}]" if column.unit else "")
         for column in columns[:most]
     ]
     return ", ".join(shown) + (f" and {len(columns) - most} more" if len(columns) > most else "")
+
+
+def _title(column: Column | FileChannel) -> str:
+    """A TDMS group or an ISO-MME code tells apart channels of one name."""
+    return column.label if column.group or is_code(column.label) else column.name
 
 
 def matching(columns: Sequence[Named], name: str) -> list[Named]:

@@ -15,6 +15,7 @@ from rig.recording import Mark, Recording, Span
 from rig.roles import AUXILIARY
 
 NOTES_HEADING = "rig notes"
+DATA_SHEET = "Data"
 NOTES_VERSION = 1
 _LONGEST_TEXT = 2000  # escaped, it still fits a spreadsheet's cell
 
@@ -32,7 +33,7 @@ def _notes(
 ) -> Iterator[list[Any]]:
     yield from (["detail", key, text[:_LONGEST_TEXT]] for key, text in recording.details.items())
     for channel in recording.channels:
-        yield ["role", channel.name, channel.role or AUXILIARY]
+        yield ["channel", channel.name, channel.role or AUXILIARY, len(channel.values)]
         yield from (["gap", channel.name, *span] for span in channel.gaps)
         yield from (["clipped", channel.name, *span] for span in channel.clipped)
     yield from (["mark", mark.time_s, mark.name, mark.detail[:_LONGEST_TEXT]] for mark in recording.marks)
@@ -80,7 +81,13 @@ def _applied(recording: FileRecording, channels: Sequence[FileChannel], notes: l
             Span(float(start), float(end)) for name, start, end in of(wanted) if name == channel.name
         )
 
-    roles = {str(name): str(role) for name, role in of("role")}
+    roles = {str(name): str(role) for name, role, _ in of("channel")}
+    lengths = {channel.name: len(channel.values) for channel in channels}
+    changed = [
+        f"{name!r} was exported with a sample count of {samples}, and the file holds {lengths.get(name, 0)}."
+        for name, _, samples in of("channel")
+        if lengths.get(name, 0) != samples
+    ]
     config: dict[str, Any] = {}
     for section, part in of("config"):
         config[section] = config.get(section, {}) | part if isinstance(part, dict) else part
@@ -96,7 +103,7 @@ def _applied(recording: FileRecording, channels: Sequence[FileChannel], notes: l
             for channel in channels
         ),
         marks=tuple(Mark(float(time_s), str(name), str(detail)) for time_s, name, detail in of("mark")),
-        warnings=(*recording.warnings, *(str(text) for (text,) in of("warning"))),
+        warnings=(*recording.warnings, *changed, *(str(text) for (text,) in of("warning"))),
         simulated=origin != "measured",
         details={str(key): str(text) for key, text in of("detail")},
         kind=str(kind),

@@ -42,6 +42,9 @@ class ImportOptions:
             ) from None
 
 
+DEFAULT_OPTIONS = ImportOptions()
+
+
 def parse_columns(settings: Iterable[str] | None) -> dict[str, Choice]:
     """Reads each ROLE=NAME[:UNIT] of --column."""
     choices: dict[str, Choice] = {}

@@ -1,6 +1,8 @@
 """The channels of a recording, as `rig inspect` gives them."""
 
 import math
+from collections import Counter
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -11,12 +13,17 @@ from rig.files.names import is_code
 from rig.recording import Channel
 
 
-def describe_channel(channel: Channel) -> dict[str, Any]:
+def describe_channels(channels: Sequence[Channel]) -> list[dict[str, Any]]:
+    uses = Counter(channel.name for channel in channels)
+    return [_described(channel, uses[channel.name] > 1) for channel in channels]
+
+
+def _described(channel: Channel, shares_name: bool) -> dict[str, Any]:
     missing = int(np.count_nonzero(np.isnan(channel.values)))
     has_values = missing < len(channel.values)
     from_file = channel if isinstance(channel, FileChannel) else None
     return {
-        "name": channel.name,
+        "name": from_file.label if from_file and from_file.group and shares_name else channel.name,
         "unit": channel.unit,
         "samples": len(channel.values),
         "rate_hz": _rate_hz(channel),

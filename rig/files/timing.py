@@ -106,6 +106,7 @@ def _on_axis(
                 values,
                 number=column.number,
                 label=column.label,
+                group=column.group,
                 untimed=problem,
             )
         )
@@ -195,7 +196,7 @@ def _missing_values(channels: Sequence[FileChannel]) -> list[str]:
             first = int(np.argmax(missing))
             where = f"sample {first + 1}" if channel.untimed else f"{channel.time_s[first]:.10g} s"
             warnings.append(
-                f"{channel.name!r} has empty or missing values: {count} of {len(missing)}, the first at {where}. "
-                "They are not filled in."
+                f"{channel.name!r} has empty or missing values: {count} of {len(missing)}, "
+                f"the first at {where}. They are not filled in."
             )
     return warnings

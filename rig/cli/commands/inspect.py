@@ -38,7 +38,7 @@ def inspect(
     """List the channels in a file or a run."""
     from rig.files.columns import FileChannel
     from rig.files.importing import read_file
-    from rig.files.summary import describe_channel
+    from rig.files.summary import describe_channels
     from rig.recording import Recording
 
     options = import_options(columns, rate_hz, decimal, encoding, sheet)
@@ -51,7 +51,7 @@ def inspect(
         recording, damage = run.recording, [part.text for part in run.damage]
     else:
         recording, damage = read_file(Path(source), options), []
-    channels = [describe_channel(channel) for channel in recording.channels]
+    channels = describe_channels(recording.channels)
     untimed = [str(c.untimed) for c in recording.channels if isinstance(c, FileChannel) and c.untimed]
     warnings = list(dict.fromkeys([*recording.warnings, *untimed]))
     answer = Answer("completed", {"channels": channels}, damage, warnings, folder, recording.simulated)
