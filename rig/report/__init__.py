@@ -1,1 +1,14 @@
-"""PDF reports."""
+"""PDF reports. Importing this is cheap: matplotlib and typst load when a report is written."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from rig.runtime.runs import Analysed
+
+
+def write_report(analysed: "Analysed", output: Path, logs: Path | None = None) -> None:
+    """Writes the whole file or none of it. With `logs`, a series is compared with the lining's others."""
+    from rig.report.writing import write
+
+    write(analysed, output, logs)

@@ -1,0 +1,33 @@
+"""`rig report`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from rig.cli.answer import Answer, finish
+from rig.cli.groups import app
+from rig.cli.options import DEFAULT_LOGS, Json, Logs, Run, Set
+
+
+@app.command()
+def report(
+    run: Run,
+    output: Annotated[Path, Option("--output", metavar="FILE.pdf", help="Where to write the report.")],
+    settings: Set = None,
+    logs: Logs = DEFAULT_LOGS,
+    as_json: Json = False,
+) -> None:
+    """Write a run's report as PDF."""
+    from rig.config.loading import parse_overrides
+    from rig.report import write_report
+    from rig.runtime.runs import load_run
+    from rig.storage.runs import find_run
+
+    folder = find_run(run, logs)
+    analysed = load_run(folder, parse_overrides(settings))
+    write_report(analysed, output, logs)
+    results = {"output": str(output.absolute()), "run_outcome": analysed.outcome}
+    damage = [part.text for part in analysed.damage]
+    answer = Answer("completed", results, damage, [], folder, analysed.recording.simulated)
+    finish(answer, as_json, lambda console: console.print(f"Report: {output}", soft_wrap=True))

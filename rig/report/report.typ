@@ -1,0 +1,195 @@
+// The page design of every report. The content arrives as JSON, shaped as in document.py.
+#let report = json(bytes(sys.inputs.report))
+
+#let ink = rgb("#1b2430")
+#let navy = rgb("#17406b")
+#let muted = rgb("#566270")
+#let rule = 0.4pt + rgb("#c9d0d8")
+#let wash = rgb("#f1f4f7")
+#let tones = (good: rgb("#1c6b3c"), bad: rgb("#b3261e"), doubt: rgb("#8f5a00"), plain: rgb("#44546a"))
+
+#let small(body) = text(size: 7pt, fill: muted, body)
+#let shortened(words, most) = {
+  let letters = words.clusters()
+  if letters.len() > most { letters.slice(0, most - 1).join() + "…" } else { words }
+}
+// A word too long for its column may break anywhere.
+#let typed(words) = {
+  show regex("\S{22,}"): word => word.text.clusters().map(box).join()
+  words
+}
+
+// Only what is tall runs over a page's end.
+#let together(body) = context block(breakable: measure(body, width: 174mm).height > 90mm, body)
+
+#let Badge(it) = box(
+  inset: (x: 3.5pt),
+  outset: (y: 2.5pt),
+  radius: 1.5pt,
+  stroke: 0.6pt + tones.at(it.tone),
+  fill: if it.tone == "bad" { tones.bad } else { tones.at(it.tone).lighten(92%) },
+  text(size: 6.5pt, weight: "bold", fill: if it.tone == "bad" { white } else { tones.at(it.tone) }, it.text),
+)
+#let Noted(it) = {
+  typed(it.text)
+  if it.note != "" { linebreak() + small(typed(it.note)) }
+}
+#let Share(it) = grid(
+  columns: (30pt, 1fr),
+  column-gutter: 5pt,
+  align: (right, left),
+  [#calc.round(it.pct) %], rect(width: calc.clamp(it.pct, 0, 100) * 1%, height: 6pt, fill: navy),
+)
+#let Code(it) = text(font: "DejaVu Sans Mono", size: 7.5pt, it.text)
+#let cells = (Badge: Badge, Noted: Noted, Share: Share, Code: Code)
+#let cell(it) = if type(it) == str { typed(it) } else { cells.at(it.kind)(it) }
+
+#let Bullets(it) = list(spacing: 6pt, ..it.items.map(typed))
+
+#let Banner(it) = {
+  let colour = tones.at(it.tone)
+  block(
+    width: 100%,
+    inset: (x: 11pt, y: 9pt),
+    fill: colour.lighten(93%),
+    stroke: (left: 4pt + colour),
+    {
+      grid(
+        columns: (auto, 1fr),
+        column-gutter: 14pt,
+        align: horizon,
+        text(size: 17pt, weight: "bold", fill: colour, it.word), text(size: 8.5pt, typed(it.summary)),
+      )
+      if it.reasons.len() > 0 { Bullets((items: it.reasons)) }
+    },
+  )
+}
+
+#let Tiles(it) = block(breakable: false, grid(
+  columns: it.tiles.map(tile => calc.max(tile.value.clusters().len(), 9) * 1fr),
+  column-gutter: 5pt,
+  inset: (x: 8pt, y: 7pt),
+  fill: wash,
+  ..it.tiles.map(tile => stack(
+    spacing: 6pt,
+    small(tile.label),
+    text(size: 13pt, weight: "bold", fill: navy, tile.value),
+    small(tile.note),
+  ))
+))
+
+#let Heading(it) = heading(it.text)
+#let Remark(it) = block(above: 7pt, small(typed(it.text)))
+
+#let Facts(it) = {
+  let pairs = it.pairs.map(((label, value)) => (text(fill: muted, typed(label)), cell(value)))
+  if calc.odd(pairs.len()) { pairs.push(([], [])) }
+  let half = int(pairs.len() / 2)
+  together(table(
+    columns: (1fr, 1.5fr, 1fr, 1.5fr),
+    inset: (x, _) => (left: if x == 2 { 8pt } else { 0pt }, right: 4pt, y: 3.6pt),
+    ..pairs.slice(0, half).zip(pairs.slice(half)).flatten(),
+    ..it.wide.map(((label, value)) => (text(fill: muted, label), table.cell(colspan: 3, cell(value)))).flatten(),
+  ))
+}
+
+#let Table(it) = {
+  let headed = it.columns.any(column => column.heading != "")
+  let headings = it.columns.map(column => text(size: 7pt, weight: "bold", fill: navy, column.heading))
+  let rows = it.rows.map(row => row.map(cell))
+  if it.total { rows.push(rows.pop().map(strong)) }
+  together(table(
+    columns: it.columns.map(column => if column.share > 0 { column.share * 1fr } else { auto }),
+    align: it.columns.map(column => if column.right { right } else { left }),
+    inset: (x: 5pt, y: 4pt),
+    fill: (_, y) => if headed and y == 0 { wash },
+    ..if headed { (table.header(..headings),) },
+    ..rows.flatten(),
+  ))
+}
+
+#let drawing(svg) = image(bytes(svg), format: "svg", width: 100%)
+#let Plot(it) = figure(drawing(it.svg), caption: typed(it.caption), gap: 3pt)
+
+#let Panels(it) = block(above: 14pt, grid(
+  columns: (1fr, 1fr),
+  column-gutter: 12pt,
+  row-gutter: 10pt,
+  ..it.panels.map(panel => grid.cell(breakable: false, stack(
+    spacing: 5pt,
+    strong(panel.title) + if panel.badge != none { h(6pt) + Badge(panel.badge) },
+    small(typed(panel.note)),
+    drawing(panel.svg),
+  )))
+))
+
+#let signatures = {
+  let blank(label, name) = grid.cell(stroke: (top: 0.6pt + ink), inset: (top: 4pt), small[#label #typed(name)])
+  let operator = if report.operator != "" { "(" + shortened(report.operator, 60) + ")" } else { "" }
+  v(26pt)
+  grid(
+    columns: (2fr, 2fr, 1fr),
+    column-gutter: 16pt,
+    align: top + left,
+    blank("Tested by", operator), blank("Approved by (name and signature)", ""), blank("Date", ""),
+  )
+}
+
+#set document(title: report.title + " " + report.reference, author: report.lab)
+#set text(font: "DejaVu Sans", size: 8pt, fill: ink, lang: "en", ligatures: false)
+#set par(leading: 4.5pt, spacing: 9pt)
+#set table(stroke: (_, _) => (bottom: rule))
+#set table.cell(breakable: false)
+#set heading(numbering: "1")
+#show heading: it => block(above: 15pt, below: 7pt, sticky: true, text(
+  size: 10pt,
+  fill: navy,
+  counter(heading).display() + h(7pt) + it.body,
+))
+#show figure.caption: it => align(left, small[*#it.supplement #it.counter.display().* #it.body])
+
+#set page(
+  paper: "a4",
+  margin: (x: 18mm, top: 20mm, bottom: 20mm),
+  header: context if here().page() > 1 {
+    block(width: 100%, stroke: (bottom: rule), inset: (bottom: 4pt), {
+      small(strong(report.title) + h(1fr) + shortened(report.lab, 45))
+    })
+  },
+  footer: context block(width: 100%, stroke: (top: rule), inset: (top: 5pt), small({
+    shortened(report.reference, 45)
+    if report.simulated { [ · *simulated: no real hardware took part*] }
+    h(1fr)
+    [#report.software · Page #here().page() of #counter(page).final().first()]
+  })),
+  foreground: if report.simulated {
+    rotate(-52deg, box(width: 300mm, text(size: 96pt, weight: "bold", fill: rgb(150, 30, 110, 9%))[SIMULATED]))
+  },
+)
+
+#block(width: 100%, stroke: (bottom: 1.5pt + navy), inset: (bottom: 8pt), below: 11pt, grid(
+  columns: (auto, 1fr),
+  column-gutter: 20pt,
+  align: (left + bottom, right + bottom),
+  text(size: 19pt, weight: "bold", fill: navy, report.title),
+  {
+    if report.lab != "" { text(size: 9.5pt, weight: "bold", typed(shortened(report.lab, 70))) + linebreak() }
+    text(fill: muted, typed(shortened(report.reference, 45)))
+  },
+))
+#place(bottom, float: true, clearance: 8pt, signatures)
+
+#let blocks = (
+  Banner: Banner,
+  Tiles: Tiles,
+  Heading: Heading,
+  Remark: Remark,
+  Bullets: Bullets,
+  Facts: Facts,
+  Table: Table,
+  Plot: Plot,
+  Panels: Panels,
+)
+#for it in report.blocks { blocks.at(it.kind)(it) }
+
+#align(center, small[End of report])
