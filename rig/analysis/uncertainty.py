@@ -6,8 +6,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from scipy.special import stdtrit
-
 from rig.analysis.friction_trials import Slip
 from rig.config.friction import FrictionConfig
 
@@ -59,6 +57,8 @@ class Budget:
 
 
 def coverage_factor(degrees: float, coverage: float = COVERAGE) -> float:
+    from scipy.special import stdtrit  # slow to import, and a sled analysis never gets here
+
     return float(stdtrit(min(degrees, MANY_DEGREES), (1 + coverage) / 2))
 
 
