@@ -1,24 +1,23 @@
 """A lining's static μ, from a recording of the stand."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from statistics import stdev
 from types import MappingProxyType
 from typing import Any, NamedTuple
 
 from rig.analysis.assessment import Assessment
 from rig.analysis.comparison import judge_stated
-from rig.analysis.friction_trials import Slip, Void, angle_trials, given_trials, keyed_trials
+from rig.analysis.friction_trials import STEADY_S, Slip, Void, angle_trials, given_trials, keyed_trials
 from rig.analysis.slip import unwrapped
 from rig.analysis.slip_trace import Trace, trace_of
 from rig.analysis.uncertainty import MANY_DEGREES, Budget, Stand, coverage_factor, outliers, series_budget
 from rig.config.friction import FrictionConfig
 from rig.errors import InputError
-from rig.mechanics.brakes import self_locking_warning
+from rig.mechanics.brakes import HIGHEST_MU, self_locking_warning
 from rig.recording import Recording
 from rig.roles import ROLES
 
-HIGHEST_MU = 1.5  # no lining reaches it
 MOST_LISTED = 10  # of trials in one message
 
 
@@ -45,12 +44,16 @@ def analyse_friction(
     """
     assessment = Assessment()
     force, angle = (_trace(recording, role, assessment.warnings) for role in ("force", "angle"))
-    if force is None:
+    # A run that was cut short may lack its force; a file that does has the wrong columns.
+    if recording.channels and not recording.marks and recording.by_role("force") is None:
         raise InputError(
             f"{recording.source} has no readings of the force K.",
             "Name its column with --column force=NAME:UNIT; `rig inspect` lists the columns.",
         )
-    if len(slip_times_s):
+    found: Iterable[Slip | Void]
+    if force is None:
+        found = ()
+    elif len(slip_times_s):
         found = given_trials(force, slip_times_s, config)
     elif angle is None:
         found = keyed_trials(force, recording.marks, config)
@@ -171,6 +174,11 @@ def _trial_warnings(used: list[_Trial], odd: set[int], config: FrictionConfig) -
         warnings.append(
             f"K was rising at the slip in {_listed(rising)}, yet a drum slips as K falls. Check its time."
         )
+    if steady := [trial.number for trial in used if trial.slip.steady and trial.number not in rising]:
+        warnings.append(
+            f"K had not fallen for {STEADY_S:g} s before the slip in {_listed(steady)}. "
+            "If loading or a knock set the drum off, or the time is wrong, drop it with that reason."
+        )
     if odd:
         warnings.append(
             f"An outlier still counts in the mean: {_listed(sorted(odd))}. "
@@ -196,8 +204,10 @@ def _void_reasons(voids: list[Void]) -> str:
 
 
 def _why_no_mu(
-    trials: list[_Trial], voids: list[Void], force: Trace, angle: Trace | None, config: FrictionConfig
+    trials: list[_Trial], voids: list[Void], force: Trace | None, angle: Trace | None, config: FrictionConfig
 ) -> str:
+    if force is None:
+        return "The recording holds no readings of the force K. Check the load cell, and repeat the series."
     if trials:
         return "Every trial has been dropped. Repeat the series."
     if -force.outline.values.min() > 10 * math.fabs(force.outline.values.max()):

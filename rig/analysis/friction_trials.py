@@ -20,8 +20,15 @@ SOUND_BEFORE_S = 0.1  # how long before the slip both channels must be free of f
 LEAST_CHANGE = 0.03  # of K: less is neither tightening nor slackening
 SLACK = 0.03  # of the K that the rod was tightened to
 NOISE_SIGMAS = 6
+DOUBT_SIGMAS = 4
+FALL_SIGMAS = 3
+LEAST_FALL = 0.002  # of K
+MARKED_LATE_S = 1.0  # how long before a trial's mark the slackening may have begun
+STEADY_S = 5.0
 NOISE_SAMPLES = 100_000
 SAME_FORCE = 1.3  # the ratio within which a turn the other way is a trial, and not the lever's return
+
+ON_LOADING = "the drum turned before K fell: it slipped on loading, or the load cell was at its limit"
 
 
 class Slip(NamedTuple):
@@ -29,6 +36,7 @@ class Slip(NamedTuple):
     uncertainty_s: float
     source: Source
     reading: Reading
+    steady: bool  # K had not fallen for STEADY_S
 
 
 class Void(NamedTuple):
@@ -54,7 +62,7 @@ def keyed_trials(force: Trace, marks: Sequence[Mark], config: FrictionConfig) ->
     for span, void in marked_spans(marks) or [(Span(key_s, key_s), "") for key_s in keys_s]:
         pressed_s = next((key_s for key_s in keys_s if span.start_s <= key_s <= span.end_s), None)
         if void or pressed_s is None:
-            yield Void(span.start_s, void or "the slip was not marked with the key")
+            yield Void(span.start_s, void or _cut_short(span) or "the slip was not marked with the key")
         else:
             yield _read(force, pressed_s - delay_s, uncertainty_s, "key")
 
@@ -69,12 +77,19 @@ def angle_trials(
         yield from _unmarked(force, angle, turns)
     for span, void in spans:
         following = bisect_right(turns, span.start_s, key=lambda turn: turn.time_s)
-        onset = find_onset(angle, turns[following]) if not void and following < len(turns) else None
+        onset = find_onset(angle, force, turns[following]) if not void and following < len(turns) else None
         if onset is not None and onset.time_s <= span.end_s:
-            yield _read_at_onset(force, angle, onset)
+            slip = _read_at_onset(force, angle, onset)
+            since_s = min(span.start_s, onset.time_s) - MARKED_LATE_S
+            on_loading = isinstance(slip, Slip) and not _fell(force, since_s, slip.time_s, slip.reading)
+            yield Void(onset.time_s, ON_LOADING) if on_loading else slip
         else:
             no_slip = f"the drum did not slip by {least_deg:g}° (slow creep does not count)"
-            yield Void(span.start_s, void or angle.flaw_within(span) or no_slip)
+            yield Void(span.start_s, void or angle.flaw_within(span) or _cut_short(span) or no_slip)
+
+
+def _cut_short(span: Span) -> str | None:
+    return "the recording ends before the slip" if span.end_s == math.inf else None
 
 
 def marked_spans(marks: Sequence[Mark]) -> list[tuple[Span, str]]:
@@ -113,14 +128,11 @@ def _unmarked(force: Trace, angle: Trace, turns: list[Turn]) -> Iterator[Slip | 
             if now_n <= max(least_n, SLACK * peak_n):
                 yield Void(turn.time_s, "the drum turned only when the rod was slack")
             else:
-                yield _read_at_onset(force, angle, find_onset(angle, turn))
+                yield _read_at_onset(force, angle, find_onset(angle, force, turn))
                 lever_down, slip_n = turn.direction, now_n
             tightening.forget()
         else:
-            yield Void(
-                turn.time_s,
-                "the drum turned before K fell: it slipped on loading, or the load cell was at its limit",
-            )
+            yield Void(turn.time_s, ON_LOADING)
             lever_down, slip_n = turn.direction, math.nan
 
 
@@ -160,9 +172,16 @@ def _read(force: Trace, time_s: float, uncertainty_s: float, source: Source) -> 
     around = Span(time_s - uncertainty_s - SOUND_BEFORE_S, time_s + uncertainty_s + force.step_s)
     if flaw := force.flaw_within(around):
         return Void(time_s, f"{flaw} at the slip")
-    reading = read_force(force, time_s) if time_s <= force.time_s[-1] + force.step_s else None
-    if reading is None:
+    reading = read_force(force, time_s, DOUBT_SIGMAS * uncertainty_s + force.step_s)
+    if reading is None or time_s > force.time_s[-1] + force.step_s:
         return Void(time_s, "the force channel has too few samples just before the slip")
     if reading.force_n <= NOISE_SIGMAS * reading.uncertainty_n:
         return Void(time_s, f"K was {reading.force_n:.3g} N at the slip, so the rod was slack")
-    return Slip(time_s, uncertainty_s, source, reading)
+    return Slip(time_s, uncertainty_s, source, reading, not _fell(force, time_s - STEADY_S, time_s, reading))
+
+
+def _fell(force: Trace, since_s: float, until_s: float, reading: Reading) -> bool:
+    """Whether K stood plainly above `reading` in that time."""
+    noise_n = noise_of(force.between(since_s, until_s)[1][-NOISE_SAMPLES:])
+    peak_n = float(force.outline.between(since_s, until_s)[1].max(initial=-math.inf))
+    return peak_n - reading.force_n > max(FALL_SIGMAS * noise_n, LEAST_FALL * reading.force_n)

@@ -1,4 +1,4 @@
-"""Reads K at the moment of slip, from the samples before it: once the drum moves, K may jump."""
+"""Reads K at the moment of slip. The samples before it decide, since K may jump once the drum moves."""
 
 import math
 from typing import NamedTuple
@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 from rig.analysis.slip_trace import Trace, noise_of
 from rig.recording import Floats, Span
 
-LONGEST_FIT_S = 0.5
+LONGEST_FIT_S = 0.4
+SHORTEST_FIT_S = 0.04  # a hand changes little in less, and a shorter line would follow the noise
 NOISE_FROM_S = 2.0
 FEWEST_SAMPLES = 3
 SPIKE_SIGMAS = 4.5
@@ -24,45 +25,66 @@ class Reading(NamedTuple):
     slope_n_s: float
 
 
-def read_force(force: Trace, at_s: float) -> Reading | None:
-    """The end of the longest straight line that agrees with every shorter one. None with too few samples.
-
-    A long line averages the noise; a short one follows a hand that has just paused or set off again.
-    """
+def read_force(force: Trace, at_s: float, doubt_s: float) -> Reading | None:
+    """K at `at_s`, which may be up to `doubt_s` late. None where there are too few samples."""
     fitted_s = max(LONGEST_FIT_S, 6 * force.step_s)
     since_s = force.sound_since_s(Span(at_s - max(NOISE_FROM_S, 2 * fitted_s), at_s))
     time_s, values = force.between(since_s, at_s)
     if len(values) < FEWEST_SAMPLES:
         return None
     noise_n = max(noise_of(values), 1e-5 * float(np.median(np.abs(values))))
-    usable = (time_s >= at_s - fitted_s) & ~_spikes(time_s, values, noise_n)
-    time_s, values = time_s[usable] - at_s, values[usable]
+    before = _approach(time_s - at_s, values, noise_n, fitted_s, doubt_s)
+    if before is None or force.flaw_within(Span(at_s, at_s + fitted_s)):
+        return before
+    # Where K carries on unbroken, the samples after the slip halve the noise's variance.
+    time_s, values = force.between(at_s + 1e-9, at_s + fitted_s)
+    after = _approach(at_s - time_s[::-1], values[::-1], noise_n, fitted_s, 0.0)
+    if after is None:
+        return before
+    apart_n = math.hypot(before.uncertainty_n, after.uncertainty_n)
+    if abs(after.force_n - before.force_n) > (AGREEING_SIGMAS + 1) * apart_n:
+        return before
+    share = (before.uncertainty_n / apart_n) ** 2
+    force_n = before.force_n + share * (after.force_n - before.force_n)
+    return Reading(force_n, before.uncertainty_n * math.sqrt(1 - share), before.slope_n_s)
 
-    lines: list[Reading] = []
-    for count in _growing(len(values)):
-        if time_s[-count] < time_s[-1]:
-            lines.append(_line(time_s[-count:], values[-count:], noise_n))
-    if not lines:
+
+def _approach(
+    time_s: Floats, values: Floats, noise_n: float, fitted_s: float, doubt_s: float
+) -> Reading | None:
+    """Where samples that lead up to time 0 arrive, by the longest line that agrees with every shorter one.
+
+    A long line averages the noise; a short one follows a hand that has just paused or set off again.
+    """
+    usable = ~_disturbed(time_s, values, noise_n, doubt_s)
+    usable &= time_s >= time_s.max(initial=-doubt_s - fitted_s, where=usable) - fitted_s
+    time_s, values = time_s[usable], values[usable]
+    if len(values) < FEWEST_SAMPLES or time_s[0] == time_s[-1]:
         return None
+    lines = [
+        _line(time_s[-count:], values[-count:], noise_n)
+        for count in _growing(len(values))
+        if count == len(values) or time_s[-1] - time_s[-count] >= SHORTEST_FIT_S
+    ]
     taken = 1
     while taken < len(lines) and all(_agree(short, lines[taken]) for short in lines[:taken]):
         taken += 1
     return lines[taken - 1]._replace(slope_n_s=lines[-1].slope_n_s)
 
 
-def _spikes(time_s: Floats, values: Floats, noise_n: float) -> NDArray[np.bool_]:
+def _disturbed(time_s: Floats, values: Floats, noise_n: float, doubt_s: float) -> NDArray[np.bool_]:
+    """Spikes, and all that follows a jump in the last `doubt_s`: that jump is the slip's own."""
     if len(values) < 7:
         return np.zeros(len(values), dtype=bool)
     # With the latest slope taken out, the last samples can be judged by those before them.
-    half = min(len(values) // 2, 5)
-    elapsed_s = np.maximum(time_s[-half:] - time_s[-2 * half : -half], 1e-9)
-    level = values - np.median((values[-half:] - values[-2 * half : -half]) / elapsed_s) * (
-        time_s - time_s[0]
-    )
+    half = min(len(values) // 2, max(7, int(np.count_nonzero(time_s > -LONGEST_FIT_S / 4))))
+    last_s, last = time_s[-2 * half :], values[-2 * half :]
+    slope = np.median((last[half:] - last[:half]) / np.maximum(last_s[half:] - last_s[:half], 1e-9))
+    level = values - slope * time_s
     medians = np.pad(np.median(sliding_window_view(level, 5), axis=1), 2, mode="edge")
-    return np.asarray(
-        np.abs(level - medians) > max(SPIKE_SIGMAS * noise_n, SMALLEST_SPIKE * abs(np.median(values)))
-    )
+    least_n = max(SPIKE_SIGMAS * noise_n, SMALLEST_SPIKE * abs(medians[-1]))
+    jumps = (np.abs(np.diff(medians, prepend=medians[0])) > least_n) & (time_s >= -doubt_s)
+    return np.asarray((np.abs(level - medians) > least_n) | np.logical_or.accumulate(jumps))
 
 
 def _growing(most: int) -> list[int]:
@@ -78,9 +100,8 @@ def _line(time_s: Floats, values: Floats, noise_n: float) -> Reading:
     middle_s, mean_n = float(time_s.mean()), float(values.mean())
     spread = float(np.sum((time_s - middle_s) ** 2))
     slope = float((time_s - middle_s) @ (values - mean_n)) / spread
-    return Reading(
-        mean_n - slope * middle_s, noise_n * math.sqrt(1 / len(values) + middle_s**2 / spread), slope
-    )
+    uncertainty_n = noise_n * math.sqrt(1 / len(values) + middle_s**2 / spread)
+    return Reading(mean_n - slope * middle_s, uncertainty_n, slope)
 
 
 def _agree(short: Reading, long: Reading) -> bool:

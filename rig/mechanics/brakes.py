@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from rig.errors import InputError
 
+HIGHEST_MU = 1.5  # no lining reaches it
 NEAR_LOCKING = 0.7  # of the self-locking μ
 
 
