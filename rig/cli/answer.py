@@ -22,6 +22,7 @@ class Answer:
     run: Path | None = None
     simulated: bool = False
     simulator: dict[str, Any] | None = None
+    replay: dict[str, Any] | None = None
 
     @property
     def exit_status(self) -> int:
@@ -38,6 +39,8 @@ class Answer:
         }
         if self.simulator is not None:
             answer["simulator"] = self.simulator
+        if self.replay is not None:
+            answer["replay"] = self.replay
         return json.dumps(answer, allow_nan=False)
 
 

@@ -70,6 +70,15 @@ class ChannelConfig(Section):
     def si_scale(self) -> float:
         return self.scale * si_factor(self.unit)
 
+    @property
+    def watched(self) -> bool:
+        """Whether a test depends on it. The others are recorded where they can be."""
+        return self.role not in (AUXILIARY, "temperature", "humidity")
+
+    @property
+    def needs_calibration(self) -> bool:
+        return self.watched and self.role not in ("position", "angle", "sync")
+
     @model_validator(mode="after")
     def _fits_its_role(self) -> Self:
         if self.scale == 0:

@@ -1,0 +1,60 @@
+"""rig demo"""
+
+from typing import TYPE_CHECKING
+
+from rig.cli import options
+from rig.cli.answer import Answer, finish, tell
+from rig.cli.groups import app
+
+if TYPE_CHECKING:
+    from rig.cli.keyboard import Screen
+    from rig.cli.running import Interruptions
+    from rig.runtime.runs import Analysed
+
+_SETTINGS = {"sled": {}, "friction": {"series.trials": 3}}
+_SPECIMENS = {"sled": "Demo child restraint", "friction": "Demo lining"}
+
+
+@app.command()
+def demo(
+    logs: options.Logs = options.DEFAULT_LOGS, seed: options.Seed = None, as_json: options.Json = False
+) -> None:
+    """A sled test and a friction series on simulated hardware, with reports."""
+    import asyncio
+    from functools import partial
+
+    from rig.cli.running import REPORT, Request, add_report, conduct, in_terminal
+    from rig.cli.showing import show_assessment
+    from rig.config.loading import EXAMPLES
+
+    async def both(screen: "Screen", interruptions: "Interruptions") -> "list[tuple[Analysed, Answer]]":
+        screen.say("A simulated operator runs both simulated rigs at once. It takes about 20 s.\n")
+        runs = []
+        for kind, settings in _SETTINGS.items():
+            file, specimen = EXAMPLES / f"{kind}.toml", _SPECIMENS[kind]
+            request = Request(kind, logs, file, settings, specimen=specimen, sim=True, yes=True, seed=seed)
+            runs.append(conduct(request, screen, interruptions, f"{kind:<10}"))
+        ended = await asyncio.gather(*runs, return_exceptions=True)  # so that each ends in order
+        if failures := [one for one in ended if isinstance(one, BaseException)]:
+            raise failures[0]
+        return [one for one in ended if not isinstance(one, BaseException)]
+
+    ended = in_terminal(both, as_json=as_json)
+    whole = Answer(simulated=True, simulator={"launches": 0})
+    for kind, (analysed, answer) in zip(_SETTINGS, ended, strict=True):
+        add_report(analysed, answer, logs)
+        whole.outcome = answer.outcome if whole.outcome == "completed" else whole.outcome
+        whole.run = whole.run or answer.run
+        whole.reasons += answer.reasons
+        whole.warnings += answer.warnings
+        whole.results[kind] = {"run": str(answer.run and answer.run.absolute()), **answer.results}
+        whole.simulator = (answer.simulator or {}) if kind == "sled" else whole.simulator
+        if not as_json:
+            print(f"\n{'Sled test' if kind == 'sled' else 'Friction series'}")
+            tell(answer, partial(show_assessment, kind=kind, assessment=analysed.assessment))
+            if answer.run and (answer.run / REPORT).exists():
+                print(f"Report: {answer.run / REPORT}")
+    if as_json:
+        finish(whole, as_json)
+    print("\nNext: `rig serve --sim` opens the operator console, and `rig sled run --sim` lets you fire.")
+    raise SystemExit(whole.exit_status)

@@ -1,0 +1,96 @@
+"""rig replay"""
+
+import math
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Option
+
+from rig.cli import options
+from rig.cli.answer import Answer, finish, terminal
+from rig.cli.groups import app
+from rig.errors import InputError
+
+if TYPE_CHECKING:
+    from rich.console import Console
+
+    from rig.runtime.replay import Difference, Replayed
+
+_MOST_TOLD = 12
+
+
+@app.command()
+def replay(
+    run: options.Run,
+    speed: Annotated[str, Option(metavar="X|max", help="Times real time.")] = "max",
+    settings: options.Set = None,
+    logs: options.Logs = options.DEFAULT_LOGS,
+    as_json: options.Json = False,
+) -> None:
+    """Feed a run through the supervisor and the analysis again.
+
+    With --set it shows what another calibration or geometry would have given. The run is left as it is.
+    """
+    from rig.config.loading import parse_overrides
+    from rig.runtime.replay import replay as replay_run
+    from rig.storage.runs import find_run
+
+    pace, overrides, folder = _pace(speed), parse_overrides(settings), find_run(run, logs)
+    if as_json:
+        replayed = replay_run(folder, overrides, pace)
+    else:
+        console = terminal()
+        replayed = replay_run(
+            folder, overrides, pace, lambda at_s, text: console.print(f"{at_s:8.3f} s  {text}")
+        )
+    finish(_answer(replayed), as_json, lambda console: _show(console, replayed))
+
+
+def _pace(speed: str) -> float:
+    try:
+        pace = math.inf if speed.lower() == "max" else float(speed.lower().removesuffix("x"))
+    except ValueError:
+        pace = math.nan
+    if not pace >= 0.01:
+        raise InputError(
+            f"--speed {speed} is no speed.", "Give a number from 0.01 up, such as 1 or 10, or max."
+        )
+    return pace
+
+
+def _answer(replayed: "Replayed") -> Answer:
+    run, differences = replayed.run, replayed.differences
+    outcome = "completed" if run.outcome == "interrupted" else run.outcome
+    answer = Answer(outcome, run.results, run.reasons, run.warnings, run.folder, run.recording.simulated)
+    answer.replay = {
+        "recorded_outcome": run.outcome,
+        "identical": not differences,
+        "differences": [difference._asdict() for difference in differences],
+    }
+    told = [f"{difference.key}: {_told(difference)}" for difference in differences[:_MOST_TOLD]]
+    more = f"; and {len(differences) - _MOST_TOLD} more" if len(differences) > _MOST_TOLD else ""
+    if differences and not replayed.altered:
+        cause = "The log is damaged" if run.damage else "Check whether this release corrects a result"
+        answer.reasons.append(f"The replay differs from the run. {'; '.join(told)}{more}. {cause}.")
+    elif differences and differences[0].key == "decisions":
+        answer.warnings.append(f"The supervisor would have decided otherwise: {_told(differences[0])}")
+    return answer
+
+
+def _told(difference: "Difference") -> str:
+    def word(value: Any) -> str:
+        return f"{value:.6g}" if isinstance(value, float) else "none" if value is None else str(value)
+
+    return f"was {word(difference.recorded)}, now {word(difference.replayed)}"
+
+
+def _show(console: "Console", replayed: "Replayed") -> None:
+    from rig.cli.showing import show_assessment
+
+    show_assessment(console, replayed.run.config.kind, replayed.run.assessment)
+    if not replayed.differences:
+        results = ", and the same results" if replayed.compared_results else "; the run stored no results"
+        console.print(f"The replay made the same {replayed.decisions} decisions{results}.", style="green")
+    elif replayed.altered:
+        console.print("Otherwise than in the run, which is left as it was:", style="bold")
+        for difference in replayed.differences:
+            console.print(f"  {difference.key}: {_told(difference)}", soft_wrap=True)

@@ -1,0 +1,95 @@
+"""The checks of devices, sensors and log that both rigs make. Each returns its problem, or None."""
+
+from typing import Any
+
+from rig.config.common import ChannelConfig
+from rig.supervisor.facts import Average, Facts
+from rig.units import si_factor
+
+LOG_HEALTH_STALE_S = 2.0
+
+
+def _joined(found: list[str]) -> str | None:
+    return " ".join(found) or None
+
+
+def device_lost(facts: Facts[Any]) -> str | None:
+    return _joined([f"Device {link.device}: {link.problem}" for link in facts.links.values() if link.problem])
+
+
+def sensor_silent(facts: Facts[Any]) -> str | None:
+    silent = [name for name in facts.watched if facts.fresh_reading(name) is None]
+    if not silent:
+        return None
+    devices = ", ".join(dict.fromkeys(facts.watched[name].device for name in silent))
+    return (
+        f"There is no fresh, valid reading of {', '.join(silent)}. Check the link to {devices}, its power "
+        f"and the sensors' cables; `rig doctor {facts.config.kind}` helps."
+    )
+
+
+def sensor_clipped(facts: Facts[Any]) -> str | None:
+    clipped = [name for name in facts.watched if name in facts.readings and facts.readings[name].clipped]
+    if not clipped:
+        return None
+    return f"The reading of {', '.join(clipped)} is at the end of its range. Check the sensor and its cable."
+
+
+def sensor_unsound(facts: Facts[Any]) -> str | None:
+    """Offset, noise and a dead line, on sensors that should be at rest."""
+    if not all(name in facts.averages for name in facts.watched):
+        return "The sensors have not yet been measured at rest. Wait a moment."
+    found = (unsound(name, channel, facts.averages[name]) for name, channel in facts.watched.items())
+    return _joined([problem for problem in found if problem])
+
+
+def unsound(name: str, channel: ChannelConfig, average: Average) -> str | None:
+    mean, noise = (value / si_factor(channel.unit) for value in (average.mean, average.noise))
+    if average.flat and channel.role != "sync":
+        return f"The {name} sensor seems dead: its reading never changes. Check its cable and its supply."
+    if channel.max_zero is not None and not abs(mean) <= channel.max_zero:
+        return (
+            f"The {name} sensor reads {mean:.3g} {channel.unit} at rest, and at most {channel.max_zero:g} is "
+            "allowed. Take any load off it, check its cable, or calibrate it."
+        )
+    if channel.max_noise is not None and not noise <= channel.max_noise:
+        return (
+            f"The {name} sensor is noisy: {noise:.3g} {channel.unit} rms, and at most {channel.max_noise:g} "
+            "is allowed. Keep the rig still, and check the cable's shield."
+        )
+    return None
+
+
+def calibration_overdue(facts: Facts[Any]) -> str | None:
+    found = []
+    for name, channel in facts.watched.items():
+        calibrate = f"`rig calibrate {facts.config.kind} {name}`"
+        if channel.calibration_due is None:
+            if channel.needs_calibration and not facts.start.simulated:
+                found.append(
+                    f"The {name} sensor has no calibration date. Run {calibrate}, or copy "
+                    f"channels.{name}.calibration_due from its certificate."
+                )
+        elif channel.calibration_due.isoformat() < facts.start.today:
+            found.append(
+                f"The {name} sensor's calibration ran out on {channel.calibration_due}. Run {calibrate}."
+            )
+    return _joined(found)
+
+
+def log_failing(facts: Facts[Any]) -> str | None:
+    if facts.log and facts.log.trouble:
+        return f"{facts.log.trouble} Check that disk, free some space, or choose other --logs."
+    if not facts.log or not facts.log.recording or facts.now_s - facts.log.time_s > LOG_HEALTH_STALE_S:
+        return "The log is not recording. Check the disk that holds the logs."
+    return None
+
+
+def disk_short(facts: Facts[Any]) -> str | None:
+    needed_mb = facts.config.recorder.min_free_disk_mb
+    if facts.log and facts.log.free_disk_mb >= needed_mb:
+        return None
+    free = f"{facts.log.free_disk_mb:.0f} MB" if facts.log else "an unknown space"
+    return (
+        f"The logs' disk has {free} free, and {needed_mb:g} MB are needed. Free some, or choose other --logs."
+    )

@@ -1,0 +1,22 @@
+"""The stop that the launch interlock expects."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+from rig.config.sled import SledConfig
+from rig.mechanics.sled_brake import SledBrake
+from rig.supervisor.facts import Start
+
+
+class Prediction(NamedTuple):
+    brake: SledBrake
+    pad_mu_source: str
+    stop_m: float | None  # from the end of the bar, build-up included; None: there is no brake
+
+
+def predict(config: SledConfig, start: Start) -> Prediction:
+    brake, source = config.brake.model(), "the configured brake.pad_mu"
+    # The stand's μ is static and a sliding pad may do worse, so a measurement may only lower it.
+    if start.pad_mu is not None and start.pad_mu < brake.pad_mu:
+        brake, source = replace(brake, pad_mu=start.pad_mu), start.pad_mu_source
+    return Prediction(brake, source, brake.stop_distance_m(config.sled.mass_kg, config.sled.speed_m_s))

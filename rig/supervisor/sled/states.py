@@ -1,0 +1,33 @@
+"""The sled's states, in the order of the daily cycle."""
+
+from enum import StrEnum
+
+
+class State(StrEnum):
+    CONNECTING = "connecting"
+    LOCKED_OUT = "locked-out"
+    LOCATING = "locating"  # finds out where the sled and the screw are
+    CHECKING = "checking"
+    ZEROING = "zeroing"
+    READY = "ready"
+    WARNING = "warning"
+    ARMED = "armed"
+    COMMITTING = "committing"  # stores the lock-out, and reads every interlock anew
+    FIRING = "firing"
+    FIRED = "fired"
+    COASTING = "coasting"
+    BRAKING = "braking"
+    HOLDING = "holding"
+    RUNNING_OUT = "running-out"  # aborted after firing: outputs safe, still recording
+    RELEASING = "releasing"
+    RETURNING = "returning"
+    RESETTING = "resetting"
+    COMPLETED = "completed"
+    REFUSED = "refused"
+    ABORTED = "aborted"
+
+
+BEFORE_ARMING = (State.CHECKING, State.ZEROING, State.READY)
+WHILE_ARMED = (State.WARNING, State.ARMED, State.COMMITTING)
+IN_FLIGHT = (State.FIRING, State.FIRED, State.COASTING, State.BRAKING, State.HOLDING)
+CLEARING_UP = (State.LOCATING, State.RELEASING, State.RETURNING, State.RESETTING)

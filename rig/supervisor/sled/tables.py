@@ -1,0 +1,89 @@
+"""The sled's whole cycle. In each table, the first row of the present state that applies is taken."""
+
+from rig.supervisor.events import Memory
+from rig.supervisor.machine import always
+from rig.supervisor.sled import conditions as when
+from rig.supervisor.sled.states import BEFORE_ARMING, CLEARING_UP, IN_FLIGHT, WHILE_ARMED
+from rig.supervisor.sled.states import State as S
+
+# fmt: off
+CONDITIONS = (
+    # in these states           if                                      go to
+    ((S.CONNECTING,),           when.cannot_connect,                    S.REFUSED),
+    ((S.CONNECTING,),           when.was_locked_out,                    S.LOCKED_OUT),
+    ((S.CONNECTING,),           when.cycle_was_unfinished,              S.LOCATING),
+    ((S.CONNECTING,),           when.connected,                         S.CHECKING),
+    ((S.LOCKED_OUT,),           when.wait_is_too_long,                  S.REFUSED),
+
+    ((S.CHECKING,),             when.interlocks_hold,                   S.ZEROING),
+    ((S.CHECKING,),             when.checks_keep_failing,               S.REFUSED),
+    ((S.ZEROING, S.READY),      when.interlock_fails,                   S.CHECKING),
+    ((S.ZEROING,),              when.zeroed,                            S.READY),
+
+    (WHILE_ARMED,               when.interlock_fails,                   S.ABORTED),
+    ((S.WARNING,),              when.warning_has_sounded,               S.ARMED),
+    ((S.ARMED,),                when.arming_timed_out,                  S.ABORTED),
+    ((S.COMMITTING,),           when.commit_timed_out,                  S.ABORTED),
+    ((S.COMMITTING,),           when.lockout_stored_and_all_read_anew,  S.FIRING),
+
+    (IN_FLIGHT,                 when.flight_fault,                      S.RUNNING_OUT),
+    ((S.FIRING,),               when.pulse_is_over,                     S.FIRED),
+    ((S.FIRED,),                when.launched,                          S.COASTING),
+    ((S.FIRED,),                when.misfire,                           S.RUNNING_OUT),
+    ((S.COASTING,),             when.pressure_is_up,                    S.BRAKING),
+    ((S.COASTING,),             when.no_brake,                          S.RUNNING_OUT),
+    ((S.BRAKING,),              when.overrun,                           S.RUNNING_OUT),
+    ((S.BRAKING,),              when.standstill,                        S.HOLDING),
+    ((S.BRAKING,),              when.no_standstill,                     S.RUNNING_OUT),
+    ((S.HOLDING,),              when.not_at_rest,                       S.BRAKING),
+    ((S.HOLDING,),              when.hold_is_over,                      S.LOCATING),
+    ((S.RUNNING_OUT,),          when.event_is_recorded,                 S.ABORTED),
+
+    (CLEARING_UP,               when.cannot_go_on,                      S.ABORTED),
+    ((S.LOCATING,),             when.at_rest_under_pressure,            S.RELEASING),
+    ((S.LOCATING,),             when.at_rest_and_released,              S.RETURNING),
+    ((S.RELEASING,),            when.pressure_has_fallen,               S.RETURNING),
+    ((S.RELEASING,),            when.unsafe_to_release,                 S.LOCATING),
+    ((S.RELEASING,),            when.release_is_stuck,                  S.ABORTED),
+    ((S.RETURNING,),            when.at_home,                           S.RESETTING),
+    ((S.RETURNING,),            when.braked_again,                      S.LOCATING),
+    ((S.RESETTING,),            when.left_home,                         S.RETURNING),
+    ((S.RESETTING,),            when.screw_in_after_this_launch,        S.COMPLETED),
+    ((S.RESETTING,),            when.screw_in,                          S.CHECKING),
+)
+
+ACTIONS = (
+    # in these states           on              if                      go to
+    ((S.LOCKED_OUT,),           "acknowledge",  when.wait_is_over,      S.LOCATING),
+    ((S.READY,),                "arm",          always,                 S.WARNING),
+    ((S.ARMED,),                "fire",         always,                 S.COMMITTING),
+    ((S.LOCKED_OUT,),           "abort",        when.locked_out,        S.REFUSED),
+    ((S.CHECKING,),             "abort",        when.interlock_fails,   S.REFUSED),
+    ((S.CONNECTING,),           "abort",        always,                 S.ABORTED),
+    (BEFORE_ARMING,             "abort",        always,                 S.ABORTED),
+    (WHILE_ARMED,               "abort",        always,                 S.ABORTED),
+    (IN_FLIGHT,                 "abort",        always,                 S.RUNNING_OUT),
+    (CLEARING_UP,               "abort",        always,                 S.ABORTED),
+)
+
+# In every other state, every output is off.
+OUTPUTS: dict[str, set[str]] = {
+    S.WARNING:      {"warning", "arm"},
+    S.ARMED:        {"warning", "arm"},
+    S.COMMITTING:   {"warning", "arm"},
+    S.FIRING:       {"warning", "arm", "fire"},
+    S.FIRED:        {"warning"},
+    S.COASTING:     {"warning"},
+    S.BRAKING:      {"warning"},
+    S.RELEASING:    {"release"},
+}
+
+# What a restart must find from this state on.
+MEMORY: dict[str, Memory] = {
+    S.CHECKING:     Memory.IDLE,
+    S.COMMITTING:   Memory.LOCKED_OUT,
+    S.COASTING:     Memory.UNFINISHED,
+    S.LOCATING:     Memory.UNFINISHED,
+    S.COMPLETED:    Memory.IDLE,
+}
+# fmt: on

@@ -1,0 +1,1 @@
+"""The friction stand's supervisor. Start at tables.py."""

@@ -1,0 +1,25 @@
+"""The stand's states, in the order of a series."""
+
+from enum import StrEnum
+
+
+class State(StrEnum):
+    CONNECTING = "connecting"
+    UNLOADING = "unloading"
+    TARING = "taring"
+    TIGHTENING = "tightening"
+    LOADING = "loading"
+    SLACKENING = "slackening"
+    SLIPPING = "slipping"  # records on, so that the analysis can trace the slip back to its onset
+    MEASURED = "measured"
+    VOID = "void"
+    LIFTING = "lifting"
+    RECONNECTING = "reconnecting"
+    COMPLETED = "completed"
+    REFUSED = "refused"
+    ABORTED = "aborted"
+
+
+BEFORE_TARE = (State.UNLOADING, State.TARING)
+IN_TRIAL = (State.LOADING, State.SLACKENING, State.SLIPPING)
+BETWEEN_TRIALS = (State.LIFTING, State.TIGHTENING)
