@@ -26,6 +26,7 @@ from rig.storage.summary import INTERRUPTED
 from rig.supervisor.facts import Start
 from rig.supervisor.machine import Check
 from rig.supervisor.sled.prediction import predict
+from rig.supervisor.sled.states import State
 
 UNFIRED_SHOWN_S = 30.0  # the end of a sled run that never fired
 
@@ -122,7 +123,7 @@ def conclude(
     recording, figures = capture.recording(folder.name)
     if isinstance(config, SledConfig):
         if capture.has_event:
-            assessment = analyse_sled(recording, config, corridor)
+            assessment = _assess_launch(config, recording, corridor)
         figures["launch"] = launch_figures(config, start_of(capture.header))
     elif isinstance(config, FrictionConfig):
         assessment = _assess_series(capture, config, recording, folder, slip_times_s)
@@ -152,6 +153,14 @@ def as_captured(
         damage=list(damage),
         origin_s=capture.origin_s,
     )
+
+
+def _assess_launch(config: SledConfig, recording: Recording, corridor: str | None) -> Assessment:
+    assessment = analyse_sled(recording, config, corridor)
+    launched = any(mark[1:] == ("state", State.COASTING) for mark in recording.marks)
+    if launched or assessment.figures["pulse"]["peak_g"] is not None:
+        return assessment
+    return Assessment(left_out={"pulse": "The recording shows no launch."})  # and so no specimen has passed
 
 
 def _assess_series(

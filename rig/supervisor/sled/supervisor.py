@@ -22,6 +22,7 @@ class SledSupervisor(Supervisor[SledFacts]):
         super().__init__(SledFacts(config, start), State.CONNECTING)
         self._memory = Memory(start.memory)
         self._memory_sent: Memory | None = None
+        self._outputs_sent: frozenset[str] = frozenset()
         self._last_checks: list[Check] = []
 
     def checks(self) -> list[Check]:
@@ -54,6 +55,9 @@ class SledSupervisor(Supervisor[SledFacts]):
                 f"The rig is locked out for {self.facts.config.safety.lockout_s:g} s from the fire command. "
                 "After that, start again and acknowledge."
             )
+        on = frozenset(tables.OUTPUTS.get(state, set()) & self.facts.config.outputs.keys())
+        if on != self.facts.outputs_on:
+            self.facts.set_outputs(on)
         return super()._enter(state, reasons)
 
     def _memory_after_abort(self) -> Memory:
@@ -63,10 +67,9 @@ class SledSupervisor(Supervisor[SledFacts]):
 
     def _commands(self) -> list[Command]:
         commands: list[Command] = []
-        on = frozenset(tables.OUTPUTS.get(self.state, set()) & self.facts.config.outputs.keys())
-        if on != self.facts.outputs_on or self.ended:
-            self.facts.set_outputs(on)
-            commands.append(SetOutputs(on))
+        if self.facts.outputs_on != self._outputs_sent or self.ended:
+            self._outputs_sent = self.facts.outputs_on
+            commands.append(SetOutputs(self._outputs_sent))
         # An old lock-out is not stored again, which would start its wait anew.
         kept_lockout = self._memory == Memory.LOCKED_OUT and self.state != State.COMMITTING
         if self._memory != self._memory_sent and not kept_lockout:
