@@ -1,21 +1,25 @@
 """What the lab's history means for the next run. It links the two rigs."""
 
 from collections.abc import Collection
-from datetime import date, timedelta
+from datetime import date
 from typing import Any, NamedTuple, TypeVar
 
 from rig.config.common import RigConfig
 from rig.config.friction import FrictionConfig
 from rig.config.sled import SledConfig
 from rig.errors import InputError
-from rig.runtime.calibrations import calibrations_in_force, channel_keys, measured_bearing
-from rig.runtime.upkeep import RECENT_STOPS, Upkeep
+from rig.runtime.calibrations import (
+    calibration_warnings,
+    calibrations_in_force,
+    channel_keys,
+    measured_bearing,
+)
+from rig.runtime.upkeep import CLEARANCE_UNCERTAINTY_MM, RECENT_STOPS, Upkeep, standing_test
 from rig.storage.history import History
 from rig.storage.summary import RunSummary, run_figures
 
 ConfigT = TypeVar("ConfigT", bound=RigConfig)
 
-CALIBRATION_NOTICE = timedelta(days=14)
 LEAST_MU = 0.001  # a lower bound can be negative, and no brake model takes that
 
 
@@ -35,7 +39,7 @@ class LiningSeries(NamedTuple):
 
 
 def apply_history(config: ConfigT, history: History, keep: Collection[str] | None = None) -> ConfigT:
-    """Lays calibrations and the measured bearing torque over the config, but not over the keys in `keep`."""
+    """Lays what was measured over the config. The keys in `keep` stay, unless the launch depends on them."""
 
     def kept(key: str) -> bool:
         return any(f"{key}.".startswith(f"{own}.") for own in keep or ())
@@ -43,29 +47,32 @@ def apply_history(config: ConfigT, history: History, keep: Collection[str] | Non
     channels = dict(config.channels)
     for name, calibration in calibrations_in_force(config, history).items():
         keys = channel_keys(calibration, channels[name].unit)
-        if kept(
-            f"channels.{name}.scale"
-        ):  # the uncertainty and the date vouch for the calibrated scale alone
-            keys = {"offset": keys["offset"]}
-        update = {key: value for key, value in keys.items() if not kept(f"channels.{name}.{key}")}
-        channels[name] = channels[name].model_copy(update=update)
+        # The uncertainty and the date vouch for the calibrated scale alone.
+        if not kept(f"channels.{name}.scale"):
+            update = {key: value for key, value in keys.items() if not kept(f"channels.{name}.{key}")}
+            channels[name] = channels[name].model_copy(update=update)
     sections: dict[str, Any] = {"channels": channels}
     bearing = measured_bearing(history)
     if isinstance(config, FrictionConfig) and bearing and not kept("load.bearing_torque_nm"):
-        for section, key in (("load", "torque_nm"), ("uncertainty", "uncertainty_nm")):
-            if not kept(f"{section}.bearing_torque_nm"):
-                measured = {"bearing_torque_nm": bearing.data[key]}
-                sections[section] = getattr(config, section).model_copy(update=measured)
+        sections["load"] = config.load.model_copy(update={"bearing_torque_nm": bearing.data["torque_nm"]})
+        # It is measured with no weight on the shaft, so the config's allowance for that stays.
+        doubt_nm = max(config.uncertainty.bearing_torque_nm, bearing.data["uncertainty_nm"])
+        sections["uncertainty"] = config.uncertainty.model_copy(update={"bearing_torque_nm": doubt_nm})
+    if isinstance(config, SledConfig) and (test := standing_test(history)):
+        clearance_mm = test.data["clearance_mm"]
+        if clearance_mm > config.brake.clearance_mm + CLEARANCE_UNCERTAINTY_MM:
+            sections["brake"] = config.brake.model_copy(update={"clearance_mm": clearance_mm})
     return config.model_copy(update=sections)
 
 
 def governing_mu(config: SledConfig, history: History) -> GoverningMu:
     """The μ that the launch interlock predicts with. A measurement can lower it, and never raise it."""
-    candidates = [
-        GoverningMu(config.brake.pad_mu, "the configured brake.pad_mu"),
-        _from_the_stand(config, history),
-        _from_recent_stops(Upkeep(config, history)),
-    ]
+    with history.at_one_look():
+        candidates = [
+            GoverningMu(config.brake.pad_mu, "the configured brake.pad_mu"),
+            _from_the_stand(config, history),
+            _from_recent_stops(Upkeep(config, history)),
+        ]
     return min(filter(None, candidates), key=lambda candidate: candidate.mu)
 
 
@@ -94,27 +101,36 @@ def _from_recent_stops(upkeep: Upkeep) -> GoverningMu | None:
 
 
 def upkeep_warnings(config: RigConfig, history: History, results: dict[str, Any] | None = None) -> list[str]:
-    """What is due. Given a new run's results, also whether its stop has changed."""
+    """What is due, and what stands in for the config. Given a new run's results, whether its stop changed."""
     today = date.today()
-    warnings = [
-        f"The calibration of {name} runs out on {due}. Renew it with `rig calibrate {config.kind} {name}`."
-        for name, channel in config.channels.items()
-        if (due := channel.calibration_due) and today <= due <= today + CALIBRATION_NOTICE
-    ]
+    warnings = calibration_warnings(config, history, today)
     if isinstance(config, SledConfig):
         new_stop = run_figures(config.as_stored(), results) if results else None
         warnings += [due.text for due in Upkeep(config, history).due(today, new_stop)]
-    bearing = measured_bearing(history)
-    if (
-        isinstance(config, FrictionConfig)
-        and bearing
-        and config.load.bearing_torque_nm == bearing.data["torque_nm"]
-    ):
-        warnings.append(
-            f"The bearing torque measured on {bearing.made_at.date()}, {bearing.data['torque_nm']:.3f} N·m, "
-            "stands in for the config's load.bearing_torque_nm."
-        )
+        if (test := standing_test(history)) and config.brake.clearance_mm == test.data["clearance_mm"]:
+            warnings.append(
+                f"The clearance that the standing test of {test.made_at.date()} found, "
+                f"{config.brake.clearance_mm:.2f} mm, stands in for the config's brake.clearance_mm."
+            )
+    if isinstance(config, FrictionConfig):
+        torque_nm = config.load.bearing_torque_nm
+        if (bearing := measured_bearing(history)) and torque_nm == bearing.data["torque_nm"]:
+            warnings.append(
+                f"The bearing torque measured on {bearing.made_at.date()}, {torque_nm:.3f} N·m, "
+                "stands in for the config's load.bearing_torque_nm."
+            )
     return warnings
+
+
+def maintenance_status(
+    config: SledConfig, history: History, today: date, stops: int
+) -> tuple[dict[str, Any], list[str]]:
+    """The brake's upkeep with the trend of so many stops, and a warning for all that is due."""
+    with history.at_one_look():
+        upkeep, launch = Upkeep(config, history), governing_mu(config, history)
+    status = upkeep.status(today)
+    status |= {"launch_mu": launch.mu, "launch_mu_source": launch.source, "trend": upkeep.trend(stops)}
+    return status, [*(due["text"] for due in status["due"]), *calibration_warnings(config, history, today)]
 
 
 def lining_series(
@@ -136,12 +152,9 @@ def measured_lining(history: History, name: str, condition: str = "dry") -> Lini
     if series := lining_series(history, name, condition):
         return series[-1]
     known = sorted({f"{one.lining} ({one.condition})" for one in lining_series(history)})
-    raise InputError(
-        f"{history.logs} has no {'simulated' if history.simulated else 'real'} series on {name} ({condition}).",
-        f"Use one of: {', '.join(known)}."
-        if known
-        else "Measure it with `rig friction run`, or check --logs.",
-    )
+    which = "simulated" if history.simulated else "real"
+    remedy = f"Use one of: {', '.join(known)}." if known else "Run `rig friction run`, or check --logs."
+    raise InputError(f"{history.logs} has no {which} series on {name} ({condition}).", remedy)
 
 
 def plain_name(name: str) -> str:

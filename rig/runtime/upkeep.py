@@ -1,11 +1,12 @@
 """The sled brake's upkeep: what was done, what is due, and how the stops have changed."""
 
 from collections.abc import Mapping, Sequence
-from datetime import date, datetime, timedelta
+from datetime import date, datetime, time, timedelta
 from statistics import median
 from typing import Any, NamedTuple
 
 from rig.config.sled import SledConfig
+from rig.errors import InputError
 from rig.storage.history import History, Record
 from rig.storage.summary import STOP_FIGURES, RunSummary
 from rig.units import KM_H
@@ -17,6 +18,7 @@ RECENT_STOPS = 5
 CHANGED_STOP_PCT = 5.0  # about what 0.15 mm more clearance does to the published brake
 CLEARANCE_UNCERTAINTY_MM = 0.05
 _CONDITIONS = ("mass_kg", "speed_km_h", "preload_mm")
+_EARLIEST_JOB = date(2000, 1, 1)
 _JOULES_IN_KWH = 3.6e6
 
 Figures = Mapping[str, float]
@@ -43,9 +45,7 @@ class Upkeep:
         self.stops = list(launches.values())
 
     def last(self, *topics: str) -> Record | None:
-        """Of two made at the same time, the one that was added later."""
-        records = [record for record in reversed(self._records) if record.topic in topics]
-        return max(records, key=lambda record: record.made_at, default=None)
+        return _latest([record for record in self._records if record.topic in topics])
 
     def stops_since(self, *jobs: str) -> list[RunSummary]:
         done = self.last(*jobs)
@@ -101,9 +101,10 @@ class Upkeep:
 
     def _leak_found(self) -> str | None:
         test = self.last("bleed", BRAKE_TEST)
-        if test is None or not test.data.get("leaks"):
+        if test is None or not (test.data.get("leaks") or test.data.get("no_brake")):
             return None
-        return f"The standing test of {test.made_at.date()} found a leak: mend it, then bleed."
+        found = "no pressure" if test.data["no_brake"] else "a leak"
+        return f"The standing test of {test.made_at.date()} found {found}: mend it, then bleed."
 
     def _adjustment_follows(self) -> str | None:
         done = self.last(*JOBS)
@@ -173,10 +174,24 @@ class Upkeep:
         ]
 
 
-def record_job(
-    history: History, job: str, operator: str, note: str = "", on: datetime | None = None
-) -> Record:
-    return history.add(job, operator, {"note": note}, on)
+def record_job(history: History, job: str, operator: str, note: str = "", on: date | None = None) -> Record:
+    """A job of an earlier day counts from that day's start, so that none of its stops is forgotten."""
+    today = date.today()
+    if on is not None and not _EARLIEST_JOB <= on <= today:
+        raise InputError(f"No job can have been done on {on}.", f"Give --on a day up to today, {today}.")
+    made = datetime.combine(on, time.min) if on and on < today else None
+    return history.add(job, operator, {"note": note}, made)
+
+
+def standing_test(history: History) -> Record | None:
+    """The last one, unless the brake has been worked on since."""
+    latest = _latest(history.records(*JOBS, BRAKE_TEST))
+    return latest if latest and latest.topic == BRAKE_TEST else None
+
+
+def _latest(records: list[Record]) -> Record | None:
+    """Of two made at the same time, the one that was added later."""
+    return max(reversed(records), key=lambda record: record.made_at, default=None)
 
 
 def _same_conditions(one: Figures, other: Figures) -> bool:

@@ -10,8 +10,10 @@ from typing import NamedTuple
 
 from rig.errors import InputError
 from rig.storage.database import history_file, reading, writing
-from rig.storage.layout import RESULTS, SEGMENT
+from rig.storage.layout import DROPPED_TRIALS, RESULTS, SEGMENT
 from rig.storage.summary import RUNNING, UNREADABLE, RunSummary, summarise
+
+_BESIDE_THE_LOG = (RESULTS, DROPPED_TRIALS)
 
 
 class _Row(NamedTuple):
@@ -84,9 +86,9 @@ def _state(folder: str) -> int | None:
     files = []
     with contextlib.suppress(OSError), os.scandir(folder) as found:
         for file in found:
-            if file.name == RESULTS or SEGMENT.fullmatch(file.name):
+            if file.name in _BESIDE_THE_LOG or SEGMENT.fullmatch(file.name):
                 status = file.stat()
                 files.append((file.name, status.st_size, status.st_mtime_ns))
-    if all(name == RESULTS for name, _, _ in files):
+    if all(name in _BESIDE_THE_LOG for name, _, _ in files):
         return None
     return zlib.crc32(repr(sorted(files)).encode())

@@ -2,9 +2,11 @@
 
 import json
 import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
 from datetime import datetime
 from pathlib import Path
-from typing import Any, NamedTuple, Self
+from typing import Any, NamedTuple
 
 from rig.storage.catalogue import catalogue
 from rig.storage.database import damaged, history_file, reading, writing
@@ -32,17 +34,24 @@ class History:
         self.logs = logs
         self.simulated = simulated
         self.file = history_file(logs, simulated)
+        self._seen: list[RunSummary] | None = None
         self.records()
 
-    def __enter__(self) -> Self:
-        return self
+    @contextmanager
+    def at_one_look(self) -> Iterator[None]:
+        """Within it, the runs' folders are looked through only once."""
+        outer, self._seen = self._seen, self._catalogue()
+        try:
+            yield
+        finally:
+            self._seen = outer
 
-    def __exit__(self, *_: object) -> None:
-        """There is nothing left open."""
+    def _catalogue(self) -> list[RunSummary]:
+        return catalogue(self.logs) if self._seen is None else self._seen
 
     def runs(self, kind: str) -> list[RunSummary]:
         """Oldest first."""
-        return [run for run in catalogue(self.logs) if run.kind == kind and run.simulated == self.simulated]
+        return [run for run in self._catalogue() if run.kind == kind and run.simulated == self.simulated]
 
     def records(self, *topics: str) -> list[Record]:
         """Those on the given topics, or all, in the order in which they were added."""

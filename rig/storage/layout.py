@@ -3,6 +3,7 @@
 import json
 import os
 import re
+import zlib
 from datetime import datetime
 from itertools import count
 from pathlib import Path
@@ -65,12 +66,17 @@ def is_recording(folder: Path) -> bool:
         return False
 
 
+def checksum_of(content: dict[str, Any]) -> int:
+    return zlib.crc32(json.dumps(content, sort_keys=True).encode())
+
+
 def save_json(file: Path, content: dict[str, Any]) -> None:
-    """Leaves the old file or the new one, never half of either."""
+    """Adds a checksum. Leaves the old file or the new one, never half of either."""
+    content = json.loads(json.dumps(content))  # as it will be read
     draft = file.with_name(f"{file.name}.{os.getpid()}.part")
     try:
         with draft.open("w", encoding="utf-8") as stream:
-            json.dump(content, stream, indent=1)
+            json.dump({**content, "checksum": checksum_of(content)}, stream, indent=1)
             stream.flush()
             os.fsync(stream.fileno())
         draft.replace(file)

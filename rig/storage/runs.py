@@ -1,20 +1,17 @@
 """Finds and lists runs, and keeps what is added to a run's folder after its log is closed."""
 
 import contextlib
-import json
-from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from rig.errors import InputError
 from rig.storage.catalogue import catalogue, enter
-from rig.storage.layout import DROPPED_TRIALS, RESULTS, SEGMENT, NewerFormatError, save_json, segments
-from rig.storage.summary import RESULTS_VERSION, RunSummary, checksum_of, log_bytes, particulars
+from rig.storage.drops import decisions
+from rig.storage.layout import RESULTS, SEGMENT, save_json, segments
+from rig.storage.summary import RESULTS_VERSION, RunSummary, particulars, source_bytes
 
 if TYPE_CHECKING:
     from rig.storage.entries import Header
-
-DROPS_VERSION = 1
 
 
 def is_run(name: str | Path, logs: Path) -> bool:
@@ -42,15 +39,21 @@ def _locate(name: str | Path, logs: Path) -> Path | None:
 
 def list_runs(logs: Path, search: str = "") -> list[RunSummary]:
     """Real and simulated runs, oldest first."""
+    if logs.is_file():
+        raise InputError(f"{logs} is a file.", "Give --logs the folder that holds the runs.")
     return [run for run in catalogue(logs) if not search or run.matches(search)]
+
+
+def runs_under(folder: Path) -> list[Path]:
+    """The folders of the runs at any depth, by name. Unlike `list_runs`, it writes nothing."""
+    return sorted({file.parent for file in folder.rglob("log-*.mcap") if SEGMENT.fullmatch(file.name)})
 
 
 def record_run(folder: Path, header: "Header", end_data: dict[str, Any]) -> bool:
     """Whether results.json could be written. The log holds the same, so a failure loses nothing."""
     try:
-        stored = {"version": RESULTS_VERSION, **particulars(header, end_data), "log_bytes": log_bytes(folder)}
-        stored = json.loads(json.dumps(stored))
-        save_json(folder / RESULTS, {**stored, "checksum": checksum_of(stored)})
+        stored = {"version": RESULTS_VERSION, **particulars(header, end_data)}
+        save_json(folder / RESULTS, {**stored, "source_bytes": source_bytes(folder)})
     except OSError:
         return False
     enter(folder)
@@ -59,30 +62,5 @@ def record_run(folder: Path, header: "Header", end_data: dict[str, Any]) -> bool
 
 def dropped_trials(folder: Path) -> dict[int, str]:
     """The reason for each trial that a person has dropped, by its number from 1."""
-    return {drop["trial"]: drop["reason"] for drop in trial_drops(folder)}
-
-
-def trial_drops(folder: Path) -> list[dict[str, Any]]:
-    """Each drop's trial, reason, operator and time."""
-    file = folder / DROPPED_TRIALS
-    if not file.exists():
-        return []
-    try:
-        stored = json.loads(file.read_text(encoding="utf-8"))
-        if stored["version"] > DROPS_VERSION:
-            raise NewerFormatError(file, stored["version"], DROPS_VERSION)
-        if stored.pop("checksum") == checksum_of(stored):
-            return list(stored["drops"])
-    except (ValueError, KeyError, TypeError):
-        pass
-    raise InputError(
-        f"{file} is damaged or was edited, so it is unknown which trials count.",
-        "Restore it from a backup, or delete it and drop the trials again with `rig friction drop`.",
-    )
-
-
-def record_drop(folder: Path, trial: int, reason: str, operator: str) -> None:
-    made = datetime.now().astimezone().isoformat("T", "seconds")
-    drop = {"trial": trial, "reason": reason, "operator": operator, "made": made}
-    stored = {"version": DROPS_VERSION, "drops": [*trial_drops(folder), drop]}
-    save_json(folder / DROPPED_TRIALS, {**stored, "checksum": checksum_of(stored)})
+    latest = {decision["trial"]: decision for decision in decisions(folder)}
+    return {trial: decision["reason"] for trial, decision in latest.items() if decision["dropped"]}

@@ -3,14 +3,14 @@
 import contextlib
 import json
 import math
-import zlib
 from collections.abc import Mapping
 from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from rig.errors import RigError
-from rig.storage.layout import RESULTS, is_recording, segments
+from rig.storage.drops import revised_end
+from rig.storage.layout import DROPPED_TRIALS, RESULTS, checksum_of, is_recording, segments
 
 if TYPE_CHECKING:
     from rig.storage.entries import Header
@@ -93,8 +93,9 @@ def particulars(header: "Header", end: dict[str, Any]) -> dict[str, Any]:
     }
 
 
-def log_bytes(folder: Path) -> int:
-    return sum(file.stat().st_size for file in segments(folder))
+def source_bytes(folder: Path) -> int:
+    """The size of the files that results.json is made from."""
+    return sum(file.stat().st_size for file in (*segments(folder), *folder.glob(DROPPED_TRIALS)))
 
 
 def stored_particulars(folder: Path) -> dict[str, Any] | None:
@@ -102,7 +103,11 @@ def stored_particulars(folder: Path) -> dict[str, Any] | None:
     with contextlib.suppress(OSError, ValueError, KeyError, TypeError, AttributeError):
         stored: dict[str, Any] = json.loads((folder / RESULTS).read_text(encoding="utf-8"))
         sound = stored.pop("checksum") == checksum_of(stored)
-        if sound and (stored.pop("version"), stored.pop("log_bytes")) == (RESULTS_VERSION, log_bytes(folder)):
+        if (
+            sound
+            and stored.pop("version") == RESULTS_VERSION
+            and stored.pop("source_bytes") == source_bytes(folder)
+        ):
             return stored
     return None
 
@@ -114,12 +119,8 @@ def read_particulars(folder: Path) -> dict[str, Any]:
 
     running = is_recording(folder)  # asked first, or a run that ends meanwhile would seem interrupted
     log = RunLog(folder)
-    ended = None if running else log.end()
+    ended = None if running else revised_end(folder) or log.end()
     return particulars(log.header, ended or {"outcome": RUNNING if running else INTERRUPTED})
-
-
-def checksum_of(content: dict[str, Any]) -> int:
-    return zlib.crc32(json.dumps(content, sort_keys=True).encode())
 
 
 def summarise(folder: Path) -> RunSummary:

@@ -4,10 +4,10 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from rig.errors import InputError
+from rig.storage.drops import decisions
 from rig.storage.entries import END, Header, Samples
 from rig.storage.layout import RESULTS, NewerFormatError, is_recording
 from rig.storage.reader import Damage, RunLog, UnreadableLogError
-from rig.storage.runs import trial_drops
 from rig.storage.summary import stored_particulars
 
 
@@ -52,7 +52,7 @@ def verify_run(folder: Path) -> Verification:
 
 def _check_the_other_files(folder: Path, found: Verification) -> None:
     try:
-        trial_drops(folder)
+        decisions(folder)
     except NewerFormatError:
         raise
     except InputError as error:

@@ -15,7 +15,7 @@ def _small_chunks(monkeypatch):
 
 
 def read_damaged(folder, entries, originals):
-    """Checks that nothing read is wrong and that all that is lost is owned up to. Returns how much is lost."""
+    """Checks that nothing read is wrong and that every loss is owned up to. Returns how much is lost."""
     log = RunLog(folder)
     numbered = dict(log.numbered())
     assert log.header == HEADER

@@ -1,0 +1,158 @@
+"""`rig maintenance`."""
+
+from datetime import date, datetime
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, Literal, NoReturn
+
+from typer import Argument, Context, Option
+
+from rig.cli import options
+from rig.cli.answer import Answer, finish
+from rig.cli.groups import app, group
+from rig.cli.listing import figure, moment, print_facts, print_table
+
+if TYPE_CHECKING:
+    from rich.console import Console
+
+    from rig.config.sled import SledConfig
+    from rig.storage.history import History
+
+maintenance = group("The sled brake's upkeep. By itself: what is due, and the trend of the stops.")
+app.add_typer(maintenance, name="maintenance")
+
+SimHistory = Annotated[bool, Option("--sim", help="Use the simulated rig's history.")]
+Job = Annotated[Literal["bleed", "adjust", "pads"], Argument(metavar="bleed|adjust|pads", help="The job.")]
+Day = Annotated[
+    datetime | None, Option("--on", formats=["%Y-%m-%d"], metavar="YYYY-MM-DD", help="Default: just now.")
+]
+
+_STOPS_SHOWN = 10
+_TREND = {
+    "mass_kg": ("Mass, kg", "g"),
+    "speed_km_h": ("Speed, km/h", "g"),
+    "stop_distance_m": ("Stop, m", ".3f"),
+    "mfdd_m_s2": ("MFDD, m/s²", ".1f"),
+    "plateau_pressure_mpa": ("Pressure, MPa", ".2f"),
+    "pad_mu": ("Pad μ", ".3f"),
+    "clearance_mm": ("Clearance, mm", ".2f"),
+}
+
+
+@maintenance.callback(invoke_without_command=True)
+def status(
+    context: Context,
+    last: Annotated[int, Option("--last", min=1, metavar="N", help="How many stops to list.")] = _STOPS_SHOWN,
+    config_file: options.ConfigFile = None,
+    settings: options.Set = None,
+    logs: options.Logs = options.DEFAULT_LOGS,
+    sim: SimHistory = False,
+    as_json: options.Json = False,
+) -> None:
+    from rig.errors import InputError
+    from rig.storage.history import History
+
+    if context.invoked_subcommand is None:
+        _answer_with_status(_config(config_file, settings), History(logs, sim), last, as_json)
+    # Ignored, --sim here would put a trial's record into the real history.
+    if config_file or settings or sim or as_json or (logs, last) != (options.DEFAULT_LOGS, _STOPS_SHOWN):
+        raise InputError("An option comes too early.", f"Put it after `{context.invoked_subcommand}`.")
+
+
+@maintenance.command()
+def record(
+    job: Job,
+    note: Annotated[str, Option("--note", metavar="TEXT", help="Anything worth keeping.")] = "",
+    on: Day = None,
+    operator: options.Operator = None,
+    config_file: options.ConfigFile = None,
+    settings: options.Set = None,
+    logs: options.Logs = options.DEFAULT_LOGS,
+    sim: SimHistory = False,
+    as_json: options.Json = False,
+) -> None:
+    """Record that the brake was bled, its clearance set, or its pads changed."""
+    from rig.runtime.upkeep import record_job
+    from rig.storage.history import History
+
+    config, history = _config(config_file, settings), History(logs, sim)
+    record_job(history, job, options.operator_name(operator), note, on.date() if on else None)
+    _answer_with_status(config, history, _STOPS_SHOWN, as_json)
+
+
+@maintenance.command("brake-test")
+def brake_test(
+    hold_s: Annotated[int, Option("--hold-s", min=1, max=120, metavar="S", help="Watch this long.")] = 10,
+    operator: options.Operator = None,
+    config_file: options.ConfigFile = None,
+    settings: options.Set = None,
+    logs: options.Logs = options.DEFAULT_LOGS,
+    sim: options.Sim = False,
+    yes: options.Yes = False,
+    faults: options.Faults = None,
+    seed: options.Seed = None,
+    as_json: options.Json = False,
+) -> None:
+    """Measure clearance and leak, with the sled standing off the bar. It never arms."""
+    from rig.cli.guiding import guided
+    from rig.config.loading import parse_overrides
+    from rig.runtime.bench import bench
+    from rig.runtime.brake_test import standing_brake_test
+
+    answer = guided(
+        bench("sled", config_file, parse_overrides(settings), logs, sim, seed, faults or ()),
+        lambda rig, guide: standing_brake_test(rig, hold_s, guide),
+        options.operator_name(operator),
+        sim,
+        yes,
+    )
+    finish(answer, as_json, lambda console: console.print(f"Recorded: {_test_in_words(answer.results)}."))
+
+
+def _config(file: Path | None, settings: list[str] | None) -> "SledConfig":
+    from rig.config.loading import find_config, load_config, parse_overrides
+    from rig.config.sled import SledConfig
+
+    return load_config(SledConfig, find_config("sled", file), parse_overrides(settings))
+
+
+def _answer_with_status(config: "SledConfig", history: "History", last: int, as_json: bool) -> NoReturn:
+    from rig.runtime.lab_memory import maintenance_status
+
+    results, warnings = maintenance_status(config, history, date.today(), last)
+    answer = Answer(results=results, warnings=warnings, simulated=history.simulated)
+    finish(answer, as_json, lambda console: _show(console, results))
+
+
+def _show(console: "Console", status: dict[str, Any]) -> None:
+    from rig.runtime.upkeep import JOBS
+
+    jobs = (
+        (JOBS[name], moment(job["made"]) or "not on record", job["stops_since"], job["operator"], job["note"])
+        for name, job in status["jobs"].items()
+    )
+    print_table(console, ("Job", "Last done", "Stops since", "Operator", "Note"), jobs)
+    test = status["brake_test"]
+    facts = {
+        "Bleeding due": status["bleed_due"],
+        "Last standing test": test and f"{moment(test['made'])}: {_test_in_words(test)}",
+        "Clearance, last measured": figure(status["clearance_mm"], ".2f", "mm"),
+        "Wear of each pad": figure(status["pad_wear_mm"], ".2g", "mm, from the energy of the stops"),
+        "Fade of the MFDD": figure(status["mfdd_fade_pct"], ".1f", "% since these pads' first stop"),
+        "Fade of the pad μ": figure(status["pad_mu_fade_pct"], ".1f", "%"),
+        "μ for the next launch": f"{status['launch_mu']:.3f}, from {status['launch_mu_source']}",
+    }
+    console.print()
+    print_facts(console, facts)
+    console.print()
+    stops = ([row["id"], *(figure(row[key], _TREND[key][1]) for key in _TREND)] for row in status["trend"])
+    print_table(console, ["Run", *(heading for heading, _ in _TREND.values())], stops)
+    console.print(f"Stops on record: {status['stops']}.{'' if status['due'] else ' No job is due.'}")
+
+
+def _test_in_words(test: dict[str, Any]) -> str:
+    if test["no_brake"]:
+        return "no pressure"
+    return (
+        f"{test['pressure_mpa']:.2f} MPa, clearance {test['clearance_mm']:.2f} mm, "
+        f"losing {max(0.0, test['leak_pct_s']):.2f} % a second"
+    )

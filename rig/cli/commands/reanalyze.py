@@ -1,0 +1,83 @@
+"""`rig runs reanalyze`."""
+
+import contextlib
+import sys
+from collections import Counter
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument
+
+from rig.cli.answer import Answer, finish, terminal
+from rig.cli.groups import runs
+from rig.cli.options import DEFAULT_LOGS, Json, Logs, Set
+
+if TYPE_CHECKING:
+    from rich.console import Console
+
+    from rig.runtime.reanalysis import Reanalysed
+
+_CHANGES_SHOWN = 5  # of each run; --json has them all
+
+
+@runs.command()
+def reanalyze(
+    folder: Annotated[
+        Path | None, Argument(metavar="[FOLDER]", help="A folder of runs, or one run. Default: the logs.")
+    ] = None,
+    settings: Set = None,
+    logs: Logs = DEFAULT_LOGS,
+    as_json: Json = False,
+) -> None:
+    """Analyse every run again, and say which results differ from the stored ones.
+
+    It uses every core, and changes no file.
+    """
+    from rig.config.loading import parse_overrides
+    from rig.errors import InputError
+    from rig.runtime.reanalysis import STATUSES
+    from rig.storage.runs import find_run, is_run, runs_under
+
+    folders = [find_run(folder, logs)] if folder and is_run(folder, logs) else runs_under(folder or logs)
+    if not folders:
+        raise InputError(f"There are no runs in {folder or logs}.", "Name the folder that holds them.")
+    done = sorted(_with_progress(folders, parse_overrides(settings)))
+    counts = Counter(run.status for run in done)
+    results = {"runs": [run.as_json() for run in done], "counts": {key: counts[key] for key in STATUSES}}
+    reasons = [f"{run.folder.name}: {problem}" for run in done for problem in run.problems]
+    finish(Answer("completed", results, reasons), as_json, lambda console: _show(console, done, counts))
+
+
+def _with_progress(folders: list[Path], overrides: dict[str, Any]) -> list["Reanalysed"]:
+    from rich.progress import track
+
+    from rig.runtime.reanalysis import reanalyse_all
+
+    with contextlib.closing(reanalyse_all(folders, overrides)) as finishing:
+        if sys.stderr.isatty():
+            return list(track(finishing, "Analysing", len(folders), console=terminal(stderr=True)))
+        done = []
+        for run in finishing:
+            done.append(run)
+            print(f"{len(done)}/{len(folders)} {run.folder.name}: {run.status}", file=sys.stderr, flush=True)
+        return done
+
+
+def _show(console: "Console", done: list["Reanalysed"], counts: Counter[str]) -> None:
+    from rig.cli.listing import print_table
+
+    rows: list[tuple[object, ...]] = []
+    for run in done:
+        rows += [
+            (run.folder.name, change["key"], _value(change["stored"]), _value(change["now"]))
+            for change in run.changes[:_CHANGES_SHOWN]
+        ]
+        if (more := len(run.changes) - _CHANGES_SHOWN) > 0:
+            rows.append((run.folder.name, f"and {more} more, which --json lists", "", ""))
+    print_table(console, ("Run", "Result", "Stored", "Now"), rows)
+    tally = ", ".join(f"{count} {status}" for status, count in counts.items())
+    console.print(f"{len(done)} run{'s' * (len(done) != 1)}: {tally}. No file was changed.")
+
+
+def _value(value: float | None) -> str:
+    return "none" if value is None else str(value).lower() if isinstance(value, bool) else f"{value:.6g}"

@@ -1,0 +1,43 @@
+"""Made-up stops and series for a lab's history, and a person who answers from a list."""
+
+from datetime import datetime, timedelta
+
+from rig.runtime.guide import Guide
+from tests.storage.logs import finished_run
+from tests.support import friction_config, sled_config
+
+USUAL_STOP = {"stop_distance_m": 1.5, "mfdd_m_s2": 60.0, "pad_mu": 0.45, "clearance_mm": 0.7}
+
+
+def ago(days):
+    return (datetime.now() - timedelta(days=days)).astimezone()
+
+
+def add_stop(logs, days_ago, simulated=False, settings=None, delta_v_m_s=13.0, **brake):
+    results = {"pulse": {"delta_v_m_s": delta_v_m_s}, "brake": USUAL_STOP | brake}
+    config = sled_config(settings).as_stored()
+    started = ago(days_ago).isoformat("T", "seconds")
+    return finished_run(logs, results, started=started, simulated=simulated, config=config)
+
+
+def add_series(logs, days_ago, mu, lining="FAG/M", condition="dry", stated_mu=None, **particulars):
+    named = {"lining": lining, "condition": condition, "stated_mu": stated_mu}
+    results = {"mu": mu, "mu_u95": 0.01, "trials_used": 5, **named}
+    config = friction_config({"lining.name": lining, "lining.condition": condition}).as_stored()
+    particulars = {"simulated": False, "started": ago(days_ago).isoformat("T", "seconds"), **particulars}
+    return finished_run(logs, results, kind="friction", config=config, **particulars)
+
+
+class Person:
+    """An answer is a line to type, or a coroutine function that does something and returns one."""
+
+    def __init__(self, *answers):
+        self.answers = list(answers)
+        self.told = []
+
+    def guide(self, hands):
+        return Guide("Operator A", self.told.append, self._answer, hands)
+
+    async def _answer(self):
+        answer = self.answers.pop(0)
+        return answer if isinstance(answer, str) else await answer()

@@ -1,0 +1,73 @@
+"""The μ that the launch interlock predicts with."""
+
+import itertools
+import shutil
+
+import pytest
+
+from rig.runtime.lab_memory import governing_mu, lining_series
+from rig.runtime.upkeep import Upkeep
+from rig.storage.history import History
+from tests.lab.lab import add_series, add_stop, ago
+from tests.support import sled_config
+
+
+def launch_mu(logs, simulated=False, **brake):
+    config = sled_config({f"brake.{key}": value for key, value in brake.items()})
+    return governing_mu(config, History(logs, simulated))
+
+
+@pytest.mark.parametrize(("configured", "stand", "stops"), list(itertools.permutations([0.3, 0.35, 0.4])))
+def test_the_lowest_of_the_three_decides_and_is_named(tmp_path, configured, stand, stops):
+    series = add_series(tmp_path, 3, stand + 0.01)  # its uncertainty is 0.01
+    stop = add_stop(tmp_path, 2, pad_mu=stops)
+    add_stop(tmp_path, 1, pad_mu=0.5)
+    mu, source = launch_mu(tmp_path, pad_mu=configured)
+    assert mu == pytest.approx(0.3)
+    named = ["brake.pad_mu" in source, series.name in source, stop.name in source]
+    assert named == [configured == 0.3, stand == 0.3, stops == 0.3]
+
+
+def test_only_the_last_completed_series_on_the_fitted_lining_in_its_condition_counts(tmp_path):
+    add_series(tmp_path, 9, 0.2)
+    add_series(tmp_path, 8, 0.36, lining="fag / m", condition="Dry")
+    add_series(tmp_path, 7, 0.15, condition="wet")
+    add_series(tmp_path, 6, 0.1, lining="another")
+    add_series(tmp_path, 5, 0.1, outcome="aborted")
+    assert launch_mu(tmp_path).mu == pytest.approx(0.35)
+    assert launch_mu(tmp_path, condition="wet").mu == pytest.approx(0.14)
+    assert launch_mu(tmp_path, condition="oily").mu == 0.4
+
+
+def test_a_poor_stop_counts_until_five_better_ones_or_new_pads(tmp_path):
+    add_stop(tmp_path, 20, pad_mu=0.25)
+    for days in (19, 18, 17, 16):
+        add_stop(tmp_path, days)
+    assert launch_mu(tmp_path).mu == 0.25
+    add_stop(tmp_path, 15)
+    assert launch_mu(tmp_path).mu == 0.4
+    add_stop(tmp_path, 14, pad_mu=0.2)
+    History(tmp_path, False).add("bleed", "Operator A", {"note": ""}, ago(13))
+    assert launch_mu(tmp_path).mu == 0.2
+    History(tmp_path, False).add("pads", "Operator A", {"note": ""}, ago(12))
+    assert launch_mu(tmp_path).mu == 0.4
+
+
+@pytest.mark.parametrize("simulated", [True, False])
+def test_simulated_and_real_work_never_meet(tmp_path, simulated):
+    stop = add_stop(tmp_path, 2, simulated, pad_mu=0.2)
+    add_series(tmp_path, 1, 0.11, simulated=simulated)
+    History(tmp_path, simulated).add("bleed", "Operator A", {"note": ""})
+    # What the log says counts, and not the folder's name.
+    shutil.copytree(stop, tmp_path / ("20260101-000000-sled" + "-sim" * (not simulated)))
+    other = History(tmp_path, not simulated)
+    assert launch_mu(tmp_path, simulated).mu == pytest.approx(0.1)
+    assert launch_mu(tmp_path, not simulated) == (0.4, "the configured brake.pad_mu")
+    assert (other.records(), lining_series(other), Upkeep(sled_config(), other).stops) == ([], [], [])
+
+
+def test_the_history_of_runs_is_rebuilt_from_the_logs_alone(tmp_path):
+    add_stop(tmp_path, 2, pad_mu=0.25)
+    for file in [*tmp_path.glob("*.sqlite"), *tmp_path.glob("*/results.json")]:
+        file.unlink()
+    assert launch_mu(tmp_path).mu == 0.25
