@@ -3,6 +3,8 @@
 import pkgutil
 from collections.abc import Callable
 from importlib import import_module
+from importlib.metadata import entry_points
+from typing import cast
 
 import numpy as np
 
@@ -10,6 +12,8 @@ from sim_hw import devices
 from sim_hw.bench import Bench
 from sim_hw.devices.base import Floats, SimulatedDevice, now
 from sim_hw.errors import RequestError, unknown
+
+ENTRY_POINT_GROUP = "rig.simulators"
 
 
 class RigTerminals:
@@ -68,4 +72,7 @@ def _device_type(driver: str) -> type[SimulatedDevice]:
 
     if driver in modules and (found := load(driver)):
         return found
-    raise unknown("driver", driver, filter(load, modules))
+    added = {point.name: point for point in entry_points(group=ENTRY_POINT_GROUP)}
+    if driver in added:
+        return cast(type[SimulatedDevice], added[driver].load())
+    raise unknown("driver", driver, [*filter(load, modules), *added])

@@ -19,6 +19,7 @@ LINE_FAULTS = {
     "invalid-reading": "A serial device marks its readings as invalid.",
     "overload": "A serial device reports an overload.",
     "port-held": "Another program holds the serial port.",
+    "half-open": "A serial or Modbus sensor falls silent, and its port or connection stays open.",
     "reboot-on-open": "An Arduino restarts whenever its port opens.",
 }
 

@@ -25,7 +25,7 @@ class ModbusUnit(SerialDevice, ModbusDevice):
     def __init__(self, settings: Mapping[str, Any], terminals: Terminals, seed: int) -> None:
         super().__init__(settings, terminals, seed)
         self.unit_ids = {settings.get("unit_id", 1)}
-        self.server = ModbusTcpServer(self, lambda: terminals.fault("link-lost") or terminals.fault("unplug"))
+        self.server = ModbusTcpServer(self, lambda: self.is_silent() or terminals.fault("unplug"))
         self._unread = b""
         self._heard_s = 0.0
 

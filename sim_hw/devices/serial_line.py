@@ -8,9 +8,9 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from sim_hw.devices import serial_ports
 from sim_hw.devices.base import SimulatedDevice, Terminals, now
 from sim_hw.devices.line_faults import Piece, Spoiler
+from sim_hw.devices.serial_ports import FarEnd, SerialServer, Terminal, has_terminals
 
 _WATCH_S = 0.05
 _TIMER_GRAIN_S = 0.001
@@ -23,8 +23,9 @@ class _Line:
 
     def __init__(self, first: "SerialDevice") -> None:
         self.devices = [first]
-        kind = serial_ports.Terminal if serial_ports.HAS_TERMINALS else serial_ports.SerialServer
-        self.port: serial_ports.FarEnd = kind(self._opened, self._heard)
+        on_network = first.settings.get("address", "").startswith("socket://") or not has_terminals()
+        kind = SerialServer if on_network else Terminal
+        self.port: FarEnd = kind(self._opened, self._heard)
         self._watch()
 
     async def close(self) -> None:
@@ -46,7 +47,7 @@ class _Line:
         if self._fault("echo"):
             self.port.write(data)
         for device in self.devices:
-            if not device.terminals.fault("link-lost") and self.port.runs_at(device.baud):
+            if not device.is_silent() and self.port.runs_at(device.baud):
                 device.hear(data)
 
 
@@ -69,6 +70,9 @@ class SerialDevice(SimulatedDevice):
     def tick(self) -> float | None:
         """Sends what is due unasked, and returns when to be called again. `wake` starts the calls."""
         return None
+
+    def is_silent(self) -> bool:
+        return self.terminals.fault("link-lost") or self.terminals.fault("half-open")
 
     def port_opened(self) -> None:
         self._cut_next_frame = self.terminals.fault("mid-frame")
@@ -114,7 +118,7 @@ class SerialDevice(SimulatedDevice):
         self._post(frames, now(), is_reply=False)
 
     def _post(self, frames: list[bytes], due_s: float, is_reply: bool) -> None:
-        if self.terminals.fault("link-lost"):
+        if self.is_silent():
             return
         if not self._port.runs_at(self.baud):
             frames = [self.random.bytes(len(frame)) for frame in frames]

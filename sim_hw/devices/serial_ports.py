@@ -14,11 +14,20 @@ from typing import Protocol
 
 from sim_hw.devices.modbus_tcp import LOOPBACK
 
-HAS_TERMINALS = sys.platform != "win32"
 if sys.platform != "win32":
     import fcntl
     import termios
     import tty
+
+
+def has_terminals() -> bool:
+    """Windows has none, and nor have some containers."""
+    try:
+        for end in os.openpty():
+            os.close(end)
+    except (AttributeError, OSError):
+        return False
+    return True
 
 
 class FarEnd(Protocol):

@@ -1,14 +1,23 @@
 """Puts a serial driver and its simulated device at the two ends of a line."""
 
 import asyncio
+import json
 from contextlib import asynccontextmanager, suppress
 from importlib import import_module
+from itertools import pairwise
 
 import numpy as np
+import pytest
+from hypothesis import strategies
 
-from drivers import Block, Gap
+from drivers import Block, DeviceError, Gap
 from drivers.registry import sensor_driver
-from tests.support import eventually
+from sim_hw.devices.serial_line import SerialDevice
+from sim_hw.devices.serial_ports import has_terminals
+from tests.support import eventually, shared
+
+needs_terminals = pytest.mark.skipif(not has_terminals(), reason="needs pseudo-terminals")
+cuts = strategies.lists(strategies.integers(0, 400), max_size=30)
 
 
 class Wires:
@@ -35,7 +44,12 @@ class Wires:
 
 
 class Heard(list):
-    """All that a driver emitted."""
+    """All that a driver emitted, and the failures after which it was connected again."""
+
+    def __init__(self):
+        super().__init__()
+        self.errors = []
+        self.identities = []
 
     @property
     def blocks(self):
@@ -55,6 +69,39 @@ class Heard(list):
 
     def raw(self, port):
         return np.concatenate([block.raw[port] for block in self.blocks])
+
+
+class Scripted(SerialDevice):
+    """Answers what it hears with what `script` makes of it."""
+
+    def __init__(self, script, faults=(), **settings):
+        super().__init__(settings, Wires({}, faults), seed=1)
+        self.script = script
+        self.requests = []
+
+    def hear(self, data):
+        self.requests.append(data)
+        if answer := self.script(data):
+            self.reply(answer)
+
+    async def __aenter__(self):
+        self.address = (await self.start())["address"]
+        return self
+
+    async def __aexit__(self, *_):
+        await self.stop()
+
+
+def reference_frames(device, direction="device_to_host"):
+    frames = json.loads(shared("device-frames.json").read_text(encoding="utf-8"))
+    found = [each for each in frames if (each["device"], each["direction"]) == (device, direction)]
+    assert found
+    return [each | {"bytes": bytes.fromhex(each["hex"])} for each in found]
+
+
+def chunks(data, places):
+    edges = [0, *sorted(place % (len(data) + 1) for place in places), len(data)]
+    return [data[start:end] for start, end in pairwise(edges)]
 
 
 def make(name, ports, **settings):
@@ -92,26 +139,56 @@ async def wired(name, wires, **settings):
 
 
 @asynccontextmanager
-async def streaming(driver):
-    """Yields what is heard, and a function that waits for a condition or for the stream to fail."""
+async def listening(driver):
+    """Keeps the driver connected as the runtime does. Yields what is heard, and a way to wait for it."""
     heard = Heard()
-    task = asyncio.create_task(driver.stream(heard.append))
+
+    async def keep_connected():
+        while True:
+            try:
+                heard.identities.append(await driver.connect())
+                await driver.stream(heard.append)
+            except DeviceError as error:
+                heard.errors.append(str(error))
+            await driver.close()
+            await asyncio.sleep(0.05)
 
     async def until(condition):
-        await eventually(lambda: task.done() or condition())
+        try:
+            await eventually(lambda: task.done() or condition(), timeout_s=60)
+        except AssertionError:
+            pytest.fail(f"after {heard.scans} scans, {heard.gaps[-3:]} and {heard.errors[-3:]}")
         if task.done():
             task.result()
 
+    task = asyncio.create_task(keep_connected())
     try:
         yield heard, until
     finally:
         task.cancel()
         with suppress(asyncio.CancelledError):
             await task
+        await driver.close()
 
 
-async def listen(driver, scans, gaps=0):
-    async with streaming(driver) as (heard, until):
-        await until(lambda: heard.scans >= scans and len(heard.gaps) >= gaps)
+async def listen(driver, scans=3):
+    async with listening(driver) as (heard, until):
+        await until(lambda: heard.scans >= scans)
     assert (np.diff(heard.times_s) > 0).all()
     return heard
+
+
+async def read(name, signals, faults=(), **settings):
+    """What the device said of itself, and each port's last value in the device's own unit."""
+    async with wired(name, Wires(signals, faults), **settings) as driver:
+        heard = await listen(driver)
+    identity = heard.identities[-1]
+    return identity, {port: identity.ports[port].convert(heard.raw(port))[-1] for port in signals}
+
+
+async def refusal(driver):
+    """Why it cannot connect."""
+    async with closing(driver):
+        with pytest.raises(DeviceError) as raised:
+            await driver.connect()
+    return str(raised.value)
