@@ -23,7 +23,7 @@ _GROUPED = re.compile(
     r"[+-]?[1-9]\d{0,2}(?P<gap>[ '.,])\d{3}((?P=gap)\d{3})*(?!(?P=gap))([.,]\d*)?", re.ASCII
 )
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)
-_TYPESET = str.maketrans("−–\xa0\u202f\u2009’", "--   '", "\u200b\ufeff")
+_TYPESET = str.maketrans("−–－\xa0\u202f\u2009’．０１２３４５６７８９", "---   '.0123456789", "\u200b\ufeff")
 _STAMP = re.compile(
     r"(?:(?P<date>\d{1,4}[-./] ?\d{1,2}[-./] ?\d{1,4})(?:T|,? +|_))?"
     r"(?:(?P<h>\d{1,3}):)?(?P<m>\d{1,2}):(?P<s>\d{1,2}(?:[.,]\d+)?)"
@@ -153,7 +153,9 @@ class Clock:
         return np.array([self._seconds(cell) for cell in cells], dtype=float)
 
     def _seconds(self, cell: Cell) -> float:
-        stamp = _STAMP.fullmatch(tidy(str(cell)))
+        text = tidy(str(cell))
+        # A workbook gives midnight as a bare date.
+        stamp = _STAMP.fullmatch(text) or _STAMP.fullmatch(f"{text}T00:00:00")
         if not stamp:
             return math.nan
         hours, minutes, seconds = int(stamp["h"] or 0), int(stamp["m"]), float(stamp["s"].replace(",", "."))

@@ -13,7 +13,7 @@ from rig.errors import InputError
 from rig.files.cells import Numbers, kind_of
 from rig.files.columns import Table
 from rig.files.decoding import encoding_doubts, line_blocks
-from rig.files.layout import HEAD_ROWS, Heading, find_data, find_headings
+from rig.files.layout import HEAD_ROWS, Heading, check_cells, find_data, find_headings
 from rig.files.limits import check_shape
 from rig.files.notes import NOTES_HEADING
 from rig.files.options import ImportOptions
@@ -34,6 +34,7 @@ def read_delimited(path: Path, encoding: str, options: ImportOptions) -> Table:
     if separator == _SPACES:
         rows[:first] = [_spaced_header(line, len(held)) for line in lines[:first]]
     headings = find_headings(rows[:first], held)
+    check_cells(str(path), headings, rows[first:], first + 1)
     numbers = Numbers(str(path), options.decimal)
     gatherer = Gatherer(str(path), headings, numbers)
     _check_header(gatherer, path, separator, rows[first : first + 50], lines[:first])

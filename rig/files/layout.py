@@ -15,6 +15,7 @@ Row = Sequence[Cell]
 
 HEAD_ROWS = 600
 _VALUES = ("number", "stamp")
+_DRESSED = re.compile(r"\(\d[\d.,]*\)|\d[\d.,]*-|[-+]?\d[\d.,]*\s?(?P<unit>[^\d\s.,].*)")
 
 
 class Heading(NamedTuple):
@@ -53,7 +54,34 @@ def find_data(source: str, rows: Sequence[Row]) -> tuple[int, list[str]]:
         above = [rows[index] for index in headers if index < first]
         if first < header <= first + 10 and below and not any(map(_known_names, above)):
             first = below[0] if _known_names(rows[header]) or seen[first].count("blank") else first
+    # A first row with a spoilt cell is still data, so that it is reported.
+    while headers and first > headers[0] + 1 and _is_spoilt_data(rows[first - 1], seen[first - 1]):
+        first -= 1
     return first, held
+
+
+def _is_spoilt_data(row: Row, kinds: Sequence[str]) -> bool:
+    is_figure = re.fullmatch(r"(?i)[^\W\d]{0,8} ?[-+]?\d[\d.,:]*\D{0,8}", str(row[0])) if row else None
+    return bool(is_figure) and set(kinds[1:]) == {"number"}
+
+
+def check_cells(source: str, headings: Sequence[Heading], rows: Sequence[Row], first_line: int) -> None:
+    """Refuses a signal that is written like 12 N, (12) or 12-, since too much of it would be missing."""
+    for index, heading in enumerate(headings):
+        if not (is_time(heading.name) or role_of(heading.name)):
+            continue
+        cells = [(line, row[index]) for line, row in enumerate(rows, first_line) if index < len(row)]
+        dressed = [(line, cell) for line, cell in cells if isinstance(cell, str) and _is_dressed(cell)]
+        if len(dressed) > 2:
+            raise InputError(
+                f"{source}, line {dressed[0][0]}: {dressed[0][1]!r} in {heading.name!r} is no plain number.",
+                "Save the cells as plain numbers, with a leading minus, and with the unit in the header.",
+            )
+
+
+def _is_dressed(cell: str) -> bool:
+    dressed = _DRESSED.fullmatch(cell.strip()[:64])
+    return bool(dressed and (dressed["unit"] is None or unit_symbol(dressed["unit"])))
 
 
 def _width(row: Row) -> int:

@@ -17,6 +17,7 @@ from rig.files.limits import check_shape
 from rig.files.options import ImportOptions
 from rig.files.rows import Gatherer
 from rig.files.spelling import split_label
+from rig.files.timing import time_defects
 from rig.recording import Floats
 
 SIGNATURE = "LabVIEW Measurement"
@@ -65,7 +66,7 @@ class _Segments(list[_Segment]):
 def read_lvm(path: Path, encoding: str, options: ImportOptions) -> Table:
     lines = head_lines(path, encoding)
     separator = "," if any(re.match(r"Separator\WComma", line) for line in lines) else "\t"
-    names_at = next((at for at, line in enumerate(lines) if line.startswith(_NAMES)), None)
+    names_at = next((at for at, line in enumerate(lines) if line.split(separator)[0] == _NAMES), None)
     if names_at is None:
         raise InputError(
             f"{path} is a LabVIEW file with no row of channel names ({_NAMES}).",
@@ -148,5 +149,6 @@ def _times(column: Column, segments: list[_Segment], warnings: list[str]) -> Flo
         )
     parts = zip(starts_s, steps_s, segments, strict=True)
     time_s = np.concatenate([start + step * np.arange(segment.rows) for start, step, segment in parts])
+    warnings += time_defects(_NAMES, time_s)
     # A last line that is cut short has no values; a row lost elsewhere would shift every later time.
     return time_s[: len(column.values)] if 0 <= len(time_s) - len(column.values) <= 1 else None

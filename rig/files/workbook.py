@@ -12,7 +12,7 @@ from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, Shee
 from rig.errors import InputError
 from rig.files.cells import Cell, Numbers
 from rig.files.columns import Table
-from rig.files.layout import HEAD_ROWS, Layout, find_data, find_headings
+from rig.files.layout import HEAD_ROWS, Layout, check_cells, find_data, find_headings
 from rig.files.limits import MOST_SHEET_CELLS
 from rig.files.names import is_time, role_of
 from rig.files.notes import DATA_SHEET, NOTES_HEADING
@@ -85,7 +85,7 @@ def _read_best(path: Path, book: CalamineWorkbook, names: list[str], options: Im
     for name in names:
         sheet = book.get_sheet_by_name(name)
         try:
-            tables.append((sheet, _layout(f"{path}, sheet {name!r},", sheet)))
+            tables.append((sheet, _layout(f"{path} (sheet {name!r})", sheet)))
         except InputError as error:
             problem = error
     known = [
@@ -110,7 +110,9 @@ def _read_best(path: Path, book: CalamineWorkbook, names: list[str], options: Im
 def _layout(source: str, sheet: CalamineSheet) -> Layout:
     rows = _cells(islice(sheet.iter_rows(), HEAD_ROWS)) if sheet.start else []
     first, held = find_data(source, rows)
-    return Layout(first, find_headings(rows[:first], held))
+    headings = find_headings(rows[:first], held)
+    check_cells(source, headings, rows[first:], first + 1)
+    return Layout(first, headings)
 
 
 def _read_sheet(source: str, sheet: CalamineSheet, layout: Layout, options: ImportOptions) -> Table:
