@@ -8,7 +8,7 @@ from pydantic import Field
 
 from drivers.base import DeviceError, Emit, Identity, Sensor, SettingError
 from drivers.blocks import PortScale, now
-from drivers.line_formats import LineSplitter, Numbers, SicsFormat, TextFormat, WidthCheck
+from drivers.line_formats import LineSplitter, Numbers, SicsFormat, TextFormat, ShapeCheck
 from drivers.readings import Pace, Readings
 from drivers.serial_link import SILENCE_S, Items, Port, SerialLink
 from drivers.serial_sensor import check_ports, no_answer
@@ -127,7 +127,7 @@ class LineSensor(Sensor[LineSettings]):
 
     def _batches(self, port: Port) -> Iterator[Items]:
         """A line without a checksum is held back until the next one bears it out."""
-        readings, check, good_s = Readings(self.ports, self.rate_hz), WidthCheck(self._first), now()
+        readings, check, good_s = Readings(self.ports, self.rate_hz), ShapeCheck(self._first), now()
         held: tuple[float, Numbers] | None = None
         unreadable = 0  # lines since the one that is held
         for lines in self._lines(port):
@@ -142,9 +142,9 @@ class LineSensor(Sensor[LineSettings]):
                     items += readings.miss("a line seemed to have lost a character")
                 for _ in range(unreadable):
                     items += readings.miss("a line was damaged, late or not a reading")
-                if not numbers.widths:
+                if not numbers.shapes:
                     items += readings.add(line.time_s, numbers.values)
-                held, unreadable, good_s = (line.time_s, numbers) if numbers.widths else None, 0, now()
+                held, unreadable, good_s = (line.time_s, numbers) if numbers.shapes else None, 0, now()
             yield items
             if self._looked_s - good_s > self._silence_s:
                 raise self._failure()

@@ -21,10 +21,10 @@ _USUAL_STEPS = 6  # how many typical steps a value may lie beyond its neighbours
 
 
 class Numbers(NamedTuple):
-    """What one line holds for each port, and how many characters each took."""
+    """What one line holds for each port, and how each was written, as in -00.0, unless the line is checked."""
 
     values: tuple[float, ...]
-    widths: tuple[int, ...] = ()
+    shapes: tuple[bytes, ...] = ()
 
 
 class LineSplitter:
@@ -94,7 +94,7 @@ class TextFormat:
             return None
         texts = [match[group].lower().replace(b",", b".") for group in self._groups]
         values = tuple(float(text.replace(b"ovf", b"inf")) for text in texts)
-        return Numbers(values, () if self._checksum else tuple(map(len, texts)))
+        return Numbers(values, () if self._checksum else tuple(re.sub(rb"\d", b"0", text) for text in texts))
 
 
 def _fields(template: str) -> list[str]:
@@ -109,10 +109,10 @@ def _fields(template: str) -> list[str]:
     return fields
 
 
-class WidthCheck:
-    """Plain text has no checksum, but a lost byte makes a number narrower, and a lost line end wider.
+class ShapeCheck:
+    """Plain text has no checksum, but a lost byte changes the shape of a number.
 
-    So a number whose width differs from either neighbour's counts only if its value fits between them.
+    So a number whose shape differs from either neighbour's counts only if its value fits between them.
     """
 
     def __init__(self, first: Sequence[Numbers]) -> None:
@@ -122,7 +122,7 @@ class WidthCheck:
             self._note_steps(one, following)
 
     def accepts(self, numbers: Numbers, following: Numbers) -> bool:
-        fits = all(self._fits(port, numbers, following) for port in range(len(numbers.widths)))
+        fits = all(self._fits(port, numbers, following) for port in range(len(numbers.shapes)))
         self._note_steps(numbers, following)
         if fits:
             self._last = numbers
@@ -130,9 +130,12 @@ class WidthCheck:
 
     def _fits(self, port: int, numbers: Numbers, following: Numbers) -> bool:
         value, neighbours = numbers.values[port], (self._last, following)
-        if not math.isfinite(value) or all(each.widths[port] == numbers.widths[port] for each in neighbours):
-            return True
         bounds = [each.values[port] for each in neighbours if math.isfinite(each.values[port])]
+        alike = all(each.shapes[port] == numbers.shapes[port] for each in neighbours)
+        # 10.2 with a digit lost has the shape of 9.9, but is far smaller.
+        shrunk = min(map(abs, bounds), default=0) > max(2 * abs(value), 5)
+        if not math.isfinite(value) or (alike and not shrunk):
+            return True
         margin = _USUAL_STEPS * median(self._steps[port] or [0.0])
         return bool(bounds) and min(bounds) - margin <= value <= max(bounds) + margin
 
