@@ -106,7 +106,13 @@ class Pressure:
     def about_rise(self) -> Span:
         if not self.fast:
             raise self.signal.too_slow(TIMING_RATE_HZ, "timing the brake's onset")
-        if found := rise(self.signal.time_s, self.smooth_pa, self.half_s, self.plateau_pa):
+        try:
+            plateau_pa = self.plateau_pa
+        except MissingError as error:
+            if error.kind != "gap":  # the samples around a gap still give the level to time the rise by
+                raise
+            plateau_pa = self.about_plateau_pa
+        if found := rise(self.signal.time_s, self.smooth_pa, self.half_s, plateau_pa):
             return found
         raise MissingError("The brake pressure is up from the start, so it has no onset.")
 

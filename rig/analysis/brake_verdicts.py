@@ -38,9 +38,9 @@ def brake_verdicts(braking: Braking, pulse: Pulse, config: SledConfig) -> Iterat
 
 def _judge_onset(braking: Braking, pulse: Pulse, config: SledConfig) -> tuple[bool, str]:
     try:
-        half_s = braking.pressure.half_s
+        seen_s = braking.pressure.half_s
         with contextlib.suppress(MissingError):
-            half_s = min(half_s, braking.onset_s)
+            seen_s = min(seen_s, braking.onset_s)
     except NoPressureError as error:
         due_s = braking.motion.course.reached_s(config.track.bar_length_m)
         if due_s is None:
@@ -50,7 +50,7 @@ def _judge_onset(braking: Braking, pulse: Pulse, config: SledConfig) -> tuple[bo
             f"No brake: the sled left the bar, and no pressure came. {error.reason} {_OUT_OF_USE} the "
             "control screw, the fluid, the pad clearance and the pressure sensor."
         )
-    if (early_s := pulse.end_s - half_s) > 0:
+    if (early_s := pulse.end_s - seen_s) > 0:
         return False, (
             f"The brake came on early, {1e3 * early_s:.0f} ms before the end of the pulse, so it worked "
             f"against the launcher and spoilt the test. {_OUT_OF_USE} the guide bar and the roller."
@@ -99,7 +99,7 @@ def _judge_leak(braking: Braking, config: SledConfig) -> tuple[bool | None, str]
     return False, f"The brake has a leak: it loses {loss}. Find and mend the leak, then bleed the brake."
 
 
-def brake_warnings(figures: Mapping[str, Any], config: SledConfig) -> Iterator[str]:
+def brake_warnings(braking: Braking, figures: Mapping[str, Any], config: SledConfig) -> Iterator[str]:
     """From the figures under `brake`."""
     brake, clearance_mm, build_up_ms = config.brake, figures["clearance_mm"], figures["build_up_ms"]
     if build_up_ms is not None and build_up_ms > SLOW_BUILD_UP * brake.build_up_ms:
@@ -123,7 +123,7 @@ def brake_warnings(figures: Mapping[str, Any], config: SledConfig) -> Iterator[s
             f"The stop was {over_pct:.0f} % longer than the {figures['predicted_stop_m']:.2f} m predicted. "
             "Check the pads, the rail and sled.mass_kg before the next launch."
         )
-    if (onset_m := figures["onset_position_m"]) is not None:
+    if (onset_m := figures["onset_position_m"]) is not None and not braking.early:
         bar_m = config.track.bar_length_m
         building_m = config.sled.speed_m_s * brake.build_up_ms / 1e3
         if not -MISPLACED_ONSET_M <= onset_m - bar_m <= MISPLACED_ONSET_M + building_m:

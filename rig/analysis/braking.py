@@ -1,6 +1,6 @@
 """The stop: where it began, how hard it was, and what that says of the brake."""
 
-import math
+import contextlib
 from functools import cached_property
 from typing import NamedTuple
 
@@ -9,7 +9,7 @@ from numpy.polynomial import Polynomial
 
 from rig.analysis.brake_pressure import Leak, Pressure, rise
 from rig.analysis.flaws import MissingError
-from rig.analysis.motion import HALF_WINDOW_S, Motion
+from rig.analysis.motion import HALF_WINDOW_S, Course, Motion
 from rig.analysis.pulse import T0_G, Pulse
 from rig.analysis.signals import Signal, Signals, reach_s
 from rig.config.sled import SledConfig
@@ -81,23 +81,34 @@ class Braking:
         return span.end_s - span.start_s
 
     @property
+    def early(self) -> bool:
+        """Whether it came on before the pulse was over."""
+        onset_s = self.onset.rise.start_s
+        with contextlib.suppress(MissingError):
+            return onset_s < self._pulse.about_end_s
+        return False
+
+    @property
     def onset_position_m(self) -> float:
         return self.motion.course.travel_at(self.onset_s)
 
     @property
     def speed_m_s(self) -> float:
         """The top speed, which the brake has to take away."""
-        course = self.motion.course
-        if course.slowed_s(0.95) is None:
-            self._pulse_is_over()
+        course = self._braked_course
         top_s = float(course.time_s[course.top])
         course.require(top_s, top_s + 2 * HALF_WINDOW_S)
         return float(course.speed_m_s[course.top])
 
-    def _pulse_is_over(self) -> None:
-        signal = self.motion.course.signal
-        if signal.span.end_s < self._pulse.about_end_s + 2 * HALF_WINDOW_S:
-            raise signal.ends_early()
+    @property
+    def source(self) -> str:
+        return self._braked_course.source
+
+    @property
+    def mass_kg(self) -> float:
+        """The config's, given only where figures rest on it."""
+        _ = self._braked_course
+        return self._config.sled.mass_kg
 
     @property
     def travel_m(self) -> float:
@@ -116,7 +127,8 @@ class Braking:
     @property
     def predicted_stop_m(self) -> float:
         """The config's brake, at the measured speed."""
-        _ = self.onset
+        if self.early:
+            raise MissingError("The brake came on during the pulse, which the prediction does not allow for.")
         stop_m = self._model.stop_distance_m(self._config.sled.mass_kg, self.speed_m_s)
         if stop_m is None:
             raise MissingError("With the configured clearance and preload, the model gives no brake at all.")
@@ -132,16 +144,21 @@ class Braking:
     def _developed(self) -> Span:
         """From 80 % of the top speed down to 10 %, or as much of that as the brake did alone."""
         course = self.motion.course
+        start_s = course.slowed_s(0.8)
         if "pressure" in self._signals:
-            start_s = course.slowed_s(0.8) if self.overrun_s is None else self.pressure.half_s + _SETTLING_S
-            _ = self.pressure.half_s
-        else:
-            start_s = course.slowed_s(0.8)
+            applied_s = self.pressure.half_s  # with no pressure, it was not the brake that slowed the sled
+            start_s = start_s if self.overrun_s is None else applied_s + _SETTLING_S
         ends_s = (course.slowed_s(0.1), self.overrun_s, float(course.time_s[-1]))
         end_s = min(end_s for end_s in ends_s if end_s is not None)
         if start_s is None or end_s - start_s < _LEAST_FIT_S:
             raise MissingError("Too little braking is recorded.")
         return Span(start_s, end_s)
+
+    @property
+    def _braked_course(self) -> Course:
+        """The course, if there is braking in it."""
+        _ = self._developed
+        return self.motion.course
 
     def _fitted_travel(self, span: Span, degree: int) -> Polynomial:
         course = self.motion.course
@@ -182,7 +199,7 @@ class Braking:
 
     @cached_property
     def force_n(self) -> float:
-        return self._config.sled.mass_kg * self._deceleration_m_s2(self._steady)
+        return self.mass_kg * self._deceleration_m_s2(self._steady)
 
     @property
     def pad_mu(self) -> float:
@@ -201,8 +218,7 @@ class Braking:
 
     @property
     def energy_j(self) -> float:
-        _ = self._developed
-        return self._config.sled.mass_kg * self.speed_m_s**2 / 2
+        return self.mass_kg * self.speed_m_s**2 / 2
 
     @property
     def wear_mm(self) -> float:
@@ -211,8 +227,9 @@ class Braking:
 
     @property
     def stops_until_adjustment(self) -> int:
+        """To the nearest hundred, since 0.01 mm of clearance is about that many."""
         left_mm = self._config.brake.max_clearance_mm - self.clearance_mm
-        return math.floor(stops_until_adjustment(left_mm, self.wear_mm))
+        return int(round(stops_until_adjustment(left_mm, self.wear_mm), -2))
 
     @property
     def stresses(self) -> list[PartStress]:

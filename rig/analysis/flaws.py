@@ -8,7 +8,7 @@ import numpy as np
 from rig.recording import Floats, Span, spans_where
 from rig.roles import ROLES
 
-Kind = Literal["gap", "clipped", "rate", "cut"]
+Kind = Literal["gap", "clipped", "rate", "cut", "stuck"]
 
 MOST_LISTED = 3
 _REMEDIES: dict[Kind, str] = {
@@ -16,6 +16,7 @@ _REMEDIES: dict[Kind, str] = {
     "clipped": "Check the sensor's mounting, or fit one with a wider range.",
     "rate": "Record faster.",
     "cut": "",
+    "stuck": "",
 }
 _FLAT_SAMPLES = 5
 _NOISELESS = 1e-5  # of the peak
@@ -76,13 +77,16 @@ def flaw_warnings(flaws: Iterable[Flaw], voided: Mapping[str, MissingError]) -> 
 
 
 def _describe(flaws: list[Flaw]) -> str:
-    roles = ", ".join(dict.fromkeys(named(flaw.role) for flaw in flaws))
+    names = list(dict.fromkeys(named(flaw.role) for flaw in flaws))
+    roles = ", ".join(names[:MOST_LISTED])
+    if len(names) > MOST_LISTED:
+        roles += f" and {len(names) - MOST_LISTED} more"
     spans = _joined(flaw.span for flaw in flaws)
     times = ", ".join(f"from {span.start_s:.4f} to {span.end_s:.4f} s" for span in spans[:MOST_LISTED])
     if len(spans) > MOST_LISTED:
         times += f" and in {len(spans) - MOST_LISTED} more places"
     if flaws[0].kind == "gap":
-        return f"There is a gap in the {roles} {times}."
+        return f"There is a gap in the {roles}, {times}."
     return f"A sensor clipped at the end of its range: the {roles}, {times}."
 
 

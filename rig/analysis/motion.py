@@ -10,7 +10,7 @@ import numpy as np
 from rig.analysis.flaws import MissingError
 from rig.analysis.pulse import Pulse
 from rig.analysis.signals import Signal, Signals, crossing_s, integral
-from rig.recording import Floats
+from rig.recording import Floats, Span
 from rig.roles import ROLES
 
 STEP_S = 0.001
@@ -24,6 +24,7 @@ _COUNTING_M_S = 0.06
 _CLOCK_SKEW_S = 0.004  # between two devices
 _NEARLY_STILL = 0.03  # of the top speed
 _SETTLING_S = 0.03
+_HARDEST_STOP_M_S2 = 250.0  # three times what the published brake can do
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,16 +101,37 @@ class Motion:
         """The encoder's, unless it has stuck or is too slow."""
         try:
             course = self.by_encoder
+            if self.stuck_s is not None:
+                raise MissingError(f"The encoder is stuck from {self.stuck_s:.3f} s.", "stuck")
         except MissingError as error:
             if "position" in self._signals and (error.kind is None or "acceleration" not in self._signals):
                 raise
             course = self.by_accelerometer
-        with contextlib.suppress(MissingError):
-            if self.agreement.stuck_s is not None:
-                course = self.by_accelerometer
         if course.speed_m_s[course.top] < LEAST_LAUNCH_M_S:
             raise MissingError(f"The {course.source} shows no launch.")
         return course
+
+    @property
+    def launched(self) -> bool:
+        with contextlib.suppress(MissingError):
+            return bool(self._pulse.direction)
+        with contextlib.suppress(MissingError):
+            return bool(self.by_encoder.speed_m_s.max() >= LEAST_LAUNCH_M_S)
+        return False
+
+    @cached_property
+    def stuck_s(self) -> float | None:
+        """When the encoder stood while the sled moved. With no accelerometer: when it stopped dead."""
+        with contextlib.suppress(MissingError):
+            return self.agreement.stuck_s
+        with contextlib.suppress(MissingError):
+            counted = self.by_encoder
+            fast_s, slow_s = counted.slowed_s(0.8), counted.slowed_s(0.1)
+            if fast_s is not None and slow_s is not None:
+                counted.signal.require_no_long_gap(Span(fast_s, slow_s), 2 * HALF_WINDOW_S)
+                if 0.7 * counted.speed_m_s[counted.top] > _HARDEST_STOP_M_S2 * (slow_s - fast_s):
+                    return (fast_s + slow_s) / 2
+        return None
 
     @cached_property
     def by_encoder(self) -> Course:
@@ -156,8 +178,7 @@ class Motion:
             end_s = min([end_s, *flawed_s])
         time_s = np.arange(start_s, end_s - HALF_WINDOW_S, STEP_S)
         if len(time_s) < 2:
-            felt.require(start_s, end_s + STEP_S)
-            raise counted.signal.ends_early()
+            raise MissingError("The encoder and the accelerometer share too little time to be compared.")
         counted_m_s, felt_m_s = (_mean_speed(time_s, one.time_s, one.travel_m) for one in (counted, felt))
         top_m_s, differences = felt_m_s.max(), np.abs(counted_m_s - felt_m_s)
         allowed = TOLERANCE * top_m_s + _COUNTING_M_S + _CLOCK_SKEW_S * np.abs(np.gradient(felt_m_s, STEP_S))

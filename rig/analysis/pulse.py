@@ -6,7 +6,7 @@ import numpy as np
 
 from rig.analysis.flaws import MissingError
 from rig.analysis.signals import Signal, Signals, crossing_s, integral, reach_s
-from rig.recording import Floats
+from rig.recording import Floats, Span
 from rig.units import STANDARD_GRAVITY
 
 T0_G = 0.5
@@ -15,6 +15,8 @@ LEAST_PEAK_G = 4 * T0_G  # T0 is sought back from a quarter of the peak
 _PULSE_S = 0.2  # no pulse reaches further from its peak
 _FOOT_S = 0.1  # nor takes longer from 0.5 g to a quarter of its peak
 _REBOUND_S = 0.3
+_HIDING_S = 0.05  # a longer gap can hide the pulse, so that the stop would pass for it
+_STOP_S = 0.6
 _REST_S = (0.5, 0.01)  # before T0
 
 
@@ -31,18 +33,22 @@ class Pulse:
     @cached_property
     def _peak(self) -> int:
         signal, fired_s = self.signal, self._signals.fired_s
-        sizes = np.abs(signal.filtered(60))
-        sought = slice(0, len(sizes))
+        trace, least = signal.filtered(60), LEAST_PEAK_G * STANDARD_GRAVITY
+        sizes, sought = np.abs(trace), slice(0, len(trace))
         if fired_s is not None and fired_s < signal.span.end_s:
             # After a gentle launch, the brake or the end stop gives the greatest value. The launch is first.
             first = signal.between(fired_s, np.inf).start
-            strong = first + int(np.argmax(sizes[first:] >= LEAST_PEAK_G * STANDARD_GRAVITY))
-            launch = signal.between(fired_s, signal.time_s[strong] + _PULSE_S)
-            sizes, sought = signal.filtered(60) * np.sign(signal.filtered(60)[strong]), launch
+            strong = first + int(np.argmax(sizes[first:] >= least))
+            sizes = trace * np.sign(trace[strong])
+            sought = signal.between(fired_s, signal.time_s[strong] + _PULSE_S)
         peak = sought.start + int(sizes[sought].argmax())
-        if sizes[peak] < LEAST_PEAK_G * STANDARD_GRAVITY:
-            signal.require_unflawed(*signal.span)
+        if sizes[peak] < least:
+            signal.require_no_long_gap(signal.span, _HIDING_S)
+            if fired_s is not None and signal.span.end_s < fired_s + _PULSE_S:
+                raise signal.ends_early()
             raise MissingError(f"There is no pulse: the sled acceleration stays below {LEAST_PEAK_G:g} g.")
+        peak_s = signal.time_s[peak]
+        signal.require_no_long_gap(Span(peak_s - _STOP_S if fired_s is None else fired_s, peak_s), _HIDING_S)
         return peak
 
     @property
@@ -61,6 +67,11 @@ class Pulse:
         near = self.signal.between(peak_s - _PULSE_S, peak_s + _PULSE_S)
         high = near.start + np.flatnonzero(self.trace_g[near] >= self.trace_g[self._peak] / 4)
         return int(high[0]), int(high[-1])
+
+    @property
+    def fading_s(self) -> float:
+        """When it is last seen above a quarter of its peak."""
+        return float(self.signal.time_s[self._body[1]])
 
     @cached_property
     def about_t0_s(self) -> float:
@@ -86,12 +97,13 @@ class Pulse:
 
     @property
     def t0_s(self) -> float:
-        self.signal.require(self.about_t0_s, self.about_t0_s, reach_s(60))
+        self.signal.require_unflawed(self.about_t0_s, self.about_t0_s, reach_s(60))
+        self.signal.require(self.about_t0_s, self.about_t0_s + reach_s(60))
         return self.about_t0_s
 
     @property
     def end_s(self) -> float:
-        self.signal.require(self.about_end_s, self.about_end_s, reach_s(60))
+        self.signal.require_unflawed(self.about_end_s, self.about_end_s, reach_s(60))
         return self.about_end_s
 
     @property
@@ -100,7 +112,7 @@ class Pulse:
         self.signal.require_unflawed(self.signal.time_s[first], self.signal.time_s[last], reach_s(60))
         if first == 0:
             raise self.signal.starts_late()
-        if last == len(self.trace_g) - 1:
+        if self.fading_s + reach_s(60) > self.signal.span.end_s:
             raise self.signal.ends_early()
         return float(self.trace_g[self._peak])
 

@@ -1,7 +1,5 @@
 """A sled recording's channels, made ready for analysis: sound samples only, with their flaws listed."""
 
-from collections.abc import Iterator
-
 import numpy as np
 
 from rig.analysis.cfc import cfc_filter, least_rate_hz
@@ -64,17 +62,11 @@ class Signal:
         self.rate_hz = float(1 / steps_s[~self._broken].mean())
         self._filtered: dict[float, Floats] = {}
 
-        gaps = [*channel.gaps, *self._holes(channel)]
+        holes = map(Span, self.time_s[:-1][self._broken].tolist(), self.time_s[1:][self._broken].tolist())
+        gaps = [*channel.gaps, *holes]
         clipped = [*channel.clipped, *(() if role == "position" else flat_tops(self.time_s, self.values))]
         self.flaws = [Flaw("gap", role, span) for span in gaps]
         self.flaws += [Flaw("clipped", role, span) for span in clipped]
-
-    def _holes(self, channel: Channel) -> Iterator[Span]:
-        unread_s = channel.time_s[~(np.abs(channel.values) < _NO_READING)]
-        before = np.searchsorted(self.time_s, unread_s) - 1
-        inside = before[(before >= 0) & (before < len(self._broken))]
-        for place in np.union1d(np.flatnonzero(self._broken), inside):
-            yield Span(float(self.time_s[place]), float(self.time_s[place + 1]))
 
     def supports(self, cfc: float) -> bool:
         return self.rate_hz >= 0.999 * least_rate_hz(cfc)
@@ -116,6 +108,11 @@ class Signal:
             raise self.starts_late()
         if end_s > self.span.end_s:
             raise self.ends_early()
+
+    def require_no_long_gap(self, within: Span, longest_s: float) -> None:
+        for flaw in self.flaws:
+            if flaw.span.end_s - flaw.span.start_s > longest_s and flaw.span.overlaps(within):
+                raise flaw.as_error()
 
     def starts_late(self) -> MissingError:
         return MissingError(f"The recording starts too late, at {self.span.start_s:.3f} s.", "cut")

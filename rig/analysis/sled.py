@@ -58,7 +58,7 @@ def analyse_sled(recording: Recording, config: SledConfig, corridor: str | None 
     flaws = [flaw for signal in test.signals.present.values() for flaw in signal.flaws]
     assessment.warnings = [*flaw_warnings(flaws, voided), *test.sensor_warnings()]
     if "pressure" in test.signals:
-        assessment.warnings += brake_warnings(assessment.figures["brake"], config)
+        assessment.warnings += brake_warnings(test.braking, assessment.figures["brake"], config)
     return assessment
 
 
@@ -83,7 +83,7 @@ class SledTest:
         self.signals = Signals(recording)
         self.pulse = Pulse(self.signals)
         self.braking = Braking(recording, self.signals, self.pulse, config)
-        self._specimen = Specimen(self.signals, self.pulse)
+        self._specimen = Specimen(self.signals, self.pulse, self.braking.motion)
 
     def recipes(self) -> dict[str, Recipes]:
         room: Recipes = {
@@ -121,7 +121,7 @@ class SledTest:
             "stop_over_prediction_pct": lambda: (
                 100 * (braking.stop_distance_m / braking.predicted_stop_m - 1)
             ),
-            "distances_from": lambda: braking.motion.course.source,
+            "distances_from": lambda: braking.source,
             "speed_m_s": lambda: braking.speed_m_s,
             "onset_s": lambda: braking.onset_s,
             "onset_position_m": lambda: braking.onset_position_m,
@@ -133,7 +133,7 @@ class SledTest:
             "pad_mu": lambda: braking.pad_mu,
             "clearance_mm": lambda: braking.clearance_mm,
             "leak_pct_s": lambda: braking.leak.pct_s,
-            "mass_kg": lambda: self._config.sled.mass_kg,
+            "mass_kg": lambda: braking.mass_kg,
             "energy_j": lambda: braking.energy_j,
             "pad_wear_mm": lambda: braking.wear_mm,
             "stops_until_adjustment": lambda: braking.stops_until_adjustment,
@@ -223,19 +223,20 @@ class SledTest:
     def rig_verdicts(self) -> Iterator[Verdict]:
         with contextlib.suppress(MissingError):
             yield self._judge_encoder()
-        with contextlib.suppress(MissingError):
-            if "pressure" in self.signals and self.braking.motion.course:
-                yield from brake_verdicts(self.braking, self.pulse, self._config)
+        if "pressure" in self.signals:
+            verdicts = brake_verdicts(self.braking, self.pulse, self._config)
+            yield from (one for one in verdicts if self.braking.motion.launched or one.passed is not None)
 
     def _judge_encoder(self) -> Verdict:
-        difference_m_s, passed, stuck_s = self.braking.motion.agreement
+        if (stuck_s := self.braking.motion.stuck_s) is not None:
+            text = (
+                f"The encoder is stuck: it stood still from {stuck_s:.3f} s while the sled moved, so no "
+                "figure is taken from it. Check the encoder, its coupling and its cable."
+            )
+            return Verdict("encoder", False, text)
+        difference_m_s, passed, _ = self.braking.motion.agreement
         if passed:
             text = f"The encoder and the accelerometer agree on the speed within {difference_m_s:.2f} m/s."
-        elif stuck_s is not None:
-            text = (
-                f"The encoder is stuck: it stood still from {stuck_s:.3f} s while the sled moved, so "
-                "distances come from the accelerometer. Check the encoder, its coupling and its cable."
-            )
         else:
             text = (
                 f"The encoder and the accelerometer differ on the speed by {difference_m_s:.2f} m/s, more "
@@ -258,6 +259,5 @@ class SledTest:
                     "peak and Δv. Zero it on the time before the pulse."
                 )
         except MissingError as error:
-            with contextlib.suppress(MissingError):
-                if error.kind is None and "acceleration" in self.signals and self.braking.motion.course:
-                    yield f"{error.reason} The encoder shows a launch, so check the sensor and its unit."
+            if error.kind is None and "acceleration" in self.signals and self.braking.motion.launched:
+                yield f"{error.reason} The encoder shows a launch, so check the sensor and its unit."

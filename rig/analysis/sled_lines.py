@@ -97,7 +97,7 @@ def _brake(brake: Figures) -> Lines:
         ("Pad clearance", "{clearance_mm:z.2f} mm"),
         ("Pressure lost at standstill", "{loss:.2f} % a second"),
         ("Energy", "{energy_kj:.1f} kJ"),
-        ("Wear", "{wear_um:.3f} µm a pad", "; {stops_until_adjustment} such stops until adjustment"),
+        ("Wear", "{wear_um:.3f} µm a pad", "; about {stops_until_adjustment} such stops until adjustment"),
     )
 
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from rig.analysis.flaws import MissingError
 from rig.analysis.injury import Hic, hic, level_exceeded, level_held
+from rig.analysis.motion import Motion
 from rig.analysis.pulse import Pulse
 from rig.analysis.signals import CLASSES, Signal, Signals, reach_s
 from rig.recording import Floats, Span
@@ -15,7 +16,7 @@ from rig.units import STANDARD_GRAVITY
 _LOADED = 0.2  # of the peak: a gap at a lower level, if short, hides nothing
 _UNLOADED = 0.5  # of the peak: a recording that ends above this may have missed a higher one
 _SHORT_GAP_S = 0.005
-_RESPONSE_S = 0.05  # the dummy may reach its peak this long after the pulse
+_RESPONSE_S = 0.06  # the dummy may reach its peak this long after the pulse fades
 _EVENT_S = 0.3  # from T0
 _SHORTEST_S = 0.01
 
@@ -23,9 +24,10 @@ _SHORTEST_S = 0.01
 class Specimen:
     """Each figure raises MissingError where the data cannot give it."""
 
-    def __init__(self, signals: Signals, pulse: Pulse) -> None:
+    def __init__(self, signals: Signals, pulse: Pulse, motion: Motion) -> None:
         self._signals = signals
         self._pulse = pulse
+        self._motion = motion
         self._hics: dict[float, Hic] = {}
 
     def belt_peak_n(self, role: str) -> float:
@@ -78,17 +80,13 @@ class Specimen:
         loaded_s = time_s[size >= _LOADED * peak]
         for signal in signals:
             signal.require_unflawed(loaded_s[0], loaded_s[-1], reach_s(CLASSES[signal.role]))
-            for flaw in signal.flaws:
-                short = flaw.kind == "gap" and flaw.span.end_s - flaw.span.start_s <= _SHORT_GAP_S
-                if not short and flaw.span.overlaps(self._event):
-                    raise flaw.as_error()
-        # A channel that was never loaded is all noise, which is as high at its ends as anywhere.
-        if peak > 4 * size.min() and self._signals.fired_s is None:
-            edge = max(1, round(0.001 * rate_hz))
-            quiet = _UNLOADED * peak
-            if np.quantile(size, 0.1) < peak / 10 and size[:edge].min() > quiet:
+            signal.require_no_long_gap(self._event, _SHORT_GAP_S)
+        # A channel that is all noise, or constant, is as high at its ends as anywhere.
+        noise = max(np.median(np.abs(np.diff(signal.values))) for signal in signals)
+        if peak - size.min() > max(10 * noise, _UNLOADED * peak):
+            if size[0] > _UNLOADED * peak:
                 raise last_to_start.starts_late()
-            if np.quantile(size, 0.1) < peak / 10 and size[-edge:].min() > quiet:
+            if size[-1] > _UNLOADED * peak:
                 raise first_to_end.ends_early()
         return time_s, size, rate_hz
 
@@ -101,17 +99,14 @@ class Specimen:
     @property
     def _response_ends_s(self) -> float:
         try:
-            return self._pulse.about_end_s + _RESPONSE_S
+            return self._pulse.fading_s + _RESPONSE_S
         except MissingError as error:
-            if error.kind == "cut":
-                return self._pulse_cut_s()
             fired_s = self._signals.fired_s
-            return -np.inf if fired_s is None else fired_s + _EVENT_S
-
-    def _pulse_cut_s(self) -> float:
-        """With no end to the pulse, the dummy's channels must outlast the sled's."""
-        sled = self._signals.present.get("acceleration")
-        return sled.span.end_s + _RESPONSE_S if sled else -np.inf
+            if fired_s is None:
+                return -np.inf
+            if error.kind is None and "acceleration" in self._signals and not self._motion.launched:
+                raise MissingError("The sled was fired, and no launch is seen.") from None
+            return fired_s + _EVENT_S
 
 
 def resultant(signals: list[Signal]) -> tuple[Floats, Floats]:

@@ -1,0 +1,142 @@
+import pytest
+
+from rig.analysis.corridor import speed_warning
+from rig.errors import InputError
+from tests.analysis.sled_recordings import CONFIG, analysed, drawn, mapped, verdict
+from tests.support import sled_config
+
+FRONT = [(20, 0), (50, 20), (65, 20), (100, 0)], [(0, 10), (50, 28), (80, 28), (120, 0)], (50, 52)
+REAR = [(10, 0), (10, 7), (20, 14), (37, 14), (52, 7), (52, 0)], [(0, 21), (70, 21), (70, 0)], (32, 34)
+R16 = [(10, 0), (10, 15), (15, 20), (25, 26), (45, 26), (55, 20), (60, 0)]
+RECALLED = {
+    "fmvss213": ([(4, 0), (13, 19), (46, 19), (75, 0)], [(0, 3), (10, 25), (52, 25), (90, 0)], (45, 48), []),
+    "r44-front": (*FRONT, [(10, 5), (20, 9)]),
+    "r129-front": (*FRONT, [(10, 5), (20, 9)]),
+    "r44-rear": (*REAR, [(5, 5), (10, 10)]),
+    "r129-rear": (*REAR, [(5, 5), (10, 10)]),
+    "r16": (R16, [(0, 20), (18, 32), (60, 32), (80, 0)], (51, 53), [(5, 10), (10, 20)]),
+}
+FITTING = {
+    "fmvss213": [(0, 0), (10, 22), (49, 22), (81, 0)],
+    "r44-front": [(0, 0), (10, 8), (50, 22), (68, 22), (104, 0)],
+    "r44-rear": [(0, 0), (6, 14), (18, 18), (49, 18), (66, 0)],
+    "r16": [(0, 0), (8, 23), (20, 29), (48, 29), (56, 22), (63, 0)],
+}
+
+
+def test_the_packaged_corridors_are_the_recalled_ones_and_all_unverified():
+    found = {
+        name: (one.lower_ms_g, one.upper_ms_g, one.delta_v_km_h, one.above_ms_g)
+        for name, one in CONFIG.corridors.items()
+    }
+    assert found == RECALLED
+    assert not any(one.verified for one in CONFIG.corridors.values())
+
+
+@pytest.mark.parametrize("name", FITTING)
+@pytest.mark.parametrize("sign", [1, -1])
+def test_a_pulse_passes_its_own_corridor_only(name, sign):
+    pulse = mapped(drawn(FITTING[name], noise_g=0.1), lambda values: sign * values)
+    passed = [other for other in FITTING if analysed(pulse, other).figures["pulse"]["corridor_pass"]]
+    assert passed == [name]
+
+
+@pytest.mark.parametrize(
+    ("points", "margin_g", "between_ms", "side"),
+    [
+        ([(0, 0), (10, 22), (20, 22), (27, 27), (43, 27), (50, 22), (81, 0)], -2, (26, 44), "upper"),
+        (
+            [(0, 0), (10, 22), (16, 22), (24, 16), (38, 16), (45, 22), (50, 22), (81, 0)],
+            -3,
+            (23, 39),
+            "lower",
+        ),
+    ],
+)
+def test_the_least_margin_says_how_far_and_when(points, margin_g, between_ms, side):
+    assessment = analysed(drawn(points))
+    pulse = assessment.figures["pulse"]
+    assert pulse["least_margin_g"] == pytest.approx(margin_g, abs=0.1)
+    assert between_ms[0] < pulse["least_margin_at_ms"] < between_ms[1]
+    assert pulse["corridor_pass"] is False
+    assert f"{side} limit" in verdict(assessment, "corridor").text
+
+
+def test_too_slow_a_rise_fails_the_extra_line():
+    slow = drawn([(0, 0), (2, 1.5), (15, 3), (20, 11), (50, 25), (70, 25), (105, 0)])
+    pulse = analysed(slow, "r44-front").figures["pulse"]
+    assert pulse["least_margin_g"] < -2
+    assert 10 <= pulse["least_margin_at_ms"] <= 20
+
+
+def test_the_right_shape_at_the_wrong_speed_fails():
+    assessment = analysed(drawn([(0, 0), (10, 24), (51, 24), (86, 0)]))
+    assert assessment.figures["pulse"]["delta_v_m_s"] == pytest.approx(24 * 9.80665 * 0.0635, rel=1e-3)
+    assert (verdict(assessment, "corridor").passed, verdict(assessment, "delta_v").passed) == (True, False)
+    assert assessment.figures["pulse"]["corridor_pass"] is False
+
+
+def test_noise_does_not_decide_where_a_limit_runs_into_zero():
+    ends_with_the_lower_limit = [(0, 0), (10, 22), (48, 22), (75, 0)]
+    for seed in range(30):
+        assert verdict(analysed(drawn(ends_with_the_lower_limit, noise_g=0.5, seed=seed)), "corridor").passed
+
+
+def test_a_real_tail_beyond_the_corridor_fails():
+    assert not verdict(analysed(drawn([(0, 0), (10, 22), (49, 22), (78, 2), (99, 2)])), "corridor").passed
+
+
+@pytest.mark.parametrize("points", [FITTING["fmvss213"], FITTING["r16"], [(0, 0), (1, 0)]])
+def test_every_verdict_carries_the_source_and_its_mark_until_cleared(points):
+    for one in analysed(drawn(points)).verdicts:
+        assert one.unverified
+        assert "FMVSS 213, as recalled; unverified" in one.text
+    cleared = sled_config({"corridors.fmvss213.verified": True, "corridors.fmvss213.source": "our copy"})
+    verdicts = analysed(drawn(points), config=cleared).verdicts
+    assert [(one.unverified, "(our copy)" in one.text) for one in verdicts] == [(False, True)] * 2
+
+
+def test_no_corridor_gives_no_verdict_and_an_unknown_one_lists_the_known():
+    assessment = analysed(drawn(FITTING["r16"]), "")
+    assert (assessment.verdicts, assessment.figures["pulse"]["corridor_pass"]) == ([], None)
+    with pytest.raises(InputError, match=r"no corridor 'r99'.*r44-front"):
+        analysed(drawn(FITTING["r16"]), "r99")
+
+
+@pytest.mark.parametrize(
+    ("name", "speed_km_h", "words"),
+    [
+        ("r44-front", 50, "marginal"),
+        ("r129-front", 50, "marginal"),
+        ("r16", 50, "too slow"),
+        ("r44-rear", 50, "too fast"),
+    ],
+)
+def test_a_speed_that_does_not_suit_is_named_before_the_launch(name, speed_km_h, words):
+    warning = speed_warning(name, CONFIG.corridors[name], speed_km_h / 3.6)
+    assert all(part in warning for part in (words, name, "unverified"))
+
+
+def test_the_example_speed_suits_its_corridor():
+    assert speed_warning("fmvss213", CONFIG.corridors["fmvss213"], CONFIG.sled.speed_m_s) is None
+
+
+@pytest.mark.parametrize(
+    ("key", "value", "words"),
+    [
+        ("lower_ms_g", [[4, 0], [46, 19], [13, 19]], "goes back from 46 to 13"),
+        ("lower_ms_g", [[4, 0]], "two or more points"),
+        ("lower_ms_g", [[0.004, 0], [0.075, 1]], "less than 1 ms"),
+        ("lower_ms_g", [[4, 0], [13, -19]], "negative"),
+        ("lower_ms_g", [[4, 0], [13, 26], [75, 0]], "above upper_ms_g at 13 ms"),
+        ("above_ms_g", [[60, 10], [95, 10]], "above upper_ms_g at 90 ms"),
+        ("delta_v_km_h", [48, 45], "[least, most]"),
+        ("room.humidity_pct", [70, 10], "[least, most]"),
+        ("limits.hic", {"most": 1, "source": "ours"}, "hic36"),
+    ],
+)
+def test_a_mistake_in_a_corridor_names_its_key(key, value, words):
+    with pytest.raises(InputError) as caught:
+        sled_config({f"corridors.fmvss213.{key}": value})
+    assert f"corridors.fmvss213.{key}" in str(caught.value)
+    assert words in str(caught.value)
