@@ -8,7 +8,7 @@ from pydantic import Field
 
 from drivers.base import DeviceError, Emit, Identity, Sensor, SettingError
 from drivers.blocks import PortScale, now
-from drivers.line_formats import LineSplitter, Numbers, SicsFormat, TextFormat, ShapeCheck
+from drivers.line_formats import LineSplitter, Numbers, ShapeCheck, SicsFormat, TextFormat
 from drivers.readings import Pace, Readings
 from drivers.serial_link import SILENCE_S, Items, Port, SerialLink
 from drivers.serial_sensor import check_ports, no_answer

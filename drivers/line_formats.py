@@ -21,7 +21,7 @@ _USUAL_STEPS = 6  # how many typical steps a value may lie beyond its neighbours
 
 
 class Numbers(NamedTuple):
-    """What one line holds for each port, and how each was written, as in -00.0, unless the line is checked."""
+    """What one line holds for each port, and, if it has no checksum, how each is written: -00.0."""
 
     values: tuple[float, ...]
     shapes: tuple[bytes, ...] = ()

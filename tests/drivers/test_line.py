@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from drivers import SettingError
-from drivers.line_formats import LineSplitter, SicsFormat, TextFormat, ShapeCheck
+from drivers.line_formats import LineSplitter, ShapeCheck, SicsFormat, TextFormat
 from tests.drivers.network import frame
 from tests.drivers.serial_bench import (
     Scripted,
