@@ -97,7 +97,7 @@ class Braking:
         """The top speed, which the brake has to take away."""
         course = self._braked_course
         top_s = float(course.time_s[course.top])
-        course.require(top_s, top_s + 2 * HALF_WINDOW_S)
+        course.require(top_s - HALF_WINDOW_S, top_s + 2 * HALF_WINDOW_S)
         return float(course.speed_m_s[course.top])
 
     @property

@@ -24,7 +24,8 @@ _COUNTING_M_S = 0.06
 _CLOCK_SKEW_S = 0.004  # between two devices
 _NEARLY_STILL = 0.03  # of the top speed
 _SETTLING_S = 0.03
-_HARDEST_STOP_M_S2 = 250.0  # three times what the published brake can do
+_LAST_COUNTS_M = 0.002
+_DEAD_STOP_M_S = 3.0  # so close to standstill, it would take some 35 g
 
 
 @dataclass(frozen=True, eq=False)
@@ -126,11 +127,14 @@ class Motion:
             return self.agreement.stuck_s
         with contextlib.suppress(MissingError):
             counted = self.by_encoder
-            fast_s, slow_s = counted.slowed_s(0.8), counted.slowed_s(0.1)
-            if fast_s is not None and slow_s is not None:
-                counted.signal.require_no_long_gap(Span(fast_s, slow_s), 2 * HALF_WINDOW_S)
-                if 0.7 * counted.speed_m_s[counted.top] > _HARDEST_STOP_M_S2 * (slow_s - fast_s):
-                    return (fast_s + slow_s) / 2
+            if (stopped_s := counted.slowed_s(_NEARLY_STILL)) is not None:
+                time_s, travel_m = counted.time_s, counted.travel_m
+                last_m = np.interp(stopped_s + HALF_WINDOW_S, time_s, travel_m) - _LAST_COUNTS_M
+                arrived_s = float(time_s[np.argmax(travel_m >= last_m)])
+                arrival = Span(arrived_s - HALF_WINDOW_S, arrived_s)
+                counted.signal.require_no_long_gap(arrival, 2 * HALF_WINDOW_S)
+                if np.ptp(np.interp(arrival, time_s, travel_m)) > _DEAD_STOP_M_S * HALF_WINDOW_S:
+                    return arrived_s
         return None
 
     @cached_property
