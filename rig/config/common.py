@@ -111,6 +111,18 @@ class Mqtt(Section):
     ca_file: str = ""
     live_rate_hz: Annotated[float, Field(strict=True, gt=0, le=20)] = 2.0
 
+    @model_validator(mode="after")
+    def _holds_no_password(self) -> Self:
+        """Every run keeps its config, so the values are not repeated here either."""
+        if set(self.host) & set("/@ ") or self.host.count(":") == 1:
+            raise WrongKey("host", "is more than a host's name. Give the name alone; port has its own key.")
+        if not self.password_env.isidentifier():
+            raise WrongKey(
+                "password_env",
+                "is no environment variable's name. Put the password in one, and name it here.",
+            )
+        return self
+
 
 class Simulator(Section):
     """The simulator's truth. Only the simulator is given it."""
