@@ -118,7 +118,7 @@ def _rising(angle: Trace, turn: Turn) -> Span:
     peak = int(np.argmax(np.where(time_s >= turn.time_s, turned, -np.inf)))
     held = np.minimum.accumulate(turned[peak::-1])[::-1]
     height = min(FITTED_RAD, 0.6 * held[-1])  # well short of where it slows or meets its stop
-    low, high = np.searchsorted(held, [height / 4, height])
+    low, high = np.minimum(np.searchsorted(held, [height / 4, height]), peak)
     if low == 0:  # the rest lies before a gap
         before = max(0, int(np.searchsorted(angle.time_s, time_s[0])) - 1)
         return Span(float(angle.time_s[before]), float(time_s[high]))

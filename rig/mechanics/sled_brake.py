@@ -1,5 +1,6 @@
 """The sled's rail brake: a preloaded spring pulls a trigger cylinder, whose fluid closes a caliper."""
 
+import math
 from dataclasses import dataclass
 
 
@@ -41,6 +42,21 @@ class SledBrake:
         if speed_m_s < deceleration * rise_s / 2:  # it stops before the pressure is up
             return 2 / 3 * speed_m_s * float((2 * speed_m_s * rise_s / deceleration) ** 0.5)
         return speed_m_s**2 / (2 * deceleration) + speed_m_s * rise_s / 2 - deceleration * rise_s**2 / 24
+
+    def force_for(self, mass_kg: float, speed_m_s: float, stop_m: float) -> float:
+        """The brake force that gives this stop: the inverse of stop_distance_m."""
+        rising_m = speed_m_s * self.build_up_s
+        if stop_m < 2 / 3 * rising_m:
+            return mass_kg * 8 * speed_m_s**2 * rising_m / (9 * stop_m**2)
+        rest_m = stop_m - rising_m / 2
+        return mass_kg * speed_m_s**2 / (rest_m + math.hypot(rest_m, rising_m / math.sqrt(12)))
+
+    def pressure_for(self, force_n: float) -> float:
+        return force_n / (2 * self.pad_mu * self.caliper_area_m2)
+
+    def preload_for(self, pressure_pa: float) -> float:
+        """The preload that gives this pressure, at the present clearance."""
+        return self.stroke_used_m + pressure_pa * self.trigger_area_m2 / self.spring_rate_n_m
 
     def clearance_from(self, pressure_pa: float) -> float:
         """The clearance that a plateau pressure implies. Air in the fluid reads as clearance too."""

@@ -1,0 +1,1 @@
+"""What a brake will do, worked out from its config: figures, and its checks as verdicts."""
