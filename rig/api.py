@@ -1,0 +1,200 @@
+"""The Python API, for notebooks. The names in __all__ are kept stable; the rest of the package is not.
+
+`settings` are what `--set` takes, by dotted key. Bad input raises InputError, with a cause and a remedy.
+
+>>> from rig import api
+>>> stop = api.calculate("sled-brake", {"brake.preload_mm": 50})
+>>> round(stop.results["distance_m"], 2), stop.reasons
+(1.8, [])
+>>> round(api.calculate("brake", force_n=400, torque_nm=52.4366).results["mu"], 4)
+0.2861
+>>> series = api.analyze_friction("series.csv", {"load.weight_kg": 10}, columns={"force": "K:kN"})
+>>> round(series.results["mu"], 2)
+0.38
+>>> frame = api.open_run(run_id)
+>>> frame.attrs["units"]
+{'force': 'N', 'angle': 'rad'}
+>>> force_n = frame["force"].dropna()
+"""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from rig.errors import InputError
+from rig.files.analysing import analyse_file
+from rig.files.options import DEFAULT_OPTIONS, ImportOptions, parse_columns
+from rig.recording import Channel
+from rig.runtime import calculating
+from rig.runtime.runs import Analysed, load_run
+from rig.storage.runs import find_run, is_run
+
+__all__ = ["Answer", "InputError", "analyze_friction", "analyze_sled", "calculate", "open_run"]
+
+Settings = Mapping[str, Any]
+
+# Each calculation, and the figures that it may be given.
+_CALCULATIONS: dict[str, tuple[Callable[..., Any], tuple[str, ...]]] = {
+    "sled-brake": (calculating.sled_brake, ("wanted_stop_m",)),
+    "brake": (calculating.brake, ("force_n", "pressure_mpa", "torque_nm", "mu")),
+    "thruster": (calculating.thruster, ()),
+    "trailer-axle": (calculating.trailer_axle, ()),
+    "rail-wagon": (calculating.rail_wagon, ()),
+}
+_READING = ("rate_hz", "decimal", "encoding", "sheet")
+
+
+@dataclass(frozen=True)
+class Answer:
+    """What the same command gives with --json."""
+
+    results: dict[str, Any]
+    reasons: list[str]  # the failed verdicts, any damage, and why a run ended early; empty if all is well
+    warnings: list[str]
+    outcome: str = "completed"
+    simulated: bool = False
+
+
+def calculate(
+    name: str,
+    settings: Settings | None = None,
+    *,
+    config: Path | str | None = None,
+    lining: str | None = None,
+    condition: str | None = None,
+    sim: bool = False,
+    logs: Path | str = "logs",
+    **given: float,
+) -> Answer:
+    """`rig calc NAME`.
+
+    "sled-brake" may be given `wanted_stop_m`; "brake", `force_n` or `pressure_mpa`, `torque_nm` and `mu`.
+    """
+    if name not in _CALCULATIONS:
+        raise InputError(f"There is no calculation {name!r}.", f"Use one of: {', '.join(_CALCULATIONS)}.")
+    calculator, figures = _CALCULATIONS[name]
+    _refuse_others(given, figures)
+    series = calculating.measured(lining, condition, Path(logs), sim)
+    request = calculating.Request(_path(config), _plain(settings), series)
+    assessment = calculator(request, **_plain(given))
+    return Answer(assessment.as_results(), assessment.failures, assessment.warnings, simulated=sim)
+
+
+def analyze_friction(
+    source: Path | str,
+    settings: Settings | None = None,
+    *,
+    slip_times_s: Sequence[float] = (),
+    columns: Mapping[str, str] | None = None,
+    config: Path | str | None = None,
+    logs: Path | str = "logs",
+    **reading: Any,
+) -> Answer:
+    """`rig friction analyze`, of a file or a run.
+
+    `columns` gives NAME[:UNIT] by role. A file also takes `rate_hz`, `decimal`, `encoding` and `sheet`.
+    """
+    _refuse_others(reading, _READING)
+    times_s = np.atleast_1d(slip_times_s).astype(float).tolist()
+    return _analysed(
+        "friction", source, settings, _options(columns, reading), config, logs, slip_times_s=times_s
+    )
+
+
+def analyze_sled(
+    source: Path | str,
+    settings: Settings | None = None,
+    *,
+    corridor: str | None = None,
+    columns: Mapping[str, str] | None = None,
+    config: Path | str | None = None,
+    logs: Path | str = "logs",
+    **reading: Any,
+) -> Answer:
+    """`rig sled analyze`, of a file or a run. A file takes what analyze_friction's does, and `zero`."""
+    _refuse_others(reading, (*_READING, "zero"))
+    return _analysed("sled", source, settings, _options(columns, reading), config, logs, corridor=corridor)
+
+
+def open_run(run: Path | str, *, whole: bool = False, logs: Path | str = "logs") -> pd.DataFrame:
+    """A run's channels in SI units, indexed by `time_s`. `whole` gives all of a sled run, not only its event.
+
+    Each device has its own clock: where a channel has no sample at a time, it holds NaN.
+    `attrs` holds `units` by channel, and the run's `outcome`, `simulated`, `reasons` and `warnings`.
+    """
+    analysed = load_run(find_run(run, Path(logs)), whole=whole)
+    channels = [channel.in_si() for channel in analysed.recording.channels]
+    if not channels:
+        raise InputError(f"The run {run} holds no samples.", "See why with `rig runs show`.")
+    frame = _frame(channels)
+    frame.attrs = {
+        "units": {channel.name: channel.unit for channel in channels},
+        "outcome": analysed.outcome,
+        "simulated": analysed.recording.simulated,
+        "reasons": analysed.reasons,
+        "warnings": analysed.warnings,
+    }
+    return frame
+
+
+def _frame(channels: Sequence[Channel]) -> pd.DataFrame:
+    return pd.concat(map(_series, channels), axis=1, sort=False).sort_index().droplevel("repeat")
+
+
+def _series(channel: Channel) -> "pd.Series[float]":
+    """Samples that share a time are numbered, so that joining the channels loses none."""
+    repeat = pd.Series(channel.time_s).groupby(channel.time_s).cumcount()
+    index = pd.MultiIndex.from_arrays([channel.time_s, repeat], names=["time_s", "repeat"])
+    return pd.Series(channel.values, index, dtype=float, name=channel.name)
+
+
+def _analysed(
+    kind: str,
+    source: Path | str,
+    settings: Settings | None,
+    options: ImportOptions,
+    config: Path | str | None,
+    logs: Path | str,
+    **choices: Any,
+) -> Answer:
+    path, overrides = Path(source), _plain(settings)
+    analysed: Analysed
+    if (path.is_file() and path.suffix != ".mcap") or not is_run(source, Path(logs)):
+        analysed = analyse_file(kind, path, _path(config), options, overrides=overrides, **choices)
+    elif config is not None or options != DEFAULT_OPTIONS:
+        raise InputError(
+            f"{source} is a run, which has its own config and channels.", "Change a key with `settings`."
+        )
+    else:
+        analysed = load_run(find_run(source, Path(logs)), overrides, **choices)
+        if (its_kind := analysed.config.kind) != kind:
+            raise InputError(f"{source} is a {its_kind} run.", f"Use analyze_{its_kind}.")
+    return Answer(
+        analysed.results, analysed.reasons, analysed.warnings, analysed.outcome, analysed.recording.simulated
+    )
+
+
+def _options(columns: Mapping[str, str] | None, reading: Mapping[str, Any]) -> ImportOptions:
+    choices = parse_columns(f"{role}={name}" for role, name in (columns or {}).items())
+    return ImportOptions(choices, **reading)
+
+
+def _refuse_others(given: Mapping[str, Any], known: Sequence[str]) -> None:
+    for name in given.keys() - known:
+        others = f"one of {', '.join(known)}; or " if known else ""
+        raise InputError(f"There is no argument {name} here.", f"Give {others}a config key in `settings`.")
+
+
+def _path(file: Path | str | None) -> Path | None:
+    return None if file is None else Path(file)
+
+
+def _plain(values: Mapping[str, Any] | None) -> dict[str, Any]:
+    """A notebook's numbers are often numpy's, which the config does not take."""
+    return {
+        key: value.item() if isinstance(value, np.generic) else value for key, value in (values or {}).items()
+    }
