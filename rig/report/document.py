@@ -28,6 +28,12 @@ class Noted:
 
 
 @dataclass(frozen=True)
+class Marked:
+    text: str
+    badge: Badge
+
+
+@dataclass(frozen=True)
 class Share:
     pct: float
 
@@ -37,7 +43,7 @@ class Code:
     text: str
 
 
-Cell = str | Badge | Noted | Share | Code
+Cell = str | Badge | Noted | Marked | Share | Code
 
 
 @dataclass(frozen=True)
@@ -101,6 +107,7 @@ class Table:
 class Plot:
     svg: bytes
     caption: str
+    beside: Sequence[tuple[str, str]] = ()  # labelled values, for which the plot is drawn narrower
 
 
 @dataclass(frozen=True)

@@ -51,9 +51,8 @@ def friction_blocks(analysed: Analysed, config: FrictionConfig, logs: Path | Non
     figures = analysed.assessment.figures
     attempts = sorted(_attempts(figures), key=lambda attempt: attempt.time_s)
     lining = [("Lining", config.lining.name), ("Surface condition", config.lining.condition)]
-    unjudged = "No maker's value is given for this lining, so μ is measured and not judged."
     return [
-        banner(analysed, unjudged if figures.get("mu") is not None else "No μ was measured."),
+        banner(analysed, _unjudged(figures)),
         *([_tiles(figures)] if figures.get("mu") is not None else []),
         *section("Particulars", particulars(analysed, lining)),
         *section(
@@ -70,6 +69,14 @@ def friction_blocks(analysed: Analysed, config: FrictionConfig, logs: Path | Non
         *section("Fixture and load", _fixture(config)),
         *record_sections(analysed),
     ]
+
+
+def _unjudged(figures: Figures) -> str:
+    if figures.get("mu") is None:
+        return "No μ was measured."
+    if figures["stated_mu"] is None:
+        return "μ is measured, and the lining has no maker's value to judge it by."
+    return ""
 
 
 def _tiles(figures: Figures) -> Tiles:

@@ -38,7 +38,7 @@ class Estimate(NamedTuple):
 
 
 def plot_trials_mu(figures: Figures) -> bytes:
-    figure, (axes,) = new_plot(2.15)
+    figure, (axes,) = new_plot(2.3)
     trials = figures["trials"]
     if (mu := figures["mu"]) is not None:
         axes.axhspan(mu - figures["mu_u95"], mu + figures["mu_u95"], color=NAVY, alpha=0.1, lw=0, label="± U")

@@ -14,6 +14,7 @@ from matplotlib.figure import Figure
 from matplotlib.font_manager import findfont, get_font
 from matplotlib.ticker import MaxNLocator
 
+from rig.analysis.slip_trace import GAP_S, GAP_STEPS
 from rig.analysis.thinning import thin
 from rig.recording import Channel, Floats, Span, spans_where
 from rig.report.document import plain
@@ -22,7 +23,6 @@ INK, NAVY, ORANGE, GREEN, RED, GREY = "#1b2430", "#17406b", "#c2610a", "#1c6b3c"
 PAGE_WIDTH_IN = 6.85
 NO_READING = 1e15  # loggers write such numbers for an overload
 SHORTEST_S = 1e-6
-GAP_STEPS = 5
 LONGEST_LABEL = 22
 LEAST_FLAW_SHARE = 0.004  # of the plot's width, so that one lost sample still shows
 
@@ -94,6 +94,13 @@ def add_legend(figure: Figure, size: float = 7) -> None:
         figure.legend(entries.values(), entries, loc="upper right", ncols=len(entries), fontsize=size)
 
 
+def span_at_least(axes: Axes, least: float) -> None:
+    """Or a channel that holds only noise would fill its plot."""
+    low, high = axes.get_ylim()
+    spare = max(0.0, least - (high - low)) / 2
+    axes.set_ylim(low - spare, high + spare)
+
+
 def as_svg(figure: Figure) -> bytes:
     stream = io.BytesIO()
     figure.savefig(stream, format="svg", transparent=True, metadata={"Date": None})
@@ -108,7 +115,7 @@ def drawable(text: str) -> str:
 
 def within(channel: Channel, window: Span) -> tuple[Floats, Floats]:
     inside = (channel.time_s >= window.start_s) & (channel.time_s <= window.end_s)
-    return channel.time_s[inside], channel.values[inside]
+    return channel.time_s[inside].astype(float), channel.values[inside].astype(float)
 
 
 def extent(channels: Iterable[Channel]) -> Span | None:
@@ -125,10 +132,12 @@ def draw_channel(axes: Axes, channel: Channel, window: Span, **style: Any) -> No
     time_s, values = within(channel, window)
     steps_s = np.diff(time_s)
     usual_s = np.median(steps_s[steps_s > 0]) if (steps_s > 0).any() else np.inf
-    breaks = np.flatnonzero(steps_s > GAP_STEPS * usual_s)
-    pauses = map(Span, time_s[breaks].tolist(), time_s[breaks + 1].tolist())
-    gaps = (*channel.gaps, *pauses, *spans_where(np.isnan(values), time_s))
-    time_s, values = np.insert(time_s, breaks + 1, time_s[breaks]), np.insert(values, breaks + 1, np.nan)
+    before = np.flatnonzero(steps_s > max(GAP_STEPS * usual_s, GAP_S))
+    pauses = (*channel.gaps, *map(Span, time_s[before].tolist(), time_s[before + 1].tolist()))
+    gaps = (*pauses, *spans_where(np.isnan(values), time_s))
+    middles_s = np.sort([sum(pause) / 2 for pause in pauses if pause.overlaps(window)])
+    places = time_s.searchsorted(middles_s)
+    time_s, values = np.insert(time_s, places, middles_s), np.insert(values, places, np.nan)
     axes.plot(*thin(time_s, np.where(np.abs(values) < NO_READING, values, np.nan)), **style)
     hatch_flaws(axes, gaps, channel.clipped, window)
     axes.set_xlim(window)

@@ -4,6 +4,7 @@ import contextlib
 import hashlib
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import date, datetime
+from itertools import groupby, zip_longest
 from pathlib import Path
 from typing import Any
 
@@ -14,12 +15,14 @@ from rig.report.document import Badge, Block, Cell, Code, Column, Facts, Noted, 
 from rig.roles import ROLES
 from rig.runtime.runs import Analysed
 from rig.storage.reader import RunLog
+from rig.supervisor.machine import Check
 
 SOFTWARE = f"rig {__version__}"
 NOT_STATED = "not stated"
 MOST_CHANNELS = 60
-MOST_EVENTS = 600
+MOST_MOMENTS = 300
 
+_SCALING = "A value is (what the device reads − offset) × scale; u is its standard uncertainty."
 # A config key ends in its unit. Longer endings come first.
 _KEY_UNITS = {
     "_km_h": "km/h",
@@ -117,9 +120,9 @@ def record_sections(analysed: Analysed) -> list[Block]:
         return section("Channels", _channels(analysed), Remark(remark))
     tested = datetime.fromisoformat(analysed.header.started).date()
     return [
-        *section("Sensors and calibration", _sensors(analysed, tested), _devices(analysed)),
-        *section("Checks", _checks(analysed)),
-        *section("Timeline", *_timeline(analysed)),
+        *section("Sensors and calibration", _sensors(analysed, tested), Remark(_SCALING), _devices(analysed)),
+        *section("Checks", *_checks(analysed.checks)),
+        *section("Timeline", _timeline(analysed.timeline)),
     ]
 
 
@@ -152,7 +155,7 @@ def _sensors(analysed: Analysed, tested: date) -> Table:
             Noted(one.sensor or NOT_STATED, f"serial {one.serial}" if one.serial else ""),
             Noted(f"{one.scale:.6g} {one.unit}", f"offset {one.offset:.4g}"),
             f"{one.uncertainty_pct:.2g} %" if one.needs_calibration else "–",
-            _due(one, tested),
+            _due(one, tested, analysed.recording.simulated),
         ]
         for name, one in analysed.config.channels.items()
     ]
@@ -160,9 +163,11 @@ def _sensors(analysed: Analysed, tested: date) -> Table:
     return Table([*columns, Column("Calibration due")], rows)
 
 
-def _due(channel: ChannelConfig, tested: date) -> Cell:
+def _due(channel: ChannelConfig, tested: date, simulated: bool) -> Cell:
     if channel.calibration_due is None:
-        return Badge("NONE ON RECORD", "doubt") if channel.needs_calibration else "not needed"
+        if not channel.needs_calibration:
+            return "not needed"
+        return "none: simulated" if simulated else Badge("NONE ON RECORD", "doubt")
     due = channel.calibration_due.isoformat()
     return Badge(f"OVERDUE {due}", "bad") if channel.calibration_due < tested else due
 
@@ -176,14 +181,22 @@ def _devices(analysed: Analysed) -> Table | None:
     return Table([*columns, Column("Rate, Hz", right=True)], rows) if rows else None
 
 
-def _checks(analysed: Analysed) -> Table | None:
-    badges = {True: Badge("OK", "good"), False: Badge("NOT MET", "bad"), None: Badge("UNKNOWN", "doubt")}
-    rows: list[list[Cell]] = [[badges[check.passed], check.label, check.text] for check in analysed.checks]
-    return Table([Column(), Column(share=1), Column(share=2)], rows) if rows else None
+def _checks(checks: Sequence[Check]) -> Iterator[Table]:
+    if failed := [check for check in checks if not check.passed]:
+        rows: list[list[Cell]] = [[Badge("NOT MET", "bad"), check.label, check.text] for check in failed]
+        yield Table([Column(), Column(share=1), Column(share=2)], rows)
+    if met := [(Badge("OK", "good"), check.label) for check in checks if check.passed]:
+        half = (len(met) + 1) // 2
+        pairs = zip_longest(met[:half], met[half:], fillvalue=("", ""))
+        yield Table([Column(), Column(share=1)] * 2, [[*left, *right] for left, right in pairs])
 
 
-def _timeline(analysed: Analysed) -> list[Block]:
-    rows = [[f"{time_s:z.3f}", text] for time_s, text in analysed.timeline]
-    if len(rows) > MOST_EVENTS:
-        rows[MOST_EVENTS // 2 : -MOST_EVENTS // 2] = [["…", f"{len(rows) - MOST_EVENTS} more are in the log"]]
-    return [Table([Column("Time, s", right=True), Column("Event", 1)], rows)] if rows else []
+def _timeline(timeline: Sequence[tuple[float, str]]) -> Table | None:
+    """What happened in one millisecond shares a line."""
+    moments = groupby(timeline, key=lambda event: f"{event[0]:z.3f}")
+    rows = [[moment, " · ".join(text for _, text in events)] for moment, events in moments]
+    if len(rows) > MOST_MOMENTS:
+        rows[MOST_MOMENTS // 2 : -MOST_MOMENTS // 2] = [
+            ["…", f"{len(rows) - MOST_MOMENTS} more are in the log"]
+        ]
+    return Table([Column("Time, s", right=True), Column("Event", 1)], rows) if rows else None

@@ -24,7 +24,7 @@
 
 #let Badge(it) = box(
   inset: (x: 3.5pt),
-  outset: (y: 2.5pt),
+  outset: (y: 2.1pt),
   radius: 1.5pt,
   stroke: 0.6pt + tones.at(it.tone),
   fill: if it.tone == "bad" { tones.bad } else { tones.at(it.tone).lighten(92%) },
@@ -34,14 +34,16 @@
   typed(it.text)
   if it.note != "" { linebreak() + small(typed(it.note)) }
 }
+#let Marked(it) = [#typed(it.text) #h(2pt) #Badge(it.badge)]
 #let Share(it) = grid(
   columns: (30pt, 1fr),
   column-gutter: 5pt,
   align: (right, left),
-  [#calc.round(it.pct) %], rect(width: calc.clamp(it.pct, 0, 100) * 1%, height: 6pt, fill: navy),
+  [#calc.round(it.pct) %],
+  block(width: 100%, fill: wash, rect(width: calc.clamp(it.pct, 0, 100) * 1%, height: 6pt, fill: navy)),
 )
 #let Code(it) = text(font: "DejaVu Sans Mono", size: 7.5pt, it.text)
-#let cells = (Badge: Badge, Noted: Noted, Share: Share, Code: Code)
+#let cells = (Badge: Badge, Noted: Noted, Marked: Marked, Share: Share, Code: Code)
 #let cell(it) = if type(it) == str { typed(it) } else { cells.at(it.kind)(it) }
 
 #let Bullets(it) = list(spacing: 6pt, ..it.items.map(typed))
@@ -86,7 +88,7 @@
   if calc.odd(pairs.len()) { pairs.push(([], [])) }
   let half = int(pairs.len() / 2)
   together(table(
-    columns: (1fr, 1.5fr, 1fr, 1.5fr),
+    columns: (1fr, 1.55fr, 1fr, 1.55fr),
     inset: (x, _) => (left: if x == 2 { 8pt } else { 0pt }, right: 4pt, y: 3.6pt),
     ..pairs.slice(0, half).zip(pairs.slice(half)).flatten(),
     ..it.wide.map(((label, value)) => (text(fill: muted, label), table.cell(colspan: 3, cell(value)))).flatten(),
@@ -109,7 +111,14 @@
 }
 
 #let drawing(svg) = image(bytes(svg), format: "svg", width: 100%)
-#let Plot(it) = figure(drawing(it.svg), caption: typed(it.caption), gap: 3pt)
+#let Plot(it) = figure(caption: typed(it.caption), gap: 3pt, if it.beside == () { drawing(it.svg) } else {
+  let values = it.beside.map(((label, value)) => small(label) + linebreak() + typed(value))
+  grid(
+    columns: (3fr, 1fr),
+    align: left,
+    drawing(it.svg), pad(left: 8pt, table(columns: 1fr, inset: (x: 0pt, y: 4.5pt), ..values)),
+  )
+})
 
 #let Panels(it) = block(above: 14pt, grid(
   columns: (1fr, 1fr),
@@ -191,5 +200,3 @@
   Panels: Panels,
 )
 #for it in report.blocks { blocks.at(it.kind)(it) }
-
-#align(center, small[End of report])

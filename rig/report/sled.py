@@ -76,17 +76,17 @@ def sled_blocks(analysed: Analysed, config: SledConfig) -> list[Block]:
     own = [("Corridor", corridor or "none")]
     if analysed.header:
         own.append(("Set speed, mass", f"{config.sled.speed_km_h:g} km/h, {config.sled.mass_kg:g} kg"))
-    unjudged = "No criterion applies to these channels, so the figures are measured and not judged."
+    unjudged = "" if corridor else "No corridor is chosen, so neither the pulse nor the specimen is judged."
     return [
         banner(analysed, unjudged),
         *([Tiles(tiles)] if (tiles := list(_tiles(figures))[:MOST_TILES]) else []),
         *section("Particulars", particulars(analysed, own)),
         *section("Verdicts", *verdict_table(analysed, _CRITERIA)),
-        *section("Pulse", _pulse_plot(traces, flaws, figures, config), facts.get("Pulse")),
+        *section("Pulse", _pulse_plot(traces, flaws, figures, config) or facts.get("Pulse")),
         *warnings_section(analysed),
         *section("Motion", _motion_plot(analysed, traces, flaws, config)),
-        *section("Belts and dummy", facts.get("Specimen"), _specimen_plot(analysed, traces, flaws)),
-        *section("Brake health", facts.get("Brake"), _stresses(figures), _hold_plot(traces, flaws)),
+        *section("Belts and dummy", _specimen_plot(analysed, traces, flaws), facts.get("Specimen")),
+        *section("Brake health", facts.get("Brake"), _hold_plot(traces, flaws), _stresses(figures)),
         *section("Room", facts.get("Room")),
         *section("Not determined", _left_out(analysed.assessment.left_out)),
         *section(
@@ -133,7 +133,11 @@ def _pulse_plot(traces: SledTraces, flaws: list[Flaw], figures: Figures, config:
     if traces.corridor:
         name = figures["pulse"]["corridor"]
         caption += f" It must stay inside the {name} corridor {cited(config.corridors[name])}."
-    return Plot(plot_pulse(traces, flaws, pulse, figures["pulse"]["least_margin_at_ms"]), caption)
+    return Plot(
+        plot_pulse(traces, flaws, pulse, figures["pulse"]["least_margin_at_ms"]),
+        caption,
+        dict(sled_lines(figures)).get("Pulse", ()),
+    )
 
 
 def _motion_plot(
@@ -221,7 +225,7 @@ def _settings(config: SledConfig, launch: Figures | None) -> Facts:
         return Facts(pairs)
     stop = "no brake at all" if launch["predicted_stop_m"] is None else f"{launch['predicted_stop_m']:.2f} m"
     interlock = (
-        f"predicted {stop}, where {launch['allowed_stop_m']:.2f} m is allowed, with μ = {launch['pad_mu']:.3f}: "
-        f"{launch['pad_mu_source']}"
+        f"predicted {stop}, where {launch['allowed_stop_m']:.2f} m is allowed, "
+        f"with μ = {launch['pad_mu']:.3f}: {launch['pad_mu_source']}"
     )
     return Facts(pairs, [("Launch interlock", interlock)])

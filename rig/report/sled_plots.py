@@ -9,27 +9,30 @@ from matplotlib.axes import Axes
 
 from rig.analysis.flaws import Flaw
 from rig.analysis.traces import Curve, Phase, SledTraces
-from rig.recording import Recording, Span
+from rig.recording import Floats, Recording, Span
 from rig.report.plotting import (
     GREEN,
     GREY,
     INK,
     NAVY,
     ORANGE,
+    PAGE_WIDTH_IN,
     add_legend,
     as_svg,
     draw_channel,
     extent,
     hatch_flaws,
     new_plot,
+    span_at_least,
 )
 from rig.roles import ROLES
 from rig.units import si_factor
 
 PULSE_WINDOW = Span(-0.01, 0.12)  # from T0, unless the pulse or its corridor lasts longer
-NARROW_PHASE = 0.09  # of the plot's width: its name stands a line higher
 
-_PREDICTED = {"color": ORANGE, "ls": "--", "label": "Predicted"}
+_PREDICTED: dict[str, Any] = {"color": ORANGE, "ls": "--", "label": "Predicted"}
+_LEADER = {"arrowstyle": "-", "color": GREY, "lw": 0.5, "shrinkA": 0, "shrinkB": 0}
+_LEAST_SPAN = {"g": 2.0, "m/s": 1.0, "m": 0.1, "MPa": 1.0, "kN": 0.5}
 _AXES = {"x": (ORANGE, "--"), "y": (GREEN, "-."), "z": (GREY, ":")}
 
 
@@ -70,23 +73,16 @@ def plot_pulse(traces: SledTraces, flaws: Sequence[Flaw], pulse: Phase, worst_ms
     clock = Clock(
         window, zero_s, 1e3, "Time from T0, ms" if traces.t0_s is not None else "Time from about T0, ms"
     )
-    figure, (axes,) = new_plot(2.45)
-    clock.draw(axes, curve, color=NAVY, lw=1.4, zorder=3, label=curve.label)
+    figure, (axes,) = new_plot(2.5, width_in=0.75 * PAGE_WIDTH_IN)
+    clock.draw(
+        axes, curve, color=NAVY, lw=1.4, zorder=3, label=curve.label.replace("Sled acceleration", "Pulse")
+    )
     for side, line in corridor.items():
         label, pattern = ("Least rise", "-.") if side == "above" else ("Corridor", "--")
         axes.plot(clock.at(line.time_s), line.values, color=GREEN, ls=pattern, lw=1, label=label)
     if "upper" in corridor and "lower" in corridor:
-        upper, lower = corridor["upper"], corridor["lower"]
-        outline_s = np.r_[
-            upper.time_s[0],
-            upper.time_s,
-            upper.time_s[-1],
-            lower.time_s[[-1]],
-            lower.time_s[::-1],
-            lower.time_s[0],
-        ]
-        outline_g = np.r_[0, upper.values, 0, 0, lower.values[::-1], 0]
-        axes.fill(clock.at(outline_s), outline_g, color=GREEN, alpha=0.09, lw=0)
+        outline = np.vstack((_grounded(corridor["upper"]), _grounded(corridor["lower"])[::-1]))
+        axes.fill(clock.at(outline[:, 0]), outline[:, 1], color=GREEN, alpha=0.09, lw=0)
     if worst_ms is not None:
         level_g = np.interp(zero_s + worst_ms / 1e3, curve.time_s, curve.values)
         axes.plot(worst_ms, level_g, "o", color=INK, mfc="white", ms=4.5, zorder=4, label="Least margin")
@@ -97,10 +93,15 @@ def plot_pulse(traces: SledTraces, flaws: Sequence[Flaw], pulse: Phase, worst_ms
     return as_svg(figure)
 
 
+def _grounded(line: Curve) -> Floats:
+    """Its points, with both ends dropped to 0 g."""
+    return np.column_stack((np.pad(line.time_s, 1, "edge"), np.pad(line.values, 1)))
+
+
 def plot_motion(traces: SledTraces, flaws: Sequence[Flaw], clock: Clock, planned_mpa: float) -> bytes:
     curves = traces.curves
     names = [name for name in ("acceleration", "velocity", "position", "pressure") if name in curves]
-    figure, plots = new_plot(0.95 + 1.0 * len(names), len(names), top_in=0.52)
+    figure, plots = new_plot(0.9 + 0.95 * len(names), len(names), top_in=0.52)
     for name, axes in zip(names, plots, strict=True):
         curve = curves[name]
         clock.draw(axes, curve, color=NAVY, zorder=3, label="Measured")
@@ -121,6 +122,7 @@ def plot_motion(traces: SledTraces, flaws: Sequence[Flaw], clock: Clock, planned
         clock.hatch(axes, flaws, *_sources(name, curve))
         axes.set_ylabel(f"{name.capitalize()}, {curve.unit}")
         axes.grid(False, axis="x")
+        span_at_least(axes, _LEAST_SPAN[curve.unit])
     _mark_phases(plots, traces.phases, clock)
     clock.finish(plots)
     add_legend(figure)
@@ -139,7 +141,6 @@ def _sources(name: str, curve: Curve) -> tuple[str, ...]:
 
 def _mark_phases(plots: Sequence[Axes], phases: Sequence[Phase], clock: Clock) -> None:
     first, last = clock.span(clock.window)
-    raised = False
     for place, phase in enumerate(phases):
         start, end = max(first, clock.at(phase.start_s)), min(last, clock.at(phase.end_s))
         if start >= end:
@@ -147,7 +148,7 @@ def _mark_phases(plots: Sequence[Axes], phases: Sequence[Phase], clock: Clock) -
         for axes in plots:
             axes.axvspan(start, end, color=NAVY, alpha=0.025 if place % 2 else 0.07, lw=0)
             axes.axvline(start, color=GREY, lw=0.5)
-        raised = not raised and end - start < NARROW_PHASE * (last - first)
+        raised = phase.name == "build-up"  # too short for its name, which stands above its neighbours'
         plots[0].annotate(
             phase.name,
             ((start + end) / 2, 1),
@@ -155,18 +156,15 @@ def _mark_phases(plots: Sequence[Axes], phases: Sequence[Phase], clock: Clock) -
             xycoords=("data", "axes fraction"),
             textcoords="offset points",
             ha="center",
-            arrowprops={"arrowstyle": "-", "color": GREY, "lw": 0.5, "shrinkA": 0, "shrinkB": 0}
-            if raised
-            else None,
+            arrowprops=_LEADER if raised else None,
         )
 
 
 def plot_hold(pressure: Curve, flaws: Sequence[Flaw], clock: Clock) -> bytes:
     figure, (axes,) = new_plot(1.45)
     clock.draw(axes, pressure, color=NAVY, lw=0.8)
-    low_mpa, high_mpa = axes.get_ylim()
-    spare_mpa = max(0.0, 0.02 * high_mpa - (high_mpa - low_mpa) / 2)  # or noise would fill the plot
-    axes.set(ylim=(low_mpa - spare_mpa, high_mpa + spare_mpa), ylabel="Pressure, MPa")
+    span_at_least(axes, _LEAST_SPAN["MPa"] / 2)
+    axes.set_ylabel("Pressure, MPa")
     clock.hatch(axes, flaws, "pressure")
     clock.finish([axes])
     add_legend(figure)
@@ -205,6 +203,7 @@ def plot_specimen(traces: SledTraces, flaws: Sequence[Flaw], clock: Clock, hic36
             axes.axvspan(*clock.span(hic36), color=NAVY, alpha=0.12, lw=0, label="HIC36")
         clock.hatch(axes, flaws, *styles)
         axes.set_ylabel("Belt force, kN" if part == "belt" else f"{part.capitalize()}, g")
+        span_at_least(axes, _LEAST_SPAN["kN" if part == "belt" else "g"])
     clock.finish(plots)
     add_legend(figure)
     return as_svg(figure)
@@ -224,6 +223,7 @@ def plot_recorded(recording: Recording) -> bytes | None:
             axes, replace(channel, values=channel.values / si_factor(unit)), window, color=NAVY, lw=0.6
         )
         axes.set_ylabel(f"{str(channel.role).capitalize()}, {unit}")
+        span_at_least(axes, _LEAST_SPAN[unit])
     plots[-1].set_xlabel("Time, s")
     add_legend(figure)
     return as_svg(figure)

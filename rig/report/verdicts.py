@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from rig.analysis.assessment import Verdict
-from rig.report.document import Badge, Banner, Block, Bullets, Cell, Column, Remark, Table, section
+from rig.report.document import Badge, Banner, Block, Bullets, Cell, Column, Marked, Remark, Table, section
 from rig.runtime.runs import Analysed
 
 _FOR_INFORMATION = "What was recorded is shown for information only."
@@ -15,44 +15,49 @@ _UNFINISHED = {
 _UNVERIFIED = "An unverified limit has not been checked against the text of its standard."
 
 
-def banner(analysed: Analysed, unjudged: str) -> Banner:
-    """`unjudged` says why there is no verdict, should there be none."""
+def banner(analysed: Analysed, unjudged: str = "") -> Banner:
+    """`unjudged` says what has no verdict, and why."""
     verdicts, reasons = analysed.assessment.verdicts, analysed.reasons
     if analysed.outcome != "completed":
         return Banner(analysed.outcome.upper(), "bad", _UNFINISHED[analysed.outcome], reasons)
     if analysed.damage:
         return Banner("LOG DAMAGED", "bad", f"Part of this run's log is damaged. {_FOR_INFORMATION}", reasons)
+    summary = " ".join([_tally(verdicts), unjudged, _pointer(len(analysed.warnings))])
     if reasons:
-        return Banner("FAILED", "bad", _tally(verdicts) if verdicts else unjudged, reasons)
+        return Banner("FAILED", "bad", summary, reasons)
     if undecided := [verdict.text for verdict in verdicts if verdict.passed is None]:
-        summary = f"The data cannot decide every criterion. {_tally(verdicts)}"
-        return Banner("UNDECIDED", "doubt", summary, undecided)
-    if not verdicts:
-        return Banner("NOT JUDGED", "plain", unjudged, [])
-    return Banner("PASSED", "good", verdicts[0].text if len(verdicts) == 1 else _tally(verdicts), [])
+        return Banner("UNDECIDED", "doubt", f"The data cannot decide every criterion. {summary}", undecided)
+    return Banner("PASSED", "good", summary, []) if verdicts else Banner("MEASURED", "plain", summary, [])
 
 
 def _tally(verdicts: list[Verdict]) -> str:
+    if len(verdicts) < 2:
+        return "".join(verdict.text for verdict in verdicts if verdict.passed)
     met = sum(verdict.passed is True for verdict in verdicts)
-    unverified = sum(verdict.unverified for verdict in verdicts)
-    doubt = f" Judged by an unverified limit: {unverified}." if unverified else ""
-    return f"Criteria met: {met} of {len(verdicts)}.{doubt}"
+    tally = f"{met} of {len(verdicts)} criteria {'is' if met == 1 else 'are'} met."
+    if unverified := sum(verdict.unverified for verdict in verdicts):
+        tally += f" {unverified} of the limits {'is' if unverified == 1 else 'are'} unverified."
+    return tally
+
+
+def _pointer(warnings: int) -> str:
+    """They may stand on a later page than the signatures."""
+    return {0: "", 1: "Read the warning below."}.get(warnings, f"Read the {warnings} warnings below.")
 
 
 def verdict_table(analysed: Analysed, labels: Mapping[str, str]) -> list[Block]:
     verdicts = analysed.assessment.verdicts
-    if not verdicts:
-        return []
     valid = analysed.outcome == "completed" and not analysed.damage
-    columns = [Column(), Column(), Column(share=1)]
     rows: list[list[Cell]] = [
-        [_badge(verdict, valid), labels.get(verdict.name, verdict.name), verdict.text] for verdict in verdicts
+        [
+            _badge(verdict, valid),
+            labels.get(verdict.name, verdict.name),
+            Marked(verdict.text, Badge("UNVERIFIED", "doubt")) if verdict.unverified else verdict.text,
+        ]
+        for verdict in verdicts
     ]
-    if not any(verdict.unverified for verdict in verdicts):
-        return [Table(columns, rows)]
-    for row, verdict in zip(rows, verdicts, strict=True):
-        row.append(Badge("UNVERIFIED", "doubt") if verdict.unverified else "")
-    return [Table([*columns, Column()], rows), Remark(_UNVERIFIED)]
+    blocks: list[Block] = [Table([Column(), Column(), Column(share=1)], rows)] if rows else []
+    return [*blocks, Remark(_UNVERIFIED)] if any(verdict.unverified for verdict in verdicts) else blocks
 
 
 def _badge(verdict: Verdict, valid: bool) -> Badge:

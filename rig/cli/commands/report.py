@@ -8,6 +8,7 @@ from typer import Option
 from rig.cli.answer import Answer, finish
 from rig.cli.groups import app
 from rig.cli.options import DEFAULT_LOGS, Json, Logs, Run, Set
+from rig.errors import InputError
 
 
 @app.command()
@@ -22,11 +23,16 @@ def report(
     from rig.config.loading import parse_overrides
     from rig.report import write_report
     from rig.runtime.runs import load_run
+    from rig.storage.layout import is_recording
     from rig.storage.runs import find_run
 
     folder = find_run(run, logs)
+    if is_recording(folder):
+        raise InputError(
+            f"The run {folder.name} is still being recorded.", "Write its report once it has ended."
+        )
     analysed = load_run(folder, parse_overrides(settings))
-    write_report(analysed, output, logs)
+    write_report(analysed, output, folder.parent if logs == DEFAULT_LOGS else logs)
     results = {"output": str(output.absolute()), "run_outcome": analysed.outcome}
     damage = [part.text for part in analysed.damage]
     answer = Answer("completed", results, damage, [], folder, analysed.recording.simulated)

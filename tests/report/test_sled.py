@@ -1,0 +1,143 @@
+import re
+from dataclasses import replace
+from datetime import date
+from itertools import combinations
+
+import pytest
+
+from drivers.base import Identity
+from rig.analysis.assessment import Assessment
+from rig.recording import Recording
+from rig.runtime.runs import Analysed
+from rig.storage.reader import Damage
+from rig.supervisor.machine import Check
+from tests.analysis.sled_recordings import only, reference, without
+from tests.report.reports import as_run, launched, printed, sled_test
+from tests.support import sled_config
+
+
+def test_a_good_run_has_every_part(tmp_path):
+    due = {"channels.acceleration.calibration_due": date(2026, 3, 14)}
+    overdue = {"channels.pressure.calibration_due": date(2026, 3, 13)}
+    run = as_run(
+        sled_test(overrides=due | overdue),
+        checks=[Check("guard", "Guard closed", True, "")],
+        devices={"daq": Identity("LabJack T7", "470012345", "1.03", 10_000)},
+        timeline=[(-3.0, "State: warning"), (0.0, "State: firing"), (0.0, "Outputs on: fire")],
+    )
+    pdf = printed(run, tmp_path)
+    assert "PASSED" in pdf.verdict
+    assert "2 of the limits are unverified" in pdf.verdict
+    assert "Time from T0, ms" in pdf.pages[0]
+    assert len(re.findall(r"as recalled; unverified\)\. UNVERIFIED", pdf.text)) == 2
+    assert float(re.search(r"Pad μ ([\d.]+), with", pdf.text)[1]) == pytest.approx(0.42, rel=0.02)
+    for words in (
+        "limit of 60 g (49 CFR 571.213b)",
+        "pulse coast build-up braking hold",
+        "Predicted",
+        "Belt force, kN",
+        "Caliper body",
+        "serial A-001",
+        "OVERDUE 2026-03-13",
+        "LabJack T7 470012345",
+        "OK Guard closed",
+        "0.000 State: firing · Outputs on: fire",
+        "2026-03-14 09:26 UTC+01:00",
+        "Tested by (Operator A)",
+    ):
+        assert words in pdf
+    assert "OVERDUE 2026-03-14" not in pdf
+    assert all("SIMULATED" in page for page in pdf.pages)
+
+
+@pytest.mark.parametrize(
+    ("fault", "word", "reason", "plotted"),
+    [
+        ("no-brake", "FAILED", "No brake", "Pressure, MPa"),
+        ("leak", "FAILED", "has a leak", "Time from standstill"),
+        ("stream-gap", "UNDECIDED", "gap", "Corridor Gap"),
+        ("clipped-sensor", "UNDECIDED", "clipped", "z Clipped"),
+    ],
+)
+def test_a_fault_is_named_first_and_shows_in_the_plots(tmp_path, fault, word, reason, plotted):
+    pdf = printed(as_run(sled_test(launched(fault)[0])), tmp_path)
+    assert word in pdf.verdict
+    assert reason in pdf.verdict
+    assert plotted in pdf
+    assert "PASSED" not in pdf
+
+
+@pytest.mark.parametrize(
+    ("changes", "word", "reason"),
+    [
+        ({"outcome": "aborted", "ended_because": ["The guard opened."]}, "ABORTED", "The guard opened."),
+        ({"outcome": "interrupted"}, "INTERRUPTED", "stops before the run's end"),
+        ({"damage": [Damage(9.0, 9.5, "Half a second is lost.")]}, "LOG DAMAGED", "Half a second is lost."),
+    ],
+)
+def test_good_figures_do_not_pass_a_run_that_is_not_whole(tmp_path, changes, word, reason):
+    pdf = printed(as_run(sled_test(only(launched()[0], "acceleration")), **changes), tmp_path)
+    assert word in pdf.verdict
+    assert reason in pdf.verdict
+    assert "INFO ONLY Pulse shape" in pdf
+    assert "PASS" not in pdf
+
+
+def test_a_run_refused_before_any_sample_shows_the_check(tmp_path):
+    why = "The guard is open. Close it."
+    empty = Analysed(sled_config(), Recording("a run", ()), Assessment(), "refused", [why])
+    pdf = printed(as_run(empty, checks=[Check("guard", "Guard closed", False, why)]), tmp_path)
+    assert "REFUSED" in pdf.verdict
+    assert why in pdf.verdict
+    assert f"NOT MET Guard closed {why}" in pdf
+    assert "NONE ON RECORD" in pdf
+
+
+def test_a_pass_with_no_corridor_says_that_the_pulse_is_not_judged(tmp_path):
+    pdf = printed(sled_test(reference("synthetic/sled.csv"), corridor=""), tmp_path)
+    assert "neither the pulse nor the specimen is judged" in pdf.verdict
+    assert "fmvss213" not in pdf
+
+
+def test_prints_the_crash_labs_own_figures(tmp_path):
+    pdf = printed(sled_test(reference("nhtsa-7292-driver.csv"), corridor=""), tmp_path)
+    for words in ("HIC36 1114", "Chest 3 ms 59.3 g", "Shoulder belt peak 4845 N", "Lap belt peak 6937 N"):
+        assert words in pdf.verdict
+    assert "Head, g" in pdf
+    assert "No channel has the role pressure" in pdf
+
+
+def test_says_which_settings_differ_from_the_runs(tmp_path):
+    recorded = as_run(sled_test(only(launched()[0], "pressure")))
+    pdf = printed(replace(recorded, config=sled_config({"sled.mass_kg": 500})), tmp_path)
+    assert "Changed since the run sled.mass_kg = 500.0 (was 560.0)" in pdf
+
+
+ROLES = ("acceleration", "position", "pressure", "lap_belt", "chest_x")
+SUBSETS = [roles for count in range(1, len(ROLES)) for roles in combinations(ROLES, count)]
+
+
+@pytest.mark.parametrize(
+    "roles",
+    [pytest.param(roles, marks=[pytest.mark.soak] * (len(roles) > 1)) for roles in SUBSETS],
+    ids="+".join,
+)
+def test_any_subset_of_channels_is_plotted(tmp_path, roles):
+    pdf = printed(sled_test(replace(only(launched()[0], *roles), marks=())), tmp_path)
+    axes = dict(
+        zip(
+            ROLES,
+            ("Acceleration, g", "Position, m", "Pressure, MPa", "Belt force, kN", "Chest, g"),
+            strict=True,
+        )
+    )
+    assert all(axes[role] in pdf.text for role in roles)
+    assert "Not determined" in pdf
+
+
+@pytest.mark.soak
+@pytest.mark.parametrize("end_s", [-0.9997, -0.5, 0.04, 0.05, 0.1, 0.125, 0.158, 0.25, 0.36])
+def test_a_recording_cut_short_anywhere_is_no_pass(tmp_path, end_s):
+    pdf = printed(as_run(sled_test(without(launched()[0], end_s, 9))), tmp_path)
+    assert "UNDECIDED" in pdf.verdict or "FAILED" in pdf.verdict
+    assert "Acceleration, g" in pdf
