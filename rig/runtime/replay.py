@@ -65,7 +65,7 @@ def replay(
         del replayed[max(len(recorded), sum(note.time_s < time_s for note in replayed) * (not failed)) :]
     differences = _first_other_decision(recorded, replayed)
     if stored is not None:
-        differences += _other_results("", stored, run.results)
+        differences += other_results("", stored, run.results)
     altered = bool(overrides or dropped_trials(folder))
     return Replayed(run, time_s, len(recorded), differences, stored is not None, altered)
 
@@ -85,17 +85,17 @@ def _first_other_decision(recorded: list[Note], replayed: list[Note]) -> list[Di
     ][:1]
 
 
-def _other_results(key: str, stored: Any, fresh: Any) -> Iterator[Difference]:
+def other_results(key: str, stored: Any, fresh: Any) -> Iterator[Difference]:
     """A figure that a later release adds is no difference, nor is other wording."""
     if isinstance(stored, dict) and isinstance(fresh, dict):
         for name, value in stored.items():
-            yield from _other_results(f"{key}.{name}".lstrip("."), value, fresh.get(name))
+            yield from other_results(f"{key}.{name}".lstrip("."), value, fresh.get(name))
     elif isinstance(stored, list) and isinstance(fresh, list | tuple):
         if len(stored) != len(fresh):
             yield Difference(key, f"{len(stored)} entries", f"{len(fresh)} entries")
         else:
             for number, pair in enumerate(zip(stored, fresh, strict=True), 1):
-                yield from _other_results(f"{key}.{number}", *pair)
+                yield from other_results(f"{key}.{number}", *pair)
     elif isinstance(stored, float) and isinstance(fresh, float | int):
         if not math.isclose(stored, fresh, rel_tol=_SAME_WITHIN, abs_tol=1e-12):
             yield Difference(key, stored, fresh)
