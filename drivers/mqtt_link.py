@@ -15,10 +15,12 @@ import aiomqtt
 from aiomqtt.exceptions import MqttConnectError
 
 from drivers.base import DeviceError
+from drivers.blocks import now
 
 PASSWORD_ENV = "RIG_MQTT_PASSWORD"
 TIMEOUT_S = 5.0
 _KEEPALIVE_S = 10
+_LOOK_EVERY_S = 0.01
 _MOST_WAITING_MESSAGES = 1000
 
 # Each failure becomes a DeviceError, so the libraries need not print it as well.
@@ -55,7 +57,9 @@ class _TlsSocket(ssl.SSLSocket):
 
 
 @contextlib.asynccontextmanager
-async def connected(broker: Broker, will: aiomqtt.Will | None = None) -> AsyncIterator[aiomqtt.Client]:
+async def connected(
+    broker: Broker, will: aiomqtt.Will | None = None, identifier: str | None = None
+) -> AsyncIterator[aiomqtt.Client]:
     """Belongs in an `Aside`. Every failure is a DeviceError."""
     client = _Client(
         broker.host,
@@ -64,6 +68,8 @@ async def connected(broker: Broker, will: aiomqtt.Will | None = None) -> AsyncIt
         password=os.environ.get(broker.password_env) if broker.username else None,
         tls_context=_tls_context(broker),
         will=will,
+        identifier=identifier,
+        socket_options=[(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)],
         timeout=TIMEOUT_S,
         keepalive=_KEEPALIVE_S,
         max_queued_incoming_messages=_MOST_WAITING_MESSAGES,
@@ -163,16 +169,15 @@ class Aside:
         with contextlib.suppress(RuntimeError):
             self._loop.call_soon_threadsafe(function)
 
-    async def finish(self, patience_s: float) -> None:
-        """Gives the job this long to end, then cancels it and leaves it behind."""
+    async def finish(self, patience_s: float) -> bool:
+        """Whether the job ended within this time. If not, it is cancelled and left behind."""
+        deadline_s = now() + patience_s
         try:
-            await asyncio.to_thread(self._wait, patience_s)
+            while not self.ended.done() and now() < deadline_s:  # noqa: ASYNC110
+                await asyncio.sleep(_LOOK_EVERY_S)
+            return self.ended.done()
         finally:
             self.call(self._task.cancel)
-
-    def _wait(self, timeout_s: float) -> None:
-        with contextlib.suppress(TimeoutError):
-            self.ended.exception(timeout_s)
 
     def _run(self) -> None:
         with asyncio.Runner(loop_factory=lambda: self._loop) as runner:

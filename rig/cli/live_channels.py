@@ -1,0 +1,104 @@
+"""Shows a monitor: redrawn in place on a terminal, and a line each second in a pipe."""
+
+import asyncio
+import contextlib
+import math
+from collections.abc import Callable, Iterator
+from contextlib import AbstractAsyncContextManager
+from typing import Any
+
+from rich.console import Group
+from rich.live import Live
+from rich.table import Table
+
+from drivers.blocks import now
+from rig.cli.answer import Answer, terminal
+from rig.cli.listing import figure
+from rig.runtime.bench import Bench
+from rig.runtime.director import essential_devices
+from rig.runtime.monitoring import monitoring
+
+_REDRAW_S = 0.2
+_LINE_S = 1.0
+
+Show = Callable[[dict[str, Any], list[str]], None]
+
+
+def watch(rig: AbstractAsyncContextManager[Bench], seconds: float | None, quiet: bool) -> Answer:
+    answer = Answer()
+    try:
+        asyncio.run(_watch(rig, seconds or math.inf, quiet, answer))
+    except KeyboardInterrupt:  # the usual way to end it
+        if not answer.results:
+            raise
+    return answer
+
+
+async def _watch(
+    rig: AbstractAsyncContextManager[Bench], seconds: float, quiet: bool, answer: Answer
+) -> None:
+    async with rig as bench, monitoring(bench) as monitor:
+        essential = essential_devices(bench.config)
+        answer.simulated = bench.simulator is not None
+        answer.simulator = await bench.simulator.truth() if bench.simulator else None
+        ends_s = now() + seconds
+        with _display(quiet, answer.simulated) as show:
+            while not answer.results or now() < ends_s:
+                await asyncio.sleep(min(_REDRAW_S, seconds))
+                answer.results, answer.reasons = monitor.look(), []
+                answer.warnings = [
+                    f"Device {name}: gaps in its samples: {n}." for name, n in monitor.gaps.items()
+                ]
+                for name, problem in monitor.problems.items():
+                    (answer.reasons if name in essential else answer.warnings).append(
+                        f"Device {name}: {problem}"
+                    )
+                show(answer.results, [*answer.reasons, *answer.warnings])
+
+
+@contextlib.contextmanager
+def _display(quiet: bool, simulated: bool) -> Iterator[Show]:
+    console, began_s, lines = terminal(), now(), 0
+    heading = f"{'SIMULATED. ' * simulated}Calibrated, not zeroed. Ctrl-C ends."
+
+    def print_line(view: dict[str, Any], troubles: list[str]) -> None:
+        nonlocal lines
+        if not quiet and (elapsed_s := now() - began_s) >= lines * _LINE_S:
+            lines = int(elapsed_s / _LINE_S) + 1
+            values = [f"{one['name']} {_value(one)}" for one in view["channels"]]
+            print(f"{elapsed_s:.1f} s: {', '.join(values)}", *troubles, sep="; ", flush=True)
+
+    if quiet or not console.is_terminal:
+        if not quiet:
+            console.print(heading)
+        yield print_line
+        return
+    with Live(console=console, auto_refresh=False, transient=True) as live:
+        yield lambda view, troubles: live.update(Group(heading, channel_table(view), *troubles), refresh=True)
+
+
+def _value(channel: dict[str, Any]) -> str:
+    status = "" if channel["status"] == "live" else f"({channel['status']})"
+    return f"{figure(channel['value'], '.4g', channel['unit'])} {status}".strip()
+
+
+def channel_table(view: dict[str, Any]) -> Table:
+    table = Table("Channel", box=None, pad_edge=False)
+    for heading in ("Value", "Noise, rms", "Min", "Max"):
+        table.add_column(heading, justify="right", min_width=10)
+    table.add_column("Unit")
+    table.add_column("Status")
+    for one in view["channels"]:
+        figures = [
+            figure(one[key], ".2g" if key == "noise" else ".5g") for key in ("value", "noise", "min", "max")
+        ]
+        table.add_row(
+            one["name"], *figures, one["unit"], one["status"], style=_style(one["status"] == "live")
+        )
+    for name, safe in view["inputs"].items():
+        table.add_row(name, "on" if safe else "OFF", style=_style(safe))
+    return table
+
+
+def _style(in_order: bool) -> str:
+    return "" if in_order else "bold yellow"
