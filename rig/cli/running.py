@@ -17,6 +17,7 @@ from rig.runtime.bench import bench
 from rig.runtime.hands import NAME, lend_hands
 from rig.runtime.live import LiveRun
 from rig.runtime.runs import Analysed
+from rig.telemetry import publishing
 
 T = TypeVar("T")
 
@@ -95,18 +96,22 @@ async def conduct(
             "Add --sim, or leave it out.",
         )
     operator = request.operator or (NAME if request.yes else login_name())
-    async with bench(
-        request.kind,
-        request.config_file,
-        request.overrides,
-        request.logs,
-        request.sim,
-        request.seed,
-        request.faults,
-    ) as rig:
+    async with (
+        bench(
+            request.kind,
+            request.config_file,
+            request.overrides,
+            request.logs,
+            request.sim,
+            request.seed,
+            request.faults,
+        ) as rig,
+        publishing(rig.config, rig.logs, request.sim) as telemetry,
+    ):
         keyboard = None if request.yes else Keyboard()
         run = LiveRun(rig, operator, request.specimen)
         interruptions.guard(run)
+        telemetry.follow(run)
         front = TerminalFront(run, screen, keyboard, label)
         beside = [front.attend()]
         if rig.simulator:
@@ -123,7 +128,7 @@ async def conduct(
         analysed.outcome,
         analysed.results,
         analysed.reasons,
-        analysed.warnings,
+        [*analysed.warnings, *telemetry.warnings],
         analysed.folder,
         request.sim,
         truth,

@@ -1,1 +1,5 @@
-"""Publishes a rig's state over MQTT. Nothing flows back."""
+"""Live telemetry over MQTT. It only publishes: it subscribes to nothing, so no message can reach a rig."""
+
+from rig.telemetry.publisher import Publisher, publishing
+
+__all__ = ["Publisher", "publishing"]

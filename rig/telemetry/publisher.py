@@ -1,0 +1,136 @@
+"""Follows runs on their own event loop, and hands what they have to tell to the courier."""
+
+import asyncio
+import contextlib
+from collections.abc import AsyncIterator
+from functools import partial
+from pathlib import Path
+
+from drivers.blocks import now
+from rig.config.common import RigConfig
+from rig.runtime.live import LiveRun
+from rig.supervisor.machine import ENDS
+from rig.telemetry.messages import IDLE, LIVE, OFFLINE, RESULTS, STATE, Messages, Payload, RunMessages
+from rig.telemetry.outbox import Outbox
+
+PARTING_S = 1.5  # the longest that a broker can hold up the exit
+# By a timer and not at each change, so that nothing comes between the supervisor and an output.
+_LOOK_EVERY_S = 0.1
+
+
+class Publisher:
+    """This one is switched off."""
+
+    def follow(self, run: LiveRun) -> None:
+        """Returns at once."""
+
+    @property
+    def warnings(self) -> list[str]:
+        """What is wrong just now or, once publishing is over, what stayed undone."""
+        return []
+
+
+class _MqttPublisher(Publisher):
+    def __init__(self, config: RigConfig, logs: Path, simulated: bool) -> None:
+        from drivers.mqtt_link import Aside
+        from rig.runtime.brokers import broker_of
+        from rig.telemetry.courier import Courier
+
+        self._broker = broker_of(config.mqtt)
+        self._live_every_s = 1 / config.mqtt.live_rate_hz
+        self._messages = Messages(config, simulated)
+        self._outbox = Outbox(logs, config.kind, simulated)
+        self._courier = Courier(self._broker, self._messages, self._outbox)
+        self._aside = Aside(self._courier.run)
+        self._state = self._messages.state(None, IDLE)
+        self._followers: set[asyncio.Task[None]] = set()
+        self._closing = asyncio.Event()
+        self._stored: dict[str, bool] = {}  # by run: whether its results reached the outbox
+        self._failures: list[str] = []
+        self._last_words: list[str] | None = None
+
+    def follow(self, run: LiveRun) -> None:
+        self._followers.add(follower := asyncio.create_task(self._follow(run)))
+        follower.add_done_callback(self._followers.discard)
+
+    @property
+    def warnings(self) -> list[str]:
+        if self._last_words is not None:
+            return self._last_words
+        ended = self._aside.ended
+        broke = [_failure_of(error)] if ended.done() and (error := ended.exception()) else []
+        unreadable = [
+            f"{file} is damaged, or from a newer version, and is not sent to MQTT. Delete it, or update."
+            for file in self._courier.unreadable
+        ]
+        return [*filter(None, [self._courier.problem]), *broke, *self._failures, *unreadable]
+
+    async def close(self) -> None:
+        self._closing.set()
+        try:
+            await asyncio.shield(asyncio.gather(*self._followers))
+        finally:
+            state = self._state["state"] if self._state["state"] in (IDLE, *ENDS) else OFFLINE
+            last = self._messages.state(self._state["run"], state, self._state["reasons"], online=False)
+            self._aside.call(partial(self._courier.part, last))
+            ended = await self._aside.finish(PARTING_S)
+        words = self.warnings
+        if not ended and not self._courier.problem:
+            words.append(f"{self._broker.name} is slow, or does not answer. Check it and the network.")
+        for run in sorted(self._stored.keys() - self._courier.delivered):
+            fate = "go out with a later run" if self._stored[run] else "could not be kept for later either"
+            words.append(f"The results of {run} have not reached the MQTT broker, and {fate}.")
+        self._last_words = words
+
+    async def _follow(self, run: LiveRun) -> None:
+        try:
+            messages = RunMessages(self._messages, run)
+            await self._relay(run, messages)
+            if run.finished:
+                await self._send_results(messages.results())
+        except Exception as error:  # no fault here may cost a test
+            self._failures.append(_failure_of(error))
+
+    async def _relay(self, run: LiveRun, messages: RunMessages) -> None:
+        live_due_s = now() + self._live_every_s
+        while True:
+            is_last_look = run.finished is not None or self._closing.is_set()
+            for topic, payload in messages.news():
+                self._post(topic, payload)
+            if is_last_look or now() >= live_due_s:
+                self._post(LIVE, messages.live())
+                live_due_s = max(live_due_s + self._live_every_s, now())
+            if is_last_look:
+                return
+            with contextlib.suppress(TimeoutError):
+                async with asyncio.timeout(min(_LOOK_EVERY_S, live_due_s - now())):
+                    await self._closing.wait()
+
+    async def _send_results(self, payload: Payload) -> None:
+        self._stored[run := payload["run"]] = False
+        with contextlib.suppress(OSError):
+            await asyncio.to_thread(self._outbox.put, run, payload)
+            self._stored[run] = True
+        self._post(RESULTS, payload)
+
+    def _post(self, topic: str, payload: Payload) -> None:
+        if topic == STATE:
+            self._state = payload
+        self._aside.call(partial(self._courier.post, topic, payload))
+
+
+def _failure_of(error: BaseException) -> str:
+    return f"Publishing to MQTT failed ({type(error).__name__}: {error}). Please report this."
+
+
+@contextlib.asynccontextmanager
+async def publishing(config: RigConfig, logs: Path, simulated: bool) -> AsyncIterator[Publisher]:
+    """Does nothing unless the config names a broker. It never raises, and never waits for one to connect."""
+    if not config.mqtt.host:
+        yield Publisher()
+        return
+    publisher = _MqttPublisher(config, logs, simulated)
+    try:
+        yield publisher
+    finally:
+        await publisher.close()
