@@ -16,7 +16,7 @@ from rig.runtime.calibrations import (
 )
 from rig.runtime.upkeep import CLEARANCE_UNCERTAINTY_MM, RECENT_STOPS, Upkeep, standing_test
 from rig.storage.history import History
-from rig.storage.summary import RunSummary, run_figures
+from rig.storage.summary import INTERRUPTED, UNREADABLE, RunSummary, run_figures
 
 ConfigT = TypeVar("ConfigT", bound=RigConfig)
 
@@ -78,7 +78,8 @@ def governing_mu(config: SledConfig, history: History) -> GoverningMu:
 
 def _from_the_stand(config: SledConfig, history: History) -> GoverningMu | None:
     brake = config.brake
-    if not brake.lining or not (series := lining_series(history, brake.lining, brake.condition)):
+    series = lining_series(history, brake.lining, brake.condition, damaged_too=True)
+    if not series:
         return None
     latest = series[-1]
     return GoverningMu(
@@ -134,13 +135,13 @@ def maintenance_status(
 
 
 def lining_series(
-    history: History, name: str | None = None, condition: str | None = None
+    history: History, name: str | None = None, condition: str | None = None, *, damaged_too: bool = False
 ) -> list[LiningSeries]:
     """The stand's completed series, oldest first. Names match whatever their case and spacing."""
     return [
         _as_series(run)
         for run in history.runs("friction")
-        if run.outcome == "completed"
+        if (run.outcome == "completed" or (damaged_too and run.outcome in (INTERRUPTED, UNREADABLE)))
         and "mu" in run.figures
         and (name is None or plain_name(run.lining) == plain_name(name))
         and (condition is None or plain_name(run.condition) == plain_name(condition))

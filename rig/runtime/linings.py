@@ -6,9 +6,10 @@ from pathlib import Path
 from typing import Any
 
 from rig.analysis.comparison import compare_series, judge_stated
-from rig.analysis.friction import HIGHEST_MU, analyse_friction
+from rig.analysis.friction import analyse_friction
 from rig.config.friction import FrictionConfig
 from rig.errors import InputError
+from rig.mechanics.brakes import HIGHEST_MU
 from rig.runtime.calibrations import require_reason
 from rig.runtime.guide import Finding
 from rig.runtime.lab_memory import lining_series, plain_name

@@ -98,18 +98,18 @@ def source_bytes(folder: Path) -> int:
     return sum(file.stat().st_size for file in (*segments(folder), *folder.glob(DROPPED_TRIALS)))
 
 
-def stored_particulars(folder: Path) -> dict[str, Any] | None:
-    """What results.json says, if it is sound and the log is still the one that it was written for."""
+def _sound_results(folder: Path) -> dict[str, Any] | None:
     with contextlib.suppress(OSError, ValueError, KeyError, TypeError, AttributeError):
         stored: dict[str, Any] = json.loads((folder / RESULTS).read_text(encoding="utf-8"))
-        sound = stored.pop("checksum") == checksum_of(stored)
-        if (
-            sound
-            and stored.pop("version") == RESULTS_VERSION
-            and stored.pop("source_bytes") == source_bytes(folder)
-        ):
+        if stored.pop("checksum") == checksum_of(stored) and stored.pop("version") == RESULTS_VERSION:
             return stored
     return None
+
+
+def stored_particulars(folder: Path) -> dict[str, Any] | None:
+    """What results.json says, if it is sound and the log is still the one that it was written for."""
+    stored = _sound_results(folder)
+    return stored if stored and stored.pop("source_bytes") == source_bytes(folder) else None
 
 
 def read_particulars(folder: Path) -> dict[str, Any]:
@@ -119,8 +119,9 @@ def read_particulars(folder: Path) -> dict[str, Any]:
 
     running = is_recording(folder)  # asked first, or a run that ends meanwhile would seem interrupted
     log = RunLog(folder)
-    ended = None if running else revised_end(folder) or log.end()
-    return particulars(log.header, ended or {"outcome": RUNNING if running else INTERRUPTED})
+    if ended := None if running else log.end():
+        return particulars(log.header, revised_end(folder) or ended)
+    return particulars(log.header, {"outcome": RUNNING if running else INTERRUPTED})
 
 
 def summarise(folder: Path) -> RunSummary:
@@ -129,7 +130,16 @@ def summarise(folder: Path) -> RunSummary:
     except (RigError, OSError):
         words = folder.name.split("-")
         kind = next((kind for kind in ("sled", "friction") if kind in words), "")
-        outcome = RUNNING if is_recording(folder) else UNREADABLE
-        return RunSummary(folder.parent, folder.name, kind, outcome, "sim" in words)
+        run = {
+            "kind": kind,
+            "outcome": RUNNING if is_recording(folder) else UNREADABLE,
+            "simulated": "sim" in words,
+        }
+    # What was measured before its log was damaged still counts, or damage could loosen the launch interlock.
+    if run["outcome"] in (INTERRUPTED, UNREADABLE) and (earlier := _sound_results(folder)):
+        counted = earlier["kind"] == "sled" or earlier["outcome"] == "completed"
+        run = earlier | {"outcome": run["outcome"], "figures": earlier["figures"] if counted else {}}
     run["failed"] = run["outcome"] == "completed" and bool(run["reasons"])
-    return RunSummary(folder.parent, folder.name, *(run[field] for field in RunSummary._fields[2:]))
+    return RunSummary(
+        folder.parent, folder.name, **{key: run[key] for key in RunSummary._fields[2:] if key in run}
+    )

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 from rig.errors import InputError
 from rig.storage.drops import decisions
@@ -16,7 +17,7 @@ class Verification:
     header: Header | None = None
     duration_s: float = 0.0
     scans: dict[str, int] = field(default_factory=dict)  # by device
-    notes: int = 0
+    trial_decisions: list[dict[str, Any]] = field(default_factory=list)
     sha256: str | None = None
     damage: list[Damage] = field(default_factory=list)
     faults: list[str] = field(default_factory=list)  # the damage in words, and whatever else is wrong
@@ -36,7 +37,6 @@ def verify_run(folder: Path) -> Verification:
         if isinstance(entry, Samples):
             found.scans[entry.device] = found.scans.get(entry.device, 0) + len(entry.block.raw)
         else:
-            found.notes += 1
             ended = ended or entry.topic == END
     if running:
         found.faults = ["The run is still being recorded. Verify it once it has ended."]
@@ -52,7 +52,7 @@ def verify_run(folder: Path) -> Verification:
 
 def _check_the_other_files(folder: Path, found: Verification) -> None:
     try:
-        decisions(folder)
+        found.trial_decisions = decisions(folder)
     except NewerFormatError:
         raise
     except InputError as error:

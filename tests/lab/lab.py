@@ -1,11 +1,15 @@
 """Made-up stops and series for a lab's history, and a person who answers from a list."""
 
+import json
+import shutil
 from datetime import datetime, timedelta
 
 from rig.runtime.guide import Guide
 from tests.storage.logs import finished_run
-from tests.support import friction_config, sled_config
+from tests.support import ROOT, friction_config, sled_config
 
+VERSION_1 = ROOT / "tests" / "fixtures" / "v1"
+TRUTH = json.loads((VERSION_1 / "truth.json").read_text(encoding="utf-8"))
 USUAL_STOP = {"stop_distance_m": 1.5, "mfdd_m_s2": 60.0, "pad_mu": 0.45, "clearance_mm": 0.7}
 
 
@@ -41,3 +45,9 @@ class Person:
     async def _answer(self):
         answer = self.answers.pop(0)
         return answer if isinstance(answer, str) else await answer()
+
+
+def copy_of_version_1(folder):
+    """The configs, the history and the runs that are kept of the first formats. Returns the two runs."""
+    shutil.copytree(VERSION_1, folder, dirs_exist_ok=True)
+    return [next((folder / "logs").glob(f"*-{kind}-sim")) for kind in ("sled", "friction")]

@@ -71,3 +71,12 @@ def test_the_history_of_runs_is_rebuilt_from_the_logs_alone(tmp_path):
     for file in [*tmp_path.glob("*.sqlite"), *tmp_path.glob("*/results.json")]:
         file.unlink()
     assert launch_mu(tmp_path).mu == 0.25
+
+
+@pytest.mark.parametrize("share_left", [0.5, 0])
+def test_damage_to_a_log_does_not_loosen_the_interlock(tmp_path, share_left):
+    for run in (add_stop(tmp_path, 2, pad_mu=0.3), add_series(tmp_path, 1, 0.21)):
+        (file,) = run.glob("*.mcap")
+        file.write_bytes(file.read_bytes()[: int(share_left * file.stat().st_size)])
+    assert (launch_mu(tmp_path).mu, launch_mu(tmp_path, lining="").mu) == pytest.approx((0.2, 0.3))
+    assert lining_series(History(tmp_path, False)) == []

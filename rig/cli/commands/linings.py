@@ -1,5 +1,6 @@
 """`rig friction bearing`, `compare` and `drop`."""
 
+import contextlib
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
@@ -123,6 +124,7 @@ def drop(
     as_json: options.Json = False,
 ) -> None:
     """Leave a trial out of a series' mean. The log stays as it is."""
+    from rig.cli.running import REPORT, add_report
     from rig.cli.showing import show_assessment
     from rig.runtime.linings import decide_on_trial
     from rig.storage.runs import find_run
@@ -132,4 +134,8 @@ def drop(
     answer = Answer(
         "completed", series.results, series.reasons, series.warnings, folder, series.recording.simulated
     )
+    if (folder / REPORT).exists():  # it would go on showing the old μ
+        with contextlib.suppress(OSError):
+            (folder / REPORT).unlink()
+        add_report(series, answer, folder.parent)
     finish(answer, as_json, lambda console: show_assessment(console, "friction", series.assessment))

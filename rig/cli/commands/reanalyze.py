@@ -79,5 +79,5 @@ def _show(console: "Console", done: list["Reanalysed"], counts: Counter[str]) ->
     console.print(f"{len(done)} run{'s' * (len(done) != 1)}: {tally}. No file was changed.")
 
 
-def _value(value: float | None) -> str:
-    return "none" if value is None else str(value).lower() if isinstance(value, bool) else f"{value:.6g}"
+def _value(value: object) -> str:
+    return f"{value:.6g}" if isinstance(value, float) else str("none" if value is None else value)[:60]

@@ -58,7 +58,6 @@ def _main_result(run: "RunSummary") -> str:
 @runs.command()
 def show(run: Run, logs: Logs = DEFAULT_LOGS, as_json: Json = False) -> None:
     """Show a run with the results that were stored for it."""
-    from rig.storage.drops import decisions
     from rig.storage.runs import find_run
     from rig.storage.summary import INTERRUPTED, read_particulars
     from rig.storage.verification import verify_run
@@ -75,7 +74,7 @@ def show(run: Run, logs: Logs = DEFAULT_LOGS, as_json: Json = False) -> None:
 
         analysed = load_run(folder)
         results, about["warnings"] = analysed.results, analysed.warnings
-    about |= {"id": folder.name, "trial_decisions": decisions(folder)}
+    about |= {"id": folder.name, "trial_decisions": found.trial_decisions}
     answer = _answer(folder, found, {**results, "about": about})
     answer.warnings += about["warnings"]
     finish(answer, as_json, lambda console: _show_run(console, about, results))
