@@ -18,7 +18,6 @@ _SICS_NOW, _SICS_SERIAL_NUMBER = b"SI\r\n", b"I4\r\n"
 _NOT_FOR_SICS = ("format", "request", "decimal_comma", "checksum")
 _GOOD_IN_A_ROW = 3
 _STEADY_S = 0.1  # old lines may still come out of the adapter as the port opens, but all at once
-_RESTART_S = 0.5
 _REMEMBERED_BYTES = 200
 
 
@@ -32,6 +31,7 @@ class LineSettings(SerialSettings):
     checksum: bool = False
     timeout_s: Annotated[float, Field(ge=0.05, le=10)] = 0.25
     start_up_s: Annotated[float, Field(ge=0, le=60)] = 4.0
+    tares_at_start: bool | None = None  # or else: if it is an Arduino, as most sketches for load cells do
 
 
 class Line(NamedTuple):
@@ -52,6 +52,7 @@ class LineSensor(Sensor[LineSettings]):
         self._model = {"arduino": "Arduino", "mt-sics": "MT-SICS balance"}.get(settings.preset, "text device")
         self._link = SerialLink(self.line_use, f"The {self._model}")
         self._silence_s = SILENCE_S + 2 / settings.rate_hz + (4 * settings.timeout_s if self._request else 0)
+        self._zero_lost = False
         self._first: list[Numbers] = []
         self._heard = b""
         self._looked_s = 0.0  # silence is judged by this, so that a busy computer never blames the device
@@ -61,7 +62,13 @@ class LineSensor(Sensor[LineSettings]):
         return self.settings.rate_hz
 
     async def connect(self) -> Identity:
-        warnings = await self._link.open() + await self._first_readings()
+        if self._zero_lost:
+            raise DeviceError(
+                f"{self._link.name} was lost, and may have tared itself under load as it started again.",
+                "Unload it and give the command again. If it never tares itself, set tares_at_start = false.",
+            )
+        warnings = await self._link.open()
+        await self._first_readings()
         serial = await self._link.run(self._serial_number) if self._is_balance else ""
         scales = {port: PortScale(self._unit) for port in self.ports}
         return Identity(self._model, serial, rate_hz=self.rate_hz, ports=scales, warnings=warnings)
@@ -70,7 +77,12 @@ class LineSensor(Sensor[LineSettings]):
         await self._link.close()
 
     async def stream(self, emit: Emit) -> NoReturn:
-        await self._link.pump(self._batches(self._link.port), emit)
+        try:
+            await self._link.pump(self._batches(self._link.port), emit)
+        except DeviceError:
+            tares = self.settings.tares_at_start
+            self._zero_lost = self.settings.preset == "arduino" if tares is None else tares
+            raise
 
     def _balance_format(self) -> SicsFormat:
         check_ports(self.ports, ["weight"], "An MT-SICS balance")
@@ -92,10 +104,9 @@ class LineSensor(Sensor[LineSettings]):
         check_ports(self.ports, list(filter(None, text_format.ports)), "The line")
         return text_format
 
-    async def _first_readings(self) -> tuple[str, ...]:
-        """Sits out a restart, with whatever is printed on the way. Returns its warnings."""
-        opened_s, reconnecting = now(), bool(self._first)
-        deadline_s = opened_s + self.settings.start_up_s * (not self._is_balance) + self._silence_s
+    async def _first_readings(self) -> None:
+        """Sits out a restart, with whatever is printed on the way."""
+        deadline_s = now() + self.settings.start_up_s * (not self._is_balance) + self._silence_s
         deadline_s += _GOOD_IN_A_ROW / self.rate_hz
         times_s: list[float] = []
         good: list[Numbers] = []
@@ -112,12 +123,6 @@ class LineSensor(Sensor[LineSettings]):
             if self._looked_s > deadline_s:
                 raise self._failure()
         self._first = good
-        late = times_s[0] - opened_s > _RESTART_S + 2 / self.rate_hz
-        if reconnecting and late and not self._is_balance:
-            return (
-                f"{self._link.name} seems to have restarted. If it tares as it starts, its zero has moved.",
-            )
-        return ()
 
     def _serial_number(self, port: Port) -> str:
         port.write(_SICS_SERIAL_NUMBER)

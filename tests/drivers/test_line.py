@@ -24,6 +24,7 @@ from tests.drivers.serial_bench import (
 )
 
 SICS = "MT-SICS balance"
+ARDUINO = {"preset": "arduino", "tares_at_start": False}
 texts = st.binary(max_size=20) | st.text("0123456789.,-+e \t\r\n\0S*g", max_size=20).map(str.encode)
 
 
@@ -128,28 +129,30 @@ def test_a_true_step_or_a_fall_through_a_power_of_ten_loses_no_line():
 
 
 async def test_an_arduino_with_three_columns():
-    _, values = await read("line", {"1": 12.5, "3": -0.25}, preset="arduino", rate_hz=30)
+    _, values = await read("line", {"1": 12.5, "3": -0.25}, **ARDUINO, rate_hz=30)
     assert values == {"1": 12.5, "3": -0.25}
 
 
 async def test_lost_bytes_never_change_the_plain_numbers_of_an_arduino():
     wires = Wires({"1": 123.4567}, ["lost-bytes"])
     async with (
-        wired("line", wires, preset="arduino", rate_hz=200, baud=115200) as driver,
+        wired("line", wires, **ARDUINO, rate_hz=200, baud=115200) as driver,
         listening(driver) as (heard, until),
     ):
         await until(lambda: len(heard.gaps) >= 6)
     assert set(heard.raw("1")) == {123.4567}
 
 
-async def test_a_restart_on_connecting_again_warns_that_the_zero_may_have_moved():
+async def test_an_arduino_that_was_lost_is_not_trusted_again_since_it_may_have_tared_under_load():
     wires = Wires({"1": 5.0})
     async with wired("line", wires, preset="arduino", rate_hz=50) as driver:
-        first = await listen(driver)
-        wires.faults.add("reboot-on-open")
-        again = await listen(driver)
-    assert first.identities[0].warnings == ()
-    assert "its zero has moved" in again.identities[0].warnings[0]
+        await listen(driver)  # closing it on purpose is no loss
+        async with listening(driver) as (heard, until):
+            await until(lambda: heard.scans)
+            wires.faults.add("unplug")
+            await until(lambda: heard.errors)
+        wires.faults.clear()
+        assert "may have tared itself" in await refusal(driver)
 
 
 async def test_lines_of_another_form_are_quoted():

@@ -29,6 +29,7 @@ LOAD = {
     "status": {"address": 10, "invalid_bits": [0], "overload_bits": [1]},
 }
 QUICK = {"baud": 115200, "rate_hz": 50}
+ARDUINO = QUICK | {"preset": "arduino", "tares_at_start": False}
 KINDS = {
     "gsv8": Kind("gsv8", "2", 0.001, 1e-6, {"rate_hz": 50}, polled=False),
     "amt21": Kind("amt21", "angle", 0.25, 0.022, QUICK),
@@ -36,7 +37,7 @@ KINDS = {
     "laumas-tlb": Kind("laumas-tlb", "gross", 1, 0.01, QUICK),
     "modbus": Kind("modbus", "load", 1, 0.001, QUICK | {"transport": "rtu", "registers": {"load": LOAD}}),
     "mt-sics": Kind("line", "weight", 1, 0.01, QUICK | {"preset": "mt-sics"}),
-    "arduino": Kind("line", "1", 1, 1e-4, QUICK | {"preset": "arduino", "checksum": True}, polled=False),
+    "arduino": Kind("line", "1", 1, 1e-4, ARDUINO | {"checksum": True}, polled=False),
     "custom": Kind(
         "line",
         "f",
@@ -193,7 +194,7 @@ async def test_a_port_that_another_program_holds_is_named_and_works_once_it_is_f
 
 async def test_what_an_arduino_prints_as_it_restarts_is_no_reading(either_port):
     kinds = {
-        "unasked": KINDS["arduino"]._replace(settings=QUICK | {"preset": "arduino"}),
-        "asked": KINDS["arduino"]._replace(settings=QUICK | {"preset": "arduino", "request": "?\n"}),
+        "unasked": KINDS["arduino"]._replace(settings=ARDUINO),
+        "asked": KINDS["arduino"]._replace(settings=ARDUINO | {"request": "?\n"}),
     }
     await side_by_side(lambda kind: flows(kind, ["reboot-on-open"], scans=5), kinds)
