@@ -83,7 +83,7 @@ class Bullets:
 
 @dataclass(frozen=True)
 class Facts:
-    """Labelled values, two pairs to a line. Those in `wide` have a line each."""
+    """Labelled values, two pairs to a line. Long ones, and those in `wide`, have a line each."""
 
     pairs: Sequence[tuple[str, Cell]]
     wide: Sequence[tuple[str, Cell]] = ()

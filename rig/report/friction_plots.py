@@ -20,6 +20,7 @@ from rig.report.plotting import (
     as_svg,
     draw_channel,
     new_plot,
+    span_at_least,
     within,
 )
 
@@ -27,7 +28,8 @@ Figures = Mapping[str, Any]
 
 RESTING_S = 0.5  # the angle is shown from where it rested over this long before the slip
 MOST_ANGLE_DEG = 5  # more would hide how the slip begins
-MOST_NUMBERED = 30
+MOST_NUMBERED = 15
+LEAST_SPAN = 2  # newtons or degrees
 
 
 class Estimate(NamedTuple):
@@ -92,6 +94,7 @@ def plot_series(recording: Recording, figures: Figures, window: Span) -> bytes:
     for axes, (channel, label, colour) in zip(plots, shown, strict=True):
         draw_channel(axes, channel, window, color=colour, lw=0.8)
         axes.set_ylabel(label)
+        span_at_least(axes, LEAST_SPAN)
     plots[-1].set_xlabel("Time, s")
     if trials := figures.get("trials"):
         _mark_slips(plots[0], trials)
@@ -100,8 +103,9 @@ def plot_series(recording: Recording, figures: Figures, window: Span) -> bytes:
             plots[0].annotate(
                 str(trial["number"]), at, (-2, -9), textcoords="offset points", ha="right", size=6
             )
-    for void in figures.get("void_trials", ())[:MOST_NUMBERED]:
-        plots[0].axvline(void["time_s"], color=RED, ls=":", lw=0.9, label="Void trial")
+    if voids_s := [void["time_s"] for void in figures.get("void_trials", ())]:
+        full_height = plots[0].get_xaxis_transform()
+        plots[0].vlines(voids_s, 0, 1, RED, ":", label="Void trial", lw=0.9, transform=full_height)
     add_legend(figure)
     return as_svg(figure)
 

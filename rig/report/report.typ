@@ -84,14 +84,16 @@
 #let Remark(it) = block(above: 7pt, small(typed(it.text)))
 
 #let Facts(it) = {
-  let pairs = it.pairs.map(((label, value)) => (text(fill: muted, typed(label)), cell(value)))
+  let is-long((_, value)) = type(value) == str and value.clusters().len() > 64
+  let wide = it.pairs.filter(is-long) + it.wide
+  let pairs = it.pairs.filter(pair => not is-long(pair)).map(((label, value)) => (text(fill: muted, typed(label)), cell(value)))
   if calc.odd(pairs.len()) { pairs.push(([], [])) }
   let half = int(pairs.len() / 2)
   together(table(
     columns: (1fr, 1.55fr, 1fr, 1.55fr),
     inset: (x, _) => (left: if x == 2 { 8pt } else { 0pt }, right: 4pt, y: 3.6pt),
     ..pairs.slice(0, half).zip(pairs.slice(half)).flatten(),
-    ..it.wide.map(((label, value)) => (text(fill: muted, label), table.cell(colspan: 3, cell(value)))).flatten(),
+    ..wide.map(((label, value)) => (text(fill: muted, label), table.cell(colspan: 3, cell(value)))).flatten(),
   ))
 }
 
@@ -167,7 +169,7 @@
   },
   footer: context block(width: 100%, stroke: (top: rule), inset: (top: 5pt), small({
     shortened(report.reference, 45)
-    if report.simulated { [ · *simulated: no real hardware took part*] }
+    if report.simulated { [ · *SIMULATED: no real hardware took part*] }
     h(1fr)
     [#report.software · Page #here().page() of #counter(page).final().first()]
   })),

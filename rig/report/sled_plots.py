@@ -73,7 +73,7 @@ def plot_pulse(traces: SledTraces, flaws: Sequence[Flaw], pulse: Phase, worst_ms
     clock = Clock(
         window, zero_s, 1e3, "Time from T0, ms" if traces.t0_s is not None else "Time from about T0, ms"
     )
-    figure, (axes,) = new_plot(2.5, width_in=0.75 * PAGE_WIDTH_IN)
+    figure, (axes,) = new_plot(2.7, width_in=0.75 * PAGE_WIDTH_IN)
     clock.draw(
         axes, curve, color=NAVY, lw=1.4, zorder=3, label=curve.label.replace("Sled acceleration", "Pulse")
     )
@@ -88,6 +88,7 @@ def plot_pulse(traces: SledTraces, flaws: Sequence[Flaw], pulse: Phase, worst_ms
         axes.plot(worst_ms, level_g, "o", color=INK, mfc="white", ms=4.5, zorder=4, label="Least margin")
     clock.hatch(axes, flaws, "acceleration")
     axes.set_ylabel("Acceleration, g")
+    axes.locator_params("y", nbins=8)
     clock.finish([axes])
     add_legend(figure)
     return as_svg(figure)

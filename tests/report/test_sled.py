@@ -47,7 +47,7 @@ def test_a_good_run_has_every_part(tmp_path):
     ):
         assert words in pdf
     assert "OVERDUE 2026-03-14" not in pdf
-    assert all("SIMULATED" in page for page in pdf.pages)
+    assert all(page.count("SIMULATED") == 2 for page in pdf.pages)  # across it, and at its foot
 
 
 @pytest.mark.parametrize(
@@ -114,12 +114,13 @@ def test_says_which_settings_differ_from_the_runs(tmp_path):
 
 
 ROLES = ("acceleration", "position", "pressure", "lap_belt", "chest_x")
+QUICK = [("pressure",), ("chest_x",)]
 SUBSETS = [roles for count in range(1, len(ROLES)) for roles in combinations(ROLES, count)]
 
 
 @pytest.mark.parametrize(
     "roles",
-    [pytest.param(roles, marks=[pytest.mark.soak] * (len(roles) > 1)) for roles in SUBSETS],
+    [pytest.param(roles, marks=[pytest.mark.soak] * (roles not in QUICK)) for roles in SUBSETS],
     ids="+".join,
 )
 def test_any_subset_of_channels_is_plotted(tmp_path, roles):
