@@ -17,7 +17,8 @@ from rig.recording import Mark, Span
 Source = Literal["angle", "key", "given"]
 
 SOUND_BEFORE_S = 0.1  # how long before the slip both channels must be free of flaws
-LEAST_CHANGE = 0.03  # of K: less is neither tightening nor slackening
+LEAST_CHANGE = 0.03  # of K: less may be the drum's doing, and not the hand's
+LEAST_SLACKENING = 0.01  # of K, before the slip
 SLACK = 0.03  # of the K that the rod was tightened to
 NOISE_SIGMAS = 6
 DOUBT_SIGMAS = 4
@@ -118,17 +119,20 @@ def _unmarked(force: Trace, angle: Trace, turns: list[Turn]) -> Iterator[Slip | 
     slip_n = math.nan
     for turn in turns:
         peak_n, now_n = tightening.until(turn.time_s)
-        slackened = peak_n - now_n > max(least_n, LEAST_CHANGE * peak_n)
-        as_before = slackened and slip_n / SAME_FORCE < now_n < slip_n * SAME_FORCE
+        slackened_n = peak_n - max(least_n, LEAST_SLACKENING * peak_n)  # K is below this once slackened
+        plainly = peak_n - now_n > max(least_n, LEAST_CHANGE * peak_n)
+        as_before = plainly and slip_n / SAME_FORCE < now_n < slip_n * SAME_FORCE
         if turn.direction == -lever_down and not as_before:
             lever_down = 0
         elif peak_n <= least_n:
             continue
-        elif slackened or force.flaw_within(Span(turn.time_s - SOUND_BEFORE_S, turn.time_s)):
+        elif now_n < slackened_n or force.flaw_within(Span(turn.time_s - SOUND_BEFORE_S, turn.time_s)):
             if now_n <= max(least_n, SLACK * peak_n):
                 yield Void(turn.time_s, "the drum turned only when the rod was slack")
             else:
-                yield _read_at_onset(force, angle, find_onset(angle, force, turn))
+                slip = _read_at_onset(force, angle, find_onset(angle, force, turn))
+                on_loading = isinstance(slip, Slip) and slip.reading.force_n >= slackened_n
+                yield Void(slip.time_s, ON_LOADING) if on_loading else slip  # K fell only as the drum moved
                 lever_down, slip_n = turn.direction, now_n
             tightening.forget()
         else:

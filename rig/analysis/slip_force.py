@@ -16,6 +16,7 @@ NOISE_FROM_S = 2.0
 FEWEST_SAMPLES = 3
 SPIKE_SIGMAS = 4.5
 SMALLEST_SPIKE = 0.003  # of K
+COARSEST_DIGIT = 0.02  # of K
 AGREEING_SIGMAS = 2.0
 
 
@@ -25,6 +26,11 @@ class Reading(NamedTuple):
     slope_n_s: float
 
 
+class _Noise(NamedTuple):
+    sample_n: float  # of one sample
+    averaging_n: float  # of the independent samples that would average out as slowly
+
+
 def read_force(force: Trace, at_s: float, doubt_s: float) -> Reading | None:
     """K at `at_s`, which may be up to `doubt_s` late. None where there are too few samples."""
     fitted_s = max(LONGEST_FIT_S, 6 * force.step_s)
@@ -32,13 +38,13 @@ def read_force(force: Trace, at_s: float, doubt_s: float) -> Reading | None:
     time_s, values = force.between(since_s, at_s)
     if len(values) < FEWEST_SAMPLES:
         return None
-    noise_n = max(noise_of(values), 1e-5 * float(np.median(np.abs(values))))
-    before = _approach(time_s - at_s, values, noise_n, fitted_s, doubt_s)
+    noise = _noise(values, force.step_s)
+    before = _approach(time_s - at_s, values, noise, fitted_s, doubt_s)
     if before is None or force.flaw_within(Span(at_s, at_s + fitted_s)):
         return before
     # Where K carries on unbroken, the samples after the slip halve the noise's variance.
     time_s, values = force.between(at_s + 1e-9, at_s + fitted_s)
-    after = _approach(at_s - time_s[::-1], values[::-1], noise_n, fitted_s, 0.0)
+    after = _approach(at_s - time_s[::-1], values[::-1], noise, fitted_s, 0.0)
     if after is None:
         return before
     apart_n = math.hypot(before.uncertainty_n, after.uncertainty_n)
@@ -49,20 +55,32 @@ def read_force(force: Trace, at_s: float, doubt_s: float) -> Reading | None:
     return Reading(force_n, before.uncertainty_n * math.sqrt(1 - share), before.slope_n_s)
 
 
+def _noise(values: Floats, step_s: float) -> _Noise:
+    """An amplifier's filter, or a coarse last digit, makes neighbouring samples share their error."""
+    steps_n = np.abs(np.diff(values))
+    level_n = float(np.median(np.abs(values)))
+    digit_n = min(float(steps_n[steps_n > 0].min(initial=math.inf)), COARSEST_DIGIT * level_n)
+    sample_n = max(noise_of(values), digit_n / math.sqrt(12), 1e-5 * level_n)
+    block = max(1, round(SHORTEST_FIT_S / step_s))
+    means = values[len(values) % block :].reshape(-1, block).mean(axis=1)
+    shared_n = max(noise_of(means), digit_n / math.sqrt(12)) * math.sqrt(block)
+    return _Noise(sample_n, max(sample_n, shared_n))
+
+
 def _approach(
-    time_s: Floats, values: Floats, noise_n: float, fitted_s: float, doubt_s: float
+    time_s: Floats, values: Floats, noise: _Noise, fitted_s: float, doubt_s: float
 ) -> Reading | None:
     """Where samples that lead up to time 0 arrive, by the longest line that agrees with every shorter one.
 
     A long line averages the noise; a short one follows a hand that has just paused or set off again.
     """
-    usable = ~_disturbed(time_s, values, noise_n, doubt_s)
+    usable = ~_disturbed(time_s, values, noise.sample_n, doubt_s)
     usable &= time_s >= time_s.max(initial=-doubt_s - fitted_s, where=usable) - fitted_s
     time_s, values = time_s[usable], values[usable]
     if len(values) < FEWEST_SAMPLES or time_s[0] == time_s[-1]:
         return None
     lines = [
-        _line(time_s[-count:], values[-count:], noise_n)
+        _line(time_s[-count:], values[-count:], noise.averaging_n)
         for count in _growing(len(values))
         if count == len(values) or time_s[-1] - time_s[-count] >= SHORTEST_FIT_S
     ]

@@ -76,7 +76,7 @@ class Session:
         rest_deg = self.angles[-1][-1]
         self.load(self.stand.slip_force_n(mu) * self.random.uniform(1.15, 1.4))
         self.marks.append(Mark(self.now_s, "trial"))
-        self._slacken(mu)
+        self.slacken(mu)
         self.marks.append(Mark(self.now_s, "trial-end"))
         if lift_back:
             self.move(0.8, angle_deg=rest_deg).move(0.6, 0.0)
@@ -92,7 +92,7 @@ class Session:
         rate = np.convolve(np.concatenate([*rates, np.zeros(4000)]), np.ones(80) / 80, "same")
         return from_n * np.exp(-np.cumsum(rate) * STEP_S)
 
-    def _slacken(self, mu):
+    def slacken(self, mu):
         slip_n = self.stand.slip_force_n(mu)
         force = self._by_hand(self.forces[-1][-1], 0.9 * slip_n)
         onset = int(np.argmax(force < slip_n))
@@ -109,6 +109,7 @@ class Session:
         self.forces.append(force[:end])
         turned = crept + np.concatenate([np.zeros(onset), slid])
         self.angles.append(self.angles[-1][-1] + self.direction * turned[:end])
+        return self
 
     def recording(
         self,

@@ -99,6 +99,17 @@ def test_a_slip_on_loading_gives_no_mu():
     assert "slipped on loading" in why_no_mu(Session().move(1, 200).move(1).turn(0.6, 25).move(1).recording())
 
 
+def test_k_that_falls_only_as_the_drum_moves_is_no_slackening():
+    session = Session().move(1, 200).move(1).move(0.3, 180, angle_deg=25).move(1)
+    assert "slipped on loading" in why_no_mu(session.recording())
+
+
+def test_a_rod_tightened_only_just_enough_gives_its_mu():
+    session = Session(pace=0.01).load(1.02 * TrueStand().slip_force_n(0.38))
+    figures = analyse_friction(session.slacken(0.38).recording(), CONFIG).figures
+    assert figures["mu"] == pytest.approx(0.38, rel=0.005)
+
+
 def test_a_turn_long_after_the_last_slackening_is_warned_of():
     recording = Session().move(1, 400).move(1, 250).move(6).turn(0.6, 25).move(1).recording()
     assert "K had not fallen for 5 s" in analyse_friction(recording, CONFIG).warnings[0]

@@ -1,6 +1,7 @@
 """The budget against derivatives taken by hand, and its interval against a known truth."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -8,7 +9,7 @@ import pytest
 from rig.analysis.comparison import compare_series
 from rig.analysis.friction import analyse_friction
 from rig.analysis.uncertainty import Budget, Term, coverage_factor, outliers, series_budget
-from tests.analysis.stand_recordings import Session, TrueStand
+from tests.analysis.stand_recordings import Session, TrueStand, changed
 from tests.support import friction_config
 
 CONFIG = friction_config()
@@ -55,6 +56,24 @@ def test_shared_terms_do_not_average_away():
     assert nine["load_cell"] == pytest.approx(one["load_cell"], rel=0.005)
     assert nine["load.bearing_torque_nm"] == pytest.approx(one["load.bearing_torque_nm"], rel=0.005)
     assert nine["force_noise"] < 0.6 * one["force_noise"]
+
+
+@pytest.mark.parametrize("spoil", ["filtered noise", "whole newtons"])
+def test_samples_that_share_their_error_are_not_taken_for_independent(spoil):
+    def spoilt(force):
+        if spoil == "whole newtons":
+            return replace(force, values=np.round(force.values))
+        noise = session.random.normal(0, 0.5 / math.sqrt(20), len(force.values))
+        return replace(force, values=force.values + np.convolve(noise, np.ones(20), "same"))
+
+    scores = []
+    for seed in range(30):
+        session = Session(seed).trial(0.6)
+        recording = changed(session.recording(force_hz=1000, noise_n=0), "force", spoilt)
+        (trial,) = analyse_friction(recording, CONFIG, session.slips_s).figures["trials"]
+        assert trial["mu"] == pytest.approx(0.6, rel=0.005)
+        scores.append((trial["mu"] - 0.6) / trial["budget"]["force_noise"])
+    assert np.sqrt(np.mean(np.square(scores))) < 2
 
 
 def test_scatter_alone_gives_students_interval():
