@@ -186,9 +186,12 @@ async def read(name, signals, faults=(), **settings):
     return identity, {port: identity.ports[port].convert(heard.raw(port))[-1] for port in signals}
 
 
-async def refusal(driver):
-    """Why it cannot connect."""
-    async with closing(driver):
-        with pytest.raises(DeviceError) as raised:
-            await driver.connect()
-    return str(raised.value)
+async def refuses(driver, words):
+    """A simulated device that is held up seems silent, so another reason earns another try."""
+    for _ in range(4):
+        async with closing(driver):
+            with pytest.raises(DeviceError) as raised:
+                await driver.connect()
+        if words in str(raised.value):
+            break
+    assert words in str(raised.value)

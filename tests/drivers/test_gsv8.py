@@ -24,7 +24,7 @@ from tests.drivers.serial_bench import (
     needs_terminals,
     read,
     reference_frames,
-    refusal,
+    refuses,
     simulated,
     wired,
 )
@@ -154,7 +154,7 @@ def test_a_rate_that_the_line_cannot_carry_is_refused_with_the_arithmetic():
 async def test_whole_numbers_are_refused_since_their_scale_is_uncertain():
     answers = {0x8A: b"\xaa\x54\x00" + struct.pack(">f", 200) + b"\x85", 0x3B: b"\xaa\x10\x90\x80\x00\x85"}
     async with Scripted(lambda request: answers.get(request[2], b"\xaa\x50\x00\x85"), baud=115200) as device:
-        assert "data type to float" in await refusal(make("gsv8", ["1"], address=device.address))
+        await refuses(make("gsv8", ["1"], address=device.address), "data type to float")
 
 
 async def test_a_signal_beyond_the_input_range_is_an_overload():

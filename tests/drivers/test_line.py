@@ -1,3 +1,4 @@
+import asyncio
 import math
 from itertools import pairwise
 
@@ -18,7 +19,7 @@ from tests.drivers.serial_bench import (
     listening,
     make,
     read,
-    refusal,
+    refuses,
     simulated,
     wired,
 )
@@ -152,18 +153,19 @@ async def test_an_arduino_that_was_lost_is_not_trusted_again_since_it_may_have_t
             wires.faults.add("unplug")
             await until(lambda: heard.errors)
         wires.faults.clear()
-        assert "may have tared itself" in await refusal(driver)
+        await refuses(driver, "may have tared itself")
 
 
 async def test_lines_of_another_form_are_quoted():
-    async def refused(port, device, **config):
+    async def quoted(port, device, words, **config):
         async with simulated("line", Wires({port: 5.0}), **device) as (_, settings):
-            return await refusal(make("line", [port], address=settings["address"], rate_hz=20, **config))
+            await refuses(make("line", [port], address=settings["address"], rate_hz=20, **config), words)
 
-    labelled = {"preset": "custom", "format": "Load: {1} kg"}
-    assert "'Load: 5.0000 kg', not one number" in await refused("1", labelled, preset="arduino", start_up_s=0)
-    in_kg = {"preset": "mt-sics", "unit": "kg"}
-    assert '5.0000 kg\', not a weight in the unit "g"' in await refused("weight", in_kg, preset="mt-sics")
+    labelled, in_kg = {"preset": "custom", "format": "Load: {1} kg"}, {"preset": "mt-sics", "unit": "kg"}
+    await asyncio.gather(
+        quoted("1", labelled, "'Load: 5.0000 kg', not one number", preset="arduino", start_up_s=0),
+        quoted("weight", in_kg, "5.0000 kg', not a weight in the unit", preset="mt-sics", timeout_s=0.1),
+    )
 
 
 @pytest.mark.parametrize(

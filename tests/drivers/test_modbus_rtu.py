@@ -120,10 +120,20 @@ async def answered(call):
 
 
 async def test_a_late_reply_is_never_taken_for_the_next_one():
+    replies = []
     async with linked(Memory(["late-reply"]), timeout_s=0.25) as link:
-        replies = [await answered(link.read_registers(address)) for address in range(14)]
-    assert None in replies
+        while None not in replies[:-3]:
+            replies.append(await answered(link.read_registers(len(replies))))
     assert all(reply in (None, [address]) for address, reply in enumerate(replies))
+
+
+async def test_a_late_acknowledgement_never_vouches_for_a_write_that_did_not_arrive():
+    async with linked(device := Memory(["late-reply"]), timeout_s=0.25) as link:
+        while await answered(link.write_bits(0, [True])):
+            pass
+        device.terminals.faults.add("half-open")
+        assert not await answered(link.write_bits(0, [False]))
+    assert (0, [False]) not in device.written
 
 
 async def test_a_reply_so_late_that_it_meets_the_next_request_is_refused_too():

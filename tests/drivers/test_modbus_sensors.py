@@ -20,7 +20,7 @@ from tests.drivers.serial_bench import (
     make,
     needs_terminals,
     read,
-    refusal,
+    refuses,
     simulated,
     wired,
 )
@@ -193,9 +193,7 @@ def test_a_map_that_could_be_misread_is_refused(change, key):
 async def test_a_register_that_the_device_lacks_is_named():
     async with simulated("modbus", Wires(SIGNALS), transport="tcp", registers=MAP) as (_, settings):
         settings["registers"] = {"room": MAP["room"] | {"address": 40004}}
-        assert "at address 40004 with Modbus exception 2" in await refusal(
-            make("modbus", ["room"], **settings)
-        )
+        await refuses(make("modbus", ["room"], **settings), "at address 40004 with Modbus exception 2")
 
 
 def test_a_rate_that_the_line_cannot_carry_is_refused_with_the_arithmetic():

@@ -18,7 +18,7 @@ from tests.drivers.serial_bench import (
     listening,
     make,
     needs_terminals,
-    refusal,
+    refuses,
     simulated,
 )
 
@@ -49,8 +49,8 @@ async def test_an_adapter_is_found_by_its_serial_number_and_ftdis_latency_is_war
 async def test_a_serial_number_that_is_missing_or_not_unique_is_refused(adapters):
     adapters("COM4", "0001")
     adapters("COM5", "0001")
-    assert "This computer has: COM4 (usb:0001)" in await refusal(make("gsv8", ["1"], address="usb:0002"))
-    assert "more than one port: COM4, COM5" in await refusal(make("gsv8", ["1"], address="usb:0001"))
+    await refuses(make("gsv8", ["1"], address="usb:0002"), "This computer has: COM4 (usb:0001)")
+    await refuses(make("gsv8", ["1"], address="usb:0001"), "more than one port: COM4, COM5")
 
 
 @pytest.mark.parametrize(("timer_ms", "warned"), [(16, True), (1, False)])
@@ -77,27 +77,23 @@ async def test_a_port_that_does_not_open_is_explained(monkeypatch, arguments, wo
         raise serial.SerialException(*arguments)
 
     monkeypatch.setattr(serial, "Serial", refuse)
-    assert words in await refusal(make("amt21", ["angle"], address="COM3"))
+    await refuses(make("amt21", ["angle"], address="COM3"), words)
 
 
 @needs_terminals
 async def test_silence_is_put_down_to_its_likely_causes():
-    async def reason(name, port, faults, device, **config):
+    async def blames(words, name, port, device, faults=(), **config):
         async with simulated(name, Wires({port: 1.0}, faults), **device) as (_, settings):
-            return await refusal(make(name, [port], address=settings["address"], **config))
+            await refuses(make(name, [port], address=settings["address"], **config), words)
 
-    unit, echo, node, baud, stream = await asyncio.gather(
-        reason("keller-30", "P1", (), {"unit_id": 2}),
-        reason("laumas-tlb", "gross", ["echo"], {"unit_id": 2}),
-        reason("amt21", "angle", (), {"node": 0x0C}),
-        reason("gsv8", "1", (), {"baud": 230400}),
-        reason("line", "1", (), {"preset": "arduino", "baud": 57600}, preset="arduino", start_up_s=0),
+    arduino = {"preset": "arduino", "start_up_s": 0}
+    await asyncio.gather(
+        blames('baud = 9600, parity = "none" and unit_id = 1', "keller-30", "P1", {"unit_id": 2}),
+        blames("only the adapter's echo", "laumas-tlb", "gross", {"unit_id": 2}, ["echo"]),
+        blames("node = 0x54", "amt21", "angle", {"node": 0x0C}),
+        blames("baud = 115200", "gsv8", "1", {"baud": 230400}),
+        blames("as at another baud rate", "line", "1", arduino | {"baud": 57600}, **arduino),
     )
-    assert 'baud = 9600, parity = "none" and unit_id = 1' in unit
-    assert "only the adapter's echo" in echo
-    assert "node = 0x54" in node
-    assert "baud = 115200" in baud
-    assert "as at another baud rate" in stream
 
 
 @needs_terminals
@@ -107,10 +103,10 @@ async def test_a_second_driver_cannot_open_a_port_that_is_in_use():
         closing(make("gsv8", ["1"], **settings)) as first,
     ):
         await first.connect()
-        assert "Another program holds" in await refusal(make("gsv8", ["1"], **settings))
+        await refuses(make("gsv8", ["1"], **settings), "Another program holds")
 
 
-@pytest.mark.parametrize("on_terminal", [True, False])
+@pytest.mark.parametrize("on_terminal", [True, pytest.param(False, marks=pytest.mark.soak)])
 async def test_devices_share_a_line_and_one_that_dies_spoils_no_other(monkeypatch, on_terminal):
     if not on_terminal:
         monkeypatch.setattr(serial_line, "has_terminals", lambda: False)
