@@ -84,9 +84,9 @@ def _keys(annotation: Any, path: Sequence[str], prefix: str = "") -> Iterator[st
         for name, field in annotation.model_fields.items():
             yield prefix + name
             yield from _keys(field.annotation, path[1:] if path[:1] == [name] else [], f"{prefix}{name}.")
-    elif get_origin(annotation) is dict:
+    elif get_origin(annotation) in (dict, list):
         if path:
-            yield from _keys(get_args(annotation)[1], path[1:], f"{prefix}{path[0]}.")
+            yield from _keys(get_args(annotation)[-1], path[1:], f"{prefix}{path[0]}.")
     else:
         for member in get_args(annotation):
             yield from _keys(member, path, prefix)

@@ -166,10 +166,10 @@ def _judge_sensor(found: Finding, bench: Bench, name: str, probe: Probe) -> None
         (problems if watched else warnings).append(str(silence()))
     if probe.gaps:
         problems.append(
-            f"Samples were lost ({probe.gaps[0].cause}); gaps: {len(probe.gaps)}. Check its cable and the "
-            "line's termination, and close other programs."
+            f"Samples were lost ({probe.gaps[0].cause}); gaps: {len(probe.gaps)}. Check its cable and its "
+            "connectors, and close other programs."
         )
-    if probe.rate_hz and not probe.problem and probe.rate_hz < _LEAST_SHARE_OF_RATE * sensor.rate_hz:
+    elif probe.rate_hz and not probe.problem and probe.rate_hz < _LEAST_SHARE_OF_RATE * sensor.rate_hz:
         needed_hz = max(
             ROLES[one.role].least_rate_hz if one.role in ROLES else 0 for one in channels.values()
         )

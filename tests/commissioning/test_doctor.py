@@ -17,11 +17,15 @@ def by_name(entries):
 
 
 def test_a_sound_stand_has_no_problem(rig):
-    room = {
+    keys = {
+        # Streamed in place of polled, since a busy computer makes a polled encoder miss replies.
+        "devices.encoder": '{driver = "gsv8", rate_hz = 100}',
+        "channels.angle.port": '"1"',
+        "channels.angle.scale": 360,
         "devices.room": '{driver = "mqtt", address = "never-opened.invalid"}',
         "channels.air": '{role = "temperature", device = "room", port = "lab/t", unit = "°C"}',
     }
-    settings = [f"--set={key}={value}" for key, value in room.items()]
+    settings = [f"--set={key}={value}" for key, value in keys.items()]
     status, answer = rig("doctor", "friction", "--sim", "--json", *settings)
     assert (status, answer["reasons"], answer["simulated"]) == (0, [], True)
     devices = by_name(answer["results"]["devices"])

@@ -37,6 +37,7 @@ async def test_a_sound_rig_is_proven_by_a_person_and_that_is_remembered(tmp_path
         await rig.wiring.io.close()
 
 
+@pytest.mark.soak
 async def test_miswiring_is_found(tmp_path):
     swaps = {"inputs.guard_closed.port": "1", "inputs.estop_released.port": "0"}
     swaps |= {"inputs.screw_at_stop.inverted": True, "outputs.warning.port": "2", "outputs.fire.port": "1"}

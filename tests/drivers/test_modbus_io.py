@@ -11,11 +11,13 @@ from pydantic import ValidationError
 from drivers import DeviceError, SettingError
 from drivers.modbus_io import ModbusIO
 from drivers.modbus_io_map import ModbusIOSettings
+from rig.errors import InputError
+from rig.runtime.wiring import Wiring
 from sim_hw.devices.modbus_io import ModbusModule
 from tests.drivers.io_maps import COILS, REGISTERS
 from tests.drivers.network import Wires, mbpoll, running
 from tests.drivers.serial_bench import closing
-from tests.support import eventually, program
+from tests.support import eventually, program, sled_config
 
 
 def driver(keys, **more):
@@ -51,6 +53,12 @@ def test_a_map_that_cannot_work_is_refused(keys, key, words):
     with pytest.raises(SettingError, match=words) as raised:
         driver(keys)
     assert raised.value.key == key
+
+
+def test_a_mistyped_key_in_a_list_of_requests_gets_its_suggestion():
+    keys = with_watchdog(COILS, stop=[{"function": 6, "address": 1, "valu": 0}])
+    with pytest.raises(InputError, match=r"Did you mean devices\.io\.watchdog\.stop\.0\.value"):
+        Wiring(sled_config({"devices.io": {"driver": "modbus", **keys}}), "sled.toml", addressed=False)
 
 
 def test_a_write_needs_its_value():

@@ -12,7 +12,7 @@ from drivers.mqtt import RATE_HZ
 from drivers.mqtt_values import LatestValues
 from rig.roles import ROLES
 from tests.broker import PASSWORD, USER, Mosquitto, make_certificate
-from tests.drivers.serial_bench import Wires, closing, listen, make, streaming, wired
+from tests.drivers.serial_bench import Wires, closing, listening, make, wired
 
 
 def value_of(port, payload, retained=False, time_field="", later_s=0):
@@ -102,20 +102,19 @@ def test_it_is_too_slow_for_any_role_that_a_test_depends_on():
 async def test_a_retained_value_is_not_used_a_new_one_is_and_a_lost_broker_is_noticed(tmp_path):
     with Mosquitto(tmp_path) as broker, broker.witness() as sensor:
         sensor.publish("lab/t", "99", retain=True)
-        async with closing(make("mqtt", ["lab/t", "lab/air#rh"], address=broker.address)) as driver:
-            await driver.connect()
-            async with streaming(driver) as (heard, until):
-                sensor.publish("lab/air", '{"rh": 45.5}')
-                await until(lambda: heard.scans)
-                assert math.isnan(heard.raw("lab/t")[0])
-                assert "retained" in str(driver.silence())
-                sensor.publish("lab/t", "21.25", retain=True)
-                await until(lambda: heard.blocks[-1].raw.tolist() == [(21.25, 45.5)])
+        driver = make("mqtt", ["lab/t", "lab/air#rh"], address=broker.address)
+        async with closing(driver), listening(driver) as (heard, until):
+            await until(lambda: heard.identities)
+            sensor.publish("lab/air", '{"rh": 45.5}')
+            await until(lambda: heard.scans)
+            assert math.isnan(heard.raw("lab/t")[0])
+            assert "retained" in str(driver.silence())
+            sensor.publish("lab/t", "21.25", retain=True)
+            await until(lambda: heard.blocks[-1].raw.tolist() == [(21.25, 45.5)])
             broker.kill()
-            with pytest.raises(DeviceError, match="closed the connection"):
-                await driver.stream(heard.append)
-            with pytest.raises(DeviceError, match="refuses the connection"):
-                await driver.connect()
+            await until(lambda: len(heard.errors) > 1)
+    assert "closed the connection" in heard.errors[0]
+    assert "refuses the connection" in heard.errors[1]
 
 
 async def test_tls_and_the_password_are_checked(tmp_path, monkeypatch):
@@ -139,12 +138,10 @@ async def test_tls_and_the_password_are_checked(tmp_path, monkeypatch):
 
 async def test_the_simulated_sensor_is_read_until_it_falls_silent():
     wires = Wires({"air#climate.t": 21.5, "air#climate.rh": 45.0})
-    async with wired("mqtt", wires, stale_s=1.0, time_field="at", tls=True, username=USER) as driver:
-        await driver.connect()
+    keys = {"stale_s": 2.0, "time_field": "at", "tls": True, "username": USER}
+    async with wired("mqtt", wires, **keys) as driver, listening(driver) as (heard, until):
+        await until(lambda: heard.scans)
         wires.faults.add("link-lost")
-        with pytest.raises(DeviceError, match="no fresh value"):
-            await driver.stream(lambda _: None)
-    wires.faults.clear()
-    async with wired("mqtt", wires, time_field="at") as driver:
-        await driver.connect()
-        assert (await listen(driver, 1)).blocks[0].raw.tolist() == [(21.5, 45.0)]
+        await until(lambda: heard.errors)
+    assert heard.blocks[0].raw.tolist() == [(21.5, 45.0)]
+    assert "no fresh value" in heard.errors[0]
