@@ -20,6 +20,7 @@ from rig.units import STANDARD_GRAVITY
 END_OF_TRACK_M = 0.02
 
 _LEAST_FIT_S = 0.02
+_LEAST_STEADY_S = 0.05  # in less, counts of 1 mm blur the deceleration by over 1 %
 _LEAST_COAST_S = 0.003
 _SETTLING_S = 0.05
 _USUAL_STOP_S = 0.5
@@ -90,7 +91,8 @@ class Braking:
 
     @property
     def onset_position_m(self) -> float:
-        return self.motion.course.travel_at(self.onset_s)
+        course, onset_s = self.motion.course, self.onset_s
+        return course.travel_at(onset_s) - course.home_m
 
     @property
     def speed_m_s(self) -> float:
@@ -117,7 +119,7 @@ class Braking:
 
     @property
     def stop_distance_m(self) -> float:
-        onset_m = self.onset_position_m
+        onset_m = self.motion.course.travel_at(self.onset_s)
         if self.motion.course.standstill_s <= self.onset_s:
             raise MissingError(
                 f"The {self.motion.course.source} shows the sled at rest before the brake came on."
@@ -193,7 +195,7 @@ class Braking:
             start_s = max(start_s, 2 * built.end_s - built.start_s)
         except MissingError:
             start_s = max(start_s, self.pressure.half_s + _SETTLING_S)
-        if end_s - start_s < 2 * _LEAST_FIT_S:
+        if end_s - start_s < _LEAST_STEADY_S:
             raise MissingError("Too little braking at full pressure is recorded.")
         return Span(start_s, end_s)
 

@@ -59,6 +59,12 @@ class Course:
         self.require(time_s, time_s)
         return float(np.interp(time_s, self.time_s, self.travel_m))
 
+    @property
+    def home_m(self) -> float:
+        """0, unless a gap hides where the sled stood."""
+        self.signal.require_no_long_gap(Span(self.time_s[0], self.time_s[0]), _BEFORE_S)
+        return float(self.travel_m[0])
+
     def slowed_s(self, share: float) -> float | None:
         """When the speed has fallen to that share of its top."""
         level = share * self.speed_m_s[self.top]
@@ -80,7 +86,7 @@ class Course:
             self.require(float(self.time_s[self.top]), float(self.time_s[-1]))
             raise MissingError("The sled does not come to rest within the recording.")
         standstill_s = slower_s + (slower_s - slow_s) / 3
-        self.require(slower_s, standstill_s + _SETTLING_S)
+        self.require(slow_s, standstill_s + _SETTLING_S)
         return standstill_s
 
 

@@ -35,6 +35,8 @@ class Pulse:
         signal, fired_s = self.signal, self._signals.fired_s
         trace, least = signal.filtered(60), LEAST_PEAK_G * STANDARD_GRAVITY
         sizes, sought = np.abs(trace), slice(0, len(trace))
+        if fired_s is not None and signal.span.start_s > fired_s + _HIDING_S:
+            raise signal.starts_late()
         if fired_s is not None and fired_s < signal.span.end_s:
             # After a gentle launch, the brake or the end stop gives the greatest value. The launch is first.
             first = signal.between(fired_s, np.inf).start

@@ -63,7 +63,9 @@ class Signal:
         self._filtered: dict[float, Floats] = {}
 
         holes = map(Span, self.time_s[:-1][self._broken].tolist(), self.time_s[1:][self._broken].tolist())
-        gaps = [*channel.gaps, *holes]
+        # An overload leaves no reading, and that is no gap.
+        overloads_s = np.sort([span.start_s for span in channel.clipped])
+        gaps = [*channel.gaps, *(hole for hole in holes if not np.ptp(overloads_s.searchsorted(hole)))]
         clipped = [*channel.clipped, *(() if role == "position" else flat_tops(self.time_s, self.values))]
         self.flaws = [Flaw("gap", role, span) for span in gaps]
         self.flaws += [Flaw("clipped", role, span) for span in clipped]

@@ -81,6 +81,7 @@ def _brake(brake: Figures) -> Lines:
         "mfdd_g": _scaled(brake, "mfdd_m_s2", 1 / STANDARD_GRAVITY),
         "energy_kj": _scaled(brake, "energy_j", 1e-3),
         "wear_um": _scaled(brake, "pad_wear_mm", 1e3),
+        "stops": brake.get("stops_until_adjustment") or None,
         "loss": None if leak_pct_s is None else max(0.0, leak_pct_s),
         "integrated": ", from the accelerometer" if brake.get("distances_from") == "accelerometer" else "",
         "felt": ", timed by the deceleration" if brake.get("onset_from") == "acceleration" else "",
@@ -97,7 +98,7 @@ def _brake(brake: Figures) -> Lines:
         ("Pad clearance", "{clearance_mm:z.2f} mm"),
         ("Pressure lost at standstill", "{loss:.2f} % a second"),
         ("Energy", "{energy_kj:.1f} kJ"),
-        ("Wear", "{wear_um:.3f} µm a pad", "; about {stops_until_adjustment} such stops until adjustment"),
+        ("Wear", "{wear_um:.3f} µm a pad", "; about {stops} such stops until adjustment"),
     )
 
 

@@ -76,6 +76,8 @@ class Specimen:
         first_to_end = min(signals, key=lambda signal: signal.span.end_s)
         if len(size) < _SHORTEST_S * rate_hz or first_to_end.span.end_s < self._response_ends_s:
             raise first_to_end.ends_early()
+        if last_to_start.span.start_s > self._response_starts_s:
+            raise last_to_start.starts_late()
         peak = size.max()
         loaded_s = time_s[size >= _LOADED * peak]
         for signal in signals:
@@ -95,6 +97,12 @@ class Specimen:
         with contextlib.suppress(MissingError):
             return Span(self._pulse.about_t0_s, self._pulse.about_t0_s + _EVENT_S)
         return Span(-np.inf, np.inf)
+
+    @property
+    def _response_starts_s(self) -> float:
+        with contextlib.suppress(MissingError):
+            return self._pulse.about_t0_s + _SHORTEST_S
+        return np.inf if self._signals.fired_s is None else self._signals.fired_s + _SHORTEST_S
 
     @property
     def _response_ends_s(self) -> float:

@@ -11,8 +11,17 @@ from hypothesis import strategies as st
 from rig.analysis.signals import SLED_ROLES
 from rig.analysis.sled_lines import sled_lines
 from rig.analysis.traces import sled_traces
-from rig.recording import Channel, Mark, Recording
-from tests.analysis.sled_recordings import CONFIG, analysed, every, launch, main_figures, mapped, without
+from rig.recording import Channel, Mark, Recording, spans_where
+from tests.analysis.sled_recordings import (
+    CONFIG,
+    analysed,
+    changed,
+    every,
+    launch,
+    main_figures,
+    mapped,
+    without,
+)
 
 # How far a figure may move, where 1 % of itself is not the measure.
 ALLOWED = {
@@ -52,6 +61,12 @@ def test_a_run_may_be_cut_short_at_any_instant(step_s):
         recording = without(whole()[0], end_s, 9)
         assert_right_or_missing(recording, end_s)
         sled_traces(recording, CONFIG)
+
+
+@pytest.mark.parametrize("roles", [(), ("acceleration",), ("lap_belt", "chest_x")])
+def test_a_damaged_log_may_start_late(roles):
+    for start_s in np.arange(0, 0.45, 0.045):
+        assert_right_or_missing(without(whole()[0], -9, start_s, *roles), start_s)
 
 
 def test_a_run_that_is_cut_while_braking_keeps_its_pulse():
@@ -98,6 +113,16 @@ def test_a_gap_voids_exactly_what_it_touches(start_s, role, voided):
         *voided,
     }
     assert all(key in assessment.warnings[0] for key in voided)
+
+
+def test_an_overload_that_leaves_no_reading_is_clipping_and_no_gap():
+    def overload(channel):
+        values = np.where(channel.values > 2000, np.nan, channel.values)
+        return replace(channel, values=values, clipped=spans_where(np.isnan(values), channel.time_s))
+
+    (warning,) = assert_right_or_missing(changed(whole()[0], overload, "lap_belt"), "overload").warnings
+    assert "clipped" in warning
+    assert "specimen.lap_belt_peak_n" in warning
 
 
 def test_a_spike_in_the_pressure_is_no_onset():
