@@ -11,6 +11,7 @@ from typing import Any
 
 from rig.errors import InputError
 from rig.files.columns import FileChannel, FileRecording
+from rig.files.timing import is_about_spacing
 from rig.recording import Mark, Recording, Span
 from rig.roles import AUXILIARY
 
@@ -88,6 +89,8 @@ def _applied(recording: FileRecording, channels: Sequence[FileChannel], notes: l
         for name, _, samples in of("channel")
         if lengths.get(name, 0) != samples
     ]
+    # A polled sensor's times are uneven by nature, and the notes say where the real gaps are.
+    defects = [text for text in recording.warnings if changed or not is_about_spacing(text)]
     config: dict[str, Any] = {}
     for section, part in of("config"):
         config[section] = config.get(section, {}) | part if isinstance(part, dict) else part
@@ -103,7 +106,7 @@ def _applied(recording: FileRecording, channels: Sequence[FileChannel], notes: l
             for channel in channels
         ),
         marks=tuple(Mark(float(time_s), str(name), str(detail)) for time_s, name, detail in of("mark")),
-        warnings=(*recording.warnings, *changed, *(str(text) for (text,) in of("warning"))),
+        warnings=(*defects, *changed, *(str(text) for (text,) in of("warning"))),
         simulated=origin != "measured",
         details={str(key): str(text) for key, text in of("detail")},
         kind=str(kind),

@@ -58,12 +58,20 @@ def _row(folder: Path) -> dict[str, Value]:
         row = {
             "id": folder.name,
             **{key: run[key] for key in _PARTICULARS},
-            "passed": not run["reasons"] if run["outcome"] == "completed" else None,
+            "passed": _passed(run),
             **{key: run["figures"][key] for key in _SETTINGS if key in run["figures"]},
             **_figures(run["results"]),
             "reasons": " ".join(run["reasons"]),
         }
     return {key: one_line(value) if isinstance(value, str) else value for key, value in row.items()}
+
+
+def _passed(run: dict[str, Any]) -> bool | None:
+    """None if nothing was judged, or the data cannot decide."""
+    if run["outcome"] != "completed":
+        return None
+    verdicts = [verdict["passed"] for verdict in run["results"].get("verdicts", ())]
+    return False if run["reasons"] else True if verdicts and all(verdicts) else None
 
 
 def _figures(results: dict[str, Any]) -> dict[str, Value]:

@@ -15,6 +15,7 @@ from rig.files.spelling import FILE_UNITS, quantity_of, spellings_of, unit_symbo
 from rig.recording import Floats
 
 _UNEVEN = 0.1  # of the usual step
+_USUAL_STEP = "its usual step is"
 
 
 class _Axis(NamedTuple):
@@ -167,6 +168,10 @@ def _against(axis: _Axis, column: Column, warnings: list[str]) -> tuple[Floats, 
     return axis.time_s, values[axis.rows]
 
 
+def is_about_spacing(warning: str) -> bool:
+    return _USUAL_STEP in warning
+
+
 def time_defects(name: str, time_s: Floats) -> list[str]:
     steps = np.diff(time_s)
     forward = steps[steps > 0]
@@ -175,8 +180,8 @@ def time_defects(name: str, time_s: Floats) -> list[str]:
     found = {
         "goes backward": steps < 0,
         "is repeated": steps == 0,
-        f"has a gap (its usual step is {usual:.6g} s)": steps > 1.5 * usual,
-        f"is uneven (its usual step is {usual:.6g} s)": (steps > 0)
+        f"has a gap ({_USUAL_STEP} {usual:.6g} s)": steps > 1.5 * usual,
+        f"is uneven ({_USUAL_STEP} {usual:.6g} s)": (steps > 0)
         & (steps <= 1.5 * usual)
         & ((steps < (1 - _UNEVEN) * usual) | (steps > (1 + _UNEVEN) * usual)),
     }
