@@ -13,7 +13,7 @@ ENDS = ("completed", "refused", "aborted")
 
 # A condition holds when it returns True, or the reasons to give the operator.
 # Its name is its label in the state diagram.
-Condition = Callable[[FactsT], bool | Sequence[str]]
+Condition = Callable[[FactsT], bool | list[str]]
 
 
 def always(facts: Facts[Any]) -> bool:
@@ -106,14 +106,14 @@ class Supervisor(ABC, Generic[FactsT]):
     def _follow_condition(self) -> Enter | None:
         for states, condition, target in self.conditions:
             if self.state in states and (held := condition(self.facts)):
-                return self._enter(target, () if isinstance(held, bool) else held)
+                return self._enter(target, held if isinstance(held, list) else [])
         return None
 
     def _act(self, action: Action) -> Enter | None:
         for states, name, condition, target in self.actions:
             if self.state in states and name == action.name and (held := condition(self.facts)):
-                reasons = [] if isinstance(held, bool) else list(held)
-                return self._enter(target, reasons or ([action.reason] if action.reason else []))
+                given = [action.reason] if action.reason else []
+                return self._enter(target, held if isinstance(held, list) else given)
         return None
 
     def _enter(self, state: str, reasons: Sequence[str]) -> Enter:

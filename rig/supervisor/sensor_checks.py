@@ -61,20 +61,18 @@ def unsound(name: str, channel: ChannelConfig, average: Average) -> str | None:
 
 
 def calibration_overdue(facts: Facts[Any]) -> str | None:
-    found = []
-    for name, channel in facts.watched.items():
-        calibrate = f"`rig calibrate {facts.config.kind} {name}`"
-        if channel.calibration_due is None:
-            if channel.needs_calibration and not facts.start.simulated:
-                found.append(
-                    f"The {name} sensor has no calibration date. Run {calibrate}, or copy "
-                    f"channels.{name}.calibration_due from its certificate."
-                )
-        elif channel.calibration_due.isoformat() < facts.start.today:
-            found.append(
-                f"The {name} sensor's calibration ran out on {channel.calibration_due}. Run {calibrate}."
-            )
-    return _joined(found)
+    due = {name: channel.calibration_due for name, channel in facts.watched.items()}
+    undated = [name for name, day in due.items() if day is None and facts.watched[name].needs_calibration]
+    expired = {name: day for name, day in due.items() if day and day.isoformat() < facts.start.today}
+    found = [f"The {name} sensor's calibration ran out on {day}." for name, day in expired.items()]
+    if undated and not facts.start.simulated:
+        found.append(f"There is no calibration date for {', '.join(undated)}.")
+    if not found:
+        return None
+    return (
+        f"{' '.join(found)} Run `rig calibrate {facts.config.kind} CHANNEL`, or copy "
+        "channels.CHANNEL.calibration_due from the sensor's certificate."
+    )
 
 
 def log_failing(facts: Facts[Any]) -> str | None:

@@ -8,6 +8,7 @@ CONNECT_S = 20.0
 AFTER_SLIP_S = 0.6
 MOST_VOIDS_IN_A_ROW = 3
 SLACK_SHARE = 0.03  # of the force at the start of slackening
+UNSLACKENED_SHARE = 0.995
 LEAST_TIGHT_N = 5.0
 
 READINESS: list[Interlock[StandFacts]] = [
@@ -81,6 +82,11 @@ def slipped_on_loading(facts: StandFacts) -> list[str]:
     if not drum_turned(facts):
         return []
     return ["The drum slipped while it was being loaded. Tighten the nut further before you hang the weight."]
+
+
+def slipped_before_k_fell(facts: StandFacts) -> list[str]:
+    unchanged = facts.force_n is not None and facts.force_n > UNSLACKENED_SHARE * facts.tightened_n
+    return slipped_on_loading(facts) if unchanged else []
 
 
 def no_slip(facts: StandFacts) -> list[str]:

@@ -20,6 +20,7 @@ CONDITIONS = (
     ((S.TARING,),                       when.tare_is_sound,         S.TIGHTENING),
     ((S.TARING,),                       when.tare_keeps_failing,    S.REFUSED),
     ((S.LOADING,),                      when.slipped_on_loading,    S.VOID),
+    ((S.SLACKENING,),                   when.slipped_before_k_fell, S.VOID),
     ((S.SLACKENING,),                   when.drum_turned,           S.SLIPPING),
     ((S.SLACKENING,),                   when.no_slip,               S.VOID),
     ((S.SLIPPING,),                     when.slip_is_recorded,      S.MEASURED),
