@@ -70,7 +70,7 @@ class Upkeep:
         texts = (
             ("bleed", self._bleeding_is_old(today)),
             ("bleed", self._stop_changed(stops)),
-            ("bleed", self._leak_found()),
+            ("bleed", self._leak_found() or self._last_launch_was_unsound()),
             ("adjust", self._adjustment_follows() or self._clearance_is_wide()),
         )
         return [Due(job, f"{text} Record it with {self.command(job)}.") for job, text in texts if text]
@@ -105,6 +105,20 @@ class Upkeep:
             return None
         found = "no pressure" if test.data["no_brake"] else "a leak"
         return f"The standing test of {test.made_at.date()} found {found}: mend it, then bleed."
+
+    def _last_launch_was_unsound(self) -> str | None:
+        stops = self.stops_since("bleed", BRAKE_TEST)
+        if not stops:
+            return None
+        last = stops[-1]
+        if "plateau_pressure_mpa" not in last.figures:
+            return (
+                f"No brake pressure was measured in run {last.id}. Do not launch before "
+                f"`rig maintenance brake-test{self._flag}` has passed; mend what it finds, then bleed."
+            )
+        if last.figures.get("leak_pct_s", 0) > self._brake.max_leak_pct_s:
+            return f"The brake leaked in run {last.id}: mend it, then bleed."
+        return None
 
     def _adjustment_follows(self) -> str | None:
         done = self.last(*JOBS)

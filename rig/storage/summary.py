@@ -60,6 +60,7 @@ def run_figures(config: dict[str, Any], results: dict[str, Any]) -> dict[str, fl
     sled, brake = config.get("sled", {}), results.get("brake") or {}
     figures = {
         **{key: brake.get(key) for key in STOP_FIGURES},
+        "leak_pct_s": brake.get("leak_pct_s"),
         "mass_kg": sled.get("mass_kg"),
         "speed_km_h": sled.get("speed_km_h"),
         "preload_mm": config.get("brake", {}).get("preload_mm"),

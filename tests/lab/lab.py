@@ -10,7 +10,13 @@ from tests.support import ROOT, friction_config, sled_config
 
 VERSION_1 = ROOT / "tests" / "fixtures" / "v1"
 TRUTH = json.loads((VERSION_1 / "truth.json").read_text(encoding="utf-8"))
-USUAL_STOP = {"stop_distance_m": 1.5, "mfdd_m_s2": 60.0, "pad_mu": 0.45, "clearance_mm": 0.7}
+USUAL_STOP = {
+    "stop_distance_m": 1.5,
+    "mfdd_m_s2": 60.0,
+    "plateau_pressure_mpa": 10.56,
+    "pad_mu": 0.45,
+    "clearance_mm": 0.7,
+}
 
 
 def ago(days):

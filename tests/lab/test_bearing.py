@@ -33,6 +33,7 @@ def test_it_finds_the_simulated_torque_which_then_counts_until_withdrawn(rig, tm
     assert apply_history(friction_config(), history) == friction_config()
 
 
+@pytest.mark.soak
 async def test_typing_mistakes_and_dragging_shoes_store_nothing(tmp_path):
     async with bench("friction", None, {}, tmp_path, sim=True) as rig:
 

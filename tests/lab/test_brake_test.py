@@ -52,6 +52,7 @@ def test_it_finds_the_simulated_clearance_and_never_switches_an_output(rig, tmp_
     assert apply_history(sled_config(), History(tmp_path / "logs", True)).brake.clearance_mm == 1.0
 
 
+@pytest.mark.soak
 def test_a_leak_is_measured_and_stays_due(rig):
     code, answer = rig(*SIMULATED, "--fault", "leak")
     assert code == 1
@@ -59,6 +60,7 @@ def test_a_leak_is_measured_and_stays_due(rig):
     assert "found a leak" in rig("maintenance", "--sim")[1]
 
 
+@pytest.mark.soak
 def test_after_a_test_with_no_pressure_the_interlock_expects_no_brake(rig, tmp_path):
     code, answer = rig(*SIMULATED, "--fault", "no-brake")
     assert (code, answer["results"]["no_brake"]) == (1, True)
@@ -91,6 +93,7 @@ def test_a_fault_is_named(rig, tmp_path, fault, status, said):
     assert said in answer["reasons"][0]
 
 
+@pytest.mark.soak
 async def test_a_sled_that_was_not_pushed_is_no_missing_brake(tmp_path):
     person = Person("", "", "")
     async with bench("sled", None, {}, tmp_path, sim=True) as rig:

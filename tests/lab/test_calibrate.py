@@ -76,6 +76,7 @@ def test_listing_and_withdrawing(rig):
     assert "withdrawn: wrong weights" in rig("calibrate", "sled", "--sim")[1]
 
 
+@pytest.mark.soak
 def test_a_simulated_operator_never_stores_a_doubtful_fit(rig, tmp_path):
     gain = ("--set", "sim.sensor_gain.force=0.5")
     code, text = rig("calibrate", "friction", "force", "--sim", "--yes", *TWO_LOADS, *gain)
@@ -100,6 +101,7 @@ async def test_a_bad_fit_is_stored_only_for_a_reason(tmp_path, why):
     assert [record.data["accepted_because"] for record in rig.history.records()] == [why] * bool(why)
 
 
+@pytest.mark.soak
 def test_input_that_ends_early_stores_nothing(tmp_path):
     code, text = run_rig("calibrate", "friction", "force", "--sim", cwd=tmp_path, typed="\n")
     assert (code, History(tmp_path / "logs", True).records()) == (2, [])

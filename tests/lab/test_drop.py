@@ -43,6 +43,7 @@ def test_the_results_and_the_history_follow_a_drop_and_its_undoing(rig, series):
     ]
 
 
+@pytest.mark.soak
 def test_the_runs_report_is_made_again(rig, series):
     (series / "report.pdf").touch()
     assert rig("friction", "drop", series.name, 1, "--reason", "oil")[0] == 0

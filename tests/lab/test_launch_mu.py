@@ -9,7 +9,7 @@ from rig.runtime.lab_memory import governing_mu, lining_series
 from rig.runtime.upkeep import Upkeep
 from rig.storage.history import History
 from tests.lab.lab import add_series, add_stop, ago
-from tests.support import sled_config
+from tests.support import run_rig, sled_config
 
 
 def launch_mu(logs, simulated=False, **brake):
@@ -80,3 +80,14 @@ def test_damage_to_a_log_does_not_loosen_the_interlock(tmp_path, share_left):
         file.write_bytes(file.read_bytes()[: int(share_left * file.stat().st_size)])
     assert (launch_mu(tmp_path).mu, launch_mu(tmp_path, lining="").mu) == pytest.approx((0.2, 0.3))
     assert lining_series(History(tmp_path, False)) == []
+
+
+def test_a_poor_series_refuses_a_launch_which_stays_out_of_the_real_history(tmp_path):
+    logs = tmp_path / "logs"
+    series = add_series(logs, 1, 0.21, simulated=True)
+    code, answer = run_rig("sled", "run", "--sim", "--yes", "--json", cwd=tmp_path)
+    assert (code, answer["simulator"]["launches"]) == (3, 0)
+    assert answer["results"]["launch"]["pad_mu"] == pytest.approx(0.2)
+    assert any(series.name in reason for reason in answer["reasons"])
+    assert [len(History(logs, simulated).runs("sled")) for simulated in (True, False)] == [1, 0]
+    assert not (logs / "history.sqlite").exists()

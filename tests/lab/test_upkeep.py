@@ -82,6 +82,16 @@ def test_a_new_stop_is_judged_before_the_history_has_it(logs):
     assert CHANGED in warning
 
 
+@pytest.mark.parametrize(
+    ("stop", "said"), [({"leak_pct_s": 3.0}, "leaked"), ({"plateau_pressure_mpa": None}, "Do not launch")]
+)
+def test_a_leak_or_a_missing_brake_in_the_last_launch_is_remembered(rig, logs, stop, said):
+    add_stop(logs, 1, **stop)
+    assert said in upkeep_warnings(sled_config(), History(logs, False))[0]
+    status(rig, "record", "bleed")
+    assert due(rig) == ["adjust"]
+
+
 def test_a_wide_clearance_is_due_until_it_is_set(rig, logs):
     add_stop(logs, 1, clearance_mm=1.2)
     assert due(rig) == ["adjust"]
