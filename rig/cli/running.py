@@ -50,7 +50,7 @@ class Interruptions:
     """Turns a signal into an abort of every run, even of one that has yet to start."""
 
     def __init__(self) -> None:
-        self._runs: list[LiveRun] = []
+        self._listeners: list[Callable[[str], object]] = []
         self._reason: str | None = None
 
     @contextlib.contextmanager
@@ -68,12 +68,15 @@ class Interruptions:
                 signal.signal(number, handler)
 
     def guard(self, run: LiveRun) -> None:
-        self._runs.append(run)
+        self.tell(lambda reason: run.act("abort", None, reason))
+
+    def tell(self, listener: Callable[[str], object]) -> None:
+        self._listeners.append(listener)
         self._abort()
 
     def _abort(self) -> None:
-        for run in self._runs if self._reason else ():
-            run.act("abort", None, self._reason or "")
+        for listener in self._listeners if self._reason else ():
+            listener(self._reason or "")
 
 
 def in_terminal(job: Callable[[Screen, Interruptions], Coroutine[Any, Any, T]], *, as_json: bool) -> T:
