@@ -84,7 +84,7 @@ def _sled(recording: Recording, config: SledConfig, corridor: str | None, export
     assessment = analyse_sled(recording, config, corridor or "")
     if exported and corridor is None and (own := config.pulse.corridor):
         assessment.warnings.append(
-            f"The run was judged against the corridor {own}. Give --corridor {own} to judge its export too."
+            f"The run's corridor was {own}. Give --corridor {own} to judge its export by it."
         )
     return assessment
 

@@ -134,11 +134,19 @@ def _values(file: str, text: str, start: int, options: ImportOptions, warnings: 
 
 def _plain_values(block: str) -> Floats | None:
     """Pydantic's JSON parser reads numbers exactly, and three times as fast as numpy does."""
-    data = block.encode().replace(b"\n+", b"\n").removeprefix(b"+")
-    if not data.translate(None, b"0123456789+-.eE \t\r\n") and "+-" not in block:
-        with contextlib.suppress(ValueError, OverflowError):
-            values = from_json(b"[%b]" % data.replace(b"\n", b","))
-            return np.fromiter(values, float, len(values)) if values else None
+    data = block.encode()
+    if data.translate(None, b"0123456789+-.eE \t\r\n"):
+        return None
+    listed = b"[%b]" % data.replace(b"\n", b",")
+    try:
+        values = from_json(listed)
+    except ValueError:
+        values = []
+        if b"+-" not in listed:  # JSON has no leading plus
+            with contextlib.suppress(ValueError):
+                values = from_json(listed.replace(b",+", b",").replace(b"[+", b"["))
+    with contextlib.suppress(OverflowError):
+        return np.fromiter(values, float, len(values)) if values else None
     return None
 
 

@@ -44,9 +44,10 @@ class _Segment:
 
 
 class _Segments(list[_Segment]):
-    def __init__(self, separator: str) -> None:
-        super().__init__([_Segment()])
+    def __init__(self, separator: str, width: int, first: _Segment) -> None:
+        super().__init__([first])
         self._separator = separator
+        self._width = width  # without the comment, which only some rows have
 
     def sift(self, lines: list[str]) -> list[str]:
         """Takes in the headers, and leaves blank lines in their place."""
@@ -58,6 +59,8 @@ class _Segments(list[_Segment]):
                 self[-1].header[cells[0]], lines[at] = cells, ""
             elif line.strip(self._separator):
                 self[-1].rows += 1
+                if line.count(self._separator) >= self._width:
+                    lines[at] = self._separator.join(line.split(self._separator)[: self._width])
             else:
                 lines[at] = ""
         return lines
@@ -78,8 +81,7 @@ def read_lvm(path: Path, encoding: str, options: ImportOptions) -> Table:
     check_shape(str(path), len(headings))
     decimal = {".": ".", ",": ","}.get(first.text("Decimal_Separator", 1))
     gatherer = Gatherer(str(path), headings, Numbers(str(path), options.decimal or decimal))
-    segments = _Segments(separator)
-    segments[0] = first
+    segments = _Segments(separator, len(headings), first)
     read_body(gatherer, line_blocks(path, encoding), separator, names_at + 1, segments.sift)
     _check_alike(path, segments)
     table = gatherer.table()
@@ -97,6 +99,8 @@ def read_lvm(path: Path, encoding: str, options: ImportOptions) -> Table:
 def _headings(first: _Segment, has_times: bool) -> list[Heading]:
     headings = []
     labels = [label.strip() for label in first.header[_NAMES]]
+    while labels[-1] in ("Comment", ""):
+        labels.pop()
     for index, label in enumerate(labels):
         name, unit = split_label(label)
         if label == _NAMES:
@@ -106,9 +110,7 @@ def _headings(first: _Segment, has_times: bool) -> list[Heading]:
                 name, unit = dimension, first.text("X_Unit_Label", index + 1)
             headings.append(Heading(label, name, unit, "number" if has_times else "text"))
         else:
-            is_comment = label == "Comment" or not label
-            unit = first.text("Y_Unit_Label", index) or unit
-            headings.append(Heading(label, name, unit, "text" if is_comment else "number"))
+            headings.append(Heading(label, name, first.text("Y_Unit_Label", index) or unit, "number"))
     return headings
 
 

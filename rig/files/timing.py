@@ -15,6 +15,7 @@ from rig.files.spelling import FILE_UNITS, quantity_of, spellings_of, unit_symbo
 from rig.recording import Floats
 
 _UNEVEN = 0.1  # of the usual step
+_OVERLOAD = 1e30  # instruments write 9.9E37, or their largest number, for no reading
 _USUAL_STEP = "its usual step is"
 
 
@@ -97,8 +98,8 @@ def _on_axis(
         elif time_s is None or clocks:
             values = _without_padding(values)
             time_s, problem = np.broadcast_to(np.nan, len(values)), untimed
-        if np.isinf(values).any():
-            values = np.where(np.isinf(values), np.nan, values)
+        if (unread := (values > _OVERLOAD) | (values < -_OVERLOAD)).any():
+            values = np.where(unread, np.nan, values)
         channels.append(
             FileChannel(
                 column.name,

@@ -22,7 +22,7 @@ from rig.files.spelling import fold
 
 _BLOCK_ROWS = 20_000
 _BLOCK_BYTES = 1 << 22
-_FILLED_CELL = re.compile(rb"""\sr=["']([A-Za-z]{1,3})(\d+)["'][^>]*(?<!/)>""")
+_FILLED_CELL = re.compile(rb"""\sr=["']([A-Za-z]{1,3})(\d{1,12})["'][^>]*(?<!/)>""")
 
 
 def read_workbook(path: Path, archive: zipfile.ZipFile, options: ImportOptions) -> Table:
@@ -54,7 +54,7 @@ def _check_extent(path: Path, archive: zipfile.ZipFile, member: str) -> None:
             if cells := _FILLED_CELL.findall(rest + block):
                 letters, numbers = map(set, zip(*cells, strict=True))
                 columns = max(columns, *map(_column_number, letters))
-                rows = max(rows, *(int(number[:12]) for number in numbers))
+                rows = max(rows, *map(int, numbers))
             if rows * columns > MOST_SHEET_CELLS:
                 raise InputError(
                     f"{path} has a sheet that spans {rows} rows and {columns} columns or more, "
@@ -120,7 +120,9 @@ def _read_sheet(source: str, sheet: CalamineSheet, layout: Layout, options: Impo
     rows, line = islice(sheet.iter_rows(), layout.first_row, None), layout.first_row + 1
     while block := _cells(islice(rows, _BLOCK_ROWS)):
         if gatherer.numbers.undecided:
-            gatherer.numbers.learn(row[at] for row in block for at in gatherer.wanted if at < len(row))
+            gatherer.numbers.learn(
+                row[at] for row in block for at in gatherer.wanted if isinstance(row[at], str)
+            )
         gatherer.add_rows(block, line)
         line += len(block)
     table = gatherer.table()

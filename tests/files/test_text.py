@@ -175,7 +175,7 @@ def test_dressed_numbers_are_refused(tmp_path, form):
         read_file(save(tmp_path, table(body=body)))
 
 
-@pytest.mark.parametrize("cell", ["", "NaN", "n/a", "#DIV/0!", "inf", "overload"])
+@pytest.mark.parametrize("cell", ["", "NaN", "n/a", "#DIV/0!", "inf", "9.9E37", "overload"])
 def test_a_missing_value_is_reported_and_not_filled(tmp_path, cell):
     body = rows()
     body[7][1] = cell
