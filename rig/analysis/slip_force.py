@@ -62,8 +62,8 @@ def _noise(values: Floats, step_s: float) -> _Noise:
     digit_n = min(float(steps_n[steps_n > 0].min(initial=math.inf)), COARSEST_DIGIT * level_n)
     sample_n = max(noise_of(values), digit_n / math.sqrt(12), 1e-5 * level_n)
     block = max(1, round(SHORTEST_FIT_S / step_s))
-    means = values[len(values) % block :].reshape(-1, block).mean(axis=1)
-    shared_n = max(noise_of(means), digit_n / math.sqrt(12)) * math.sqrt(block)
+    medians = np.median(values[len(values) % block :].reshape(-1, block), axis=1)  # so that no spike counts
+    shared_n = max(noise_of(medians), digit_n / math.sqrt(12)) * math.sqrt(block)
     return _Noise(sample_n, max(sample_n, shared_n))
 
 

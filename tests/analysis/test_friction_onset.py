@@ -96,7 +96,10 @@ def _from(channel, start_s):
     return replace(channel, time_s=channel.time_s[kept], values=channel.values[kept])
 
 
-@pytest.mark.parametrize("seeds", [range(100), pytest.param(range(100, 3000), marks=pytest.mark.soak)])
+# 1012 has spikes dense enough to pass for noise.
+@pytest.mark.parametrize(
+    "seeds", [[*range(100), 1012], pytest.param(range(100, 3000), marks=pytest.mark.soak)]
+)
 def test_every_difficulty_at_once(seeds):
     for seed in seeds:
         mu, session, recording = awkward(seed)

@@ -68,7 +68,7 @@ def brake(
     logs: Logs = DEFAULT_LOGS,
     as_json: Json = False,
 ) -> None:
-    """A shoe, band or disc brake: two of force, torque and μ give the third.
+    """Any brake's force, torque or μ, from the other two.
 
     It reads [fixture] in calc.toml, or in a friction.toml given with --config; choose the brake with
     --set fixture.kind=KIND. A force or a torque that is needed and not given comes from the config.
