@@ -1,0 +1,56 @@
+"""Reports and exports."""
+
+import shutil
+from pathlib import Path
+
+from rig.console.jobs.sources import RunSource, Source
+from rig.console.messages import TrialDecision
+from rig.errors import InputError
+from rig.report import write_report
+from rig.runtime.linings import decide_on_trial
+from rig.runtime.runs import load_run
+from rig.storage.layout import RESULTS
+
+REPORT = "report.pdf"
+_CSV_WITH_COMMA = "csv-comma"
+
+
+def keep_report(folder: Path, logs: Path) -> None:
+    write_report(load_run(folder), folder / REPORT, logs)
+
+
+def decide(source: RunSource, decision: TrialDecision) -> None:
+    analysed = decide_on_trial(
+        source.folder, decision.trial, decision.drop, decision.reason, decision.operator
+    )
+    write_report(analysed, source.folder / REPORT, source.logs)
+
+
+def make(source: Source, form: str, folder: Path) -> Path:
+    """Writes the report or an export into a new `folder`."""
+    from rig.files.exporting import FORMATS, export_run
+
+    endings = {"pdf": ".pdf", _CSV_WITH_COMMA: ".csv", **FORMATS}
+    if form not in endings:
+        raise InputError("That format is not known.", f"Use one of: {', '.join(endings)}.")
+    name = source.folder.name if isinstance(source, RunSource) else source.file.stem
+    output = folder / f"{name}{endings[form]}"
+    folder.mkdir(parents=True)
+    if form == _CSV_WITH_COMMA:
+        export_run(source.load(), "csv", output, decimal=",")
+    elif form != "pdf":
+        export_run(source.load(), form, output)
+    elif not isinstance(source, RunSource):
+        write_report(source.load(), output)
+    elif _is_current(source.folder):
+        shutil.copyfile(source.folder / REPORT, output)
+    else:
+        write_report(source.load(), output, source.logs)
+    return output
+
+
+def _is_current(folder: Path) -> bool:
+    report, results = folder / REPORT, folder / RESULTS
+    if report.is_symlink() or not (report.is_file() and results.is_file()):
+        return False
+    return report.stat().st_mtime_ns >= results.stat().st_mtime_ns

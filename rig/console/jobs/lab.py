@@ -1,0 +1,67 @@
+"""The lab's history: upkeep, calibrations, and a lining's μ across conditions."""
+
+from datetime import date
+from typing import Any
+
+from rig.analysis.friction_lines import plus_minus
+from rig.config.loading import is_example
+from rig.config.sled import SledConfig
+from rig.console.jobs.plots import as_bytes
+from rig.console.limits import MOST_RUNS_LISTED
+from rig.console.messages import Job
+from rig.console.settings import RigSettings, Settings
+from rig.console.wording import for_the_console
+from rig.errors import InputError
+from rig.runtime.calibrations import calibration_status, calibration_warnings
+from rig.runtime.lab_memory import lining_series, maintenance_status
+from rig.runtime.linings import compare, latest_series
+from rig.runtime.upkeep import JOBS, record_job
+from rig.storage.history import History
+
+
+def upkeep(settings: Settings, job: Job | None) -> bytes:
+    """Records `job` first."""
+    history = History(settings.logs, settings.sim)
+    if job:
+        record_job(history, job.job, job.operator, job.note, job.on)
+    shown: dict[str, Any] = {"job_names": JOBS, "due": [], "notes": [], "calibrations": {}, "brake": None}
+    for rig in settings.rigs.values():
+        try:
+            _add_rig(shown, rig, history)
+        except InputError as error:
+            shown["notes"].append(str(error))
+    return as_bytes(shown)
+
+
+def _add_rig(shown: dict[str, Any], rig: RigSettings, history: History) -> None:
+    config, today = rig.load(), date.today()
+    if is_example(rig.file) and not history.simulated:
+        shown["notes"].append(
+            f"There is no {rig.kind}.toml of your lab's, so these are the example's figures."
+        )
+    rows = calibration_status(config, history, today)
+    rows = [row for row in rows if config.channels[row["channel"]].needs_calibration or row["due"]]
+    shown["calibrations"][rig.kind] = rows
+    due = [
+        f"The calibration of {row['channel']} ran out on {row['due']}. "
+        f"Renew it with `rig calibrate {rig.kind} {row['channel']}`."
+        for row in rows
+        if row["overdue"]
+    ]
+    if isinstance(config, SledConfig):
+        brake, warnings = maintenance_status(config, history, today, MOST_RUNS_LISTED)
+        shown["brake"] = brake | {"launch_mu_source": for_the_console(brake["launch_mu_source"])}
+    else:
+        warnings = calibration_warnings(config, history, today)
+    shown["due"] += [*due, *(text.partition(" Record it with")[0] for text in warnings)]
+
+
+def conditions(settings: Settings, lining: str) -> bytes:
+    """The latest series on this lining in each condition."""
+    history = History(settings.logs, settings.sim)
+    with history.at_one_look():
+        folders = latest_series(history, lining) if lining_series(history, lining) else []
+    compared = compare(folders)[0].results if folders else {"series": [], "differences": []}
+    series = [row | {"text": plus_minus(row["mu"], row["mu_u95"])} for row in compared["series"]]
+    differences = [one["text"] for one in compared["differences"]]
+    return as_bytes({"series": sorted(series, key=lambda row: -row["mu"]), "differences": differences})

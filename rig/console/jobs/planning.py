@@ -1,0 +1,74 @@
+"""What a test would be, before anything is connected: its settings, its predicted stop, its warnings."""
+
+from typing import Any
+
+from rig.config.common import RigConfig
+from rig.config.friction import FrictionConfig
+from rig.config.loading import is_example
+from rig.config.sled import SledConfig
+from rig.console.jobs.plots import as_bytes
+from rig.console.messages import SledTest, StandTest
+from rig.console.settings import RigSettings, Settings
+from rig.console.wording import for_the_console
+from rig.errors import InputError
+from rig.runtime.beginning import start_for, warnings_before
+from rig.runtime.lab_memory import apply_history, lining_series
+from rig.runtime.runs import launch_figures
+from rig.runtime.wiring import Wiring
+from rig.storage.history import History
+from rig.supervisor.machine import problems
+from rig.supervisor.sled.facts import SledFacts
+from rig.supervisor.sled.interlocks import FIXED
+
+NO_CONFIG = (
+    "This folder has no {kind}.toml of your lab's, and real hardware is never driven from the example. "
+    "Write the configs with `rig init` and fill them in, or train with `rig serve --sim`. "
+    "Runs and files can be opened meanwhile."
+)
+
+
+def plan(settings: Settings, test: SledTest | StandTest) -> bytes:
+    """`cannot` says why no run can start at all; `refusals`, why the rig would refuse this one."""
+    rig, history = settings.rigs[test.kind], History(settings.logs, settings.sim)
+    config = apply_history(rig.load(test.overrides()), history, {**rig.overrides, **test.overrides()})
+    with history.at_one_look():
+        own = _sled(config, history) if isinstance(config, SledConfig) else _stand(config, history)
+        warnings = [for_the_console(text) for text in warnings_before(config, history)]
+    return as_bytes({**own, "warnings": warnings, "cannot": _cannot(settings, rig, config)})
+
+
+def _cannot(settings: Settings, rig: RigSettings, config: RigConfig) -> str | None:
+    if not settings.sim and is_example(rig.file):
+        return NO_CONFIG.format(kind=rig.kind)
+    try:
+        Wiring(config, str(rig.file), addressed=not settings.sim)
+    except InputError as error:
+        return str(error)
+    return None
+
+
+def track_of(config: SledConfig) -> dict[str, float]:
+    return config.track.model_dump(include={"bar_length_m", "braking_length_m"})
+
+
+def _sled(config: SledConfig, history: History) -> dict[str, Any]:
+    start, sled = start_for(config, history), config.sled
+    launch = launch_figures(config, start)
+    return {
+        "fields": {"mass_kg": sled.mass_kg, "speed_km_h": sled.speed_km_h, "corridor": config.pulse.corridor},
+        "corridors": {name: corridor.verified for name, corridor in config.corridors.items()},
+        "track": track_of(config),
+        "launch": launch | {"pad_mu_source": for_the_console(launch["pad_mu_source"])},
+        "refusals": [for_the_console(text) for text in problems(FIXED, SledFacts(config, start))],
+    }
+
+
+def _stand(config: RigConfig, history: History) -> dict[str, Any]:
+    assert isinstance(config, FrictionConfig)
+    lining = config.lining
+    fields = {"lining": lining.name, "condition": lining.condition, "stated_mu": lining.stated_mu}
+    return {
+        "fields": fields | {"trials": config.series.trials},
+        "linings": sorted({series.lining for series in lining_series(history)}),
+        "refusals": [],
+    }

@@ -1,0 +1,105 @@
+"""One run or file as a page shows it, worded as its report is."""
+
+from dataclasses import asdict, replace
+from pathlib import Path
+from typing import Any
+
+from rig.analysis.friction_lines import friction_lines, plus_minus
+from rig.analysis.sled_lines import sled_lines
+from rig.config.sled import SledConfig
+from rig.console.jobs.plots import Plot, as_bytes
+from rig.console.jobs.sled_plots import sled_plots
+from rig.console.jobs.stand_plots import stand_plots
+from rig.console.wording import for_the_console
+from rig.report.verdicts import banner
+from rig.runtime.runs import Analysed
+from rig.storage.summary import INTERRUPTED
+
+# The section, the key, the label, the decimal places and the unit.
+_SLED_TILES = (
+    ("pulse", "peak_g", "Peak", 1, "g"),
+    ("pulse", "delta_v_m_s", "Δv", 2, "m/s"),
+    ("brake", "stop_distance_m", "Stop distance", 2, "m"),
+    ("brake", "plateau_pressure_mpa", "Pressure", 2, "MPa"),
+    ("brake", "pad_mu", "Pad μ", 3, ""),
+    ("specimen", "hic36", "HIC36", 0, ""),
+    ("specimen", "chest_3ms_g", "Chest 3 ms", 1, "g"),
+)
+_NO_CORRIDOR = "No corridor is chosen, so neither the pulse nor the specimen is judged."
+
+
+def plots_of(analysed: Analysed) -> list[Plot]:
+    if isinstance(analysed.config, SledConfig):
+        return sled_plots(analysed, analysed.config) if "pulse" in analysed.assessment.figures else []
+    return stand_plots(analysed)
+
+
+def tiles_of(analysed: Analysed) -> list[dict[str, str]]:
+    figures = analysed.assessment.figures
+    if figures.get("mu") is not None:
+        return [
+            {
+                "label": "Static μ ± U (95 %)",
+                "value": plus_minus(figures["mu"], figures["mu_u95"]),
+                "unit": "",
+            },
+            {"label": "Trials used", "value": str(figures["trials_used"]), "unit": ""},
+        ]
+    return [
+        {"label": label, "value": f"{value:.{places}f}", "unit": unit}
+        for section, key, label, places, unit in _SLED_TILES
+        if (value := (figures.get(section) or {}).get(key)) is not None
+    ]
+
+
+def present(analysed: Analysed) -> dict[str, Any]:
+    assessment, kind = analysed.assessment, analysed.config.kind
+    figures = assessment.figures
+    lines = sled_lines(figures) if kind == "sled" else friction_lines(figures) if "lining" in figures else []
+    unjudged = _NO_CORRIDOR if "pulse" in figures and not figures["pulse"].get("corridor") else ""
+    left_out: dict[str, list[str]] = {}
+    for key, why in assessment.left_out.items():
+        left_out.setdefault(why, []).append(key.rpartition(".")[2])
+    return {
+        "name": analysed.recording.source,
+        "kind": kind,
+        "simulated": analysed.recording.simulated,
+        "details": analysed.recording.details,
+        "banner": asdict(banner(analysed, unjudged)),
+        "valid": analysed.outcome == "completed" and not analysed.damage,
+        "tiles": tiles_of(analysed),
+        "verdicts": [asdict(verdict) for verdict in assessment.verdicts],
+        "warnings": [for_the_console(text) for text in analysed.warnings],
+        "sections": [section for section in lines if section[0] != "Trials"],
+        "left_out": [f"{', '.join(keys)}: {why}" for why, keys in left_out.items()],
+        "trials": _trials(figures),
+        "stop": {
+            key: (figures.get("brake") or {}).get(key) for key in ("onset_position_m", "stop_distance_m")
+        },
+        "plots": [plot.as_json() for plot in plots_of(analysed)],
+        "channels": [channel.name for channel in analysed.recording.channels],
+    }
+
+
+def present_live(analysed: Analysed, logs: Path, final: bool) -> bytes:
+    """Until the run has ended, it is judged as if it would end well."""
+    if analysed.outcome == INTERRUPTED and not final:
+        analysed = replace(analysed, outcome="completed")
+    in_logs = analysed.folder is not None and analysed.folder.parent == logs
+    return as_bytes(present(analysed) | {"final": final, "can_open": final and in_logs})
+
+
+def _trials(figures: dict[str, Any]) -> list[dict[str, Any]]:
+    measured = [
+        {
+            **{
+                key: trial[key]
+                for key in ("number", "slip_force_n", "slackening_pct_s", "outlier", "dropped")
+            },
+            "time_s": trial["slip_time_s"],
+            "mu": plus_minus(trial["mu"], trial["mu_u95"]),
+        }
+        for trial in figures.get("trials") or ()
+    ]
+    void = [{"time_s": one["time_s"], "void": one["reason"]} for one in figures.get("void_trials") or ()]
+    return sorted([*measured, *void], key=lambda trial: trial["time_s"])

@@ -1,0 +1,60 @@
+"""A whole run for the page to play, and whether the supervisor decides the same when it is fed it again."""
+
+from rig.config.sled import SledConfig
+from rig.console.frames import TRACED_ROLES
+from rig.console.jobs.planning import track_of
+from rig.console.jobs.plots import as_bytes, as_shown, detailed, packed
+from rig.console.jobs.sources import RunSource
+from rig.recording import Span
+from rig.runtime.replay import Replayed, replay
+from rig.runtime.runs import load_run
+from rig.supervisor.machine import Prompt
+from rig.supervisor.sled.prompts import PROMPTS as SLED_PROMPTS
+from rig.supervisor.stand.supervisor import PROMPTS as STAND_PROMPTS
+
+_POINTS = 20_000
+_LAUNCH = Span(-0.1, 1.0)
+
+
+def film(source: RunSource) -> bytes:
+    """Times are the recording's, so a sled's count from the fire command."""
+    run, replayed = load_run(source.folder, whole=True), replay(source.folder)
+    config, recording = run.config, run.recording
+    prompts = SLED_PROMPTS if isinstance(config, SledConfig) else STAND_PROMPTS
+    states = [(-run.origin_s, "connecting")]
+    states += [(mark.time_s, mark.detail) for mark in recording.marks if mark.name == "state"]
+    channels = {}
+    for role in TRACED_ROLES:
+        if channel := recording.by_role(role):
+            line, unit = as_shown(channel)
+            channels[role] = {"label": line.label, "unit": unit, **packed(*detailed(line, _LAUNCH, _POINTS))}
+    trials = run.results.get("trials") or ()
+    return as_bytes(
+        {
+            "kind": config.kind,
+            "simulated": recording.simulated,
+            "start_s": -run.origin_s,
+            "end_s": replayed.duration_s - run.origin_s,
+            "fired": any(mark.name == "fire" for mark in recording.marks),
+            "states": [
+                {"time_s": time_s, "state": state, **prompts.get(state, Prompt(state))._asdict()}
+                for time_s, state in states
+            ],
+            "timeline": run.timeline,
+            "channels": channels,
+            "marks": [(trial["slip_time_s"], f"slip {trial['number']}") for trial in trials],
+            "track": track_of(config) if isinstance(config, SledConfig) else None,
+            "launch": run.results.get("launch"),
+            "same": not (replayed.differences or run.damage),
+            "finding": [_finding(replayed), *(part.text for part in run.damage)],
+        }
+    )
+
+
+def _finding(replayed: Replayed) -> str:
+    if not replayed.differences:
+        results = " and the same results" if replayed.compared_results else ""
+        return f"Fed the log again, the supervisor gives the same {replayed.decisions} decisions{results}."
+    key, recorded, fresh = replayed.differences[0]
+    cause = " A trial has been dropped since." if replayed.altered else ""
+    return f"The replay differs from the record in {key}: {fresh}, where the log has {recorded}.{cause}"

@@ -1,0 +1,104 @@
+"""What a page can open: a run in the logs, or a file that was dropped in."""
+
+import contextlib
+from dataclasses import dataclass, field, replace
+from functools import lru_cache
+from pathlib import Path
+
+from rig.console.limits import MOST_OVERLAID
+from rig.console.settings import RigSettings
+from rig.errors import InputError, RigError
+from rig.runtime.runs import Analysed, load_run
+from rig.storage.layout import is_recording, segments
+from rig.storage.summary import source_bytes
+
+
+@dataclass(frozen=True)
+class RunSource:
+    logs: Path
+    id: str
+
+    @property
+    def folder(self) -> Path:
+        """An id is only ever a name within the logs, never a path."""
+        names = {entry.name for entry in self.logs.iterdir()} if self.logs.is_dir() else set()
+        folder = self.logs / self.id
+        if self.id not in names or folder.resolve().parent != self.logs.resolve() or not segments(folder):
+            raise InputError(f"There is no run {self.id[:80]!r} in the logs.", "Choose one from the list.")
+        if is_recording(folder):
+            raise InputError(f"The run {self.id} is still being recorded.", "Open it once it has ended.")
+        return folder
+
+    def load(self) -> Analysed:
+        return _loaded_run(folder := self.folder, source_bytes(folder))
+
+
+@dataclass(frozen=True)
+class FileSource:
+    file: Path
+    rig: RigSettings = field(compare=False)
+    query: tuple[tuple[str, str], ...] = field(compare=False)  # the form beside the file
+
+    def load(self) -> Analysed:
+        settled = tuple((key, text.strip()) for key, text in self.query if key in _FORM and text.strip())
+        try:
+            return _loaded_file(self, settled)
+        except RigError as error:  # where the console keeps the file means nothing to its owner
+            raise InputError(error.cause.replace(str(self.file), self.file.name), error.remedy) from None
+
+
+Source = RunSource | FileSource
+_FORM = ("kind", "corridor", "columns", "rate", "decimal", "sheet", "zero", "slip")
+
+
+@lru_cache(MOST_OVERLAID)
+def _loaded_run(folder: Path, size: int) -> Analysed:
+    """`size` tells a run from what it was before a trial was dropped."""
+    return load_run(folder)
+
+
+@lru_cache(1)
+def _loaded_file(source: FileSource, settled: tuple[tuple[str, str], ...]) -> Analysed:
+    from rig.files.analysing import analyse_file
+    from rig.files.options import ImportOptions, parse_columns
+
+    form, rig = dict(settled), source.rig
+    options = ImportOptions(
+        parse_columns(filter(str.strip, form.get("columns", "").split(";"))),
+        _number(form["rate"], "sample rate") if "rate" in form else None,
+        form.get("decimal"),
+        sheet=form.get("sheet"),
+        zero="zero" in form,
+    )
+    analysed = analyse_file(
+        rig.kind,
+        source.file,
+        rig.config_file,
+        options,
+        overrides=rig.overrides,
+        corridor=form.get("corridor"),
+        slip_times_s=[_number(text, "slip time") for text in form.get("slip", "").replace(";", " ").split()],
+    )
+    return replace(analysed, recording=replace(analysed.recording, source=source.file.name))
+
+
+def likely_kind(file: Path) -> str:
+    """Only what the page tries first. If the file cannot be read, that try says why."""
+    from rig.files.analysing import ROLES_OF
+    from rig.files.assigning import assign_roles
+    from rig.files.importing import read_file
+    from rig.files.options import DEFAULT_OPTIONS
+
+    with contextlib.suppress(RigError):
+        if kind := (read := read_file(file)).kind:
+            return kind
+        if assign_roles(read, DEFAULT_OPTIONS, ROLES_OF["friction"]).by_role("force"):
+            return "friction"
+    return "sled"
+
+
+def _number(text: str, what: str) -> float:
+    try:
+        return float(text)
+    except ValueError:
+        raise InputError(f"The {what} {text[:40]!r} is no number.", "Write it like 12.5.") from None

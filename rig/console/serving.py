@@ -1,0 +1,116 @@
+"""Puts the console together, and takes it apart again with the rig safe."""
+
+import asyncio
+import contextlib
+import os
+import socket
+import tempfile
+from collections.abc import Callable, Generator
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+import uvicorn
+
+from rig.console.access import Access, Gate
+from rig.console.assets import Assets
+from rig.console.desk import Desk
+from rig.console.hub import Hub
+from rig.console.limits import LONGEST_MESSAGE_BYTES
+from rig.console.routes import Routes
+from rig.console.settings import Settings
+from rig.console.workers import Worker
+from rig.errors import InputError
+
+_PARTING_S = 1
+# Imported before the first run, which an import would hold up.
+_NEEDED_IN_A_RUN = ("scipy.special", "anyio._backends._asyncio", "anyio.to_thread")
+
+
+class _Server(uvicorn.Server):
+    @contextlib.contextmanager
+    def capture_signals(self) -> Generator[None]:
+        yield  # they are the caller's: the run must end before the server does
+
+
+async def serve(
+    settings: Settings,
+    host: str,
+    port: int,
+    stop: asyncio.Future[str],
+    listening: Callable[[str], None],
+    say: Callable[[str], None],
+) -> bool:
+    """Serves until `stop` gives a reason. Says whether that aborted a run. `listening` gets the address."""
+    access = Access.for_host(host)
+    with contextlib.ExitStack() as owned:
+        listener = owned.enter_context(_listen(host, port))
+        scratch = owned.enter_context(tempfile.TemporaryDirectory(prefix="rig-", ignore_cleanup_errors=True))
+        reader = owned.enter_context(contextlib.closing(Worker("rig.console.jobs.library")))
+        writer = owned.enter_context(contextlib.closing(Worker()))
+        desk = Desk(settings, writer, say)
+        hub = Hub(desk)
+        app = Routes(settings, desk, hub, reader, writer, Path(scratch)).app(
+            await asyncio.to_thread(_prepare)
+        )
+        server = _Server(_server_config(Gate(app, access)))
+        serving = asyncio.create_task(server.serve([listener]))
+        broadcasting = asyncio.create_task(hub.broadcast())
+        listening(_address(host, listener, access))
+        try:
+            ends: list[asyncio.Future[Any]] = [stop, serving, broadcasting]
+            await asyncio.wait(ends, return_when=asyncio.FIRST_COMPLETED)
+        finally:
+            aborted = await desk.close(
+                stop.result() if stop.done() else "The console failed. Start it again."
+            )
+            server.should_exit = True
+            broadcasting.cancel()
+            with contextlib.suppress(asyncio.CancelledError):
+                await serving
+                await broadcasting
+    return aborted
+
+
+def _prepare() -> Assets:
+    for module in _NEEDED_IN_A_RUN:
+        with contextlib.suppress(ImportError):
+            import_module(module)
+    return Assets()
+
+
+def _server_config(app: Gate) -> uvicorn.Config:
+    return uvicorn.Config(
+        app,
+        ws="websockets-sansio",
+        ws_max_size=LONGEST_MESSAGE_BYTES,
+        ws_per_message_deflate=False,
+        lifespan="off",
+        proxy_headers=False,
+        server_header=False,
+        # Writing to a frozen terminal would stop the loop, and a logged address could hold the token.
+        log_config=None,
+        log_level="error" if os.environ.get("RIG_DEBUG") else "critical",
+        access_log=False,
+        timeout_graceful_shutdown=_PARTING_S,
+    )
+
+
+def _listen(host: str, port: int) -> socket.socket:
+    try:
+        listener = socket.create_server(
+            (host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET
+        )
+    except (OSError, TypeError) as error:
+        why = str(getattr(error, "strerror", error)).partition(" (while")[0]
+        raise InputError(
+            f"The console cannot listen on port {port} of {host}: {why}.",
+            "If another console is open, use that one; else give another --port or --host.",
+        ) from None
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, True)  # its connections inherit this
+    return listener
+
+
+def _address(host: str, listener: socket.socket, access: Access) -> str:
+    name = socket.gethostname() if host in ("", "0.0.0.0", "::") else f"[{host}]" if ":" in host else host
+    return f"http://{name}:{listener.getsockname()[1]}/{f'?token={access.token}' if access.token else ''}"

@@ -1,0 +1,81 @@
+// What the sled's page and the stand's have in common.
+
+import { get, latest } from "../api.js";
+import { fill, form, h, onChange } from "../dom.js";
+import { live, send } from "../link.js";
+import { card, facts, field, note, notes, submit, textInput, toast } from "../parts.js";
+import { actions } from "./actions.js";
+import { banner } from "./banner.js";
+import { checklist } from "./checklist.js";
+import { holder } from "./control.js";
+import { setup } from "./setup.js";
+import { simulator } from "./simulator.js";
+import { isHeldUp, PAGE_OF, stages, toneOf } from "./states.js";
+
+const IDLE = { state: "idle", headline: "Idle", reasons: [], warnings: [] };
+
+/** `own` is as for `setup`, with {panels, showResults(results, rig), update(rig, plan)}. */
+export function rigPage(own) {
+  const [buttons, control, checks, training] = [actions(own.kind), holder(), checklist(), simulator()];
+  const [state, routine, next] = [banner(buttons.element), stages(own.kind), setup(own)];
+  const [warnings, particulars, rescue] = [h("ul.notes"), h("section.card"), rescueCard()];
+  const side = h(".stack", next.element, checks.element, particulars, training.element);
+  const element = h(
+    ".stack",
+    state.element,
+    h(".row", routine.element, control.element),
+    rescue,
+    h(".columns", side, h(".stack", warnings, own.panels)),
+  );
+
+  const warn = onChange((texts) => fill(warnings, texts.map((text) => note("doubt", text))));
+  const introduce = onChange((...texts) => {
+    const rows = ["Run", "Operator", "Specimen"].map((label, place) => [label, texts[place]]);
+    fill(particulars, h("h2", "This test"), facts(rows.filter(([, text]) => text)));
+  });
+  const answer = latest(own.showResults, toast);
+  const fetchResults = onChange((run) => answer(run ? get("/page/results") : Promise.resolve(null)));
+
+  function update() {
+    const rig = live.rig.kind === own.kind ? live.rig : IDLE;
+    for (const part of [buttons, control, checks, training, next]) part.update(rig);
+    state.update(wording(rig, next.plan));
+    routine.update(rig.state);
+    warn(rig.busy ? rig.warnings : rig.warnings.filter((text) => !next.plan?.warnings.includes(text)));
+    introduce(rig.run, rig.operator, rig.specimen);
+    particulars.hidden = !(rig.busy && rig.run);
+    rescue.hidden = !live.rig.unsaved;
+    element.classList.toggle("running", Boolean(rig.busy));
+    element.classList.toggle("checking", Boolean(isHeldUp(rig)));
+    fetchResults(rig.run, rig.results_made);
+    own.update(rig, next.plan);
+  }
+  return { element, update };
+}
+
+function wording(rig, plan) {
+  if (live.frozen) {
+    const last = `The rig may be in any state. It last said: ${live.rig.headline}. If in doubt, press the emergency stop.`;
+    return { tone: "bad", headline: "No live data", lines: [last], seconds: live.frozenS };
+  }
+  if (rig.state === "idle") {
+    const other = live.rig.busy && `The ${PAGE_OF[live.rig.kind]} is running, and a console runs one test at a time.`;
+    if (plan?.cannot) return { tone: "doubt", headline: "No test can start", lines: [plan.cannot] };
+    return { tone: "plain", headline: "Idle", lines: [other || "Fill in the next test, and start it."] };
+  }
+  const tone = toneOf(rig);
+  if (isHeldUp(rig)) return { tone, headline: "Not ready", lines: [rig.checks.find((check) => !check.passed).text] };
+  if (rig.state === "completed" && rig.reasons.length) {
+    return { tone, headline: "Completed, but failed", lines: [rig.instruction, "The verdict below says why."] };
+  }
+  const lastVoid = rig.state === "lifting" && rig.series.last_void != null && `Trial void. ${rig.series.last_void}`;
+  const lines = [...rig.reasons.slice(0, 3), lastVoid, rig.instruction];
+  return { tone, headline: rig.headline, lines, seconds: rig.seconds_left };
+}
+
+function rescueCard() {
+  const advice = "The run is in memory only, and is lost if the console ends. Plug in a USB stick or free some space.";
+  const folder = field("A folder on the rig's computer", textInput("folder", { required: true, maxlength: 1000 }));
+  const save = (values) => send({ type: "save", ...values });
+  return card("Not saved", notes("bad", [advice]), form(".row.fields", save, h(".grow", folder), submit("Save the run")));
+}

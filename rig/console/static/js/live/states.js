@@ -1,0 +1,53 @@
+// How each state looks, and where it stands in the day's routine.
+
+import { fill, h, onChange } from "../dom.js";
+
+export const PAGE_OF = { sled: "sled", friction: "stand" };
+
+const TONES = {
+  good: ["ready", "completed", "measured", "slipping"],
+  danger: ["warning", "armed", "committing", "firing", "fired", "coasting", "braking", "running-out"],
+  bad: ["aborted", "refused", "locked-out"],
+  doubt: ["void", "reconnecting", "holding"],
+  asks: ["releasing", "returning", "resetting", "unloading", "tightening", "loading", "slackening", "lifting"],
+};
+
+const STAGES = {
+  sled: {
+    "Set up": ["idle"],
+    Check: ["connecting", "locked-out", "checking", "zeroing"],
+    Arm: ["ready", "warning"],
+    Fire: ["armed", "committing", "firing", "fired"],
+    Stop: ["coasting", "braking", "holding", "running-out", "locating"],
+    Release: ["releasing"],
+    Return: ["returning"],
+    Reset: ["resetting"],
+  },
+  friction: {
+    "Set up": ["idle"],
+    Tare: ["connecting", "reconnecting", "unloading", "taring"],
+    Tighten: ["tightening"],
+    Load: ["loading"],
+    Slacken: ["slackening"],
+    Slip: ["slipping", "measured", "void"],
+    Lift: ["lifting"],
+  },
+};
+
+export const isHeldUp = (rig) => rig.state === "checking" && rig.checks?.some((check) => !check.passed);
+
+export function toneOf(rig) {
+  if (isHeldUp(rig) || (rig.state === "completed" && rig.reasons?.length)) return "doubt";
+  return Object.keys(TONES).find((tone) => TONES[tone].includes(rig.state)) ?? "plain";
+}
+
+export function stages(kind) {
+  const element = h("ol.stages", { "aria-label": "Routine" });
+  const all = Object.entries(STAGES[kind]);
+  const update = onChange((state) => {
+    const now = state === "completed" ? all.length : all.findIndex(([, states]) => states.includes(state));
+    const stage = ([name], place) => h(place < now ? "li.done" : "li", { "aria-current": place === now && "step" }, name);
+    fill(element, all.map(stage));
+  });
+  return { element, update };
+}

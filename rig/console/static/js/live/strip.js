@@ -1,0 +1,99 @@
+// A live value in large figures, beside a strip chart of its last seconds. A canvas keeps the frames cheap.
+
+import { h, setText } from "../dom.js";
+import { fixed } from "../parts.js";
+import { placeOf } from "./traces.js";
+
+// The decimal places, and the least height of the chart, which keeps noise from filling it.
+const ROLES = { acceleration: [1, 4], position: [3, 1], pressure: [2, 2], force: [1, 20], angle: [1, 4] };
+const MARGIN = { left: 48, right: 8, top: 8, bottom: 20 };
+const [LINE, GRID, TEXT, MARK] = ["#17406b", "#e3e8ed", "#566270", "#b35600"];
+
+export function strip(role, label, unit) {
+  const [places, leastHeight] = ROLES[role];
+  const [value, shownUnit] = [h("span"), h("small", unit)];
+  const reading = h(".reading", { "data-role": role }, value, shownUnit);
+  const canvas = h("canvas", { role: "img", "aria-label": `${label} over time` });
+  const element = h(role === "force" ? ".strip.large" : ".strip", h("div", h(".quiet", label), reading), canvas);
+
+  /** `marks` are pairs of a time and a word. */
+  function update(now, trace, fromS, toS, marks = []) {
+    const missing = now == null || Number.isNaN(now);
+    setText(value, missing ? "No reading" : fixed(now, places));
+    shownUnit.hidden = missing;
+    reading.classList.toggle("missing", missing);
+    if (canvas.clientWidth) draw(canvas, trace ?? { x: [], y: [] }, fromS, toS, marks, leastHeight);
+  }
+  return { element, update };
+}
+
+function draw(canvas, { x, y }, fromS, toS, marks, leastHeight) {
+  const [width, height] = [canvas.clientWidth, canvas.clientHeight];
+  const pen = cleared(canvas, width, height);
+  const [first, last] = [placeOf(x, fromS), placeOf(x, toS)];
+  const [low, high, step] = scaleOf(y.slice(first, last), leastHeight, height > 150 ? 5 : 3);
+  const [right, bottom] = [width - MARGIN.right, height - MARGIN.bottom];
+  const across = (timeS) => MARGIN.left + ((timeS - fromS) / (toS - fromS)) * (right - MARGIN.left);
+  const up = (value) => bottom - ((value - low) / (high - low)) * (bottom - MARGIN.top);
+
+  pen.textAlign = "right";
+  for (let level = low; level < high + step / 2; level += step) {
+    rule(pen, GRID, MARGIN.left, Math.round(up(level)), right - MARGIN.left, 1);
+    write(pen, TEXT, labelOf(level, step), MARGIN.left - 6, up(level));
+  }
+  pen.textAlign = "center";
+  const stepS = roundStep((toS - fromS) / 5);
+  for (let timeS = Math.ceil(fromS / stepS) * stepS; across(timeS) < right - 14; timeS += stepS) {
+    write(pen, TEXT, `${labelOf(timeS, stepS)} s`, across(timeS), height - 7);
+  }
+  pen.beginPath();
+  for (let place = first; place < last; place++) {
+    if (Number.isNaN(y[place])) continue;
+    pen[Number.isNaN(y[place - 1]) ? "moveTo" : "lineTo"](across(x[place]), up(y[place]));
+  }
+  Object.assign(pen, { strokeStyle: LINE, lineWidth: 1.6, lineJoin: "bevel", textAlign: "right" });
+  pen.stroke();
+  for (const [timeS, word] of marks.filter(([timeS]) => fromS <= timeS && timeS <= toS)) {
+    rule(pen, MARK, across(timeS) - 1, MARGIN.top, 2, bottom - MARGIN.top);
+    write(pen, MARK, word, across(timeS) - 5, bottom - 9);
+  }
+}
+
+function cleared(canvas, width, height) {
+  const [across, down] = [width, height].map((size) => Math.round(size * devicePixelRatio));
+  if (canvas.width !== across || canvas.height !== down) Object.assign(canvas, { width: across, height: down });
+  const pen = canvas.getContext("2d");
+  pen.setTransform(devicePixelRatio, 0, 0, devicePixelRatio, 0, 0);
+  pen.clearRect(0, 0, width, height);
+  return Object.assign(pen, { font: `12px ${getComputedStyle(canvas).fontFamily}`, textBaseline: "middle" });
+}
+
+function rule(pen, colour, ...box) {
+  pen.fillStyle = colour;
+  pen.fillRect(...box);
+}
+
+function write(pen, colour, text, x, y) {
+  pen.fillStyle = colour;
+  pen.fillText(text, x, y);
+}
+
+function scaleOf(values, leastHeight, steps) {
+  let [low, high] = [Infinity, -Infinity];
+  for (const value of values) {
+    if (value < low) low = value;
+    if (value > high) high = value;
+  }
+  if (low > high) [low, high] = [0, 0];
+  const step = roundStep(Math.max(high - low, leastHeight) / steps);
+  const slack = step / 12; // noise about a round number must not add a whole step
+  const spare = Math.max(0, leastHeight - (high - low)) / 2;
+  return [Math.floor((low - spare + slack) / step) * step, Math.ceil((high + spare - slack) / step) * step, step];
+}
+
+function roundStep(least) {
+  const decade = 10 ** Math.floor(Math.log10(least));
+  return decade * [1, 2, 5, 10].find((factor) => factor * decade >= least * 0.999);
+}
+
+const labelOf = (value, step) => fixed(value, Math.max(0, -Math.floor(Math.log10(step) + 1e-9)));

@@ -1,0 +1,43 @@
+// The last seconds of each live channel, as the least and the greatest value of every tick.
+
+export const WINDOW_S = 20;
+const GAP_S = 0.5;
+
+/** By role: {x, y}. A NaN breaks the line. */
+export const traces = new Map();
+let tracedRun = null;
+
+export function addTraces(run, pieces) {
+  if (run !== tracedRun) traces.clear();
+  tracedRun = run;
+  for (const [role, piece] of pieces.flatMap(Object.entries)) {
+    if (!traces.has(role)) traces.set(role, { x: [], y: [] });
+    extend(traces.get(role), piece);
+  }
+}
+
+function extend({ x, y }, piece) {
+  piece.time_s.forEach((timeS, place) => {
+    if (timeS <= x.at(-1)) return; // a new connection is sent the last seconds again
+    if (timeS - x.at(-1) > GAP_S) {
+      x.push(timeS);
+      y.push(NaN);
+    }
+    x.push(timeS, timeS);
+    y.push(piece.low[place] ?? NaN, piece.high[place] ?? NaN);
+  });
+  const old = placeOf(x, x.at(-1) - WINDOW_S);
+  x.splice(0, old);
+  y.splice(0, old);
+}
+
+/** How many of the sorted `times` are no later than `timeS`. */
+export function placeOf(times, timeS) {
+  let [low, high] = [0, times.length];
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if (times[middle] <= timeS) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}

@@ -1,0 +1,71 @@
+// Chooses the page, and keeps the header true on all of them.
+
+import { fill, setText } from "./dom.js";
+import { abort, connect, live } from "./link.js";
+import { keepControl } from "./live/control.js";
+import { PAGE_OF, toneOf } from "./live/states.js";
+import { filePage } from "./pages/file.js";
+import { overlayPage } from "./pages/overlay.js";
+import { replayPage } from "./pages/replay.js";
+import { runPage } from "./pages/run.js";
+import { runsPage } from "./pages/runs.js";
+import { sledPage } from "./pages/sled.js";
+import { standPage } from "./pages/stand.js";
+import { upkeepPage } from "./pages/upkeep.js";
+import { capitalised } from "./parts.js";
+import { forgetRemovedPlots } from "./results/plotly.js";
+
+// A page is {element, update?}, made from the query in the address.
+const PAGES = new Map([
+  ["sled", sledPage],
+  ["stand", standPage],
+  ["runs", runsPage],
+  ["runs/run", runPage],
+  ["runs/overlay", overlayPage],
+  ["runs/replay", replayPage],
+  ["runs/file", filePage],
+  ["upkeep", upkeepPage],
+]);
+
+const main = document.querySelector("main");
+const status = document.getElementById("status");
+let page;
+
+function navigate() {
+  const [asked, query] = location.hash.slice(2).split("?");
+  const name = PAGES.has(asked) ? asked : "sled";
+  for (const link of document.querySelectorAll("nav a")) {
+    link.ariaCurrent = link.hash === `#/${name.split("/")[0]}` ? "page" : null;
+  }
+  page = PAGES.get(name)(new URLSearchParams(query));
+  fill(main, page.element);
+  forgetRemovedPlots();
+  scrollTo(0, 0);
+  update();
+}
+
+function update() {
+  const { rig, frozen } = live;
+  if (!rig) return;
+  const own = PAGE_OF[rig.kind] ?? "sled";
+  const words = frozen ? "No live data" : rig.busy ? `${capitalised(own)}: ${rig.headline}` : "Idle";
+  setText(status, words);
+  status.hash = `#/${own}`;
+  status.dataset.tone = frozen ? "bad" : rig.busy ? toneOf(rig) : "plain";
+  if (!document.title.startsWith(`${words} ·`)) document.title = `${words} · Rig console`;
+  document.getElementById("simulated").hidden = !rig.simulated;
+  document.body.classList.toggle("frozen", frozen);
+  keepControl();
+  page.update?.();
+}
+
+document.getElementById("abort").addEventListener("click", abort);
+addEventListener("keydown", (event) => event.key === "Escape" && !event.repeat && abort(), { capture: true });
+// A file that is dropped beside its place would otherwise replace the page, and so disarm the rig.
+for (const type of ["dragover", "drop"]) addEventListener(type, (event) => event.preventDefault());
+addEventListener("hashchange", () => {
+  navigate();
+  main.focus({ preventScroll: true });
+});
+navigate();
+connect(update);

@@ -1,0 +1,95 @@
+// The list of runs, and the place to drop a file.
+
+import { get, post } from "../api.js";
+import { debounced, h, onChange } from "../dom.js";
+import { live } from "../link.js";
+import { badge, button, capitalised, card, field, fixed, moment, select, table, toast } from "../parts.js";
+import { linkTo } from "../results/results.js";
+import { loading } from "./loading.js";
+
+const TYPING_MS = 200;
+const TONES = { completed: "good", running: "asks", interrupted: "doubt", refused: "doubt" };
+const kept = { search: "", kind: "" }; // for the way back from a run
+
+export function runsPage() {
+  const chosen = new Set();
+  const search = h("input", { type: "search", placeholder: "Date, operator, specimen, lining or outcome", maxlength: 200 });
+  const kind = select("kind", [["", "Both"], ["sled", "Sled"], ["friction", "Stand"]]);
+  const overlay = button("Overlay", () => {
+    location.hash = `#/runs/overlay?${new URLSearchParams([...chosen].sort().map((id) => ["run", id]))}`;
+  });
+  const list = loading(({ runs, found }) => [
+    runs.length > 0 && table(["", "Started", "Rig", "Outcome", "Operator", "Specimen", "Result", "Run"], runs.map(row), ".runs"),
+    h("p.quiet", tally(runs.length, found)),
+  ]);
+
+  function choose(id, on) {
+    chosen[on ? "add" : "delete"](id);
+    overlay.disabled = chosen.size < 2;
+    overlay.textContent = chosen.size < 2 ? "Tick runs to overlay" : `Overlay ${chosen.size} runs`;
+  }
+
+  function row(run) {
+    const onchange = (event) => choose(run.id, event.target.checked);
+    const tick = h("input", { type: "checkbox", "aria-label": `Overlay ${run.id}`, checked: chosen.has(run.id), onchange });
+    const lining = run.kind === "friction" && run.lining && `${run.lining}, ${run.condition}`;
+    return [
+      h("label.tick", tick),
+      h("time", moment(run.started)),
+      [run.kind === "sled" ? "Sled" : "Stand", run.simulated && h("span.quiet", " (simulated)")],
+      run.failed ? badge("bad", "Failed") : badge(TONES[run.outcome] ?? "bad", capitalised(run.outcome)),
+      h("span.long", run.operator),
+      h("span.long", [run.specimen, lining].filter(Boolean).join("; ")),
+      mainResult(run.figures),
+      h("a", { href: linkTo("run", run.id) }, run.id),
+    ];
+  }
+
+  function refresh() {
+    Object.assign(kept, { search: search.value, kind: kind.value });
+    list.load(get("/page/runs", kept));
+  }
+
+  [search.value, kind.value] = [kept.search, kept.kind];
+  search.addEventListener("input", debounced(refresh, TYPING_MS));
+  kind.addEventListener("change", refresh);
+  choose(null, false);
+  const follow = onChange(refresh);
+  const filters = h(".row.fields", h(".grow", field("Search", search)), field("Rig", kind), overlay);
+  return {
+    element: h(".stack", h("h1", "Runs"), dropPlace(), card(null, filters, list.element)),
+    update: () => follow(live.rig.run, live.rig.busy),
+  };
+}
+
+function tally(shown, found) {
+  if (!found) return "No run is found.";
+  return shown < found ? `The newest ${shown} of ${found} runs. Search for the others.` : `${found} run${found > 1 ? "s" : ""}`;
+}
+
+function mainResult({ mu, peak_g: peak, stop_distance_m: stop }) {
+  const parts = [mu && `μ ${fixed(mu, 3)}`, peak && `peak ${fixed(peak, 1, "g")}`, stop && `stop ${fixed(stop, 2, "m")}`];
+  return parts.filter(Boolean).join(", ");
+}
+
+function dropPlace() {
+  const picker = h("input", { type: "file", "aria-label": "File to analyse", onchange: () => take(picker.files[0]) });
+  const advice = "CSV or text, xlsx, .lvm, TDMS, Parquet or a zipped ISO-MME set, of up to 200 MB.";
+  const place = h("section.card.drop", h(".row", h("p.grow", h("b", "Drop a file here to analyse it. "), h("span.quiet", advice)), picker));
+
+  async function take(file) {
+    place.classList.remove("over");
+    if (!file) return;
+    try {
+      const stored = await post("/page/upload", file, { name: file.name });
+      location.hash = `#/runs/file?${new URLSearchParams({ ...stored, name: file.name })}`;
+    } catch (error) {
+      toast(error.message);
+    }
+  }
+
+  place.addEventListener("dragover", () => place.classList.add("over"));
+  place.addEventListener("dragleave", () => place.classList.remove("over"));
+  place.addEventListener("drop", (event) => take(event.dataTransfer.files[0]));
+  return place;
+}

@@ -1,0 +1,64 @@
+// A series on the friction stand.
+
+import { fill, h, onChange, setText } from "../dom.js";
+import { pace } from "../live/pace.js";
+import { readings } from "../live/readings.js";
+import { rigPage } from "../live/rig_page.js";
+import { field, notes, numberInput, options, textInput } from "../parts.js";
+import { conditions } from "../results/conditions.js";
+import { openButton, tiles, trialTable, verdict } from "../results/results.js";
+
+const CONDITIONS = ["dry", "wet", "dusty", "oily"];
+const suggestions = (words) => options(words.map((word) => [word, word]));
+
+export function standPage() {
+  const linings = h("datalist", { id: "linings" });
+  const [guide, compared] = [pace(), conditions()];
+  const values = readings(["force", "angle"], guide.element);
+  const [judged, count, rows] = [h(".stack", { hidden: true }), h("h2"), h(".stack")];
+  const trials = h("section.card", count, rows);
+  const compare = onChange((lining) => lining && compared.load(lining));
+  let slips = [];
+  let slipSeenS = null; // until the analysis has traced it back to its onset
+
+  function showResults(results) {
+    const all = results?.trials ?? [];
+    slips = all.filter((trial) => trial.void == null).map((trial) => [trial.time_s, `slip ${trial.number}`]);
+    slipSeenS = null;
+    const isOver = results?.final && all.length > 0;
+    fill(judged, results?.problem && notes("bad", [results.problem]), isOver && verdict(results, openButton(results)));
+    judged.hidden = !judged.children.length;
+    fill(rows, all.length ? [!isOver && tiles(results.tiles), trialTable(all)] : h("p.quiet", "None yet."));
+  }
+
+  function update(rig, plan) {
+    if (rig.state === "slipping") slipSeenS ??= rig.time_s;
+    values.update(rig, slipSeenS == null ? slips : [...slips, [slipSeenS, "slip"]]);
+    guide.update(rig);
+    trials.hidden = !rig.series;
+    if (rig.series) setText(count, `Trials: ${rig.series.measured} of ${rig.series.trials}`);
+    compare(rig.busy ? rig.lining : plan?.fields.lining, rig.busy);
+  }
+
+  return rigPage({
+    kind: "friction",
+    start: "Start the series",
+    fields: h(
+      ".stack",
+      h(
+        ".pair",
+        field("Lining", textInput("lining", { required: true, list: "linings" })),
+        field("Condition", textInput("condition", { required: true, list: "conditions" })),
+        field("Trials", numberInput("trials", { required: true, min: 1, max: 100, step: 1 })),
+        field("Maker's μ, if any", numberInput("stated_mu", { min: 0.01, max: 1.5 })),
+      ),
+      linings,
+      h("datalist", { id: "conditions" }, suggestions(CONDITIONS)),
+    ),
+    test: ({ lining, condition, trials, stated_mu }) => ({ lining, condition, trials: +trials, stated_mu: +stated_mu || null }),
+    offer: (plan) => fill(linings, suggestions(plan.linings)),
+    panels: [judged, values.element, trials, compared.element],
+    showResults,
+    update,
+  });
+}

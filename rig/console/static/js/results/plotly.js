@@ -1,0 +1,53 @@
+// Draws with plotly.js, which loads while the operator is still filling in the form.
+
+import { h } from "../dom.js";
+
+export const COLOURS = ["#17406b", "#c2610a", "#1c6b3c", "#7a3fa0", "#0e7f8c", "#8a6d00"];
+export const DASHES = ["solid", "dash", "dot", "dashdot", "longdash", "longdashdot"];
+const AXIS = { gridcolor: "#e9edf1", linecolor: "#a9b3bf", zerolinecolor: "#d5dbe2", automargin: true };
+const CONFIG = {
+  responsive: true,
+  showTips: false,
+  doubleClick: false,
+  displayModeBar: false,
+};
+
+let queue = new Promise((onload, onerror) => {
+  document.head.append(h("script", { src: "/static/plotly.js", onload, onerror }));
+});
+const drawn = new Set();
+
+/** plotly.js reads some tags in its texts. */
+export const asText = (text) => text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
+
+/** One plot at a time, with a pause between, so that frames and the abort key get their turn. */
+export function draw(area, data, { xaxis, yaxis, ...more }) {
+  const layout = {
+    font: { family: getComputedStyle(document.body).fontFamily, size: 12, color: "#566270" },
+    margin: { l: 52, r: 14, t: 30, b: 44 },
+    legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom", font: { size: 11 } },
+    xaxis: { ...AXIS, ...xaxis },
+    yaxis: { ...AXIS, ...yaxis },
+    ...more,
+  };
+  const done = queue.then(() => new Promise((resume) => setTimeout(resume))).then(async () => {
+    if (!area.isConnected) return false;
+    drawn.add(area);
+    await Plotly.react(area, data, layout, CONFIG);
+    return true;
+  });
+  queue = done.catch(reportError);
+  return done;
+}
+
+/** plotly.js holds on to a plot until it is told. */
+export function forgetRemovedPlots() {
+  for (const area of drawn) {
+    if (!area.isConnected && drawn.delete(area)) Plotly.purge(area);
+  }
+}
+
+export function plotCard(title, ...beside) {
+  const area = h(".area", { role: "img", "aria-label": `Plot: ${title}` });
+  return { area, element: h("figure.card.plot", h(".row", h("h3.grow", title), beside), area) };
+}

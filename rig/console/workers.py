@@ -1,0 +1,115 @@
+"""Processes of lowered priority for all that is heavy, since the run shares the server's event loop."""
+
+import asyncio
+import contextlib
+import multiprocessing
+import os
+import pickle
+import signal
+import sys
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from importlib import import_module
+from multiprocessing.process import BaseProcess
+from typing import Any, ParamSpec, TypeVar, cast
+
+from rig.console.limits import LONGEST_JOB_S, MOST_WAITING_JOBS
+from rig.errors import RefusedError, RigError
+
+P = ParamSpec("P")
+T = TypeVar("T")
+
+_NICENESS = 10
+_BELOW_NORMAL_PRIORITY = 0x4000
+_FOR_THE_SERVER = ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK", "SIGQUIT", "SIGTSTP")
+
+
+class Worker:
+    """Does one job at a time, in order. It is started anew if it dies, and ends when the server does."""
+
+    def __init__(self, *preloaded: str) -> None:
+        self._preloaded = preloaded
+        self._thread = ThreadPoolExecutor(1, "worker")
+        self._waiting = 0
+        self._closed = False
+        self._process, self._pipe = self._start()
+
+    async def do(self, job: Callable[P, T], *arguments: P.args, **named: P.kwargs) -> T:
+        """Whatever goes wrong is a RigError."""
+        if self._waiting >= MOST_WAITING_JOBS:
+            raise RefusedError("The console has too much to do.", "Try again in a moment.")
+        self._waiting += 1
+        try:
+            asked = (job, arguments, named)
+            return cast(T, await asyncio.get_running_loop().run_in_executor(self._thread, self._ask, asked))
+        finally:
+            self._waiting -= 1
+
+    def close(self) -> None:
+        self._closed = True
+        self._process.kill()
+        self._thread.shutdown(cancel_futures=True)
+        self._stop()
+
+    def _start(self) -> tuple[BaseProcess, Any]:
+        context = multiprocessing.get_context("spawn")  # a fork would inherit the devices' sockets
+        ours, theirs = context.Pipe()
+        process = context.Process(target=_work, args=(theirs, self._preloaded))
+        process.start()
+        theirs.close()
+        return process, ours
+
+    def _stop(self) -> None:
+        self._process.kill()
+        self._process.join()
+        self._pipe.close()
+
+    def _ask(self, asked: object) -> object:
+        if not self._closed and not self._process.is_alive():
+            self._stop()
+            self._process, self._pipe = self._start()
+        with contextlib.suppress(OSError, EOFError):
+            self._pipe.send(asked)
+            if self._pipe.poll(LONGEST_JOB_S):
+                result, error = self._pipe.recv()
+                if error:
+                    raise error
+                return result
+        self._stop()
+        raise RigError("The job ran out of memory or time.", "Try again, or do it in a terminal.")
+
+
+def _work(pipe: Any, preloaded: tuple[str, ...]) -> None:
+    # A signal is for the server, which still wants the report of the run that it then aborts.
+    for name in _FOR_THE_SERVER:
+        if hasattr(signal, name):
+            signal.signal(getattr(signal, name), signal.SIG_IGN)
+    _lower_priority()
+    os.environ["OPENBLAS_NUM_THREADS"] = "1"
+    for module in preloaded:
+        import_module(module)
+    with contextlib.suppress(EOFError, OSError):  # the server has gone
+        while True:
+            pipe.send(_outcome(pipe.recv_bytes()))
+
+
+def _outcome(asked: bytes) -> tuple[object, RigError | None]:
+    try:
+        job, arguments, named = pickle.loads(asked)
+        return job(*arguments, **named), None
+    except RigError as error:
+        return None, RigError(error.cause, error.remedy)
+    except OSError as error:
+        cause = f"{error.filename or 'A file'}: {error.strerror}."
+        return None, RigError(cause, "Check its permissions and the free space.")
+    except Exception as error:
+        return None, RigError(f"The program failed ({type(error).__name__}: {error}).", "Please report this.")
+
+
+def _lower_priority() -> None:
+    if sys.platform == "win32":
+        import ctypes
+
+        ctypes.windll.kernel32.SetPriorityClass(ctypes.c_void_p(-1), _BELOW_NORMAL_PRIORITY)
+    else:
+        os.nice(_NICENESS)
