@@ -57,7 +57,7 @@ class _Segments(list[_Segment]):
                     self.append(_Segment())
                 cells = line.split(self._separator)
                 self[-1].header[cells[0]], lines[at] = cells, ""
-            elif line.strip(self._separator):
+            elif line.strip(f" {self._separator}"):
                 self[-1].rows += 1
                 if line.count(self._separator) >= self._width:
                     lines[at] = self._separator.join(line.split(self._separator)[: self._width])
