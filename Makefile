@@ -3,16 +3,19 @@ BIN := .venv/bin
 INSTALLED := .venv/installed
 DEV_INSTALLED := .venv/installed-dev
 
-.PHONY: demo test soak lint
+.PHONY: demo test soak lint bench
 
 demo: $(INSTALLED)
 	$(BIN)/rig demo
 
 test: $(DEV_INSTALLED)
-	$(BIN)/pytest -n 2
+	$(BIN)/pytest -n 2 --dist loadgroup
 
 soak: $(DEV_INSTALLED)
-	$(BIN)/pytest -n 2 -m soak
+	$(BIN)/pytest -n 2 --dist loadgroup -m soak
+
+bench: $(DEV_INSTALLED)
+	$(BIN)/python -m tests.bench $(ONLY)
 
 lint: $(DEV_INSTALLED)
 	$(BIN)/ruff check .

@@ -33,7 +33,7 @@ class Judged(World):
         self.locked_out = start.get("memory") == "locked-out"
         self.free_s = start.get("lockout_left_s", 0.0)
 
-    def tell(self, event):
+    def keep_books(self, event):
         match event:
             case events.Tick():
                 self.told |= event.readings
@@ -51,8 +51,10 @@ class Judged(World):
                 self.asked_s = event.time_s
             case events.Action(name="acknowledge") if event.time_s >= self.free_s:
                 self.locked_out = False
+
+    def tell(self, event):
+        self.keep_books(event)
         super().tell(event)
-        self.tally["events"] += 1
         if "arm" in self.outputs and "fire" not in self.outputs:
             self.require_safe_to_launch()
         if "release" in self.outputs or self.state == "releasing":
@@ -95,111 +97,111 @@ class Judged(World):
         assert self.told_log.free_disk_mb >= 500
 
 
-def machine_for(tally):
-    class AnyEvents(RuleBasedStateMachine):
-        @initialize(config=st.sampled_from(CONFIGS), state=st.sampled_from(STATES))
-        def start(self, config, state):
-            self.world = Judged(config, tally)
-            self.work_towards(state)
+class AnyEvents(RuleBasedStateMachine):
+    def __init__(self, tally):
+        super().__init__()
+        self.tally = tally
 
-        @invariant()
-        def count(self):
-            tally["steps"] += 1
-            tally[f"in {self.world.state}"] += 1
+    @initialize(config=st.sampled_from(CONFIGS), state=st.sampled_from(STATES))
+    def start(self, config, state):
+        self.world = Judged(config, self.tally)
+        self.work_towards(state)
 
-        @rule(state=st.sampled_from(STATES))
-        def work_towards(self, state):
-            """What a healthy rig and a willing operator would do, so that the late states are reached."""
-            if self.world.supervisor.ended:
-                self.restart()
-            world = self.world
-            for _ in range(40):
-                if world.state in (state, "completed", "refused", "aborted"):
-                    return
-                if (answer := world.supervisor.prompt().answer) in world.supervisor.offered:
-                    world.act(answer)
-                    continue
-                if world.state == "firing":
-                    world.launch()
-                elif world.state == "coasting":
-                    world.brake()
-                elif world.state in ("releasing", "returning"):
-                    world.values["pressure"], world.inputs = 0.0, dict(SAFE_INPUTS)
-                world.step(0.125)
+    @invariant()
+    def count(self):
+        self.tally["steps"] += 1
+        self.tally[f"in {self.world.state}"] += 1
 
-        @rule()
-        def restart(self):
-            old = self.world
-            assert old.stored != "idle" or not old.fires or "resetting" in old.states
-            left_s = LOCKOUT_S * (old.stored == "locked-out")
-            self.world = Judged(old.config, tally, memory=old.stored, lockout_left_s=left_s)
+    @rule(state=st.sampled_from(STATES))
+    def work_towards(self, state):
+        """What a healthy rig and a willing operator would do, so that the late states are reached."""
+        if self.world.supervisor.ended:
+            self.restart()
+        world = self.world
+        for _ in range(40):
+            if world.state in (state, "completed", "refused", "aborted"):
+                return
+            if (answer := world.supervisor.prompt().answer) in world.supervisor.offered:
+                world.act(answer)
+                continue
+            if world.state == "firing":
+                world.launch()
+            elif world.state == "coasting":
+                world.brake()
+            elif world.state in ("releasing", "returning"):
+                world.values["pressure"], world.inputs = 0.0, dict(SAFE_INPUTS)
+            world.step(0.125)
 
-        @rule(duration_s=st.sampled_from([0.001, 0.02, 0.1, 0.29, 0.31, 1.0, 61.0]))
-        def time_passes(self, duration_s):
-            self.world.step(duration_s)
+    @rule()
+    def restart(self):
+        old = self.world
+        assert old.stored != "idle" or not old.fires or "resetting" in old.states
+        left_s = LOCKOUT_S * (old.stored == "locked-out")
+        self.world = Judged(old.config, self.tally, memory=old.stored, lockout_left_s=left_s)
 
-        @rule(
-            name=st.sampled_from(["arm", "fire", "fire", "acknowledge", "abort", "release"]),
-            late=st.booleans(),
+    @rule(duration_s=st.sampled_from([0.001, 0.02, 0.1, 0.29, 0.31, 1.0, 61.0]))
+    def time_passes(self, duration_s):
+        self.world.step(duration_s)
+
+    @rule(
+        name=st.sampled_from(["arm", "fire", "fire", "acknowledge", "abort", "release"]),
+        late=st.booleans(),
+    )
+    def act(self, name, late):
+        self.world.now_s += 0.31 * late
+        self.world.act(name)
+
+    @rule(name=st.sampled_from(list(SAFE_INPUTS)))
+    def flip(self, name):
+        self.world.inputs[name] ^= True
+
+    @rule(
+        name=st.sampled_from(["pressure", "acceleration", "lap_belt"]),
+        value=st.sampled_from([0.0, 20.0, 0.3e6, 10e6, -4e6, math.nan, math.inf]),
+    )
+    def measure(self, name, value):
+        self.world.values[name] = value
+
+    @rule(speed_m_s=st.sampled_from([0.0, 0.0, 0.1, -1.0, 13.0]))
+    def move(self, speed_m_s):
+        self.world.speed_m_s = speed_m_s
+
+    @rule(
+        table=st.sampled_from(["silent", "clipped"]),
+        name=st.sampled_from([*CHANNELS, "inputs", "log", "disk"]),
+    )
+    def toggle(self, table, name):
+        getattr(self.world, table).symmetric_difference_update({name})
+
+    @rule(device=st.sampled_from(["daq", "io"]), problem=st.sampled_from([None, "Gone.", "gap"]))
+    def link(self, device, problem):
+        now_s = self.world.now_s
+        self.world.tell(
+            events.SamplesLost(now_s, "daq") if problem == "gap" else events.Link(now_s, device, problem)
         )
-        def act(self, name, late):
-            self.world.now_s += 0.31 * late
-            self.world.act(name)
 
-        @rule(name=st.sampled_from(list(SAFE_INPUTS)))
-        def flip(self, name):
-            self.world.inputs[name] ^= True
+    @rule(
+        age_s=st.sampled_from([0.0, 0.2, 0.5]),
+        on=st.frozensets(st.sampled_from(["arm", "fire", "warning"])),
+    )
+    def late_answer(self, age_s, on):
+        world = self.world
+        world.tell(events.Inputs(world.now_s, world.now_s - age_s, dict(SAFE_INPUTS), on))
 
-        @rule(
-            name=st.sampled_from(["pressure", "acceleration", "lap_belt"]),
-            value=st.sampled_from([0.0, 20.0, 0.3e6, 10e6, -4e6, math.nan, math.inf]),
-        )
-        def measure(self, name, value):
-            self.world.values[name] = value
-
-        @rule(speed_m_s=st.sampled_from([0.0, 0.0, 0.1, -1.0, 13.0]))
-        def move(self, speed_m_s):
-            self.world.speed_m_s = speed_m_s
-
-        @rule(
-            table=st.sampled_from(["silent", "clipped"]),
-            name=st.sampled_from([*CHANNELS, "inputs", "log", "disk"]),
-        )
-        def toggle(self, table, name):
-            getattr(self.world, table).symmetric_difference_update({name})
-
-        @rule(device=st.sampled_from(["daq", "io"]), problem=st.sampled_from([None, "Gone.", "gap"]))
-        def link(self, device, problem):
-            now_s = self.world.now_s
-            self.world.tell(
-                events.SamplesLost(now_s, "daq") if problem == "gap" else events.Link(now_s, device, problem)
-            )
-
-        @rule(
-            age_s=st.sampled_from([0.0, 0.2, 0.5]),
-            on=st.frozensets(st.sampled_from(["arm", "fire", "warning"])),
-        )
-        def late_answer(self, age_s, on):
-            world = self.world
-            world.tell(events.Inputs(world.now_s, world.now_s - age_s, dict(SAFE_INPUTS), on))
-
-        @rule(
-            trouble=st.sampled_from([None, "Full."]),
-            free_mb=st.sampled_from([10, 10_000]),
-            stores=st.booleans(),
-        )
-        def disks(self, trouble, free_mb, stores):
-            self.world.log.update(trouble=trouble, free_disk_mb=free_mb)
-            self.world.store_problem = None if stores else "No room."
-
-    return AnyEvents
+    @rule(
+        trouble=st.sampled_from([None, "Full."]),
+        free_mb=st.sampled_from([10, 10_000]),
+        stores=st.booleans(),
+    )
+    def disks(self, trouble, free_mb, stores):
+        self.world.log.update(trouble=trouble, free_disk_mb=free_mb)
+        self.world.store_problem = None if stores else "No room."
 
 
 def explore(examples):
     tally = Counter()
     chosen = settings(max_examples=examples, stateful_step_count=50, suppress_health_check=list(HealthCheck))
-    run_state_machine_as_test(machine_for(tally), settings=chosen)
-    print(dict(tally))
+    run_state_machine_as_test(lambda: AnyEvents(tally), settings=chosen)
     return tally
 
 
