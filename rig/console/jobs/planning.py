@@ -22,8 +22,7 @@ from rig.supervisor.sled.interlocks import FIXED
 
 NO_CONFIG = (
     "This folder has no {kind}.toml of your lab's, and real hardware is never driven from the example. "
-    "Write the configs with `rig init` and fill them in, or train with `rig serve --sim`. "
-    "Runs and files can be opened meanwhile."
+    "Write the configs with `rig init` and fill them in, or train with `rig serve --sim`."
 )
 
 

@@ -57,9 +57,6 @@ def present(analysed: Analysed) -> dict[str, Any]:
     figures = assessment.figures
     lines = sled_lines(figures) if kind == "sled" else friction_lines(figures) if "lining" in figures else []
     unjudged = _NO_CORRIDOR if "pulse" in figures and not figures["pulse"].get("corridor") else ""
-    left_out: dict[str, list[str]] = {}
-    for key, why in assessment.left_out.items():
-        left_out.setdefault(why, []).append(key.rpartition(".")[2])
     return {
         "name": analysed.recording.source,
         "kind": kind,
@@ -71,7 +68,7 @@ def present(analysed: Analysed) -> dict[str, Any]:
         "verdicts": [asdict(verdict) for verdict in assessment.verdicts],
         "warnings": [for_the_console(text) for text in analysed.warnings],
         "sections": [section for section in lines if section[0] != "Trials"],
-        "left_out": [f"{', '.join(keys)}: {why}" for why, keys in left_out.items()],
+        "left_out": list(dict.fromkeys(assessment.left_out.values())),
         "trials": _trials(figures),
         "stop": {
             key: (figures.get("brake") or {}).get(key) for key in ("onset_position_m", "stop_distance_m")

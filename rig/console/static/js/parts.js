@@ -5,10 +5,13 @@ import { h } from "./dom.js";
 const TOAST_MS = 7000;
 const OPERATOR = "operator";
 
+/** The program's messages mark a command with backticks. */
+export const withCode = (text) => text.split("`").map((part, place) => (place % 2 ? h("code", part) : part));
+
 export const card = (title, ...children) => h("section.card", title && h("h2", title), ...children);
 export const badge = (tone, text) => h("span.badge", { "data-tone": tone }, text);
 export const simulatedBadge = () => h("span.badge.simulated", "SIMULATED");
-export const note = (tone, ...text) => h("li.note", { "data-tone": tone }, ...text);
+export const note = (tone, text, heading) => h("li.note", { "data-tone": tone }, heading && h("strong", heading), withCode(text));
 export const notes = (tone, texts) => h("ul.notes", texts.map((text) => note(tone, text)));
 export const field = (label, control) => h("label.field", label, control);
 export const button = (label, onclick, style = "") => h(`button${style}`, { type: "button", onclick }, label);

@@ -15,7 +15,7 @@ export function checklist() {
       h("h2", `Checks: ${passing.length} of ${checks.length} pass`),
       h(
         "ul.checklist",
-        failing.map(({ label, text }) => note("bad", h("strong", label), text)),
+        failing.map(({ label, text }) => note("bad", text, label)),
         passing.map(({ label }) => note("good", label)),
       ),
     );

@@ -2,7 +2,7 @@
 
 import { fill, h, onChange } from "../dom.js";
 import { strip } from "./strip.js";
-import { traces, WINDOW_S } from "./traces.js";
+import { asShown, traces, WINDOW_S } from "./traces.js";
 
 /** `below` stands under the charts. */
 export function readings(roles, below) {
@@ -20,7 +20,7 @@ export function readings(roles, below) {
     build(roles.filter((role) => byRole.has(role)).map((role) => ({ ...byRole.get(role), value: null })));
     element.classList.toggle("ended", rig.finished);
     const toS = Math.max(rig.time_s, WINDOW_S);
-    for (const { role, update } of strips) update(byRole.get(role).value, traces.get(role), toS - WINDOW_S, toS, marks);
+    for (const { role, update } of strips) update(asShown(role, byRole.get(role).value), traces.get(role), toS - WINDOW_S, toS, marks);
   }
   return { element, update };
 }

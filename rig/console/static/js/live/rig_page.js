@@ -3,7 +3,7 @@
 import { get, latest } from "../api.js";
 import { fill, form, h, onChange } from "../dom.js";
 import { live, send } from "../link.js";
-import { card, facts, field, note, notes, submit, textInput, toast } from "../parts.js";
+import { card, facts, field, fixed, note, notes, submit, textInput, toast } from "../parts.js";
 import { actions } from "./actions.js";
 import { banner } from "./banner.js";
 import { checklist } from "./checklist.js";
@@ -19,13 +19,14 @@ export function rigPage(own) {
   const [buttons, control, checks, training] = [actions(own.kind), holder(), checklist(), simulator()];
   const [state, routine, next] = [banner(buttons.element), stages(own.kind), setup(own)];
   const [warnings, particulars, rescue] = [h("ul.notes"), h("section.card"), rescueCard()];
-  const side = h(".stack", next.element, checks.element, particulars, training.element);
+  const side = h(".stack", next.element, checks.element, particulars);
   const element = h(
     ".stack",
     state.element,
     h(".row", routine.element, control.element),
     rescue,
     h(".columns", side, h(".stack", warnings, own.panels)),
+    training.element,
   );
 
   const warn = onChange((texts) => fill(warnings, texts.map((text) => note("doubt", text))));
@@ -56,11 +57,11 @@ export function rigPage(own) {
 function wording(rig, plan) {
   if (live.frozen) {
     const last = `The rig may be in any state. It last said: ${live.rig.headline}. If in doubt, press the emergency stop.`;
-    return { tone: "bad", headline: "No live data", lines: [last], seconds: live.frozenS };
+    return { tone: "bad", headline: "No live data", lines: [last], figure: `${live.frozenS} s` };
   }
   if (rig.state === "idle") {
     const other = live.rig.busy && `The ${PAGE_OF[live.rig.kind]} is running, and a console runs one test at a time.`;
-    if (plan?.cannot) return { tone: "doubt", headline: "No test can start", lines: [plan.cannot] };
+    if (plan?.cannot) return { tone: "doubt", headline: "No test can start", lines: ["The form below says why. Runs and files can still be opened."] };
     return { tone: "plain", headline: "Idle", lines: [other || "Fill in the next test, and start it."] };
   }
   const tone = toneOf(rig);
@@ -70,7 +71,14 @@ function wording(rig, plan) {
   }
   const lastVoid = rig.state === "lifting" && rig.series.last_void != null && `Trial void. ${rig.series.last_void}`;
   const lines = [...rig.reasons.slice(0, 3), lastVoid, rig.instruction];
-  return { tone, headline: rig.headline, lines, seconds: rig.seconds_left };
+  return { tone, headline: rig.headline, lines, figure: figureOf(rig) };
+}
+
+function figureOf(rig) {
+  if (rig.seconds_left != null) return `${Math.ceil(rig.seconds_left)} s`;
+  if (rig.state !== "releasing") return "";
+  const pressure = Object.values(rig.values).find((channel) => channel.role === "pressure");
+  return fixed(pressure.value, 1, pressure.unit);
 }
 
 function rescueCard() {

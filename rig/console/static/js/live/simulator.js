@@ -3,22 +3,21 @@
 import { get, latest } from "../api.js";
 import { fill, h, onChange } from "../dom.js";
 import { live, send } from "../link.js";
-import { button, capitalised, field, note, options, toast } from "../parts.js";
+import { button, capitalised, options, toast } from "../parts.js";
 
 const simulate = (what, name, on = true) => send({ type: "simulate", what, name, on });
 const inWords = (name) => capitalised(name.replaceAll("-", " ").replace("estop", "e-stop"));
 
 export function simulator() {
   const hands = h("input", { type: "checkbox", onchange: () => simulate("hands", "", hands.checked) });
-  const steps = h(".steps");
-  const fault = h("select", { onchange: describe });
-  const description = h("p.quiet");
-  const injected = h("ul.notes");
-  const inject = button("Inject", () => simulate("fault", fault.value));
-  const chooser = h(".row.fields", h(".grow", field("Fault", fault)), inject);
-  const duringRun = h(".stack", steps, chooser, description, injected);
+  const steps = h(".row");
+  const fault = h("select", { "aria-label": "Fault", onchange: describe });
+  const description = h("span.quiet.grow");
+  const injected = h("span");
+  const inject = button("Inject the fault", () => simulate("fault", fault.value));
   const tick = h("label.tick", hands, "Do the manual steps for me");
-  const element = h("section.card", h("h2", "Simulator"), tick, duringRun);
+  const duringRun = [fault, inject, description, injected];
+  const element = h("details.dock", { open: true }, h("summary", "Simulator"), steps, h(".row", tick, duringRun));
   let faults = {};
 
   function describe() {
@@ -36,16 +35,16 @@ export function simulator() {
   const load = onChange((run) => run && offer(get("/page/simulator")));
   const showHands = onChange((on) => (hands.checked = on));
   const showFaults = onChange((names) => {
-    const clear = (name) => button("Clear", () => simulate("fault", name, false));
-    fill(injected, names.map((name) => note("doubt", h(".row", h("span.grow", `Injected: ${name}`), clear(name)))));
+    fill(injected, names.map((name) => [button(`Clear ${name}`, () => simulate("fault", name, false), ".primary"), " "]));
   });
 
   function update(rig) {
     const { training, busy } = live.rig;
     element.hidden = !training;
     if (!training) return;
-    duringRun.hidden = !(rig.run && training.running);
-    load(duringRun.hidden ? null : rig.run);
+    const running = rig.run && training.running;
+    for (const part of [steps, ...duringRun]) part.hidden = !running;
+    load(running ? rig.run : null);
     showHands(training.hands);
     showFaults(training.faults);
     for (const control of element.querySelectorAll("button, input")) {

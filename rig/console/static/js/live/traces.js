@@ -6,17 +6,30 @@ const GAP_S = 0.5;
 /** By role: {x, y}. A NaN breaks the line. */
 export const traces = new Map();
 let tracedRun = null;
+let firstAngle = null;
 
 export function addTraces(run, pieces) {
-  if (run !== tracedRun) traces.clear();
+  if (run !== tracedRun) {
+    traces.clear();
+    firstAngle = null;
+  }
   tracedRun = run;
   for (const [role, piece] of pieces.flatMap(Object.entries)) {
     if (!traces.has(role)) traces.set(role, { x: [], y: [] });
-    extend(traces.get(role), piece);
+    extend(traces.get(role), piece, role);
   }
 }
 
-function extend({ x, y }, piece) {
+/** The encoder's own zero means nothing, and its reading may wrap in the middle of a slip. */
+export function asShown(role, value) {
+  if (value == null) return NaN;
+  if (role !== "angle") return value;
+  firstAngle ??= value;
+  const turned = value - firstAngle;
+  return turned - 360 * Math.round(turned / 360);
+}
+
+function extend({ x, y }, piece, role) {
   piece.time_s.forEach((timeS, place) => {
     if (timeS <= x.at(-1)) return; // a new connection is sent the last seconds again
     if (timeS - x.at(-1) > GAP_S) {
@@ -24,7 +37,7 @@ function extend({ x, y }, piece) {
       y.push(NaN);
     }
     x.push(timeS, timeS);
-    y.push(piece.low[place] ?? NaN, piece.high[place] ?? NaN);
+    y.push(asShown(role, piece.low[place]), asShown(role, piece.high[place]));
   });
   const old = placeOf(x, x.at(-1) - WINDOW_S);
   x.splice(0, old);

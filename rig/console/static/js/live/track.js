@@ -5,8 +5,9 @@ import { fixed } from "../parts.js";
 
 export function track() {
   const picture = h(".track", { role: "img" });
+  const heading = h("h2", "Track");
   const basis = h("p.quiet");
-  const element = h("section.card", h("h2", "Track"), picture, basis);
+  const element = h("section.card", heading, picture, basis);
   const sled = h(".sled", "sled");
   let lengthM = 1;
 
@@ -55,5 +56,5 @@ export function track() {
     sled.hidden = positionM == null || Number.isNaN(positionM);
     sled.style.left = share(positionM ?? 0);
   }
-  return { element, update };
+  return { element, heading, update };
 }

@@ -8,6 +8,7 @@ import { linkTo } from "../results/results.js";
 import { loading } from "./loading.js";
 
 const TYPING_MS = 200;
+const LARGEST_MB = 200;
 const TONES = { completed: "good", running: "asks", interrupted: "doubt", refused: "doubt" };
 const kept = { search: "", kind: "" }; // for the way back from a run
 
@@ -73,13 +74,14 @@ function mainResult({ mu, peak_g: peak, stop_distance_m: stop }) {
 }
 
 function dropPlace() {
-  const picker = h("input", { type: "file", "aria-label": "File to analyse", onchange: () => take(picker.files[0]) });
-  const advice = "CSV or text, xlsx, .lvm, TDMS, Parquet or a zipped ISO-MME set, of up to 200 MB.";
-  const place = h("section.card.drop", h(".row", h("p.grow", h("b", "Drop a file here to analyse it. "), h("span.quiet", advice)), picker));
+  const picker = h("input", { type: "file", onchange: () => take(picker.files[0]) });
+  const advice = `CSV or text, xlsx, .lvm, TDMS, Parquet or a zipped ISO-MME set, of up to ${LARGEST_MB} MB.`;
+  const place = h("section.card.drop", h(".row", h("p.grow", h("b", "Drop a file here to analyse it. "), h("span.quiet", advice)), h("label.button", "Choose a file", picker)));
 
   async function take(file) {
     place.classList.remove("over");
     if (!file) return;
+    if (file.size > LARGEST_MB * 1e6) return toast(`The file is over the limit of ${LARGEST_MB} MB. Analyse it in a terminal.`);
     try {
       const stored = await post("/page/upload", file, { name: file.name });
       location.hash = `#/runs/file?${new URLSearchParams({ ...stored, name: file.name })}`;

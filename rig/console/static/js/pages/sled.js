@@ -1,6 +1,6 @@
 // The sled's day.
 
-import { fill, h } from "../dom.js";
+import { fill, h, setText } from "../dom.js";
 import { live } from "../link.js";
 import { readings } from "../live/readings.js";
 import { rigPage } from "../live/rig_page.js";
@@ -36,6 +36,7 @@ export function sledPage() {
     const position = Object.values(rig.values ?? {}).find((channel) => channel.role === "position")?.value;
     const ownLaunch = rig.busy ? rig.launch : plan?.launch;
     picture.update(plan?.track, ownLaunch, zeroed && !live.frozen ? position : null, rig.busy ? stop : null);
+    setText(picture.heading, rig.busy ? "Track" : "Track, for the next test");
     values.update(rig);
   }
 

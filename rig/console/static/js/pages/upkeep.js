@@ -2,7 +2,7 @@
 
 import { get, post } from "../api.js";
 import { form, h } from "../dom.js";
-import { badge, card, facts, field, fixed, moment, notes, operatorInput, select, submit, table, textInput, toast } from "../parts.js";
+import { badge, card, facts, field, fixed, moment, notes, operatorInput, select, submit, table, textInput, toast, withCode } from "../parts.js";
 import { COLOURS, draw, plotCard } from "../results/plotly.js";
 import { loading } from "./loading.js";
 
@@ -104,5 +104,5 @@ function calibrations(byRig) {
   ];
   const rows = Object.entries(byRig).flatMap(([kind, channels]) => channels.map((one) => row(kind, one)));
   const headings = ["Rig", "Channel", "Serial", "Scale, per unit read", "Uncertainty", "From", "Valid"];
-  return card("Calibrations", table(headings, rows), h("p.quiet", "A sensor is calibrated in a terminal, with `rig calibrate`."));
+  return card("Calibrations", table(headings, rows), h("p.quiet", withCode("A sensor is calibrated in a terminal, with `rig calibrate`.")));
 }

@@ -9,7 +9,7 @@ import { asText, COLOURS, DASHES, draw, forgetRemovedPlots, plotCard } from "./p
 const MOST_DOTS = 150;
 const MOST_MARKS = 20;
 const STYLES = {
-  limit: { color: "#b3261e", dash: "dash", width: 1.2 },
+  limit: { color: "rgba(179, 38, 30, 0.35)", width: 3 },
   predicted: { color: "#78838f", dash: "dot", width: 1.8 },
 };
 // The buttons: each shifts and scales the span, in shares of its width.
@@ -89,6 +89,7 @@ function traceOf({ label, style, group, x, y }, place, lines, range) {
     y,
     name: asText(name),
     legendgroup: name,
+    legendrank: isLimit ? 2 : 1,
     showlegend: !isLimit || lines.findIndex((line) => line.label.startsWith(name)) === place,
     mode: fewSamples ? "lines+markers" : "lines",
     line: STYLES[style] ?? { color: COLOURS[look], dash: DASHES[look], width: 1.6 },
@@ -105,6 +106,6 @@ function heightsOf(lines, [from, to]) {
       if (value > high) high = value;
     }
   }
-  const spare = (high - low) * 0.08 || 1;
-  return low <= high ? [low - spare, high + spare] : [-1, 1];
+  const spare = (high - low) * 0.06 || 1;
+  return low <= high ? [low - spare, high + 2 * spare] : [-1, 1];
 }

@@ -40,6 +40,13 @@ export function draw(area, data, { xaxis, yaxis, ...more }) {
   return done;
 }
 
+// The first plot takes several times as long as any later one, and that must not be a launch's.
+const rehearsal = document.body.appendChild(h(".rehearsal", { "aria-hidden": "true" }));
+draw(rehearsal, [{ x: [0, 1], y: [0, 1] }], { showlegend: true, annotations: [{ text: "0" }], shapes: [{}] }).then(() => {
+  rehearsal.remove();
+  forgetRemovedPlots();
+});
+
 /** plotly.js holds on to a plot until it is told. */
 export function forgetRemovedPlots() {
   for (const area of drawn) {

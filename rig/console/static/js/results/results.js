@@ -31,7 +31,7 @@ export function criteria({ verdicts, valid }) {
 
 export function figures({ sections, left_out: leftOut }) {
   const section = ([heading, lines]) => h("section.card", h("h3", heading), facts(lines));
-  return h(".spread", sections.map(section), leftOut.length > 0 && h("section.card", h("h3", "Left out"), notes("plain", leftOut)));
+  return h(".packed", sections.map(section), leftOut.length > 0 && h("section.card", h("h3", "Why some figures are left out"), notes("plain", leftOut)));
 }
 
 /** `beside(trial)` gives what stands at the end of a measured trial's row. */
