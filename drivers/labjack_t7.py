@@ -95,7 +95,10 @@ class LabJackT7(Sensor[T7Settings]):
         name = self._link.name
         packet_s = self._packet_samples / len(self._scans.addresses) / rate_hz
         self._receiver = await open_connection(
-            lambda: StreamReceiver(name, packet_s), self._link.host, self.settings.stream_port, name
+            lambda: StreamReceiver(name, packet_s, self.settings.packet_ms / 1e3),
+            self._link.host,
+            self.settings.stream_port,
+            name,
         )
         return Identity("LabJack T7", str(serial), f"{firmware:.4f}", rate_hz, ports)
 

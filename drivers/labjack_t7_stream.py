@@ -3,6 +3,7 @@
 import asyncio
 import math
 from collections.abc import Callable
+from typing import cast
 
 from drivers.base import DeviceError
 
@@ -11,11 +12,15 @@ _LOOK_EVERY_S = 0.25
 
 
 class StreamReceiver(asyncio.BufferedProtocol):
-    """Keeps what arrives until `deliver_to`. Buffered: a plain protocol allocates 256 kB a read."""
+    """Keeps what arrives until `deliver_to`. Buffered: a plain protocol allocates 256 kB a read.
 
-    def __init__(self, name: str, packet_s: float) -> None:
+    Where packets come faster than one in `batch_s`, it reads them in batches, since waking up is what costs.
+    """
+
+    def __init__(self, name: str, packet_s: float, batch_s: float = 0.0) -> None:
         self._name = name
         self._silent_looks = math.ceil((_SILENCE_S + packet_s) / _LOOK_EVERY_S)
+        self._batch_s = batch_s if batch_s > 1.5 * packet_s else 0.0
         self._buffer = memoryview(bytearray(1 << 16))
         self._kept = bytearray()
         self._consume: Callable[[bytes], None] = self._keep
@@ -24,7 +29,7 @@ class StreamReceiver(asyncio.BufferedProtocol):
         self._news = asyncio.Event()
 
     def connection_made(self, transport: asyncio.BaseTransport) -> None:
-        self._transport = transport
+        self._transport = cast(asyncio.Transport, transport)
 
     def get_buffer(self, sizehint: int) -> memoryview:
         return self._buffer
@@ -35,6 +40,11 @@ class StreamReceiver(asyncio.BufferedProtocol):
             self._consume(self._buffer[:nbytes].tobytes())
         except Exception as error:
             self._fail(error)
+        if self._batch_s and nbytes < len(self._buffer):
+            # On a common beat, so that several devices share one waking.
+            loop = asyncio.get_running_loop()
+            self._transport.pause_reading()
+            loop.call_at((loop.time() // self._batch_s + 1) * self._batch_s, self._transport.resume_reading)
 
     def connection_lost(self, exc: Exception | None) -> None:
         self._fail(DeviceError(f"{self._name} closed its stream.", "Check its power and its network cable."))

@@ -11,7 +11,10 @@ import pytest
 from rig import api
 from rig.recording import Channel
 from tests.analysis.stand_recordings import Session
+from tests.runtime.wired import simulated
 from tests.support import run_rig, shared
+
+pytestmark = pytest.mark.xdist_group("api")
 
 
 @pytest.fixture(scope="module")
@@ -20,7 +23,7 @@ def series(tmp_path_factory):
     lab = tmp_path_factory.mktemp("lab")
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("RIG_STATE_DIR", os.fspath(lab / "state"))
-        status, answer = run_rig("friction", "run", "--sim", "--yes", "--trials", 1, "--json", cwd=lab)
+        status, answer = run_rig(*simulated("friction", "--yes", "--json"), cwd=lab)
     assert status == 0, answer
     return lab, answer
 

@@ -24,6 +24,10 @@ class Answer:
     simulator: dict[str, Any] | None = None
     replay: dict[str, Any] | None = None
 
+    def __post_init__(self) -> None:
+        if self.outcome == "interrupted":  # to a script, that is a log with damage at its end
+            self.outcome = "completed"
+
     @property
     def exit_status(self) -> int:
         return _EXIT_STATUS[self.outcome] or int(bool(self.reasons))

@@ -10,9 +10,9 @@ from typing import Any, TypeVar
 
 from rig.cli.answer import Answer
 from rig.cli.keyboard import Keyboard, Screen
+from rig.cli.options import operator_name
 from rig.cli.terminal_front import TerminalFront
 from rig.errors import InputError, RigError
-from rig.runtime.beginning import login_name
 from rig.runtime.bench import bench
 from rig.runtime.hands import NAME, lend_hands
 from rig.runtime.live import LiveRun
@@ -98,7 +98,7 @@ async def conduct(
             "--yes is refused on real hardware: a person must give every answer.",
             "Add --sim, or leave it out.",
         )
-    operator = request.operator or (NAME if request.yes else login_name())
+    operator = operator_name(request.operator or (NAME if request.yes else None))
     async with (
         bench(
             request.kind,

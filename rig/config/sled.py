@@ -86,7 +86,7 @@ class Brake(Section):
 
 
 class Safety(Section):
-    stale_s: Annotated[float, Field(strict=True, ge=0.05, le=1)] = 0.3
+    stale_s: Annotated[float, Field(strict=True, ge=0.05, le=1)] = 0.5
     warning_s: Positive = 3.0
     arm_timeout_s: Annotated[float, Field(strict=True, gt=0, le=600)] = 60.0
     fire_pulse_s: Annotated[float, Field(strict=True, ge=0.05, le=0.5)] = 0.1

@@ -64,7 +64,9 @@ def analyse_file(
         assessment = analyse_friction(recording, config, slip_times_s, dropped)
         from_example &= assessment.figures["mu"] is not None
     warnings = [*recording.warnings, *_config_warnings(kind, from_example, overrides)]
-    return Analysed(config, replace(recording, warnings=tuple(warnings)), assessment)
+    outcome, reasons, damage = read.ending
+    recording = replace(recording, warnings=tuple(warnings))
+    return Analysed(config, recording, assessment, outcome, reasons, damage=damage)
 
 
 def _config(

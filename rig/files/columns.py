@@ -2,13 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from rig.errors import InputError
 from rig.files.names import is_code
 from rig.files.options import Choice
 from rig.files.spelling import fold
 from rig.recording import Channel, Floats, Recording
+from rig.storage.reader import Damage
 
 
 @dataclass(eq=False)
@@ -39,6 +40,14 @@ class FileChannel(Channel):
     untimed: InputError | None = None  # why its times are all NaN
 
 
+class Ending(NamedTuple):
+    """How an exported run ended, so that its export never passes where it did not."""
+
+    outcome: str = "completed"
+    reasons: Sequence[str] = ()
+    damage: Sequence[Damage] = ()
+
+
 @dataclass(frozen=True, eq=False)
 class FileRecording(Recording):
     """Only our own exports fill these in."""
@@ -46,6 +55,7 @@ class FileRecording(Recording):
     kind: str | None = None
     config: dict[str, Any] = field(default_factory=dict)
     dropped: dict[int, str] = field(default_factory=dict)
+    ending: Ending = field(default_factory=Ending)
 
 
 Named = TypeVar("Named", Column, FileChannel)

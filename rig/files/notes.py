@@ -10,10 +10,11 @@ from dataclasses import replace
 from typing import Any
 
 from rig.errors import InputError
-from rig.files.columns import FileChannel, FileRecording
+from rig.files.columns import Ending, FileChannel, FileRecording
 from rig.files.timing import is_about_spacing
 from rig.recording import Mark, Recording, Span
 from rig.roles import AUXILIARY
+from rig.storage.reader import Damage
 
 NOTES_HEADING = "rig notes"
 DATA_SHEET = "Data"
@@ -22,15 +23,17 @@ _LONGEST_TEXT = 2000  # escaped, it still fits a spreadsheet's cell
 
 
 def write_notes(
-    recording: Recording, kind: str, config: Mapping[str, Any], dropped: Mapping[int, str]
+    recording: Recording, kind: str, config: Mapping[str, Any], dropped: Mapping[int, str], ending: Ending
 ) -> list[str]:
-    notes = list(_notes(recording, kind, config, dropped))
+    notes = [*_notes(recording, config, dropped), ["outcome", ending.outcome]]
+    notes += [["reason", text[:_LONGEST_TEXT]] for text in ending.reasons]
+    notes += [["damage", *part] for part in ending.damage]
     first = ["version", NOTES_VERSION, kind, "SIMULATED" if recording.simulated else "measured", len(notes)]
     return [re.sub(r'"(?:\\.|[^"\\])*"', _defused, json.dumps(note)) for note in [first, *notes]]
 
 
 def _notes(
-    recording: Recording, kind: str, config: Mapping[str, Any], dropped: Mapping[int, str]
+    recording: Recording, config: Mapping[str, Any], dropped: Mapping[int, str]
 ) -> Iterator[list[Any]]:
     yield from (["detail", key, text[:_LONGEST_TEXT]] for key, text in recording.details.items())
     for channel in recording.channels:
@@ -91,6 +94,10 @@ def _applied(recording: FileRecording, channels: Sequence[FileChannel], notes: l
     ]
     # A polled sensor's times are uneven by nature, and the notes say where the real gaps are.
     defects = [text for text in recording.warnings if changed or not is_about_spacing(text)]
+    ((outcome,),) = of("outcome")
+    if outcome not in ("completed", "refused", "aborted", "interrupted"):
+        raise ValueError(outcome)
+    damage = [Damage(float(start), end and float(end), str(text)) for start, end, text in of("damage")]
     config: dict[str, Any] = {}
     for section, part in of("config"):
         config[section] = config.get(section, {}) | part if isinstance(part, dict) else part
@@ -112,4 +119,5 @@ def _applied(recording: FileRecording, channels: Sequence[FileChannel], notes: l
         kind=str(kind),
         config=config,
         dropped={int(trial): str(reason) for trial, reason in of("dropped")},
+        ending=Ending(outcome, [str(text) for (text,) in of("reason")], damage),
     )

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from rig import __version__
+from rig.files.columns import Ending
 from rig.files.names import is_time
 from rig.files.notes import write_notes
 from rig.recording import Channel, Floats, Recording
@@ -71,11 +72,8 @@ def pack(analysed: Analysed) -> Parcel:
         for trial in results.get("trials", ())
         if trial["dropped"] is not None
     }
-    caveats = [part.text for part in analysed.damage]
-    if analysed.outcome != "completed":
-        caveats.append(" ".join([f"The run's outcome was {analysed.outcome!r}.", *analysed.reasons]))
-    recording = replace(recording, warnings=(*recording.warnings, *caveats))
-    notes = write_notes(recording, kind, _for_analysis(analysed.config.as_stored()), dropped)
+    ending = Ending(analysed.outcome, analysed.ended_because, analysed.damage)
+    notes = write_notes(recording, kind, _for_analysis(analysed.config.as_stored()), dropped, ending)
     return Parcel(kind, recording.simulated, groups, notes, _facts(analysed), results)
 
 

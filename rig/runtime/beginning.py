@@ -1,7 +1,5 @@
 """What is settled before a run starts, and stands at the head of its log."""
 
-import contextlib
-import getpass
 from dataclasses import asdict, replace
 from datetime import datetime
 
@@ -12,6 +10,7 @@ from rig.config.sled import SledConfig
 from rig.errors import InputError
 from rig.runtime.bench import Bench
 from rig.runtime.lab_memory import governing_mu, upkeep_warnings
+from rig.runtime.upkeep import Upkeep
 from rig.storage.entries import Header
 from rig.storage.history import History
 from rig.supervisor.events import Memory
@@ -20,21 +19,14 @@ from rig.supervisor.facts import Start
 LONGEST_NAME = 200
 
 
-def login_name() -> str:
-    with contextlib.suppress(KeyError, OSError, ImportError):
-        return getpass.getuser()
-    return ""
-
-
 def start_for(config: RigConfig, history: History, patience_s: float = 3.0) -> Start:
     """With what the lab's history adds, but not yet with what the rig remembers."""
     start = Start(datetime.now().date().isoformat(), history.simulated, patience_s)
-    if (
-        isinstance(config, SledConfig)
-        and (governing := governing_mu(config, history)).mu < config.brake.pad_mu
-    ):
-        return replace(start, pad_mu=governing.mu, pad_mu_source=governing.source)
-    return start
+    if not isinstance(config, SledConfig):
+        return start
+    if (governing := governing_mu(config, history)).mu < config.brake.pad_mu:
+        start = replace(start, pad_mu=governing.mu, pad_mu_source=governing.source)
+    return replace(start, brake_unproven=Upkeep(config, history).brake_unproven())
 
 
 def warnings_before(config: RigConfig, history: History) -> list[str]:

@@ -3,6 +3,7 @@
 import asyncio
 import contextlib
 import gc
+import itertools
 from collections.abc import Callable, Coroutine
 from pathlib import Path
 from typing import Any
@@ -26,7 +27,9 @@ from rig.supervisor.sled.conditions import RUN_OUT_S
 from rig.supervisor.sled.states import WHILE_ARMED, State
 
 TICK_S = 0.02
-LOG_HEALTH_TICKS = 5
+AFTER_THE_BEAT_S = 0.001  # drivers that read in batches do so on the beat
+WAITING_BEATS = 2  # to a tick, while the sled waits to be armed, which may take hours
+LOG_HEALTH_TICKS = 10
 IDENTITY_TICKS = 100
 STORING_S = 5.0
 
@@ -154,28 +157,29 @@ class LiveRun:
         try:
             self._capture.feed(entry)
             if self._failure is None:
-                for command in self._director.feed(entry):
-                    self._carry_out(entry.time_s, command)
+                self._carry_out(entry.time_s, self._director.feed(entry))
                 self.display.follow(entry)
                 if self.supervisor.ended:
                     self._over.set()
         except Exception as error:
             self._break_down(error)
 
-    def _carry_out(self, time_s: float, command: events.Command) -> None:
-        note = notes.decision_note(time_s, command)
-        self._writer.append(note)
-        self._capture.feed(note)
-        if isinstance(command, events.SetOutputs) and self._switchboard:
-            self._switchboard.want(command.on)
-        elif isinstance(command, events.Remember):
-            self._to_store.put_nowait(command.memory)
-        elif isinstance(command, events.Enter):
-            self._intake.guarding = command.state in WHILE_ARMED
-            self.display.entered(command)
-            if command.state == State.FIRING:
-                self._note_the_checks(time_s)
-            self._announce()
+    def _carry_out(self, time_s: float, commands: list[events.Command]) -> None:
+        for command in commands:
+            note = notes.decision_note(time_s, command)
+            self._writer.append(note)
+            self._capture.feed(note)
+            if isinstance(command, events.SetOutputs) and self._switchboard:
+                self._switchboard.want(command.on)
+            elif isinstance(command, events.Remember):
+                self._to_store.put_nowait(command.memory)
+            elif isinstance(command, events.Enter):
+                self._intake.guarding = command.state in WHILE_ARMED
+                self.display.entered(command)
+                if command.state == State.FIRING:
+                    self._note_the_checks(time_s)
+        if commands:
+            self._announce()  # last, so that the outputs are written before any front wakes
 
     def _announce(self) -> None:
         self._news.set()
@@ -212,17 +216,21 @@ class LiveRun:
         self._note(notes.ENDING, {"outcome": outcome, "reasons": reasons})
 
     async def _tick(self) -> None:
-        ticks, writer = 0, self._writer
-        while True:
+        loop, writer = asyncio.get_running_loop(), self._writer
+        due_s = (loop.time() // TICK_S) * TICK_S + AFTER_THE_BEAT_S
+        for ticks in itertools.count():
             self._intake.tick()
             if self._switchboard and self._failure is None:
                 self._switchboard.supervisor_progressed()
             if ticks % LOG_HEALTH_TICKS == 0:
                 health = {"recording": writer.recording, "trouble": writer.trouble}
                 self._note(notes.LOG, {**health, "free_disk_mb": round(writer.free_disk_mb)})
-            if (ticks := ticks + 1) % IDENTITY_TICKS == 0:
+            if ticks % IDENTITY_TICKS == 0:
                 self._intake.repeat_identities()
-            await asyncio.sleep(TICK_S)
+            waiting = self.supervisor.state == State.READY and self.supervisor.facts.stale_s >= 10 * TICK_S
+            missed = max(0, (loop.time() - due_s) // TICK_S)
+            due_s += TICK_S * (missed + (WAITING_BEATS if waiting else 1))
+            await asyncio.sleep(due_s - loop.time())
 
     async def _store(self) -> None:
         state = self.bench.state

@@ -157,7 +157,7 @@ def as_captured(
 
 def _assess_launch(config: SledConfig, recording: Recording, corridor: str | None) -> Assessment:
     assessment = analyse_sled(recording, config, corridor)
-    launched = any(mark[1:] == ("state", State.COASTING) for mark in recording.marks)
+    launched = any(mark.detail in (State.COASTING, State.BRAKING, State.HOLDING) for mark in recording.marks)
     if launched or assessment.figures["pulse"]["peak_g"] is not None:
         return assessment
     return Assessment(left_out={"pulse": "The recording shows no launch."})  # and so no specimen has passed

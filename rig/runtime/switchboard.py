@@ -12,6 +12,7 @@ from rig.runtime import notes
 from rig.runtime.streaming import problem_of
 
 READ_EVERY_S = 0.02
+IDLE_READS_PER_STALE_TIME = 4  # with every output off, nothing waits on an input
 FEEDS_PER_TIMEOUT = 8
 TRIP_MARGIN = 1.2
 
@@ -81,7 +82,9 @@ class Switchboard:
         if self._progressed and due and not self._wake.is_set():
             self._progressed, self._fed_s = False, self._clock()
             await self._io.feed()
-        timer = asyncio.get_running_loop().call_later(READ_EVERY_S, self._wake.set)
+        idle_s = min(self._config.safety.stale_s, self._io.watchdog_s) / IDLE_READS_PER_STALE_TIME
+        pause_s = READ_EVERY_S if self._written else max(idle_s, READ_EVERY_S)
+        timer = asyncio.get_running_loop().call_later(pause_s, self._wake.set)
         await self._wake.wait()
         timer.cancel()
 

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from rig.config.sled import SledConfig
 from rig.errors import InputError
+from rig.mechanics.sled_parts import pad_wear_mm
 from rig.storage.history import History, Record
 from rig.storage.summary import STOP_FIGURES, RunSummary
 from rig.units import KM_H
@@ -19,7 +20,6 @@ CHANGED_STOP_PCT = 5.0  # about what 0.15 mm more clearance does to the publishe
 CLEARANCE_UNCERTAINTY_MM = 0.05
 _CONDITIONS = ("mass_kg", "speed_km_h", "preload_mm")
 _EARLIEST_JOB = date(2000, 1, 1)
-_JOULES_IN_KWH = 3.6e6
 
 Figures = Mapping[str, float]
 
@@ -70,7 +70,7 @@ class Upkeep:
         texts = (
             ("bleed", self._bleeding_is_old(today)),
             ("bleed", self._stop_changed(stops)),
-            ("bleed", self._leak_found() or self._last_launch_was_unsound()),
+            ("bleed", self._leak_found() or self.brake_unproven() or self._last_launch_leaked()),
             ("adjust", self._adjustment_follows() or self._clearance_is_wide()),
         )
         return [Due(job, f"{text} Record it with {self.command(job)}.") for job, text in texts if text]
@@ -106,18 +106,20 @@ class Upkeep:
         found = "no pressure" if test.data["no_brake"] else "a leak"
         return f"The standing test of {test.made_at.date()} found {found}: mend it, then bleed."
 
-    def _last_launch_was_unsound(self) -> str | None:
+    def brake_unproven(self) -> str | None:
+        """Refuses the next launch."""
         stops = self.stops_since("bleed", BRAKE_TEST)
-        if not stops:
+        if not stops or "plateau_pressure_mpa" in stops[-1].figures:
             return None
-        last = stops[-1]
-        if "plateau_pressure_mpa" not in last.figures:
-            return (
-                f"No brake pressure was measured in run {last.id}. Do not launch before "
-                f"`rig maintenance brake-test{self._flag}` has passed; mend what it finds, then bleed."
-            )
-        if last.figures.get("leak_pct_s", 0) > self._brake.max_leak_pct_s:
-            return f"The brake leaked in run {last.id}: mend it, then bleed."
+        return (
+            f"No brake pressure was measured in run {stops[-1].id}. Do not launch before "
+            f"`rig maintenance brake-test{self._flag}` has passed; mend what it finds, then bleed."
+        )
+
+    def _last_launch_leaked(self) -> str | None:
+        stops = self.stops_since("bleed", BRAKE_TEST)
+        if stops and stops[-1].figures.get("leak_pct_s", 0) > self._brake.max_leak_pct_s:
+            return f"The brake leaked in run {stops[-1].id}: mend it, then bleed."
         return None
 
     def _adjustment_follows(self) -> str | None:
@@ -147,7 +149,7 @@ class Upkeep:
     def wear_mm(self, job: str) -> float:
         """What each pad has lost since the job, from the energy of the stops."""
         energy_j = sum(_energy_j(stop.figures) for stop in self.stops_since(job))
-        return self._brake.wear_mm3_kwh * energy_j / _JOULES_IN_KWH / self._brake.pad_area_mm2
+        return pad_wear_mm(energy_j, self._brake.wear_mm3_kwh, self._brake.pad_area_mm2)
 
     def fade_pct(self, key: str) -> float | None:
         """How far the last stop's figure is below that of these pads' first in the same conditions."""

@@ -22,6 +22,7 @@ class Start:
     patience_s: float = 3.0  # how long the checks may fail before the rig refuses
     pad_mu: float | None = None  # a measured friction, where it is below the configured one
     pad_mu_source: str = ""
+    brake_unproven: str | None = None  # why, if the last launch did not show that there is a brake
     memory: str = Memory.IDLE
     lockout_left_s: float = 0.0
 

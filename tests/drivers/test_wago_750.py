@@ -31,7 +31,7 @@ async def wago():
 
 
 def test_the_example_config_is_accepted():
-    assert Wago750(WagoSettings(**sled_config().devices["io"].settings()), "0123", "012").watchdog_s == 0.5
+    assert Wago750(WagoSettings(**sled_config().devices["io"].settings()), "0123", "012").watchdog_s == 1
 
 
 def test_a_time_out_that_it_cannot_keep_is_refused():

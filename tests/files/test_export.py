@@ -74,8 +74,10 @@ def test_a_friction_series_reads_back(series, tmp_path, name):
 def test_an_export_tells_of_an_abort_a_corridor_and_lost_rows(sled, tmp_path):
     path = export(aborted(sled), tmp_path, "run.csv")
     path.write_bytes(b"".join(path.read_bytes().splitlines(keepends=True)[:-100]))
-    warnings = " ".join(analyse_file("sled", path).warnings)
-    for words in ("The guard opened.", "--corridor fmvss213", "count of 2500, and the file holds 2400"):
+    back = analyse_file("sled", path)
+    assert (back.outcome, back.reasons[0]) == ("aborted", "The guard opened.")
+    warnings = " ".join(back.warnings)
+    for words in ("--corridor fmvss213", "count of 2500, and the file holds 2400"):
         assert words in warnings
     with pytest.raises(InputError, match="rig sled analyze"):
         analyse_file("friction", path)

@@ -8,7 +8,10 @@ import pytest
 from python_calamine import CalamineWorkbook
 
 from tests.files.runs import assert_same_figures
+from tests.runtime.wired import PATIENT, set_options
 from tests.support import run_rig
+
+pytestmark = pytest.mark.xdist_group("launch")
 
 SPECIMEN = "=2+5; Dětská sedačka"
 TRUE_PAD_MU = 0.43
@@ -18,12 +21,14 @@ def simulated(tmp_path_factory, *arguments):
     folder = tmp_path_factory.mktemp("lab")
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("RIG_STATE_DIR", str(folder / "state"))
-        return run_rig(*arguments, "--sim", "--yes", "--json", cwd=folder)[1]
+        return run_rig(
+            *arguments, "--sim", "--yes", "--json", *set_options(PATIENT[arguments[0]]), cwd=folder
+        )[1]
 
 
 @pytest.fixture(scope="module")
 def launch(tmp_path_factory):
-    settings = ("--set", f"sim.pad_mu={TRUE_PAD_MU}", "--set", "safety.warning_s=0.5")
+    settings = ("--set", f"sim.pad_mu={TRUE_PAD_MU}")
     answer = simulated(tmp_path_factory, "sled", "run", "--specimen", SPECIMEN, *settings)
     assert answer["outcome"] == "completed", answer
     return answer

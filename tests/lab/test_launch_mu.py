@@ -5,6 +5,7 @@ import shutil
 
 import pytest
 
+from rig.runtime.beginning import start_for
 from rig.runtime.lab_memory import governing_mu, lining_series
 from rig.runtime.upkeep import Upkeep
 from rig.storage.history import History
@@ -91,3 +92,11 @@ def test_a_poor_series_refuses_a_launch_which_stays_out_of_the_real_history(tmp_
     assert any(series.name in reason for reason in answer["reasons"])
     assert [len(History(logs, simulated).runs("sled")) for simulated in (True, False)] == [1, 0]
     assert not (logs / "history.sqlite").exists()
+
+
+def test_a_launch_with_no_brake_refuses_the_next_until_it_is_mended(tmp_path):
+    history = History(tmp_path, False)
+    stop = add_stop(tmp_path, 2, plateau_pressure_mpa=None, pad_mu=None)
+    assert stop.name in start_for(sled_config(), history).brake_unproven
+    history.add("bleed", "Operator A", {"note": ""}, ago(1))
+    assert start_for(sled_config(), history).brake_unproven is None

@@ -20,6 +20,7 @@ from rig.report import write_report
 from rig.report.plotting import draw_channel
 from rig.runtime.runs import Analysed
 from tests.report.reports import Pdf, as_run, printed, series, session
+from tests.runtime.wired import simulated
 from tests.support import friction_config, program, run_rig
 
 A4_PT = (595.3, 841.9)
@@ -113,7 +114,7 @@ def test_importing_the_package_loads_nothing_heavy():
 
 
 def test_the_command_reports_on_a_recorded_run(rig, tmp_path):
-    _, made = run_rig("friction", "run", "--sim", "--yes", "--trials", 1, "--json", cwd=tmp_path)
+    _, made = run_rig(*simulated("friction", "--yes", "--json"), cwd=tmp_path)
     folder = Path(made["run"])
     (log,) = folder.glob("*.mcap")
     checksum = f"Log SHA-256 {hashlib.sha256(log.read_bytes()).hexdigest()}"

@@ -7,7 +7,7 @@ import time
 
 import pytest
 
-from rig.runtime.live import TICK_S
+from rig.runtime.live import TICK_S, WAITING_BEATS
 from rig.runtime.runs import load_run
 from rig.storage.writer import WRITE_EVERY_S
 from tests.runtime.wired import answer_of, arm, lab, last_run, process, read_until, simulated, type_line
@@ -106,4 +106,4 @@ def test_a_run_killed_at_any_instant_opens_as_far_as_it_goes(seed, tmp_path, rig
 
 def test_no_sample_is_held_back_for_as_long_as_100_ms():
     """A kill loses only what the operating system has not been given. `make bench` measures it."""
-    assert TICK_S + WRITE_EVERY_S <= 0.05
+    assert WAITING_BEATS * TICK_S + WRITE_EVERY_S < 0.1

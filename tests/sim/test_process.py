@@ -61,7 +61,7 @@ async def test_the_configured_address_is_replaced_and_never_opened():
         with pytest.raises(BlockingIOError):
             real.accept()
     assert wired.devices["io"].address not in ("", address)
-    assert wired.devices["io"].settings()["watchdog_s"] == 0.5
+    assert wired.devices["io"].settings()["watchdog_s"] == 1
     assert config.devices["io"].address == address
     assert has_ended(process)
 

@@ -15,7 +15,12 @@ from tests.support import sled_config
 STALE_S = 0.3
 RESIDUAL_PA = 0.3e6
 LOCKOUT_S = 2.0
-_QUICK = {"safety.warning_s": 0.2, "safety.hold_s": 0.5, "safety.lockout_s": LOCKOUT_S}
+_QUICK = {
+    "safety.warning_s": 0.2,
+    "safety.hold_s": 0.5,
+    "safety.stale_s": STALE_S,
+    "safety.lockout_s": LOCKOUT_S,
+}
 CONFIGS = [sled_config(_QUICK), sled_config(_QUICK | {"outputs.release": {"device": "io", "port": "3"}})]
 CHANNELS = list(CONFIGS[0].channels)
 STATES = ["ready", "warning", "armed", "committing", "firing", "braking", "releasing", "completed"]

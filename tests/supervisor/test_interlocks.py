@@ -9,7 +9,7 @@ from rig.supervisor.sled import interlocks
 from tests.supervisor.world import World
 from tests.support import sled_config
 
-CONFIG = sled_config({"safety.warning_s": 0.2})
+CONFIG = sled_config({"safety.warning_s": 0.2, "safety.stale_s": 0.3})
 
 # What breaks it, and a word that the operator must be told.
 BREAKAGES = {
@@ -42,7 +42,8 @@ SETTINGS = {
 
 def broken_world(name, state="armed"):
     """Broken in that state, with an operator who presses on regardless."""
-    world = World(sled_config(SETTINGS[name][0]) if name in SETTINGS else CONFIG)
+    start = {"brake_unproven": "No pressure came last time."} if name == "brake" else {}
+    world = World(sled_config(SETTINGS[name][0]) if name in SETTINGS else CONFIG, **start)
     if name == "zero":
         world.values["lap_belt"] = 401.0
     elif name in BREAKAGES:
@@ -69,7 +70,7 @@ def test_a_sound_rig_fires():
 
 
 def test_every_interlock_has_its_breakage():
-    assert sorted(NAMES) == sorted([*BREAKAGES, *SETTINGS, "zero"])
+    assert sorted(NAMES) == sorted([*BREAKAGES, *SETTINGS, "zero", "brake"])
 
 
 @pytest.mark.parametrize("name", NAMES)

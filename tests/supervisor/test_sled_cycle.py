@@ -4,7 +4,7 @@ from rig.supervisor import events
 from tests.supervisor.world import World
 from tests.support import sled_config
 
-CONFIG = sled_config({"safety.warning_s": 0.2})
+CONFIG = sled_config({"safety.warning_s": 0.2, "safety.stale_s": 0.3})
 WITH_ACTUATOR = sled_config({"safety.warning_s": 0.2, "outputs.release": {"device": "io", "port": "3"}})
 
 

@@ -59,8 +59,7 @@ def _pace(speed: str) -> float:
 
 def _answer(replayed: "Replayed") -> Answer:
     run, differences = replayed.run, replayed.differences
-    outcome = "completed" if run.outcome == "interrupted" else run.outcome
-    answer = Answer(outcome, run.results, run.reasons, run.warnings, run.folder, run.recording.simulated)
+    answer = Answer(run.outcome, run.results, run.reasons, run.warnings, run.folder, run.recording.simulated)
     answer.replay = {
         "recorded_outcome": run.outcome,
         "identical": not differences,

@@ -135,6 +135,7 @@ FIXED: list[Interlock[SledFacts]] = [
     Interlock("preload", "Preload and pressure within the brake's limits", too_much_pressure),
     Interlock("stroke", "Trigger cylinder does not bottom out", bottoms_out),
     Interlock("stop", "Predicted stop fits the track", stop_too_long),
+    Interlock("brake", "The last launch showed a brake", lambda facts: facts.start.brake_unproven),
     Interlock("calibration", "Calibrations in date", sensor_checks.calibration_overdue),
 ]
 
