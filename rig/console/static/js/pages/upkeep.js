@@ -84,7 +84,6 @@ function trend(stops, key, title, unit) {
     line: { color: COLOURS[0], width: 1.4 },
   };
   draw(area, [points], {
-    margin: { l: 52, r: 14, t: 10, b: 44 },
     xaxis: { title: { text: "Stop, oldest first" }, dtick: Math.ceil(stops.length / 8), fixedrange: true },
     yaxis: { title: { text: unit }, range: known.length ? [low - spare, high + spare] : [0, 1], fixedrange: true },
   });

@@ -35,7 +35,7 @@ export function conditions() {
       height: 70 + 42 * series.length,
       margin: { l: 20, r: 14, t: 8, b: 44 },
       xaxis: { title: { text: "Static μ, with its 95 % interval" }, fixedrange: true },
-      yaxis: { type: "category", range: [series.length - 0.5, -0.5], fixedrange: true },
+      yaxis: { type: "category", automargin: true, range: [series.length - 0.5, -0.5], fixedrange: true },
     });
   }
   return { element, load: (lining) => answer(get("/page/conditions", { lining })) };

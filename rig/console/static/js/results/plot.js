@@ -4,14 +4,13 @@ import { get, latest, unpack } from "../api.js";
 import { h } from "../dom.js";
 import { placeOf } from "../live/traces.js";
 import { toast } from "../parts.js";
-import { asText, COLOURS, DASHES, draw, forgetRemovedPlots, plotCard } from "./plotly.js";
+import { legend, lookOf } from "./legend.js";
+import { asText, draw, forgetRemovedPlots, plotCard } from "./plotly.js";
 
 const MOST_DOTS = 150;
 const MOST_MARKS = 20;
-const STYLES = {
-  limit: { color: "rgba(179, 38, 30, 0.35)", width: 3 },
-  predicted: { color: "#78838f", dash: "dot", width: 1.8 },
-};
+const MARK = { color: "#b35600", width: 1, dash: "dot" };
+const MARK_LABEL = { yref: "paper", y: 1, xanchor: "left", yanchor: "top", showarrow: false, font: { color: MARK.color, size: 11 } };
 // The buttons: each shifts and scales the span, in shares of its width.
 const MOVES = [
   ["←", "Earlier", -0.4, 1],
@@ -25,6 +24,7 @@ export function plot(first, source) {
   const tool = (sign, label, onclick) => h("button", { type: "button", "aria-label": label, title: label, onclick }, sign);
   const tools = MOVES.map(([sign, label, shift, scale]) => tool(sign, label, () => move(shift, scale)));
   const { area, element } = plotCard(first.title, h(".tools", tools, tool("↺", "Reset the view", reset)));
+  area.before(legend(first.lines));
   let [shown, range, heights] = [first, first.focus, null];
 
   const refine = latest((finer) => {
@@ -36,10 +36,9 @@ export function plot(first, source) {
     const lines = shown.lines.map((line) => ({ ...line, ...unpack(line) }));
     range ??= [Math.min(...lines.map(({ x }) => x[0] ?? 0)), Math.max(...lines.map(({ x }) => x.at(-1) ?? 1))];
     const marks = shown.marks.slice(-MOST_MARKS).filter(([x]) => range[0] <= x && x <= range[1]);
-    return draw(area, lines.map((line, place) => traceOf(line, place, lines, range)), {
-      xaxis: { title: { text: shown.x_title, standoff: 6 }, range: [...range] },
-      yaxis: { title: { text: asText(shown.unit), standoff: 6 }, range: heights ?? heightsOf(lines, range) },
-      showlegend: true,
+    return draw(area, lines.map((line, place) => traceOf(line, place, range)), {
+      xaxis: { title: { text: shown.x_title }, range: [...range] },
+      yaxis: { title: { text: asText(shown.unit) }, range: heights ?? heightsOf(lines, range) },
       hovermode: "x",
       shapes: marks.map(([x]) => ({ type: "line", x0: x, x1: x, yref: "paper", y0: 0, y1: 1, line: MARK })),
       annotations: marks.map(([x, text]) => ({ x, text, ...MARK_LABEL })),
@@ -76,25 +75,17 @@ export function plot(first, source) {
   return element;
 }
 
-const MARK = { color: "#b35600", width: 1, dash: "dot" };
-const MARK_LABEL = { yref: "paper", y: 1, xanchor: "left", yanchor: "top", showarrow: false, font: { color: MARK.color, size: 11 } };
-
-function traceOf({ label, style, group, x, y }, place, lines, range) {
-  const look = (group ?? place) % COLOURS.length;
+function traceOf(line, place, range) {
+  const { label, style, x, y } = line;
   const fewSamples = style === "measured" && placeOf(x, range[1]) - placeOf(x, range[0]) <= MOST_DOTS;
-  const isLimit = style === "limit";
-  const name = isLimit ? label.replace(/, [^,]*$/, "") : label; // a corridor's lines share one entry
   return {
     x,
     y,
-    name: asText(name),
-    legendgroup: name,
-    legendrank: isLimit ? 2 : 1,
-    showlegend: !isLimit || lines.findIndex((line) => line.label.startsWith(name)) === place,
+    name: asText(label),
     mode: fewSamples ? "lines+markers" : "lines",
-    line: STYLES[style] ?? { color: COLOURS[look], dash: DASHES[look], width: 1.6 },
+    line: lookOf(line, place),
     marker: { size: 5 },
-    hoverinfo: isLimit ? "skip" : "x+y",
+    hoverinfo: style === "limit" ? "skip" : "x+y",
   };
 }
 

@@ -3,8 +3,7 @@
 import { h } from "../dom.js";
 
 export const COLOURS = ["#17406b", "#c2610a", "#1c6b3c", "#7a3fa0", "#0e7f8c", "#8a6d00"];
-export const DASHES = ["solid", "dash", "dot", "dashdot", "longdash", "longdashdot"];
-const AXIS = { gridcolor: "#e9edf1", linecolor: "#a9b3bf", zerolinecolor: "#d5dbe2", automargin: true };
+const AXIS = { gridcolor: "#e9edf1", linecolor: "#a9b3bf", zerolinecolor: "#d5dbe2" };
 const CONFIG = {
   responsive: true,
   showTips: false,
@@ -24,8 +23,8 @@ export const asText = (text) => text.replaceAll("&", "&amp;").replaceAll("<", "&
 export function draw(area, data, { xaxis, yaxis, ...more }) {
   const layout = {
     font: { family: getComputedStyle(document.body).fontFamily, size: 12, color: "#566270" },
-    margin: { l: 52, r: 14, t: 30, b: 44 },
-    legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom", font: { size: 11 } },
+    margin: { l: 62, r: 14, t: 8, b: 46 },
+    showlegend: false,
     xaxis: { ...AXIS, ...xaxis },
     yaxis: { ...AXIS, ...yaxis },
     ...more,
@@ -42,7 +41,7 @@ export function draw(area, data, { xaxis, yaxis, ...more }) {
 
 // The first plot takes several times as long as any later one, and that must not be a launch's.
 const rehearsal = document.body.appendChild(h(".rehearsal", { "aria-hidden": "true" }));
-draw(rehearsal, [{ x: [0, 1], y: [0, 1] }], { showlegend: true, annotations: [{ text: "0" }], shapes: [{}] }).then(() => {
+draw(rehearsal, [{ x: [0, 1], y: [0, 1] }], { annotations: [{ text: "0" }], shapes: [{}] }).then(() => {
   rehearsal.remove();
   forgetRemovedPlots();
 });

@@ -1,0 +1,20 @@
+import pytest
+
+from tests.console.served import TRAINING, Served, Tab
+
+
+@pytest.fixture(scope="package")
+def _training(tmp_path_factory):
+    with Served(tmp_path_factory.mktemp("training"), *TRAINING, recorded=True) as served:
+        yield served
+
+
+@pytest.fixture
+def training(_training):
+    """One simulated console for many tests, with a run of each rig in its logs. Each finds it at rest."""
+    yield _training
+    _training.http.post("/api/abort")
+    if not _training.at_rest()["training"]["hands"]:
+        with Tab(_training) as tab:
+            tab.send("simulate", what="hands", on=True)
+    (_training.logs / ".simulated-sled.json").unlink(missing_ok=True)

@@ -1,0 +1,119 @@
+"""The options, the workers, and a run that no disk would take."""
+
+import asyncio
+import contextlib
+import functools
+import os
+import shutil
+import socket
+import tempfile
+from pathlib import Path
+
+import pytest
+
+from rig.config.loading import EXAMPLES, parse_overrides
+from rig.console import desk as desk_module
+from rig.console.desk import Desk
+from rig.console.messages import Start
+from rig.console.settings import settle
+from rig.console.workers import Worker
+from rig.errors import InputError, RefusedError, RigError
+from rig.runtime.live import LiveRun
+from rig.runtime.runs import load_run
+from tests.console.served import PATIENCE_S, TRAINING
+from tests.storage.logs import FaultyDisk
+from tests.support import eventually
+
+ORDER = Start(type="start", operator="Operator A", test={"kind": "sled"})
+
+
+async def test_each_key_and_fault_goes_to_the_rig_that_knows_it(tmp_path):
+    sled = {"sled.mass_kg": 500, "sim.pad_mu": 0.3, "devices.io.watchdog_s": 1}
+    stand, both = {"sim.lining_mu": 0.3}, {"lab.name": "Lab"}
+    settings = await settle(None, sled | stand | both, tmp_path, True, 1, ["misfire", "no-slip"])
+    assert {kind: (rig.overrides, rig.faults) for kind, rig in settings.rigs.items()} == {
+        "sled": (sled | both, ["misfire"]),
+        "friction": (stand | both, ["no-slip"]),
+    }
+
+
+async def test_one_rigs_config_brings_the_others_from_beside_it(tmp_path):
+    for name in ("sled.toml", "friction.toml"):
+        shutil.copy(EXAMPLES / name, tmp_path)
+    stand = (tmp_path / "friction.toml").rename(tmp_path / "stand-2.toml")
+    settings = await settle(stand, {}, tmp_path, False, None, ())
+    assert [rig.file for rig in settings.rigs.values()] == [tmp_path / "sled.toml", stand]
+
+
+@pytest.mark.parametrize(
+    ("options", "said"),
+    [
+        (["--set", "sled.mas_kg=1"], "mass_kg"),
+        (["--set", "nothing=1"], "nothing"),
+        (["--config", "absent.toml"], "cannot be read"),
+        (["--fault", "misfire"], "simulated hardware only"),
+        (["--sim", "--fault", "gremlins"], "Use one of: screw-out"),
+    ],
+)
+def test_a_mistaken_option_is_named(rig, options, said):
+    status, answer = rig("serve", "--port", 0, "--json", *options)
+    assert status == 2
+    assert said in answer["reasons"][0]
+
+
+def test_a_port_that_is_taken_is_named(rig):
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        status, said = rig("serve", "--port", port := taken.getsockname()[1])
+    assert status == 2
+    assert f"cannot listen on port {port}" in said
+
+
+async def test_the_example_config_starts_no_real_run(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    desk = Desk(await settle(None, {}, tmp_path, False, None, ()), None, print)
+    desk.start(ORDER)
+    await eventually(lambda: not desk.busy)
+    assert (desk.state()["state"], desk.run) == ("refused", None)
+    assert "never driven from the packaged example" in desk.state()["reasons"][0]
+
+
+async def test_a_worker_has_a_lower_priority_and_comes_back_after_dying():
+    with contextlib.closing(Worker()) as worker:
+        assert await worker.do(os.nice, 0) == min(19, os.nice(0) + 10)
+        first = await worker.do(os.getpid)
+        with pytest.raises(RigError, match="ZeroDivisionError"):
+            await worker.do(divmod, 1, 0)
+        with pytest.raises(RigError, match="Try again"):
+            await worker.do(os._exit, 1)
+        assert await worker.do(os.getpid) not in (first, os.getpid())
+
+
+async def test_a_run_that_no_disk_took_is_held_until_it_is_saved(tmp_path, monkeypatch):
+    disk, no_folder = FaultyDisk(), tmp_path / "a file"
+    no_folder.touch()
+    monkeypatch.setattr(desk_module, "LiveRun", functools.partial(LiveRun, disk=disk))
+    monkeypatch.setattr(desk_module, "keep_report", print)  # it is tested elsewhere, and slow
+    monkeypatch.setattr(Path, "home", lambda: no_folder)
+    monkeypatch.setattr(tempfile, "gettempdir", lambda: str(no_folder))
+    overrides = parse_overrides(word.removeprefix("--set=") for word in TRAINING if word.startswith("--set"))
+    with contextlib.closing(Worker()) as worker:
+        desk = Desk(await settle(None, overrides, tmp_path / "logs", True, 1, ()), worker, print)
+        desk.start(ORDER)
+        try:
+            for state, action in (("ready", "arm"), ("armed", "fire")):
+                await eventually(lambda state=state: desk.state()["state"] == state, PATIENCE_S)
+                desk.run.act(action)
+            await eventually(lambda: "firing" in [one.state for one in desk.run.display.entered_states])
+            disk.room = 0
+            await eventually(lambda: not desk.busy, PATIENCE_S)
+            assert desk.state()["unsaved"]
+            with pytest.raises(RefusedError, match="Save it first"):
+                desk.start(ORDER)
+            with pytest.raises(InputError, match="still in memory"):
+                await desk.save(no_folder)
+            await desk.save(tmp_path / "stick")
+            assert not desk.state()["unsaved"]
+        finally:
+            await desk.close("The test is over.")
+    saved = await asyncio.to_thread(load_run, tmp_path / "stick" / desk.run.folder.name)
+    assert saved.results["pulse"]["delta_v_m_s"] == pytest.approx(46.5 / 3.6, rel=0.02)
