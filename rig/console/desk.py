@@ -97,6 +97,7 @@ class Desk:
         warnings = [*state["warnings"], *self._telemetry.warnings, *self._notices]
         return state | {
             "busy": self.busy,
+            "reasons": [for_the_console(text) for text in state["reasons"]],
             "warnings": [for_the_console(text) for text in warnings],
             "results_made": self._results_made,
             "unsaved": self.unsaved,

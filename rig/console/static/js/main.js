@@ -48,10 +48,10 @@ function update() {
   const { rig, frozen } = live;
   if (!rig) return;
   const own = PAGE_OF[rig.kind] ?? "sled";
-  const words = frozen ? "No live data" : rig.busy ? `${capitalised(own)}: ${rig.headline}` : "Idle";
+  const words = frozen ? "No live data" : rig.kind ? `${capitalised(own)}: ${rig.headline}` : "Idle";
   setText(status, words);
   status.hash = `#/${own}`;
-  status.dataset.tone = frozen ? "bad" : rig.busy ? toneOf(rig) : "plain";
+  status.dataset.tone = frozen ? "bad" : toneOf(rig);
   if (!document.title.startsWith(`${words} ·`)) document.title = `${words} · Rig console`;
   document.getElementById("simulated").hidden = !rig.simulated;
   document.body.classList.toggle("frozen", frozen);

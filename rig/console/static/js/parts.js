@@ -11,8 +11,13 @@ export const withCode = (text) => text.split("`").map((part, place) => (place % 
 export const card = (title, ...children) => h("section.card", title && h("h2", title), ...children);
 export const badge = (tone, text) => h("span.badge", { "data-tone": tone }, text);
 export const simulatedBadge = () => h("span.badge.simulated", "SIMULATED");
-export const note = (tone, text, heading) => h("li.note", { "data-tone": tone }, heading && h("strong", heading), withCode(text));
-export const notes = (tone, texts) => h("ul.notes", texts.map((text) => note(tone, text)));
+export const note = (tone, text, heading) =>
+  h("li.note", { "data-tone": tone }, heading && h("strong", heading), withCode(text));
+export const notes = (tone, texts) =>
+  h(
+    "ul.notes",
+    texts.map((text) => note(tone, text)),
+  );
 export const field = (label, control) => h("label.field", label, control);
 export const button = (label, onclick, style = "") => h(`button${style}`, { type: "button", onclick }, label);
 export const submit = (label) => h("button.primary", { type: "submit" }, label);
@@ -20,12 +25,31 @@ export const textInput = (name, more) => h("input", { name, maxlength: 200, ...m
 export const numberInput = (name, more) => h("input", { name, type: "number", step: "any", ...more });
 export const options = (choices) => choices.map(([value, label]) => h("option", { value }, label));
 export const select = (name, choices) => h("select", { name }, options(choices));
-export const facts = (rows) => h("dl.facts", rows.map(([label, text]) => [h("dt", label), h("dd", text)]));
+export const facts = (rows) =>
+  h(
+    "dl.facts",
+    rows.map(([label, text]) => [h("dt", label), h("dd", text)]),
+  );
 
 /** A row is a list of cells, or a finished `tr`. */
 export function table(headings, rows, style = "") {
-  const head = headings && h("thead", h("tr", headings.map((text) => h("th", { scope: "col" }, text))));
-  const body = rows.map((row) => (Array.isArray(row) ? h("tr", row.map((cell) => h("td", cell))) : row));
+  const head =
+    headings &&
+    h(
+      "thead",
+      h(
+        "tr",
+        headings.map((text) => h("th", { scope: "col" }, text)),
+      ),
+    );
+  const body = rows.map((row) =>
+    Array.isArray(row)
+      ? h(
+          "tr",
+          row.map((cell) => h("td", cell)),
+        )
+      : row,
+  );
   return h(".scrolls", h(`table${style}`, head, h("tbody", body)));
 }
 
@@ -45,7 +69,10 @@ export function operatorInput() {
 
 export function fixed(value, places, unit = "") {
   if (value == null || Number.isNaN(value)) return "–";
-  const digits = value.toFixed(places).replace(/^-(?=[0.]*$)/, "").replace("-", "−");
+  const digits = value
+    .toFixed(places)
+    .replace(/^-(?=[0.]*$)/, "")
+    .replace("-", "−");
   return `${digits} ${unit}`.trim();
 }
 

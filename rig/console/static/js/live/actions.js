@@ -33,7 +33,10 @@ export function actions(kind) {
     const key = BY_SPACE.includes(one.name) && h("kbd", "Space");
     return { ...one, element: h(`button${one.style}`, attributes, one.label, key) };
   });
-  const element = h(".actions.row", buttons.map((one) => one.element));
+  const element = h(
+    ".actions.row",
+    buttons.map((one) => one.element),
+  );
 
   function update(rig) {
     element.hidden = !rig.offered || rig.finished;

@@ -9,7 +9,11 @@ export function banner(...beside) {
   const element = h("section.banner", { "aria-label": "State" }, h(".sign"), words, beside, gauge);
   const say = onChange((tone, headline, lines) => {
     element.dataset.tone = tone;
-    fill(words, h("h1", headline), lines.filter(Boolean).map((line) => h("p", withCode(line))));
+    fill(
+      words,
+      h("h1", headline),
+      lines.filter(Boolean).map((line) => h("p", withCode(line))),
+    );
   });
 
   /** `figure` is the one that matters in this state, such as the seconds left. */

@@ -3,7 +3,16 @@
 import { fill, h, onChange } from "../dom.js";
 import { note } from "../parts.js";
 
-const CHECKED_IN = ["checking", "zeroing", "ready", "warning", "armed", "unloading", "taring", "reconnecting"];
+const CHECKED_IN = [
+  "checking",
+  "zeroing",
+  "ready",
+  "warning",
+  "armed",
+  "unloading",
+  "taring",
+  "reconnecting",
+];
 
 export function checklist() {
   const element = h("section.card.live");

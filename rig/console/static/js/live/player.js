@@ -9,8 +9,17 @@ const LONGEST_STEP_S = 0.25; // a hidden tab waits where it is
 /** Calls `show(timeS, speed)` whenever either changes, for as long as it is on the page. */
 export function player(startS, endS, show) {
   const play = button("Play", () => setPlaying(!playing), ".primary.play");
-  const speed = select("speed", SPEEDS.map((factor) => [factor, `${factor} ×`]));
-  const scrubber = h("input.grow", { type: "range", min: startS, max: endS, step: "any", "aria-label": "Time" });
+  const speed = select(
+    "speed",
+    SPEEDS.map((factor) => [factor, `${factor} ×`]),
+  );
+  const scrubber = h("input.grow", {
+    type: "range",
+    min: startS,
+    max: endS,
+    step: "any",
+    "aria-label": "Time",
+  });
   const clock = h(".clock");
   const element = h(".row", play, speed, scrubber, clock);
   let [timeS, playing, lastMs, shown] = [startS, false, null, null];

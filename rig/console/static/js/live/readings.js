@@ -10,7 +10,12 @@ export function readings(roles, below) {
   let strips = [];
   const build = onChange((channels) => {
     strips = channels.map(({ role, label, unit }) => ({ role, ...strip(role, label, unit) }));
-    fill(element, h("h2", "Live"), strips.map((one) => one.element), below);
+    fill(
+      element,
+      h("h2", "Live"),
+      strips.map((one) => one.element),
+      below,
+    );
   });
 
   function update(rig, marks) {
@@ -20,7 +25,8 @@ export function readings(roles, below) {
     build(roles.filter((role) => byRole.has(role)).map((role) => ({ ...byRole.get(role), value: null })));
     element.classList.toggle("ended", rig.finished);
     const toS = Math.max(rig.time_s, WINDOW_S);
-    for (const { role, update } of strips) update(asShown(role, byRole.get(role).value), traces.get(role), toS - WINDOW_S, toS, marks);
+    for (const { role, update } of strips)
+      update(asShown(role, byRole.get(role).value), traces.get(role), toS - WINDOW_S, toS, marks);
   }
   return { element, update };
 }

@@ -29,7 +29,12 @@ export function rigPage(own) {
     training.element,
   );
 
-  const warn = onChange((texts) => fill(warnings, texts.map((text) => note("doubt", text))));
+  const warn = onChange((texts) =>
+    fill(
+      warnings,
+      texts.map((text) => note("doubt", text)),
+    ),
+  );
   const introduce = onChange((...texts) => {
     const rows = ["Run", "Operator", "Specimen"].map((label, place) => [label, texts[place]]);
     fill(particulars, h("h2", "This test"), facts(rows.filter(([, text]) => text)));
@@ -60,16 +65,28 @@ function wording(rig, plan) {
     return { tone: "bad", headline: "No live data", lines: [last], figure: `${live.frozenS} s` };
   }
   if (rig.state === "idle") {
-    const other = live.rig.busy && `The ${PAGE_OF[live.rig.kind]} is running, and a console runs one test at a time.`;
-    if (plan?.cannot) return { tone: "doubt", headline: "No test can start", lines: ["The form below says why. Runs and files can still be opened."] };
+    const other =
+      live.rig.busy && `The ${PAGE_OF[live.rig.kind]} is running, and a console runs one test at a time.`;
+    if (plan?.cannot)
+      return {
+        tone: "doubt",
+        headline: "No test can start",
+        lines: ["The form below says why. Runs and files can still be opened."],
+      };
     return { tone: "plain", headline: "Idle", lines: [other || "Fill in the next test, and start it."] };
   }
   const tone = toneOf(rig);
-  if (isHeldUp(rig)) return { tone, headline: "Not ready", lines: [rig.checks.find((check) => !check.passed).text] };
+  if (isHeldUp(rig))
+    return { tone, headline: "Not ready", lines: [rig.checks.find((check) => !check.passed).text] };
   if (rig.state === "completed" && rig.reasons.length) {
-    return { tone, headline: "Completed, but failed", lines: [rig.instruction, "The verdict below says why."] };
+    return {
+      tone,
+      headline: "Completed, but failed",
+      lines: [rig.instruction, "The verdict below says why."],
+    };
   }
-  const lastVoid = rig.state === "lifting" && rig.series.last_void != null && `Trial void. ${rig.series.last_void}`;
+  const lastVoid =
+    rig.state === "lifting" && rig.series.last_void != null && `Trial void. ${rig.series.last_void}`;
   const lines = [...rig.reasons.slice(0, 3), lastVoid, rig.instruction];
   return { tone, headline: rig.headline, lines, figure: figureOf(rig) };
 }
@@ -82,8 +99,16 @@ function figureOf(rig) {
 }
 
 function rescueCard() {
-  const advice = "The run is in memory only, and is lost if the console ends. Plug in a USB stick or free some space.";
-  const folder = field("A folder on the rig's computer", textInput("folder", { required: true, maxlength: 1000 }));
+  const advice =
+    "The run is in memory only, and is lost if the console ends. Plug in a USB stick or free some space.";
+  const folder = field(
+    "A folder on the rig's computer",
+    textInput("folder", { required: true, maxlength: 1000 }),
+  );
   const save = (values) => send({ type: "save", ...values });
-  return card("Not saved", notes("bad", [advice]), form(".row.fields", save, h(".grow", folder), submit("Save the run")));
+  return card(
+    "Not saved",
+    notes("bad", [advice]),
+    form(".row.fields", save, h(".grow", folder), submit("Save the run")),
+  );
 }

@@ -16,7 +16,15 @@ export function setup(own) {
   const start = submit(own.start);
   const remarks = h("ul.notes");
   const specimen = field("Specimen", textInput("specimen"));
-  const sheet = form(".stack", begin, field("Operator", operatorInput()), specimen, own.fields, start, remarks);
+  const sheet = form(
+    ".stack",
+    begin,
+    field("Operator", operatorInput()),
+    specimen,
+    own.fields,
+    start,
+    remarks,
+  );
   const self = { element: h("section.card", h("h2", "Next test"), sheet), plan: null, update };
   const values = () => Object.fromEntries(new FormData(sheet));
   const test = () => ({ kind: own.kind, ...own.test(values()) });
@@ -60,7 +68,8 @@ export function setup(own) {
   function update(rig) {
     self.element.hidden = Boolean(rig.busy);
     own.fields.inert = !isFilledIn; // or the config's figures would overwrite what is being typed
-    start.disabled = live.frozen || live.rig.busy || live.rig.unsaved || !self.plan || Boolean(self.plan.cannot);
+    start.disabled =
+      live.frozen || live.rig.busy || live.rig.unsaved || !self.plan || Boolean(self.plan.cannot);
     // Each run may change the history that the next prediction rests on.
     const moment = live.frozen ? null : live.rig.busy ? (plannedFor ?? "busy") : `after ${live.rig.run}`;
     if (moment && moment !== plannedFor) replan();

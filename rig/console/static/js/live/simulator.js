@@ -17,7 +17,13 @@ export function simulator() {
   const inject = button("Inject the fault", () => simulate("fault", fault.value));
   const tick = h("label.tick", hands, "Do the manual steps for me");
   const duringRun = [fault, inject, description, injected];
-  const element = h("details.dock", { open: true }, h("summary", "Simulator"), steps, h(".row", tick, duringRun));
+  const element = h(
+    "details.dock",
+    { open: true },
+    h("summary", "Simulator"),
+    steps,
+    h(".row", tick, duringRun),
+  );
   let faults = {};
 
   function describe() {
@@ -29,13 +35,20 @@ export function simulator() {
     fill(fault, options(Object.keys(faults).map((name) => [name, name])));
     describe();
     const step = ([name, title]) =>
-      h("button", { type: "button", title, value: name, onclick: () => simulate("step", name) }, inWords(name));
+      h(
+        "button",
+        { type: "button", title, value: name, onclick: () => simulate("step", name) },
+        inWords(name),
+      );
     fill(steps, Object.entries(choices.steps).map(step));
   }, toast);
   const load = onChange((run) => run && offer(get("/page/simulator")));
   const showHands = onChange((on) => (hands.checked = on));
   const showFaults = onChange((names) => {
-    fill(injected, names.map((name) => [button(`Clear ${name}`, () => simulate("fault", name, false), ".primary"), " "]));
+    fill(
+      injected,
+      names.map((name) => [button(`Clear ${name}`, () => simulate("fault", name, false), ".primary"), " "]),
+    );
   });
 
   function update(rig) {

@@ -9,7 +9,16 @@ const TONES = {
   danger: ["warning", "armed", "committing", "firing", "fired", "coasting", "braking", "running-out"],
   bad: ["aborted", "refused", "locked-out"],
   doubt: ["void", "reconnecting", "holding"],
-  asks: ["releasing", "returning", "resetting", "unloading", "tightening", "loading", "slackening", "lifting"],
+  asks: [
+    "releasing",
+    "returning",
+    "resetting",
+    "unloading",
+    "tightening",
+    "loading",
+    "slackening",
+    "lifting",
+  ],
 };
 
 const STAGES = {
@@ -46,7 +55,8 @@ export function stages(kind) {
   const all = Object.entries(STAGES[kind]);
   const update = onChange((state) => {
     const now = state === "completed" ? all.length : all.findIndex(([, states]) => states.includes(state));
-    const stage = ([name], place) => h(place < now ? "li.done" : "li", { "aria-current": place === now && "step" }, name);
+    const stage = ([name], place) =>
+      h(place < now ? "li.done" : "li", { "aria-current": place === now && "step" }, name);
     fill(element, all.map(stage));
   });
   return { element, update };

@@ -14,7 +14,11 @@ export function strip(role, label, unit) {
   const [value, shownUnit] = [h("span"), h("small", unit)];
   const reading = h(".reading", { "data-role": role }, value, shownUnit);
   const canvas = h("canvas", { role: "img", "aria-label": `${label} over time` });
-  const element = h(role === "force" ? ".strip.large" : ".strip", h("div", h(".quiet", label), reading), canvas);
+  const element = h(
+    role === "force" ? ".strip.large" : ".strip",
+    h("div", h(".quiet", label), reading),
+    canvas,
+  );
 
   /** `marks` are pairs of a time and a word. */
   function update(now, trace, fromS, toS, marks = []) {
@@ -61,7 +65,8 @@ function draw(canvas, { x, y }, fromS, toS, marks, leastHeight) {
 
 function cleared(canvas, width, height) {
   const [across, down] = [width, height].map((size) => Math.round(size * devicePixelRatio));
-  if (canvas.width !== across || canvas.height !== down) Object.assign(canvas, { width: across, height: down });
+  if (canvas.width !== across || canvas.height !== down)
+    Object.assign(canvas, { width: across, height: down });
   const pen = canvas.getContext("2d");
   pen.setTransform(devicePixelRatio, 0, 0, devicePixelRatio, 0, 0);
   pen.clearRect(0, 0, width, height);
@@ -88,7 +93,11 @@ function scaleOf(values, leastHeight, steps) {
   const step = roundStep(Math.max(high - low, leastHeight) / steps);
   const slack = step / 12; // noise about a round number must not add a whole step
   const spare = Math.max(0, leastHeight - (high - low)) / 2;
-  return [Math.floor((low - spare + slack) / step) * step, Math.ceil((high + spare - slack) / step) * step, step];
+  return [
+    Math.floor((low - spare + slack) / step) * step,
+    Math.ceil((high + spare - slack) / step) * step,
+    step,
+  ];
 }
 
 function roundStep(least) {

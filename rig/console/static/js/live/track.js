@@ -32,9 +32,20 @@ export function track() {
       placed(".zone.bar", 0, barM, h("span", `Bar\n${fixed(barM, 2, "m")}`)),
       placed(".zone.allowed", barM, barM + allowedM, h("span", `Allowed stop\n${fixed(allowedM, 2, "m")}`)),
       allowedM < brakingM &&
-        placed(".zone.reserve", barM + allowedM, lengthM, h("span", `Reserve\n${fixed(brakingM - allowedM, 2, "m")}`)),
+        placed(
+          ".zone.reserve",
+          barM + allowedM,
+          lengthM,
+          h("span", `Reserve\n${fixed(brakingM - allowedM, 2, "m")}`),
+        ),
       h(".buffer"),
-      placed(".flag", barM + (predictedM ?? brakingM), null, { "data-tone": fits ? "good" : "bad" }, predicted),
+      placed(
+        ".flag",
+        barM + (predictedM ?? brakingM),
+        null,
+        { "data-tone": fits ? "good" : "bad" },
+        predicted,
+      ),
       measuredM != null &&
         placed(
           ".flag.measured",

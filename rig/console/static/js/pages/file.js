@@ -10,20 +10,41 @@ import { wholeResults } from "./run.js";
 const NO_CORRIDOR = ["", "None"];
 
 export function filePage(query) {
-  const kind = select("kind", [["sled", "Sled test"], ["friction", "Friction series"]]);
+  const kind = select("kind", [
+    ["sled", "Sled test"],
+    ["friction", "Friction series"],
+  ]);
   const corridor = select("corridor", [NO_CORRIDOR]);
   const ofRig = {
-    sled: [field("Corridor", corridor), h("label.tick", h("input", { type: "checkbox", name: "zero" }), "Zero on the rest")],
-    friction: [field("Slip times, s (--slip-time)", textInput("slip", { placeholder: "From the angle", size: 14 }))],
+    sled: [
+      field("Corridor", corridor),
+      h("label.tick", h("input", { type: "checkbox", name: "zero" }), "Zero on the rest"),
+    ],
+    friction: [
+      field("Slip times, s (--slip-time)", textInput("slip", { placeholder: "From the angle", size: 14 })),
+    ],
   };
   const sheet = form(
     ".row.fields",
     analyse,
     field("Analyse as", kind),
     Object.values(ofRig),
-    h(".grow", field("Columns (--column)", textInput("columns", { placeholder: "By their names, or: time=1:ms; force=2:kN" }))),
+    h(
+      ".grow",
+      field(
+        "Columns (--column)",
+        textInput("columns", { placeholder: "By their names, or: time=1:ms; force=2:kN" }),
+      ),
+    ),
     field("Rate, Hz (--rate)", numberInput("rate", { min: 0 })),
-    field("Decimal mark", select("decimal", [["", "As found"], [".", "Point"], [",", "Comma"]])),
+    field(
+      "Decimal mark",
+      select("decimal", [
+        ["", "As found"],
+        [".", "Point"],
+        [",", "Comma"],
+      ]),
+    ),
     field("Sheet", textInput("sheet", { size: 8 })),
     submit("Analyse"),
   );
@@ -45,10 +66,13 @@ export function filePage(query) {
 
   for (const choice of [kind, corridor]) choice.addEventListener("change", analyse);
   post("/page/plan", { kind: "sled" }).then(
-    (plan) => fill(corridor, options([NO_CORRIDOR, ...Object.keys(plan.corridors).map((name) => [name, name])])),
+    (plan) =>
+      fill(corridor, options([NO_CORRIDOR, ...Object.keys(plan.corridors).map((name) => [name, name])])),
     () => {}, // a config that cannot be read: the analysis says so itself
   );
   kind.value = query.get("kind") ?? "sled";
   analyse();
-  return { element: h(".stack", h(".row", h("h1.grow", query.get("name")), beside), card(null, sheet), page.element) };
+  return {
+    element: h(".stack", h(".row", h("h1.grow", query.get("name")), beside), card(null, sheet), page.element),
+  };
 }

@@ -12,5 +12,11 @@ export function loading(render) {
     fill(element, children);
     forgetRemovedPlots();
   };
-  return { element, load: latest((answer) => show(render(answer)), (problem) => show(notes("bad", [problem]))) };
+  return {
+    element,
+    load: latest(
+      (answer) => show(render(answer)),
+      (problem) => show(notes("bad", [problem])),
+    ),
+  };
 }

@@ -22,7 +22,15 @@ export function overlayPage(query) {
       ...labels.map((label) => figure(run, label)),
     ];
     const compared = table(["Line", "Run", "Specimen", "Verdict", ...labels], overlay.runs.map(row));
-    return [h("h1", "Overlay"), card(null, compared, overlay.differences.map((text) => h("p", text))), plots(overlay, source)];
+    return [
+      h("h1", "Overlay"),
+      card(
+        null,
+        compared,
+        overlay.differences.map((text) => h("p", text)),
+      ),
+      plots(overlay, source),
+    ];
   });
   page.load(get("/page/overlay", source));
   return page;

@@ -48,7 +48,10 @@ function screen(run, film) {
   }
 
   const title = h(".row.grow", h("h1", `Replay of ${run}`), film.simulated && simulatedBadge());
-  const charts = card("Recorded", channels.map((channel) => channel.element));
+  const charts = card(
+    "Recorded",
+    channels.map((channel) => channel.element),
+  );
   return [
     h(".row", title, h("a.button", { href: linkTo("run", run) }, "Open the run")),
     h(
@@ -62,9 +65,17 @@ function screen(run, film) {
 function timeline(lines, seek) {
   const times = lines.map(([timeS]) => timeS);
   const entry = ([timeS, text]) =>
-    h("button", { type: "button", onclick: () => seek(timeS) }, h("time", fixed(timeS, 3, "s")), h("span", text));
+    h(
+      "button",
+      { type: "button", onclick: () => seek(timeS) },
+      h("time", fixed(timeS, 3, "s")),
+      h("span", text),
+    );
   const entries = lines.map(entry);
-  const element = h("ol.timeline", entries.map((one) => h("li", one)));
+  const element = h(
+    "ol.timeline",
+    entries.map((one) => h("li", one)),
+  );
   const reach = onChange((passed) => {
     entries.forEach((one, place) => {
       one.ariaCurrent = place === passed - 1 ? "true" : null;

@@ -2,7 +2,18 @@
 
 import { get, post } from "../api.js";
 import { fill, form, h } from "../dom.js";
-import { button, card, field, moment, notes, operatorInput, simulatedBadge, submit, textInput, toast } from "../parts.js";
+import {
+  button,
+  card,
+  field,
+  moment,
+  notes,
+  operatorInput,
+  simulatedBadge,
+  submit,
+  textInput,
+  toast,
+} from "../parts.js";
 import { channels } from "../results/channels.js";
 import { downloads } from "../results/downloads.js";
 import { criteria, figures, linkTo, plots, trialTable, verdict } from "../results/results.js";
@@ -16,7 +27,8 @@ export function runPage(query) {
     const { operator, specimen, date } = results.details;
     const about = h("p.quiet", [moment(date), operator, specimen].filter(Boolean).join(" · "));
     const title = h(".grow", h(".row", h("h1", results.name), results.simulated && simulatedBadge()), about);
-    const decide = (trial) => results.valid && button(trial.dropped == null ? "Drop" : "Take back", () => ask(trial));
+    const decide = (trial) =>
+      results.valid && button(trial.dropped == null ? "Drop" : "Take back", () => ask(trial));
     return [
       h(".row", title, h("a.button", { href: linkTo("replay", run) }, "Replay"), downloads(source)),
       wholeResults(results, source, decide, decision),
@@ -28,13 +40,24 @@ export function runPage(query) {
     const drop = trial.dropped == null;
     const reason = textInput("reason", { required: true });
     const record = async (typed) => {
-      await post("/page/trial", { trial: trial.number, drop, ...typed }, source).catch((error) => toast(error.message));
+      await post("/page/trial", { trial: trial.number, drop, ...typed }, source).catch((error) =>
+        toast(error.message),
+      );
       fill(decision);
       load();
     };
     const confirm = submit(`${drop ? "Drop" : "Take back"} trial ${trial.number}`);
     const fields = [h(".grow", field("Reason", reason)), field("Operator", operatorInput())];
-    fill(decision, form(".row.fields", record, fields, confirm, button("Cancel", () => fill(decision))));
+    fill(
+      decision,
+      form(
+        ".row.fields",
+        record,
+        fields,
+        confirm,
+        button("Cancel", () => fill(decision)),
+      ),
+    );
     reason.focus();
   }
 

@@ -14,13 +14,26 @@ const kept = { search: "", kind: "" }; // for the way back from a run
 
 export function runsPage() {
   const chosen = new Set();
-  const search = h("input", { type: "search", placeholder: "Date, operator, specimen, lining or outcome", maxlength: 200 });
-  const kind = select("kind", [["", "Both"], ["sled", "Sled"], ["friction", "Stand"]]);
+  const search = h("input", {
+    type: "search",
+    placeholder: "Date, operator, specimen, lining or outcome",
+    maxlength: 200,
+  });
+  const kind = select("kind", [
+    ["", "Both"],
+    ["sled", "Sled"],
+    ["friction", "Stand"],
+  ]);
   const overlay = button("Overlay", () => {
     location.hash = `#/runs/overlay?${new URLSearchParams([...chosen].sort().map((id) => ["run", id]))}`;
   });
   const list = loading(({ runs, found }) => [
-    runs.length > 0 && table(["", "Started", "Rig", "Outcome", "Operator", "Specimen", "Result", "Run"], runs.map(row), ".runs"),
+    runs.length > 0 &&
+      table(
+        ["", "Started", "Rig", "Outcome", "Operator", "Specimen", "Result", "Run"],
+        runs.map(row),
+        ".runs",
+      ),
     h("p.quiet", tally(runs.length, found)),
   ]);
 
@@ -32,7 +45,12 @@ export function runsPage() {
 
   function row(run) {
     const onchange = (event) => choose(run.id, event.target.checked);
-    const tick = h("input", { type: "checkbox", "aria-label": `Overlay ${run.id}`, checked: chosen.has(run.id), onchange });
+    const tick = h("input", {
+      type: "checkbox",
+      "aria-label": `Overlay ${run.id}`,
+      checked: chosen.has(run.id),
+      onchange,
+    });
     const lining = run.kind === "friction" && run.lining && `${run.lining}, ${run.condition}`;
     return [
       h("label.tick", tick),
@@ -65,23 +83,37 @@ export function runsPage() {
 
 function tally(shown, found) {
   if (!found) return "No run is found.";
-  return shown < found ? `The newest ${shown} of ${found} runs. Search for the others.` : `${found} run${found > 1 ? "s" : ""}`;
+  return shown < found
+    ? `The newest ${shown} of ${found} runs. Search for the others.`
+    : `${found} run${found > 1 ? "s" : ""}`;
 }
 
 function mainResult({ mu, peak_g: peak, stop_distance_m: stop }) {
-  const parts = [mu && `μ ${fixed(mu, 3)}`, peak && `peak ${fixed(peak, 1, "g")}`, stop && `stop ${fixed(stop, 2, "m")}`];
+  const parts = [
+    mu && `μ ${fixed(mu, 3)}`,
+    peak && `peak ${fixed(peak, 1, "g")}`,
+    stop && `stop ${fixed(stop, 2, "m")}`,
+  ];
   return parts.filter(Boolean).join(", ");
 }
 
 function dropPlace() {
   const picker = h("input", { type: "file", onchange: () => take(picker.files[0]) });
   const advice = `CSV or text, xlsx, .lvm, TDMS, Parquet or a zipped ISO-MME set, of up to ${LARGEST_MB} MB.`;
-  const place = h("section.card.drop", h(".row", h("p.grow", h("b", "Drop a file here to analyse it. "), h("span.quiet", advice)), h("label.button", "Choose a file", picker)));
+  const place = h(
+    "section.card.drop",
+    h(
+      ".row",
+      h("p.grow", h("b", "Drop a file here to analyse it. "), h("span.quiet", advice)),
+      h("label.button", "Choose a file", picker),
+    ),
+  );
 
   async function take(file) {
     place.classList.remove("over");
     if (!file) return;
-    if (file.size > LARGEST_MB * 1e6) return toast(`The file is over the limit of ${LARGEST_MB} MB. Analyse it in a terminal.`);
+    if (file.size > LARGEST_MB * 1e6)
+      return toast(`The file is over the limit of ${LARGEST_MB} MB. Analyse it in a terminal.`);
     try {
       const stored = await post("/page/upload", file, { name: file.name });
       location.hash = `#/runs/file?${new URLSearchParams({ ...stored, name: file.name })}`;

@@ -8,7 +8,17 @@ import { track } from "../live/track.js";
 import { field, notes, numberInput, options, select } from "../parts.js";
 import { criteria, openButton, plots, verdict } from "../results/results.js";
 
-const ZEROED_IN = ["ready", "warning", "armed", "committing", "firing", "fired", "coasting", "braking", "holding"];
+const ZEROED_IN = [
+  "ready",
+  "warning",
+  "armed",
+  "committing",
+  "firing",
+  "fired",
+  "coasting",
+  "braking",
+  "holding",
+];
 
 export function sledPage() {
   const corridor = select("corridor", []);
@@ -21,7 +31,11 @@ export function sledPage() {
   function showResults(results) {
     const fired = results?.tiles?.length > 0;
     stop = results?.stop;
-    fill(judged, results?.problem && notes("bad", [results.problem]), fired && verdict(results, openButton(results)));
+    fill(
+      judged,
+      results?.problem && notes("bad", [results.problem]),
+      fired && verdict(results, openButton(results)),
+    );
     judged.hidden = !judged.children.length;
     curves.hidden = !fired;
     // The end of the run brings the same plots again, and the operator may have zoomed them by then.
@@ -51,7 +65,10 @@ export function sledPage() {
     ),
     test: (typed) => ({ mass_kg: +typed.mass_kg, speed_km_h: +typed.speed_km_h, corridor: typed.corridor }),
     offer(plan) {
-      const known = Object.entries(plan.corridors).map(([name, sure]) => [name, sure ? name : `${name} (unverified)`]);
+      const known = Object.entries(plan.corridors).map(([name, sure]) => [
+        name,
+        sure ? name : `${name} (unverified)`,
+      ]);
       fill(corridor, options([...known, ["", "None: the pulse is not judged"]]));
     },
     panels: [judged, picture.element, curves, values.element],

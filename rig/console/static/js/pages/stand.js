@@ -26,7 +26,11 @@ export function standPage() {
     slips = all.filter((trial) => trial.void == null).map((trial) => [trial.time_s, `slip ${trial.number}`]);
     slipSeenS = null;
     const isOver = results?.final && all.length > 0;
-    fill(judged, results?.problem && notes("bad", [results.problem]), isOver && verdict(results, openButton(results)));
+    fill(
+      judged,
+      results?.problem && notes("bad", [results.problem]),
+      isOver && verdict(results, openButton(results)),
+    );
     judged.hidden = !judged.children.length;
     fill(rows, all.length ? [!isOver && tiles(results.tiles), trialTable(all)] : h("p.quiet", "None yet."));
   }
@@ -55,7 +59,12 @@ export function standPage() {
       linings,
       h("datalist", { id: "conditions" }, suggestions(CONDITIONS)),
     ),
-    test: ({ lining, condition, trials, stated_mu }) => ({ lining, condition, trials: +trials, stated_mu: +stated_mu || null }),
+    test: ({ lining, condition, trials, stated_mu }) => ({
+      lining,
+      condition,
+      trials: +trials,
+      stated_mu: +stated_mu || null,
+    }),
     offer: (plan) => fill(linings, suggestions(plan.linings)),
     panels: [judged, values.element, trials, compared.element],
     showResults,

@@ -2,7 +2,22 @@
 
 import { get, post } from "../api.js";
 import { form, h } from "../dom.js";
-import { badge, card, facts, field, fixed, moment, notes, operatorInput, select, submit, table, textInput, toast, withCode } from "../parts.js";
+import {
+  badge,
+  card,
+  facts,
+  field,
+  fixed,
+  moment,
+  notes,
+  operatorInput,
+  select,
+  submit,
+  table,
+  textInput,
+  toast,
+  withCode,
+} from "../parts.js";
 import { COLOURS, draw, plotCard } from "../results/plotly.js";
 import { loading } from "./loading.js";
 
@@ -17,9 +32,17 @@ const RIGS = { sled: "Sled", friction: "Stand" };
 export function upkeepPage() {
   const page = loading((upkeep) => [
     h("h1", "Upkeep"),
-    card("Due", notes("plain", upkeep.notes), upkeep.due.length ? notes("doubt", upkeep.due) : notes("good", ["Nothing is due."])),
+    card(
+      "Due",
+      notes("plain", upkeep.notes),
+      upkeep.due.length ? notes("doubt", upkeep.due) : notes("good", ["Nothing is due."]),
+    ),
     upkeep.brake && h(".spread", jobs(upkeep, record), card("The brake", brakeFacts(upkeep.brake))),
-    upkeep.brake?.trend.length > 0 && h(".spread.trends", TRENDS.map((one) => trend(upkeep.brake.trend, ...one))),
+    upkeep.brake?.trend.length > 0 &&
+      h(
+        ".spread.trends",
+        TRENDS.map((one) => trend(upkeep.brake.trend, ...one)),
+      ),
     calibrations(upkeep.calibrations),
   ]);
 
@@ -52,12 +75,18 @@ function jobs({ job_names: names, brake }, record) {
     field("Day, if not today", h("input", { type: "date", name: "on" })),
   ];
   const recording = form(".stack", record, h(".pair", fields), submit("Record the job"));
-  return card("Jobs", table(["Job", "Last done", "Stops since", "By"], Object.entries(brake.jobs).map(row)), recording);
+  return card(
+    "Jobs",
+    table(["Job", "Last done", "Stops since", "By"], Object.entries(brake.jobs).map(row)),
+    recording,
+  );
 }
 
 function brakeFacts(brake) {
   const test = brake.brake_test;
-  const found = test && (test.no_brake ? "no pressure" : `${fixed(test.pressure_mpa, 2, "MPa")}${test.leaks ? ", a leak" : ""}`);
+  const found =
+    test &&
+    (test.no_brake ? "no pressure" : `${fixed(test.pressure_mpa, 2, "MPa")}${test.leaks ? ", a leak" : ""}`);
   return facts([
     ["Stops on record", brake.stops],
     ["Bleeding due", brake.bleed_due ?? "–"],
@@ -85,13 +114,20 @@ function trend(stops, key, title, unit) {
   };
   draw(area, [points], {
     xaxis: { title: { text: "Stop, oldest first" }, dtick: Math.ceil(stops.length / 8), fixedrange: true },
-    yaxis: { title: { text: unit }, range: known.length ? [low - spare, high + spare] : [0, 1], fixedrange: true },
+    yaxis: {
+      title: { text: unit },
+      range: known.length ? [low - spare, high + spare] : [0, 1],
+      fixedrange: true,
+    },
   });
   return element;
 }
 
 function calibrations(byRig) {
-  const due = (one) => (one.due ? badge(one.overdue ? "bad" : "good", `${one.overdue ? "Ran out" : "Until"} ${one.due}`) : badge("plain", "No date"));
+  const due = (one) =>
+    one.due
+      ? badge(one.overdue ? "bad" : "good", `${one.overdue ? "Ran out" : "Until"} ${one.due}`)
+      : badge("plain", "No date");
   const row = (kind, one) => [
     RIGS[kind],
     one.channel,
@@ -103,5 +139,9 @@ function calibrations(byRig) {
   ];
   const rows = Object.entries(byRig).flatMap(([kind, channels]) => channels.map((one) => row(kind, one)));
   const headings = ["Rig", "Channel", "Serial", "Scale, per unit read", "Uncertainty", "From", "Valid"];
-  return card("Calibrations", table(headings, rows), h("p.quiet", withCode("A sensor is calibrated in a terminal, with `rig calibrate`.")));
+  return card(
+    "Calibrations",
+    table(headings, rows),
+    h("p.quiet", withCode("A sensor is calibrated in a terminal, with `rig calibrate`.")),
+  );
 }

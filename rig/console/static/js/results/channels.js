@@ -8,7 +8,10 @@ import { plot } from "./plot.js";
 export function channels(names, source) {
   const shown = h("div");
   const show = latest((answer) => fill(shown, answer && plot(answer, source)), toast);
-  const choice = select("channel", [["", "None"], ...names.map((name, number) => [`channel:${number}`, name])]);
+  const choice = select("channel", [
+    ["", "None"],
+    ...names.map((name, number) => [`channel:${number}`, name]),
+  ]);
   choice.addEventListener("change", () => {
     show(choice.value ? get("/page/plot", [...source, ["name", choice.value]]) : Promise.resolve(null));
   });

@@ -16,7 +16,11 @@ export function conditions() {
   function show({ series, differences }) {
     if (!series.length) return fill(body, h("p.quiet", "No series on this lining is on record yet."));
     const area = h("div", { role: "img", "aria-label": "Plot: μ in each condition" });
-    const row = (one) => [one.condition, h("b", one.text), h("a", { href: linkTo("run", one.id) }, moment(one.started))];
+    const row = (one) => [
+      one.condition,
+      h("b", one.text),
+      h("a", { href: linkTo("run", one.id) }, moment(one.started)),
+    ];
     fill(
       body,
       h(".spread", table([series[0].lining, "μ ± U", "Series"], series.map(row)), area),

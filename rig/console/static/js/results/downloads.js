@@ -25,5 +25,10 @@ export function downloads(source) {
     }
     return made;
   };
-  return h(".row", format, fetching("Export", () => format.value), fetching("Report (PDF)", () => "pdf", ".primary"));
+  return h(
+    ".row",
+    format,
+    fetching("Export", () => format.value),
+    fetching("Report (PDF)", () => "pdf", ".primary"),
+  );
 }

@@ -19,10 +19,19 @@ export function lookOf({ style, group }, place) {
 export function legend(lines) {
   const entries = lines.map((line, place) => {
     const isLimit = line.style === "limit"; // a corridor's lines share one entry, which comes last
-    return { isLimit, name: isLimit ? line.label.replace(/, [^,]*$/, "") : line.label, look: lookOf(line, place) };
+    return {
+      isLimit,
+      name: isLimit ? line.label.replace(/, [^,]*$/, "") : line.label,
+      look: lookOf(line, place),
+    };
   });
-  const byName = new Map(entries.sort((one, other) => one.isLimit - other.isLimit).map((one) => [one.name, one.look]));
-  return h("ul.legend", [...byName].map(([name, look]) => h("li", sample(look), name)));
+  const byName = new Map(
+    entries.sort((one, other) => one.isLimit - other.isLimit).map((one) => [one.name, one.look]),
+  );
+  return h(
+    "ul.legend",
+    [...byName].map(([name, look]) => h("li", sample(look), name)),
+  );
 }
 
 function sample({ color, dash, width }) {

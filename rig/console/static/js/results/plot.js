@@ -10,7 +10,14 @@ import { asText, draw, forgetRemovedPlots, plotCard } from "./plotly.js";
 const MOST_DOTS = 150;
 const MOST_MARKS = 20;
 const MARK = { color: "#b35600", width: 1, dash: "dot" };
-const MARK_LABEL = { yref: "paper", y: 1, xanchor: "left", yanchor: "top", showarrow: false, font: { color: MARK.color, size: 11 } };
+const MARK_LABEL = {
+  yref: "paper",
+  y: 1,
+  xanchor: "left",
+  yanchor: "top",
+  showarrow: false,
+  font: { color: MARK.color, size: 11 },
+};
 // The buttons: each shifts and scales the span, in shares of its width.
 const MOVES = [
   ["←", "Earlier", -0.4, 1],
@@ -21,7 +28,8 @@ const MOVES = [
 
 /** `source` is the query that names the run, the runs or the file; without it, zooming adds no detail. */
 export function plot(first, source) {
-  const tool = (sign, label, onclick) => h("button", { type: "button", "aria-label": label, title: label, onclick }, sign);
+  const tool = (sign, label, onclick) =>
+    h("button", { type: "button", "aria-label": label, title: label, onclick }, sign);
   const tools = MOVES.map(([sign, label, shift, scale]) => tool(sign, label, () => move(shift, scale)));
   const { area, element } = plotCard(first.title, h(".tools", tools, tool("↺", "Reset the view", reset)));
   area.before(legend(first.lines));
@@ -34,20 +42,28 @@ export function plot(first, source) {
 
   function redraw() {
     const lines = shown.lines.map((line) => ({ ...line, ...unpack(line) }));
-    range ??= [Math.min(...lines.map(({ x }) => x[0] ?? 0)), Math.max(...lines.map(({ x }) => x.at(-1) ?? 1))];
+    range ??= [
+      Math.min(...lines.map(({ x }) => x[0] ?? 0)),
+      Math.max(...lines.map(({ x }) => x.at(-1) ?? 1)),
+    ];
     const marks = shown.marks.slice(-MOST_MARKS).filter(([x]) => range[0] <= x && x <= range[1]);
-    return draw(area, lines.map((line, place) => traceOf(line, place, range)), {
-      xaxis: { title: { text: shown.x_title }, range: [...range] },
-      yaxis: { title: { text: asText(shown.unit) }, range: heights ?? heightsOf(lines, range) },
-      hovermode: "x",
-      shapes: marks.map(([x]) => ({ type: "line", x0: x, x1: x, yref: "paper", y0: 0, y1: 1, line: MARK })),
-      annotations: marks.map(([x, text]) => ({ x, text, ...MARK_LABEL })),
-    });
+    return draw(
+      area,
+      lines.map((line, place) => traceOf(line, place, range)),
+      {
+        xaxis: { title: { text: shown.x_title }, range: [...range] },
+        yaxis: { title: { text: asText(shown.unit) }, range: heights ?? heightsOf(lines, range) },
+        hovermode: "x",
+        shapes: marks.map(([x]) => ({ type: "line", x0: x, x1: x, yref: "paper", y0: 0, y1: 1, line: MARK })),
+        annotations: marks.map(([x, text]) => ({ x, text, ...MARK_LABEL })),
+      },
+    );
   }
 
   function look(newRange, newHeights) {
     [range, heights] = [newRange, newHeights];
-    if (source) refine(get("/page/plot", [...source, ["name", first.name], ["from", range[0]], ["to", range[1]]]));
+    if (source)
+      refine(get("/page/plot", [...source, ["name", first.name], ["from", range[0]], ["to", range[1]]]));
     return redraw();
   }
 

@@ -23,18 +23,20 @@ export const asText = (text) => text.replaceAll("&", "&amp;").replaceAll("<", "&
 export function draw(area, data, { xaxis, yaxis, ...more }) {
   const layout = {
     font: { family: getComputedStyle(document.body).fontFamily, size: 12, color: "#566270" },
-    margin: { l: 62, r: 14, t: 8, b: 46 },
+    margin: { l: 62, r: 14, t: 8, b: 52 },
     showlegend: false,
     xaxis: { ...AXIS, ...xaxis },
     yaxis: { ...AXIS, ...yaxis },
     ...more,
   };
-  const done = queue.then(() => new Promise((resume) => setTimeout(resume))).then(async () => {
-    if (!area.isConnected) return false;
-    drawn.add(area);
-    await Plotly.react(area, data, layout, CONFIG);
-    return true;
-  });
+  const done = queue
+    .then(() => new Promise((resume) => setTimeout(resume)))
+    .then(async () => {
+      if (!area.isConnected) return false;
+      drawn.add(area);
+      await Plotly.react(area, data, layout, CONFIG);
+      return true;
+    });
   queue = done.catch(reportError);
   return done;
 }
