@@ -9,6 +9,7 @@ from rig.console.browser import MOST_UNSEEN_FRAMES
 from rig.storage.verification import verify_run
 from tests.broker import HOST, Mosquitto
 from tests.console.served import PATIENCE_S, TRAINING, Served, Tab
+from tests.runtime.wired import lab, set_options
 from tests.support import wait_until
 
 
@@ -107,15 +108,7 @@ def test_a_stale_or_repeated_fire_does_nothing_and_a_slow_browser_loses_no_peak(
     assert report.read_bytes().startswith(b"%PDF")
 
 
-ENDINGS = [
-    (signal.SIGINT, "Ctrl-C"),
-    pytest.param(signal.SIGTERM, "told to stop", marks=pytest.mark.soak),
-    pytest.param(signal.SIGHUP, "terminal was closed", marks=pytest.mark.soak),
-]
-
-
-@pytest.mark.parametrize(("number", "reason"), ENDINGS)
-def test_a_signal_aborts_the_run_and_closes_its_log(tmp_path, number, reason):
+def test_ctrl_c_aborts_a_published_run_and_leaves_its_log_and_report(tmp_path):
     with (
         Mosquitto(tmp_path) as broker,
         broker.witness() as witness,
@@ -125,14 +118,26 @@ def test_a_signal_aborts_the_run_and_closes_its_log(tmp_path, number, reason):
         run = tab.arm()
         wait_until(lambda: "armed" in [told["state"] for told in witness.on("rigs/sled/sim/state")])
         children = psutil.Process(served.process.pid).children(recursive=True)
-        assert served.stop(number) == 4
+        assert served.stop(signal.SIGINT) == 4
     (ending,) = served.notes(run, "ending")
     assert ending["outcome"] == "aborted"
-    assert reason in ending["reasons"][0]
+    assert "Ctrl-C" in ending["reasons"][0]
     assert served.notes(run, "outputs")[-1] == {"on": []}
     assert verify_run(served.logs / run).faults == []
     assert (served.logs / run / "report.pdf").exists()
     assert wait_until(lambda: not any(map(is_alive, children)))
+
+
+@pytest.mark.soak
+@pytest.mark.parametrize(("name", "reason"), [("SIGTERM", "told to stop"), ("SIGHUP", "terminal was closed")])
+def test_a_signal_makes_a_labs_own_rig_safe(tmp_path, name, reason):
+    with lab(tmp_path) as wired, Served(tmp_path, *set_options(wired.settings)) as served, Tab(served) as tab:
+        run = tab.arm()
+        assert (served.state()["simulated"], wired.truth()["outputs"]["arm"]) == (False, True)
+        assert served.stop(getattr(signal, name)) == 4
+        assert (any(wired.truth()["outputs"].values()), wired.truth()["launches"]) == (False, 0)
+    assert reason in served.notes(run, "ending")[0]["reasons"][0]
+    assert verify_run(served.logs / run).faults == []
 
 
 def is_alive(process):

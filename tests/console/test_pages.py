@@ -132,6 +132,7 @@ def test_the_checklist_waits_and_the_key_aborts_from_any_page(screen, training):
     screen.shows("Aborted")
 
 
+@pytest.mark.soak
 def test_a_watcher_cannot_arm_and_frozen_data_looks_frozen(screen, training):
     screen.open("sled")
     with Tab(training) as holder:

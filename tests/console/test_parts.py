@@ -88,6 +88,7 @@ async def test_a_worker_has_a_lower_priority_and_comes_back_after_dying():
         assert await worker.do(os.getpid) not in (first, os.getpid())
 
 
+@pytest.mark.soak
 async def test_a_run_that_no_disk_took_is_held_until_it_is_saved(tmp_path, monkeypatch):
     disk, no_folder = FaultyDisk(), tmp_path / "a file"
     no_folder.touch()

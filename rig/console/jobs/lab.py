@@ -48,6 +48,8 @@ def _add_rig(shown: dict[str, Any], rig: RigSettings, history: History) -> None:
         for row in rows
         if row["overdue"]
     ]
+    if (undated := [row["channel"] for row in rows if not row["due"]]) and not history.simulated:
+        due.append(f"There is no calibration date for {', '.join(undated)} in {rig.file.name}.")
     if isinstance(config, SledConfig):
         brake, warnings = maintenance_status(config, history, today, MOST_RUNS_LISTED)
         shown["brake"] = brake | {"launch_mu_source": for_the_console(brake["launch_mu_source"])}

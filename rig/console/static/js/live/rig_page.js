@@ -71,7 +71,7 @@ function wording(rig, plan) {
       return {
         tone: "doubt",
         headline: "No test can start",
-        lines: ["The form below says why. Runs and files can still be opened."],
+        lines: [plan.cannot, "Runs and files can still be opened."],
       };
     return { tone: "plain", headline: "Idle", lines: [other || "Fill in the next test, and start it."] };
   }

@@ -47,7 +47,7 @@ export function setup(own) {
     self.plan = plan;
     fill(
       remarks,
-      [plan.cannot, ...plan.refusals].filter(Boolean).map((text) => note("bad", text)),
+      !plan.cannot && plan.refusals.map((text) => note("bad", text)),
       plan.warnings.map((text) => note("doubt", text)),
     );
     if (isFilledIn) return;

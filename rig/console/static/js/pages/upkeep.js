@@ -35,7 +35,8 @@ export function upkeepPage() {
     card(
       "Due",
       notes("plain", upkeep.notes),
-      upkeep.due.length ? notes("doubt", upkeep.due) : notes("good", ["Nothing is due."]),
+      notes("doubt", upkeep.due),
+      !upkeep.due.length && !upkeep.notes.length && notes("good", ["Nothing is due."]),
     ),
     upkeep.brake && h(".spread", jobs(upkeep, record), card("The brake", brakeFacts(upkeep.brake))),
     upkeep.brake?.trend.length > 0 &&
