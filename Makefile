@@ -9,7 +9,7 @@ demo: $(INSTALLED)
 	$(BIN)/rig demo
 
 test: $(DEV_INSTALLED)
-	$(BIN)/pytest -n 2 --dist loadgroup
+	$(BIN)/pytest -n 3 --dist loadgroup
 
 soak: $(DEV_INSTALLED)
 	$(BIN)/pytest -n 2 --dist loadgroup -m soak

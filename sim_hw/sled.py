@@ -73,7 +73,9 @@ class SledRig(Bench):
             "release-estop": switch("Release the emergency stop.", "estop_released", True),
             "isolate-launcher": switch("Cut the launcher off from its supply.", "launcher_connected", False),
             "connect-launcher": switch("Connect the launcher again.", "launcher_connected", True),
-            "pressurise": Step("Put `value_mpa` (default 5) on the brake line at once.", self._pressurise),
+            "pressurise": Step(
+                "Put `value_mpa` (default 5) on the brake line, `after_s` from now.", self._pressurise
+            ),
         }
 
     def input(self, name: str, at_s: float) -> bool:
@@ -201,7 +203,7 @@ class SledRig(Bench):
             self._guard_opens_s = math.inf
         return Done(at_s, name == "launcher_connected" or self._is_safe(name, at_s) == level)
 
-    def _pressurise(self, at_s: float, value_mpa: float = 5.0) -> Done:
-        self._true["pressure"].jump(at_s, number("value_mpa", value_mpa) * 1e6)
-        self._pressurised_s = at_s
+    def _pressurise(self, at_s: float, value_mpa: float = 5.0, after_s: float = 0.0) -> Done:
+        self._pressurised_s = at_s + number("after_s", after_s)
+        self._true["pressure"].jump(self._pressurised_s, number("value_mpa", value_mpa) * 1e6)
         return Done(at_s)

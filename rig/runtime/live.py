@@ -4,6 +4,7 @@ import asyncio
 import contextlib
 import gc
 import itertools
+import sys
 from collections.abc import Callable, Coroutine
 from pathlib import Path
 from typing import Any
@@ -32,6 +33,7 @@ WAITING_BEATS = 2  # to a tick, while the sled waits to be armed, which may take
 LOG_HEALTH_TICKS = 10
 IDENTITY_TICKS = 100
 STORING_S = 5.0
+LONGEST_TURN_S = 0.0005  # that another thread may keep the supervisor waiting; Python's own is 5 ms
 
 
 class LiveRun:
@@ -116,6 +118,7 @@ class LiveRun:
     async def _execute(self) -> Analysed:
         gc.collect()
         gc.freeze()  # or a full collection would stall the supervisor for tens of ms
+        sys.setswitchinterval(LONGEST_TURN_S)
         switching = [self._start(self._switchboard.run())] if self._switchboard else []
         streams = [self._intake.stream(*named) for named in self.bench.wiring.sensors.items()]
         others = [self._start(job) for job in (self._tick(), self._store(), self._analyse(), *streams)]

@@ -1,13 +1,12 @@
-"""Measures the console in Chromium: `python -m tests.console.timing`. It asserts nothing."""
+"""How soon and how smoothly the console shows a launch, in Chromium."""
 
-import tempfile
-from pathlib import Path
 from statistics import median
 
 from playwright.sync_api import expect
 
 from rig.analysis.traces import sled_traces
 from rig.runtime.runs import load_run
+from tests.bench.measuring import Row
 from tests.console.chromium import Screen, chromium
 from tests.console.served import PATIENCE_S, Served
 from tests.support import wait_until
@@ -16,7 +15,7 @@ LAUNCHES = 5
 WATCH = """async () => {
   const { live } = await import("/static/js/link.js");
   const seen = (window.seen = { frames: [], began: Infinity });
-  const parts = { verdict: [".verdict", 1], first: [".plot .trace", 1], all: [".plot .g-xtitle", 6] };
+  const parts = { verdict: [".verdict", 1], all: [".plot .g-xtitle", 6] };
   let last;
   const look = () => {
     if (seen !== window.seen) return;
@@ -48,27 +47,15 @@ def launch(screen, served):
     run = load_run(folder)
     hold = next(phase for phase in sled_traces(run.recording, run.config).phases if phase.name == "hold")
     standstill_s, frames = seen["began"] + run.origin_s + hold.start_s, seen["frames"]
-    return {
-        "verdict, s": seen["verdict"] - standstill_s,
-        "first plot, s": seen["first"] - standstill_s,
-        "all six plots, s": seen["all"] - standstill_s,
-        "frames a second": (len(frames) - 1) / (frames[-1] - frames[0]),
-    }
+    rate = (len(frames) - 1) / (frames[-1] - frames[0])
+    return seen["verdict"] - standstill_s, seen["all"] - standstill_s, rate
 
 
-def main():
-    with (
-        tempfile.TemporaryDirectory() as folder,
-        Served(Path(folder), "--sim") as served,
-        chromium() as browser,
-        Screen(browser, served) as screen,
-    ):
+def console(scratch):
+    with Served(scratch, "--sim") as served, chromium() as browser, Screen(browser, served) as screen:
         screen.fill(operator="Operator A")
         launches = [launch(screen, served) for _ in range(LAUNCHES)]
-    for name in launches[0]:
-        figures = [one[name] for one in launches]
-        print(f"{name}: median {median(figures):.2f}, from {min(figures):.2f} to {max(figures):.2f}")
-
-
-if __name__ == "__main__":
-    main()
+    verdict_s, plots_s, frames = map(median, zip(*launches, strict=True))
+    what = "console: verdict, and all plots, after standstill"
+    yield Row(what, f"{verdict_s:.2f} and {plots_s:.2f} s", "", "2 s", max(verdict_s, plots_s) <= 2)
+    yield Row("console: live frames a second", f"{frames:.1f}", "", "10", frames >= 10)
