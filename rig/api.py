@@ -29,8 +29,8 @@ from rig.errors import InputError
 from rig.files.analysing import analyse_file
 from rig.files.options import DEFAULT_OPTIONS, ImportOptions, parse_columns
 from rig.recording import Channel
-from rig.runtime import calculating
-from rig.runtime.runs import Analysed, load_run
+from rig.runtime.lab import calculating
+from rig.runtime.reading.runs import Analysed, load_run
 from rig.storage.runs import find_run, is_run
 
 __all__ = ["Answer", "InputError", "analyze_friction", "analyze_sled", "calculate", "open_run"]

@@ -13,7 +13,7 @@ from rig.errors import InputError
 if TYPE_CHECKING:
     from rich.console import Console
 
-    from rig.runtime.calculating import Calculator, Request
+    from rig.runtime.lab.calculating import Calculator, Request
 
 MOST_ROWS = 200
 
@@ -40,7 +40,7 @@ def request_from(
     sim: bool,
 ) -> "Request":
     from rig.config.loading import parse_overrides
-    from rig.runtime.calculating import Request, measured
+    from rig.runtime.lab.calculating import Request, measured
 
     return Request(config_file, parse_overrides(settings), measured(lining, condition, logs, sim))
 
@@ -77,7 +77,7 @@ def answer_with(
     as_json: bool,
 ) -> NoReturn:
     """`columns` are the figures that a sweep's table shows. Its rows do not decide the exit status."""
-    from rig.runtime.calculating import swept
+    from rig.runtime.lab.calculating import swept
 
     assessment = calculator(request)
     results = assessment.as_results()

@@ -10,8 +10,8 @@ from functools import partial
 from rig.cli.answer import Answer
 from rig.cli.keyboard import Keyboard
 from rig.errors import InputError
-from rig.runtime.bench import Bench
-from rig.runtime.guide import Finding, Guide
+from rig.runtime.lab.guide import Finding, Guide
+from rig.runtime.rigs.bench import Bench
 
 
 def guided(

@@ -14,9 +14,9 @@ from rich.table import Table
 from drivers.blocks import now
 from rig.cli.answer import Answer, terminal
 from rig.cli.listing import figure
-from rig.runtime.bench import Bench
-from rig.runtime.director import essential_devices
-from rig.runtime.monitoring import monitoring
+from rig.runtime.commissioning.monitoring import monitoring
+from rig.runtime.reading.director import essential_devices
+from rig.runtime.rigs.bench import Bench
 
 _REDRAW_S = 0.2
 _LINE_S = 1.0

@@ -13,10 +13,10 @@ from rig.cli.keyboard import Keyboard, Screen
 from rig.cli.options import operator_name
 from rig.cli.terminal_front import TerminalFront
 from rig.errors import InputError, RigError
-from rig.runtime.bench import bench
-from rig.runtime.hands import NAME, lend_hands
-from rig.runtime.live import LiveRun
-from rig.runtime.runs import Analysed
+from rig.runtime.reading.runs import Analysed
+from rig.runtime.rigs.bench import bench
+from rig.runtime.running.hands import NAME, lend_hands
+from rig.runtime.running.live import LiveRun
 from rig.telemetry import publishing
 
 T = TypeVar("T")

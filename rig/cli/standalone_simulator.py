@@ -13,7 +13,7 @@ from rig.config.common import RigConfig
 from rig.config.loading import parse_overrides
 from rig.config.sled import SledConfig
 from rig.errors import InputError
-from rig.runtime.simulator import Simulator, simulator
+from rig.runtime.rigs.simulator import Simulator, simulator
 
 _LOOKING_S = 0.1
 _WALKING_S = 2.0

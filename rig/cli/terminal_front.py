@@ -5,7 +5,7 @@ from typing import Any
 
 from rig.analysis.friction_lines import plus_minus
 from rig.cli.keyboard import Keyboard, Screen
-from rig.runtime.live import LiveRun
+from rig.runtime.running.live import LiveRun
 from rig.supervisor.machine import ENDS
 from rig.supervisor.sled.states import WHILE_ARMED
 

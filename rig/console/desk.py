@@ -16,9 +16,9 @@ from rig.console.training import Training
 from rig.console.wording import for_the_console
 from rig.console.workers import Worker
 from rig.errors import RefusedError, RigError
-from rig.runtime.bench import bench
-from rig.runtime.live import LiveRun
-from rig.runtime.runs import Analysed
+from rig.runtime.reading.runs import Analysed
+from rig.runtime.rigs.bench import bench
+from rig.runtime.running.live import LiveRun
 from rig.telemetry import Publisher, publishing
 
 PATIENCE_S = 900.0  # the checklist waits this long for the operator to put things right

@@ -7,7 +7,7 @@ from typing import Any
 
 from drivers.blocks import now
 from rig.console.browser import Browser
-from rig.runtime.live import LiveRun
+from rig.runtime.running.live import LiveRun
 
 FRAMES_A_SECOND = 15
 TRACED_ROLES = ("acceleration", "position", "pressure", "force", "angle")

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, TypeVar
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, TypeAdapter, ValidationError
 
 from rig.errors import InputError
-from rig.runtime.beginning import LONGEST_NAME
+from rig.runtime.running.beginning import LONGEST_NAME
 
 T = TypeVar("T")
 

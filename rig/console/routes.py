@@ -27,7 +27,7 @@ from rig.console.uploads import Uploads
 from rig.console.workers import Worker
 from rig.errors import InputError, RigError
 from rig.recording import Span
-from rig.runtime.beginning import LONGEST_NAME
+from rig.runtime.running.beginning import LONGEST_NAME
 
 T = TypeVar("T")
 

@@ -9,7 +9,7 @@ from typing import Any
 from rig.config.common import RigConfig
 from rig.config.loading import CONFIGS, Overrides, find_config, load_config, read_toml
 from rig.errors import InputError
-from rig.runtime.simulator import simulator
+from rig.runtime.rigs.simulator import simulator
 
 
 @dataclass(frozen=True)

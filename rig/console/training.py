@@ -7,9 +7,9 @@ from typing import Any
 
 from rig.console.messages import Simulate
 from rig.errors import InputError, RefusedError, RigError
-from rig.runtime.hands import MANUAL_STEPS, lend_hands
-from rig.runtime.live import LiveRun
-from rig.runtime.simulator import Simulator
+from rig.runtime.rigs.simulator import Simulator
+from rig.runtime.running.hands import MANUAL_STEPS, lend_hands
+from rig.runtime.running.live import LiveRun
 
 _LOOK_EVERY_S = 0.1
 _NOT_BY_BUTTON = ("watch-slip", "apply-load", "pull-cord", "pressurise")  # a wait, and those with figures

@@ -19,7 +19,7 @@ from rig.files.options import DEFAULT_OPTIONS, ImportOptions
 from rig.files.plausibility import check_pulse_time, check_series_time
 from rig.files.zeroing import zeroed
 from rig.recording import Recording
-from rig.runtime.runs import Analysed
+from rig.runtime.reading.runs import Analysed
 
 _AXES = [f"{part}_{axis}" for part in ("head", "chest") for axis in "xyz"]
 ROLES_OF = {

@@ -7,7 +7,7 @@ from rig.files.isomme_writer import holds_a_set, write_isomme
 from rig.files.parcel import pack
 from rig.files.saving import new_file
 from rig.files.table_writers import write_csv, write_parquet, write_xlsx
-from rig.runtime.runs import Analysed
+from rig.runtime.reading.runs import Analysed
 
 # Each format's ending, when it is one file.
 FORMATS = {"csv": ".csv", "xlsx": ".xlsx", "isomme": ".zip", "tdms": ".tdms", "parquet": ".parquet"}

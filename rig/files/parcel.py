@@ -13,7 +13,7 @@ from rig.files.names import is_time
 from rig.files.notes import write_notes
 from rig.recording import Channel, Floats, Recording
 from rig.roles import ROLES
-from rig.runtime.runs import Analysed
+from rig.runtime.reading.runs import Analysed
 from rig.units import si_factor
 
 Value = str | float | int | bool | None

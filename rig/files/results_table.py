@@ -9,7 +9,7 @@ from rig.files.exporting import FORMATS, format_of
 from rig.files.parcel import Value, flattened, one_line
 from rig.files.saving import new_file
 from rig.files.table_writers import Rows, write_csv_rows, write_parquet_columns, write_sheets
-from rig.runtime.runs import load_run
+from rig.runtime.reading.runs import load_run
 from rig.storage.layout import DROPPED_TRIALS
 from rig.storage.summary import UNREADABLE, read_particulars
 

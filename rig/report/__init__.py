@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from rig.runtime.runs import Analysed
+    from rig.runtime.reading.runs import Analysed
 
 
 def write_report(analysed: "Analysed", output: Path, logs: Path | None = None) -> None:

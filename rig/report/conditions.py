@@ -10,8 +10,8 @@ from rig.errors import RigError
 from rig.report.document import Block, Cell, Column, Noted, Plot, Remark, Table, section
 from rig.report.friction_plots import Estimate, plot_conditions
 from rig.report.plotting import drawable
-from rig.runtime.lab_memory import LiningSeries, lining_series, plain_name
-from rig.runtime.runs import Analysed
+from rig.runtime.lab.lab_memory import LiningSeries, lining_series, plain_name
+from rig.runtime.reading.runs import Analysed
 from rig.storage.history import History
 
 HEADING = "Surface conditions"

@@ -30,7 +30,7 @@ from rig.report.friction_plots import plot_series, plot_trial, plot_trials_mu
 from rig.report.plotting import extent
 from rig.report.record import particulars, record_sections, setting_pairs
 from rig.report.verdicts import banner, verdict_table, warnings_section
-from rig.runtime.runs import Analysed
+from rig.runtime.reading.runs import Analysed
 
 Figures = Mapping[str, Any]
 

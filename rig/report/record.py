@@ -13,7 +13,7 @@ from rig.config.common import ChannelConfig
 from rig.errors import RigError
 from rig.report.document import Badge, Block, Cell, Code, Column, Facts, Noted, Remark, Table, section
 from rig.roles import ROLES
-from rig.runtime.runs import Analysed
+from rig.runtime.reading.runs import Analysed
 from rig.storage.reader import RunLog
 from rig.supervisor.machine import Check
 

@@ -23,7 +23,7 @@ from rig.report.sled_plots import (
     specimen_parts,
 )
 from rig.report.verdicts import banner, verdict_table, warnings_section
-from rig.runtime.runs import Analysed
+from rig.runtime.reading.runs import Analysed
 from rig.units import KM_H
 
 Figures = Mapping[str, Any]

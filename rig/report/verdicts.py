@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from rig.analysis.assessment import Verdict
 from rig.report.document import Badge, Banner, Block, Bullets, Cell, Column, Marked, Remark, Table, section
-from rig.runtime.runs import Analysed
+from rig.runtime.reading.runs import Analysed
 
 _FOR_INFORMATION = "What was recorded is shown for information only."
 _UNFINISHED = {

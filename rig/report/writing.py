@@ -18,7 +18,7 @@ from rig.report.document import Document, as_data
 from rig.report.friction import friction_blocks
 from rig.report.plotting import house_style
 from rig.report.record import SOFTWARE, lab_of, operator_of, reference_of
-from rig.runtime.runs import Analysed
+from rig.runtime.reading.runs import Analysed
 
 _one_at_a_time = threading.Lock()  # matplotlib's settings belong to the whole process
 

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from drivers.blocks import now
 from rig.config.common import RigConfig
-from rig.runtime.live import LiveRun
+from rig.runtime.running.live import LiveRun
 from rig.supervisor.machine import ENDS
 from rig.telemetry.messages import IDLE, LIVE, OFFLINE, RESULTS, STATE, Messages, Payload, RunMessages
 from rig.telemetry.outbox import Outbox
@@ -33,7 +33,7 @@ class Publisher:
 class _MqttPublisher(Publisher):
     def __init__(self, config: RigConfig, logs: Path, simulated: bool) -> None:
         from drivers.mqtt_link import Aside
-        from rig.runtime.brokers import broker_of
+        from rig.runtime.rigs.brokers import broker_of
         from rig.telemetry.courier import Courier
 
         self._broker = broker_of(config.mqtt)

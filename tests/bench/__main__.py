@@ -1,4 +1,4 @@
-"""Runs the benchmarks named on the command line, or all but `hour`, and prints a Markdown table."""
+"""Runs the benchmarks named on the command line, or all, and prints a Markdown table."""
 
 import os
 import platform
@@ -18,7 +18,6 @@ BENCHMARKS = {
     "console": console.console,
     "archive": commands.archive,
     "kill": recording.kill,
-    "hour": recording.hour,
 }
 
 
@@ -27,7 +26,7 @@ def main(names):
         sys.exit(f"There is no benchmark {', '.join(unknown)}. Use any of: {', '.join(BENCHMARKS)}.")
     print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}\n")
     print("| what | rig | beside it | target | met |\n| --- | --- | --- | --- | --- |", flush=True)
-    for name in names or [name for name in BENCHMARKS if name != "hour"]:
+    for name in names or BENCHMARKS:
         with tempfile.TemporaryDirectory(prefix="rig-bench-") as scratch:
             os.environ["RIG_STATE_DIR"] = scratch
             for *cells, met in BENCHMARKS[name](Path(scratch)):

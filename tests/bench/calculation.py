@@ -11,7 +11,7 @@ from rig.analysis.injury import hic
 from rig.files.exporting import export_run
 from rig.files.importing import read_file
 from rig.recording import Channel, Recording
-from rig.runtime.runs import Analysed
+from rig.runtime.reading.runs import Analysed
 from tests.bench.measuring import HERE, Row, median_s
 from tests.peers import peer_python
 from tests.support import sled_config

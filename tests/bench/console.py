@@ -5,7 +5,7 @@ from statistics import median
 from playwright.sync_api import expect
 
 from rig.analysis.traces import sled_traces
-from rig.runtime.runs import load_run
+from rig.runtime.reading.runs import load_run
 from tests.bench.measuring import Row
 from tests.console.chromium import Screen, chromium
 from tests.console.served import PATIENCE_S, Served

@@ -15,8 +15,8 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import psutil
 
-from rig.runtime.bench import bench
-from rig.runtime.live import LiveRun
+from rig.runtime.rigs.bench import bench
+from rig.runtime.running.live import LiveRun
 from tests.bench.measuring import Row, crappy
 from tests.console.chromium import Screen, chromium
 from tests.console.served import RECORDED, Served, Tab

@@ -1,4 +1,4 @@
-"""`rig sled run --sim`, ready to arm and so recording and supervising. The simulator's process is not counted."""
+"""`rig sled run --sim`, ready to arm and so recording and supervising. The simulator is not counted."""
 
 import contextlib
 import random
@@ -78,12 +78,6 @@ def sustained(scratch):
     what, target = "ten T7s, 1 000 000 samples/s for 5 minutes", "none lost, one core"
     yield Row(what, f"{lost} lost, {cores:.2f} cores", "", target, not lost and cores <= 1)
     yield _memory_row("memory meanwhile (an hour's worth of the example's samples)", memory)
-
-
-def hour(scratch):
-    cores, memory = _watch(scratch, {}, 3600)
-    yield _memory_row("memory over a real hour of the example sled", memory)
-    yield Row("CPU meanwhile", f"{cores:.2f} cores, {scans_lost(scratch)} samples lost")
 
 
 def _watch(scratch, settings, duration_s):

@@ -3,8 +3,8 @@
 import contextlib
 
 from rig.config.copies import copy_examples
-from rig.runtime.bench import bench
-from rig.runtime.simulator import simulator
+from rig.runtime.rigs.bench import bench
+from rig.runtime.rigs.simulator import simulator
 from tests.support import friction_config, sled_config
 
 # Light, and patient enough for a busy computer.

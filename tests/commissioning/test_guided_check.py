@@ -1,7 +1,7 @@
 import pytest
 
-from rig.runtime.guide import Finding, Guide
-from rig.runtime.proving import never_proven, prove
+from rig.runtime.commissioning.proving import never_proven, prove
+from rig.runtime.lab.guide import Finding, Guide
 from tests.commissioning.lab import lab
 from tests.drivers.io_maps import COILS
 from tests.support import run_rig

@@ -2,9 +2,9 @@
 
 import pytest
 
-from rig.runtime.bench import bench
-from rig.runtime.hands import lend_hands
-from rig.runtime.live import LiveRun
+from rig.runtime.rigs.bench import bench
+from rig.runtime.running.hands import lend_hands
+from rig.runtime.running.live import LiveRun
 from tests.commissioning.lab import SLED
 from tests.drivers.io_maps import COILS, REGISTERS
 

@@ -18,8 +18,8 @@ from rig.console.messages import Start
 from rig.console.settings import settle
 from rig.console.workers import Worker
 from rig.errors import InputError, RefusedError, RigError
-from rig.runtime.live import LiveRun
-from rig.runtime.runs import load_run
+from rig.runtime.reading.runs import load_run
+from rig.runtime.running.live import LiveRun
 from tests.console.served import PATIENCE_S, TRAINING
 from tests.storage.logs import FaultyDisk
 from tests.support import eventually

@@ -12,7 +12,7 @@ from drivers import DeviceError, SettingError
 from drivers.modbus_io import ModbusIO
 from drivers.modbus_io_map import ModbusIOSettings
 from rig.errors import InputError
-from rig.runtime.wiring import Wiring
+from rig.runtime.rigs.wiring import Wiring
 from sim_hw.devices.modbus_io import ModbusModule
 from tests.drivers.io_maps import COILS, REGISTERS
 from tests.drivers.network import Wires, mbpoll, running

@@ -8,9 +8,9 @@ import pytest
 from rig.config.friction import FrictionConfig
 from rig.config.loading import EXAMPLES, load_config
 from rig.errors import InputError
-from rig.runtime.bench import bench
-from rig.runtime.listening import listening
-from rig.runtime.wiring import Wiring
+from rig.runtime.rigs.bench import bench
+from rig.runtime.rigs.listening import listening
+from rig.runtime.rigs.wiring import Wiring
 from tests.support import ROOT, run_rig
 
 REGISTER = 'registers.{} = {{ address = 0, type = "int32", word_order = "high-first", scale = 0.001 }}'

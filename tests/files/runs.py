@@ -10,7 +10,7 @@ from rig.analysis.friction import analyse_friction
 from rig.analysis.sled import analyse_sled
 from rig.files.parcel import flattened
 from rig.recording import Channel, Mark, Recording, Span
-from rig.runtime.runs import Analysed
+from rig.runtime.reading.runs import Analysed
 from tests.files.samples import G, half_sine
 from tests.support import friction_config, sled_config
 

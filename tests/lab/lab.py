@@ -4,7 +4,7 @@ import json
 import shutil
 from datetime import datetime, timedelta
 
-from rig.runtime.guide import Guide
+from rig.runtime.lab.guide import Guide
 from tests.storage.logs import finished_run
 from tests.support import ROOT, friction_config, sled_config
 

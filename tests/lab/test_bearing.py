@@ -3,9 +3,9 @@ import math
 import pytest
 
 from rig.errors import RefusedError
-from rig.runtime.bearing import bearing_torque, measure_bearing
-from rig.runtime.bench import bench
-from rig.runtime.lab_memory import apply_history
+from rig.runtime.lab.bearing import bearing_torque, measure_bearing
+from rig.runtime.lab.lab_memory import apply_history
+from rig.runtime.rigs.bench import bench
 from rig.storage.history import History
 from tests.lab.lab import Person
 from tests.support import friction_config

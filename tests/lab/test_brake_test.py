@@ -3,11 +3,11 @@ import pytest
 
 from rig.errors import RefusedError
 from rig.recording import Channel
-from rig.runtime.bench import bench
-from rig.runtime.brake_test import judge_hold, standing_brake_test
-from rig.runtime.guide import Guide
-from rig.runtime.lab_memory import apply_history, upkeep_warnings
-from rig.runtime.upkeep import record_job
+from rig.runtime.lab.brake_test import judge_hold, standing_brake_test
+from rig.runtime.lab.guide import Guide
+from rig.runtime.lab.lab_memory import apply_history, upkeep_warnings
+from rig.runtime.lab.upkeep import record_job
+from rig.runtime.rigs.bench import bench
 from rig.storage.history import History
 from rig.storage.rig_state import RigState
 from tests.lab.lab import Person

@@ -2,9 +2,9 @@ from datetime import date, timedelta
 
 import pytest
 
-from rig.runtime.bench import bench
-from rig.runtime.calibrating import Plan, calibrate
-from rig.runtime.lab_memory import apply_history, upkeep_warnings
+from rig.runtime.lab.calibrating import Plan, calibrate
+from rig.runtime.lab.lab_memory import apply_history, upkeep_warnings
+from rig.runtime.rigs.bench import bench
 from rig.storage.history import History
 from tests.lab.lab import Person
 from tests.support import friction_config, run_rig

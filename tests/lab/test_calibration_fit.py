@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from rig.errors import InputError
-from rig.runtime.calibration_fit import Point, doubts, fit_line, remarks
-from rig.runtime.guide import parse_quantity
+from rig.runtime.lab.calibration_fit import Point, doubts, fit_line, remarks
+from rig.runtime.lab.guide import parse_quantity
 from tests.support import friction_config
 
 CELL = friction_config().channels["force"]  # 2500 N per mV/V, up to 5000 N

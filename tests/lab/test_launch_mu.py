@@ -5,9 +5,9 @@ import shutil
 
 import pytest
 
-from rig.runtime.beginning import start_for
-from rig.runtime.lab_memory import governing_mu, lining_series
-from rig.runtime.upkeep import Upkeep
+from rig.runtime.lab.lab_memory import governing_mu, lining_series
+from rig.runtime.lab.upkeep import Upkeep
+from rig.runtime.running.beginning import start_for
 from rig.storage.history import History
 from tests.lab.lab import add_series, add_stop, ago
 from tests.support import run_rig, sled_config

@@ -8,9 +8,9 @@ import pytest
 from rig.config.friction import FrictionConfig
 from rig.config.loading import load_config
 from rig.config.sled import SledConfig
-from rig.runtime.calibrations import withdraw_calibration
-from rig.runtime.lab_memory import apply_history, governing_mu, maintenance_status
-from rig.runtime.runs import load_run
+from rig.runtime.lab.calibrations import withdraw_calibration
+from rig.runtime.lab.lab_memory import apply_history, governing_mu, maintenance_status
+from rig.runtime.reading.runs import load_run
 from rig.storage.history import History
 from tests.lab.lab import TRUTH, copy_of_version_1
 

@@ -9,7 +9,7 @@ from rig import __version__
 from rig.analysis.friction import analyse_friction
 from rig.analysis.sled import analyse_sled
 from rig.report import write_report
-from rig.runtime.runs import Analysed
+from rig.runtime.reading.runs import Analysed
 from rig.storage.entries import Header
 from tests.analysis.sled_recordings import launch
 from tests.analysis.stand_recordings import Session

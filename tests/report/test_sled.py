@@ -8,7 +8,7 @@ import pytest
 from drivers.base import Identity
 from rig.analysis.assessment import Assessment
 from rig.recording import Recording
-from rig.runtime.runs import Analysed
+from rig.runtime.reading.runs import Analysed
 from rig.storage.reader import Damage
 from rig.supervisor.machine import Check
 from tests.analysis.sled_recordings import only, reference, without

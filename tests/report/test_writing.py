@@ -18,7 +18,7 @@ from rig.errors import InputError
 from rig.recording import Channel, Recording, Span
 from rig.report import write_report
 from rig.report.plotting import draw_channel
-from rig.runtime.runs import Analysed
+from rig.runtime.reading.runs import Analysed
 from tests.report.reports import Pdf, as_run, printed, series, session
 from tests.runtime.wired import simulated
 from tests.support import friction_config, program, run_rig

@@ -6,10 +6,10 @@ import time
 import pytest
 
 from rig.errors import InputError
-from rig.runtime.bench import bench
-from rig.runtime.hands import lend_hands
-from rig.runtime.live import LiveRun
-from rig.runtime.replay import replay
+from rig.runtime.reading.replay import replay
+from rig.runtime.rigs.bench import bench
+from rig.runtime.running.hands import lend_hands
+from rig.runtime.running.live import LiveRun
 from rig.storage.reader import RunLog
 from tests.runtime.wired import PATIENT
 from tests.storage.logs import FaultyDisk
@@ -131,7 +131,7 @@ async def test_a_full_disk_refuses_to_arm(sled):
 
 async def test_a_disk_that_fills_once_fired_costs_nothing(sled, tmp_path, monkeypatch):
     (tmp_path / "a file").touch()
-    monkeypatch.setattr("rig.runtime.closing.RESCUE_FOLDER", tmp_path / "a file" / "no folder")
+    monkeypatch.setattr("rig.runtime.running.closing.RESCUE_FOLDER", tmp_path / "a file" / "no folder")
     disk = FaultyDisk()
     run = LiveRun(sled, "Operator A", disk=disk)
 

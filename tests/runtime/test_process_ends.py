@@ -7,8 +7,8 @@ import time
 
 import pytest
 
-from rig.runtime.live import TICK_S, WAITING_BEATS
-from rig.runtime.runs import load_run
+from rig.runtime.reading.runs import load_run
+from rig.runtime.running.live import TICK_S, WAITING_BEATS
 from rig.storage.writer import WRITE_EVERY_S
 from tests.runtime.wired import answer_of, arm, lab, last_run, process, read_until, simulated, type_line
 from tests.support import wait_until

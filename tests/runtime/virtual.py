@@ -6,11 +6,11 @@ from pathlib import Path
 import numpy as np
 
 from drivers import Block, Identity, PortScale
-from rig.runtime import notes
-from rig.runtime.director import Director
-from rig.runtime.hands import MANUAL_STEPS
-from rig.runtime.runs import capture_for, conclude
-from rig.runtime.wiring import channels_on
+from rig.runtime.reading import notes
+from rig.runtime.reading.director import Director
+from rig.runtime.reading.runs import capture_for, conclude
+from rig.runtime.rigs.wiring import channels_on
+from rig.runtime.running.hands import MANUAL_STEPS
 from rig.storage.entries import Header, Note, Samples
 from rig.supervisor import events
 from rig.supervisor.facts import Start

@@ -10,9 +10,9 @@ import subprocess
 import pytest
 
 from rig.errors import InputError
-from rig.runtime.bench import bench
-from rig.runtime.hands import lend_hands
-from rig.runtime.live import LiveRun
+from rig.runtime.rigs.bench import bench
+from rig.runtime.running.hands import lend_hands
+from rig.runtime.running.live import LiveRun
 from rig.telemetry import publisher, publishing
 from rig.telemetry.outbox import Outbox
 from tests.broker import HOST, PASSWORD, USER, Mosquitto

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from rich.console import Console
 
     from rig.files.options import ImportOptions
-    from rig.runtime.runs import Analysed
+    from rig.runtime.reading.runs import Analysed
 
 Report = Annotated[Path | None, Option("--report", metavar="FILE.pdf", help="Write a report too.")]
 
@@ -84,7 +84,7 @@ def _analyse(
 ) -> "Analysed":
     from rig.config.loading import parse_overrides
     from rig.files.analysing import analyse_file
-    from rig.runtime.runs import load_run
+    from rig.runtime.reading.runs import load_run
 
     overrides = parse_overrides(settings)
     folder = run_folder(source, logs, options)

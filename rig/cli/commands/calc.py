@@ -39,7 +39,7 @@ def sled_brake(
 
     It reads sled.toml. The packaged example is worked out at sled.max_speed_km_h, its design point.
     """
-    from rig.runtime import calculating
+    from rig.runtime.lab import calculating
 
     request = request_from(config_file, settings, lining, condition, logs, sim)
     columns = (
@@ -74,7 +74,7 @@ def brake(
     --set fixture.kind=KIND. A force or a torque that is needed and not given comes from the config.
     Given all three, it checks that the brake holds the torque.
     """
-    from rig.runtime import calculating
+    from rig.runtime.lab import calculating
 
     request = request_from(config_file, settings, lining, condition, logs, sim)
     calculator = partial(
@@ -99,7 +99,7 @@ def thruster(
 
     It reads [thruster] in calc.toml.
     """
-    from rig.runtime import calculating
+    from rig.runtime.lab import calculating
 
     request = request_from(config_file, settings, lining, condition, logs, sim)
     columns = ("clearance_mm", "stroke_mm", "tilt_deg", "torque_nm")
@@ -121,7 +121,7 @@ def trailer_axle(
 
     It reads [trailer] in calc.toml.
     """
-    from rig.runtime import calculating
+    from rig.runtime.lab import calculating
 
     request = request_from(config_file, settings, lining, condition, logs, sim)
     columns = (
@@ -148,7 +148,7 @@ def rail_wagon(
 
     It reads [wagon] in calc.toml.
     """
-    from rig.runtime import calculating
+    from rig.runtime.lab import calculating
 
     request = request_from(config_file, settings, lining, condition, logs, sim)
     columns = ("stopping_time_s", "stopping_distance_m", "brake_percentage", "braked_weight_t")

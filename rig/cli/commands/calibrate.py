@@ -58,7 +58,7 @@ def calibrate(
     """Calibrate a sensor against reference loads, or list the calibrations."""
     from rig.config.loading import CONFIGS, find_config, load_config, parse_overrides
     from rig.errors import InputError
-    from rig.runtime.calibrations import require_channel, withdraw_calibration
+    from rig.runtime.lab.calibrations import require_channel, withdraw_calibration
     from rig.storage.history import History
 
     overrides = parse_overrides(settings)
@@ -75,9 +75,9 @@ def calibrate(
         _list(config, history, as_json, [f"The calibration of {channel} is withdrawn. {kept}".rstrip()])
 
     from rig.cli.guiding import guided
-    from rig.runtime import calibrating
-    from rig.runtime.bench import bench
-    from rig.runtime.guide import parse_quantity
+    from rig.runtime.lab import calibrating
+    from rig.runtime.lab.guide import parse_quantity
+    from rig.runtime.rigs.bench import bench
 
     values = [parse_quantity(load, config.channels[channel].unit) for load in loads or ()]
     plan = calibrating.Plan(channel, values, reference, reference_pct, tolerance_pct, valid_days)
@@ -93,7 +93,7 @@ def calibrate(
 
 
 def _list(config: "RigConfig", history: "History", as_json: bool, notices: list[str]) -> NoReturn:
-    from rig.runtime.calibrations import calibration_records, calibration_status, calibration_warnings
+    from rig.runtime.lab.calibrations import calibration_records, calibration_status, calibration_warnings
 
     today = date.today()
     results = {

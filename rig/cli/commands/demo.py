@@ -9,7 +9,7 @@ from rig.cli.groups import app
 if TYPE_CHECKING:
     from rig.cli.keyboard import Screen
     from rig.cli.running import Interruptions
-    from rig.runtime.runs import Analysed
+    from rig.runtime.reading.runs import Analysed
 
 _SETTINGS = {"sled": {}, "friction": {"series.trials": 3}}
 _SPECIMENS = {"sled": "Demo child restraint", "friction": "Demo lining"}

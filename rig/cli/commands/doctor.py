@@ -36,10 +36,10 @@ def doctor(
     from rig.cli.guiding import guided
     from rig.config.loading import parse_overrides
     from rig.errors import InputError
-    from rig.runtime.bench import Bench, bench
-    from rig.runtime.doctor import config_finding, examine
-    from rig.runtime.guide import Finding, Guide
-    from rig.runtime.proving import prove
+    from rig.runtime.commissioning.doctor import config_finding, examine
+    from rig.runtime.commissioning.proving import prove
+    from rig.runtime.lab.guide import Finding, Guide
+    from rig.runtime.rigs.bench import Bench, bench
 
     async def work(rig: Bench, guide: Guide) -> Finding:
         found = await examine(rig, _LISTENING_S)

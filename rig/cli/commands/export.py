@@ -45,7 +45,7 @@ def export(
     """
     from rig.config.loading import parse_overrides
     from rig.files.exporting import export_run
-    from rig.runtime.runs import load_run
+    from rig.runtime.reading.runs import load_run
     from rig.storage.runs import find_run
 
     folder = find_run(run, logs)

@@ -45,7 +45,7 @@ def inspect(
     folder = run_folder(source, logs, options)
     recording: Recording
     if folder:
-        from rig.runtime.runs import load_run
+        from rig.runtime.reading.runs import load_run
 
         run = load_run(folder)
         recording, damage = run.recording, [part.text for part in run.damage]

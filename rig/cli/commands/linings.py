@@ -43,8 +43,8 @@ def bearing(
     """Measure the torque that the bearings take. Later series use it."""
     from rig.cli.guiding import guided
     from rig.config.loading import parse_overrides
-    from rig.runtime.bearing import measure_bearing, withdraw_bearing
-    from rig.runtime.bench import bench
+    from rig.runtime.lab.bearing import measure_bearing, withdraw_bearing
+    from rig.runtime.rigs.bench import bench
     from rig.storage.history import History
 
     name = options.operator_name(operator)
@@ -79,7 +79,7 @@ def compare(
 ) -> None:
     """Compare series with one another, and with their maker's μ."""
     from rig.errors import InputError
-    from rig.runtime import linings
+    from rig.runtime.lab import linings
     from rig.storage.history import History
     from rig.storage.runs import find_run
 
@@ -126,7 +126,7 @@ def drop(
     """Leave a trial out of a series' mean. The log stays as it is."""
     from rig.cli.running import REPORT, add_report
     from rig.cli.showing import show_assessment
-    from rig.runtime.linings import decide_on_trial
+    from rig.runtime.lab.linings import decide_on_trial
     from rig.storage.runs import find_run
 
     folder = find_run(run, logs)

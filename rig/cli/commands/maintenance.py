@@ -71,7 +71,7 @@ def record(
     as_json: options.Json = False,
 ) -> None:
     """Record that the brake was bled, its clearance set, or its pads changed."""
-    from rig.runtime.upkeep import record_job
+    from rig.runtime.lab.upkeep import record_job
     from rig.storage.history import History
 
     config, history = _config(config_file, settings), History(logs, sim)
@@ -95,8 +95,8 @@ def brake_test(
     """Measure clearance and leak, with the sled standing off the bar. It never arms."""
     from rig.cli.guiding import guided
     from rig.config.loading import parse_overrides
-    from rig.runtime.bench import bench
-    from rig.runtime.brake_test import standing_brake_test
+    from rig.runtime.lab.brake_test import standing_brake_test
+    from rig.runtime.rigs.bench import bench
 
     answer = guided(
         bench("sled", config_file, parse_overrides(settings), logs, sim, seed, faults or ()),
@@ -116,7 +116,7 @@ def _config(file: Path | None, settings: list[str] | None) -> "SledConfig":
 
 
 def _answer_with_status(config: "SledConfig", history: "History", last: int, as_json: bool) -> NoReturn:
-    from rig.runtime.lab_memory import maintenance_status
+    from rig.runtime.lab.lab_memory import maintenance_status
 
     results, warnings = maintenance_status(config, history, date.today(), last)
     answer = Answer(results=results, warnings=warnings, simulated=history.simulated)
@@ -124,7 +124,7 @@ def _answer_with_status(config: "SledConfig", history: "History", last: int, as_
 
 
 def _show(console: "Console", status: dict[str, Any]) -> None:
-    from rig.runtime.upkeep import JOBS
+    from rig.runtime.lab.upkeep import JOBS
 
     jobs = (
         (JOBS[name], moment(job["made"]) or "not on record", job["stops_since"], job["operator"], job["note"])

@@ -30,7 +30,7 @@ def monitor(
     from rig.cli.live_channels import channel_table, watch
     from rig.config.loading import parse_overrides
     from rig.errors import InputError
-    from rig.runtime.bench import bench
+    from rig.runtime.rigs.bench import bench
 
     if seconds is not None and not seconds > 0:
         raise InputError(f"--seconds is {seconds:g}.", "Give a time above 0, or leave it out.")

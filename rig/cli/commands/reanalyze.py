@@ -15,7 +15,7 @@ from rig.cli.options import DEFAULT_LOGS, Json, Logs, Set
 if TYPE_CHECKING:
     from rich.console import Console
 
-    from rig.runtime.reanalysis import Reanalysed
+    from rig.runtime.reading.reanalysis import Reanalysed
 
 _CHANGES_SHOWN = 5  # of each run; --json has them all
 
@@ -35,7 +35,7 @@ def reanalyze(
     """
     from rig.config.loading import parse_overrides
     from rig.errors import InputError
-    from rig.runtime.reanalysis import STATUSES
+    from rig.runtime.reading.reanalysis import STATUSES
     from rig.storage.runs import find_run, is_run, runs_under
 
     folders = [find_run(folder, logs)] if folder and is_run(folder, logs) else runs_under(folder or logs)
@@ -51,7 +51,7 @@ def reanalyze(
 def _with_progress(folders: list[Path], overrides: dict[str, Any]) -> list["Reanalysed"]:
     from rich.progress import track
 
-    from rig.runtime.reanalysis import reanalyse_all
+    from rig.runtime.reading.reanalysis import reanalyse_all
 
     with contextlib.closing(reanalyse_all(folders, overrides)) as finishing:
         if sys.stderr.isatty():

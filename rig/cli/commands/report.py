@@ -22,7 +22,7 @@ def report(
     """Write a run's report as PDF."""
     from rig.config.loading import parse_overrides
     from rig.report import write_report
-    from rig.runtime.runs import load_run
+    from rig.runtime.reading.runs import load_run
     from rig.storage.layout import is_recording
     from rig.storage.runs import find_run
 

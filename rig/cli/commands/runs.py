@@ -70,7 +70,7 @@ def show(run: Run, logs: Logs = DEFAULT_LOGS, as_json: Json = False) -> None:
     results = about.pop("results")
     del about["figures"]
     if about["outcome"] == INTERRUPTED:  # it stored none, so it is analysed as far as it goes
-        from rig.runtime.runs import load_run
+        from rig.runtime.reading.runs import load_run
 
         analysed = load_run(folder)
         results, about["warnings"] = analysed.results, analysed.warnings

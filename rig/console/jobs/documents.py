@@ -7,8 +7,8 @@ from rig.console.jobs.sources import RunSource, Source
 from rig.console.messages import TrialDecision
 from rig.errors import InputError
 from rig.report import write_report
-from rig.runtime.linings import decide_on_trial
-from rig.runtime.runs import load_run
+from rig.runtime.lab.linings import decide_on_trial
+from rig.runtime.reading.runs import load_run
 from rig.storage.layout import RESULTS
 
 REPORT = "report.pdf"

@@ -12,10 +12,10 @@ from rig.console.messages import Job
 from rig.console.settings import RigSettings, Settings
 from rig.console.wording import for_the_console
 from rig.errors import InputError
-from rig.runtime.calibrations import calibration_status, calibration_warnings
-from rig.runtime.lab_memory import lining_series, maintenance_status
-from rig.runtime.linings import compare, latest_series
-from rig.runtime.upkeep import JOBS, record_job
+from rig.runtime.lab.calibrations import calibration_status, calibration_warnings
+from rig.runtime.lab.lab_memory import lining_series, maintenance_status
+from rig.runtime.lab.linings import compare, latest_series
+from rig.runtime.lab.upkeep import JOBS, record_job
 from rig.storage.history import History
 
 

@@ -13,7 +13,7 @@ from rig.console.limits import MOST_OVERLAID, MOST_RUNS_LISTED
 from rig.errors import InputError
 from rig.recording import Span
 from rig.report.verdicts import banner
-from rig.runtime.runs import Analysed
+from rig.runtime.reading.runs import Analysed
 from rig.storage.runs import list_runs
 
 _CHANNEL = "channel:"

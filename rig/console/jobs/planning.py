@@ -11,10 +11,10 @@ from rig.console.messages import SledTest, StandTest
 from rig.console.settings import RigSettings, Settings
 from rig.console.wording import for_the_console
 from rig.errors import InputError
-from rig.runtime.beginning import start_for, warnings_before
-from rig.runtime.lab_memory import apply_history, lining_series
-from rig.runtime.runs import launch_figures
-from rig.runtime.wiring import Wiring
+from rig.runtime.lab.lab_memory import apply_history, lining_series
+from rig.runtime.reading.runs import launch_figures
+from rig.runtime.rigs.wiring import Wiring
+from rig.runtime.running.beginning import start_for, warnings_before
 from rig.storage.history import History
 from rig.supervisor.machine import problems
 from rig.supervisor.sled.facts import SledFacts

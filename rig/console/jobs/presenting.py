@@ -12,7 +12,7 @@ from rig.console.jobs.sled_plots import sled_plots
 from rig.console.jobs.stand_plots import stand_plots
 from rig.console.wording import for_the_console
 from rig.report.verdicts import banner
-from rig.runtime.runs import Analysed
+from rig.runtime.reading.runs import Analysed
 from rig.storage.summary import INTERRUPTED
 
 # The section, the key, the label, the decimal places and the unit.

@@ -6,8 +6,8 @@ from rig.console.jobs.planning import track_of
 from rig.console.jobs.plots import as_bytes, as_shown, detailed, packed
 from rig.console.jobs.sources import RunSource
 from rig.recording import Span
-from rig.runtime.replay import Replayed, replay
-from rig.runtime.runs import load_run
+from rig.runtime.reading.replay import Replayed, replay
+from rig.runtime.reading.runs import load_run
 from rig.supervisor.machine import Prompt
 from rig.supervisor.sled.prompts import PROMPTS as SLED_PROMPTS
 from rig.supervisor.stand.supervisor import PROMPTS as STAND_PROMPTS

@@ -4,7 +4,7 @@ from rig.analysis.traces import Curve, sled_traces
 from rig.config.sled import SledConfig
 from rig.console.jobs.plots import Line, Plot
 from rig.recording import Span
-from rig.runtime.runs import Analysed
+from rig.runtime.reading.runs import Analysed
 
 # The name, the title, the curves, and whether the pulse alone matters.
 _PLOTS = (

@@ -8,7 +8,7 @@ from pathlib import Path
 from rig.console.limits import MOST_OVERLAID
 from rig.console.settings import RigSettings
 from rig.errors import InputError, RigError
-from rig.runtime.runs import Analysed, load_run
+from rig.runtime.reading.runs import Analysed, load_run
 from rig.storage.layout import is_recording, segments
 from rig.storage.summary import source_bytes
 

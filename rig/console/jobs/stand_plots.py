@@ -2,7 +2,7 @@
 
 from rig.console.jobs.plots import Line, Plot, as_shown
 from rig.recording import Span
-from rig.runtime.runs import Analysed
+from rig.runtime.reading.runs import Analysed
 
 _AROUND_SLIP = Span(-3.0, 1.0)
 _MOST_SLIPS = 10

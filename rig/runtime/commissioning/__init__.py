@@ -1,0 +1,1 @@
+"""Examines a rig without launching it."""

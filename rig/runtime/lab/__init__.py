@@ -1,0 +1,1 @@
+"""The lab's memory, and the guided work that adds to it."""

@@ -1,0 +1,172 @@
+"""The standing brake test: with the sled off the bar, pressure shows clearance and leak.
+
+It reads the I/O module and never takes control of it, so no output can come on.
+"""
+
+import asyncio
+from typing import Any
+
+import numpy as np
+
+from drivers.base import DeviceError
+from rig.config.sled import SledConfig
+from rig.errors import RefusedError
+from rig.recording import Channel
+from rig.runtime.lab.guide import Finding, Guide, sound
+from rig.runtime.lab.upkeep import BRAKE_TEST, CLEARANCE_UNCERTAINTY_MM
+from rig.runtime.rigs.bench import Bench
+from rig.runtime.rigs.listening import Listener, listening
+
+_LOOK_S = 0.25
+_OFF_THE_BAR = 0.9  # of its length, since the config's figure is no finer than that
+_RELEASE = "Turn the control screw out by 1.5 turns."
+_RESET = "Push the sled home, turn the control screw in against its stop, and connect the launcher again."
+
+
+async def standing_brake_test(bench: Bench, hold_s: float, guide: Guide) -> Finding:
+    config = bench.config
+    assert isinstance(config, SledConfig)
+    if bench.state.recall().memory != "idle":
+        raise RefusedError(
+            "The last launch misfired or was never finished, so the sled may not be pushed.",
+            "`rig sled run` leads you through clearing it; abort that before it arms.",
+        )
+    async with listening(bench) as listener:
+        gauge = _Gauge(listener, config)
+        await guide.step("Cut the launcher off from its supply, and vent it.", "isolate-launcher")
+        await guide.step("Put the sled at home, with the control screw in against its stop.", "screw-in")
+        await _require_inputs(bench, config, "sled_at_home", "screw_at_stop")
+        await gauge.zero()
+        try:
+            finding = await _measure(bench, config, gauge, hold_s, guide)
+            bench.history.add(BRAKE_TEST, guide.operator, finding.results)
+            await guide.step(_RELEASE, "screw-out")
+            if (left_pa := await gauge.pressure_pa()) > gauge.released_pa:
+                finding.reasons.append(
+                    f"{left_pa / 1e6:.2f} MPa stay with the control screw out. Check the control cylinder, "
+                    "and let the pressure off at a bleed valve before you move the sled."
+                )
+                return finding
+            await guide.step(_RESET, "push-home", "screw-in", "connect-launcher")
+        except BaseException:
+            guide.tell(f"The brake may be under pressure. {_RELEASE} {_RESET}")
+            raise
+    return finding
+
+
+class _Gauge:
+    def __init__(self, listener: Listener, config: SledConfig) -> None:
+        self._listener = listener
+        self._pressure, self._position = (str(config.channel_for(role)) for role in ("pressure", "position"))
+        self.released_pa = config.safety.residual_pressure_mpa * 1e6
+        self._zero_pa = self._home_m = self.travel_m = 0.0
+
+    async def zero(self) -> None:
+        self._zero_pa = await self.pressure_pa()
+        self._home_m = self.travel_m
+        if abs(self._zero_pa) > self.released_pa:
+            raise RefusedError(
+                f"The pressure reads {self._zero_pa / 1e6:.2f} MPa at home, where there should be none.",
+                "Turn the control screw out and in again, and check the transducer's cable.",
+            )
+
+    async def trace(self, seconds: float) -> Channel:
+        channels = await self._listener.take(seconds)
+        self.travel_m = float(sound(channels, self._position).in_si().values[-1]) - self._home_m
+        pressure = sound(channels, self._pressure).in_si()
+        return Channel(pressure.name, pressure.unit, pressure.time_s, pressure.values - self._zero_pa)
+
+    async def pressure_pa(self) -> float:
+        return float(np.median((await self.trace(_LOOK_S)).values))
+
+
+async def _measure(bench: Bench, config: SledConfig, gauge: _Gauge, hold_s: float, guide: Guide) -> Finding:
+    instruction = "Push the sled until the roller leaves the bar; keep your hands clear of the caliper."
+    pushed = asyncio.create_task(guide.step(instruction, "push-off-bar"))
+    first_pa = 0.0
+    try:
+        # Watched meanwhile, since a leak does not wait for the key to be pressed.
+        while not pushed.done():
+            first_pa = max(first_pa, await gauge.pressure_pa())
+        await pushed
+    finally:
+        pushed.cancel()
+        await asyncio.gather(pushed, return_exceptions=True)
+    await _require_inputs(bench, config, "screw_at_stop")
+    guide.tell(f"The pressure is watched for {hold_s:g} s. Do not touch the sled.")
+    held = await gauge.trace(hold_s)
+    if first_pa <= gauge.released_pa and gauge.travel_m < _OFF_THE_BAR * config.track.bar_length_m:
+        raise RefusedError(
+            f"The sled has moved {gauge.travel_m:.2f} m, on a bar of {config.track.bar_length_m:g} m.",
+            "Start again, and push it until the roller drops.",
+        )
+    return judge_hold(config, held, first_pa)
+
+
+def judge_hold(config: SledConfig, held: Channel, first_pa: float) -> Finding:
+    """`held` is the zeroed pressure in Pa, and `first_pa` the highest that it was before."""
+    brake, released_pa = config.brake, config.safety.residual_pressure_mpa * 1e6
+    slope_pa_s, start_pa = map(float, np.polyfit(held.time_s - held.time_s[0], held.values, 1))
+    pressure_pa = max(first_pa, start_pa, 0.0)
+    no_brake = min(start_pa, float(held.values.mean())) <= released_pa
+    leak_pct_s = None if no_brake else -100 * slope_pa_s / float(held.values.mean())
+    clearance_mm = 1e3 * brake.model().clearance_from(0.0 if no_brake else pressure_pa)
+    results: dict[str, Any] = {
+        "pressure_mpa": pressure_pa / 1e6,
+        "clearance_mm": clearance_mm,
+        "leak_pct_s": leak_pct_s,
+        "hold_s": float(held.time_s[-1] - held.time_s[0]),
+        "leaks": leak_pct_s is not None and leak_pct_s > brake.max_leak_pct_s,
+        "no_brake": no_brake,
+    }
+    return Finding(results, _failures(config, results))
+
+
+def _failures(config: SledConfig, results: dict[str, Any]) -> list[str]:
+    brake, clearance_mm = config.brake, results["clearance_mm"]
+    if results["no_brake"]:
+        return [
+            "The brake holds no pressure, so it would not stop the sled. Check the fluid, the hoses and the "
+            "pad clearance, then bleed it and test again."
+        ]
+    failures = []
+    if results["leaks"]:
+        failures.append(
+            f"The brake leaks: it loses {results['leak_pct_s']:.2f} % of its pressure a second, and "
+            f"{brake.max_leak_pct_s:g} % is allowed. Find and mend the leak, then bleed."
+        )
+    if clearance_mm > brake.max_clearance_mm + CLEARANCE_UNCERTAINTY_MM:
+        failures.append(
+            f"The pressure implies a pad clearance of {clearance_mm:.2f} mm, over its limit of "
+            f"{brake.max_clearance_mm:g} mm. Set it; if the feeler gauge shows less, bleed the air out."
+        )
+    if clearance_mm < -CLEARANCE_UNCERTAINTY_MM:
+        failures.append(
+            f"{results['pressure_mpa']:.2f} MPa is more than the spring can make. "
+            "Check brake.preload_mm, and calibrate the pressure transducer."
+        )
+    return failures
+
+
+async def _require_inputs(bench: Bench, config: SledConfig, *names: str) -> None:
+    module = bench.wiring.io
+    assert module is not None
+    try:
+        await module.connect()
+        levels = await module.read()
+    except DeviceError as error:
+        raise RefusedError(f"Device {config.io_device}: {error.cause}", error.remedy) from None
+    finally:
+        await module.close()
+    if on := [name for name, signal in config.outputs.items() if levels.outputs[signal.port]]:
+        raise RefusedError(
+            f"The I/O module has {' and '.join(on)} switched on, so something else is driving the rig.",
+            "Press the emergency stop, and close that program.",
+        )
+    problems = {
+        "sled_at_home": ("The sled is not at home.", "Push it back until the roller is on the bar."),
+        "screw_at_stop": ("The control screw is out.", "Turn it in against its stop, and start again."),
+    }
+    for name, signal in config.inputs.items():
+        if name in names and levels.inputs[signal.port] == signal.inverted:
+            raise RefusedError(*problems[name])

@@ -1,0 +1,103 @@
+"""Feeds a run's log through the supervisor and the analysis again, and says what comes out otherwise."""
+
+import itertools
+import math
+import time
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from rig.config.loading import Overrides
+from rig.runtime.reading import notes
+from rig.runtime.reading.director import Director
+from rig.runtime.reading.runs import Analysed, capture_for, conclude, start_of, stored_config
+from rig.storage.entries import END, Note
+from rig.storage.reader import RunLog
+from rig.storage.runs import dropped_trials
+
+# Another computer's numpy may add in another order.
+_SAME_WITHIN = 1e-9
+
+
+class Difference(NamedTuple):
+    key: str  # a result's dotted key, or "decisions"
+    recorded: Any
+    replayed: Any
+
+
+class Replayed(NamedTuple):
+    run: Analysed
+    duration_s: float
+    decisions: int
+    differences: list[Difference]
+    compared_results: bool  # not so for a run that never stored any
+    altered: bool  # by --set or by a dropped trial, so that differences are to be expected
+
+
+def replay(
+    folder: Path,
+    overrides: Overrides | None = None,
+    speed: float = math.inf,
+    show: Callable[[float, str], None] | None = None,
+) -> Replayed:
+    """`show` is given each line of the timeline as it comes. The folder is only read."""
+    log = RunLog(folder)
+    config = stored_config(log, overrides)
+    capture, director = capture_for(config, log.header), Director(config, start_of(log.header))
+    recorded: list[Note] = []
+    replayed: list[Note] = []
+    stored, failed, time_s, began_s = None, False, 0.0, time.monotonic()
+    for entry in log.entries():
+        time_s = entry.time_s
+        if speed < math.inf:
+            time.sleep(max(0.0, began_s + time_s / speed - time.monotonic()))
+        capture.feed(entry)
+        if isinstance(entry, Note):
+            failed |= entry.topic == notes.FAILURE
+            stored = entry.data["results"] if entry.topic == END else stored
+            recorded += [entry] * (entry.topic in notes.DECISIONS)
+            if show and (text := notes.in_words(entry)):
+                show(time_s, text)
+        if not failed:
+            replayed += [notes.decision_note(time_s, command) for command in director.feed(entry)]
+    run = conclude(capture, folder, log.damage)
+    if stored is None or failed:  # the last entry may have been logged, and what came of it not
+        del replayed[max(len(recorded), sum(note.time_s < time_s for note in replayed) * (not failed)) :]
+    differences = _first_other_decision(recorded, replayed)
+    if stored is not None:
+        differences += other_results("", stored, run.results)
+    altered = bool(overrides or dropped_trials(folder))
+    return Replayed(run, time_s, len(recorded), differences, stored is not None, altered)
+
+
+def _first_other_decision(recorded: list[Note], replayed: list[Note]) -> list[Difference]:
+    """What follows the first is only its consequence. The wording of a reason is no decision."""
+
+    def gist(note: Note | None) -> object:
+        return note and (note.time_s, note.topic, {**note.data, "reasons": None})
+
+    def told(note: Note | None) -> str:
+        return f"at {note.time_s:.3f} s, {notes.in_words(note)}" if note else "nothing more"
+
+    pairs = itertools.zip_longest(recorded, replayed)
+    return [
+        Difference("decisions", told(one), told(other)) for one, other in pairs if gist(one) != gist(other)
+    ][:1]
+
+
+def other_results(key: str, stored: Any, fresh: Any) -> Iterator[Difference]:
+    """A figure that a later release adds is no difference, nor is other wording."""
+    if isinstance(stored, dict) and isinstance(fresh, dict):
+        for name, value in stored.items():
+            yield from other_results(f"{key}.{name}".lstrip("."), value, fresh.get(name))
+    elif isinstance(stored, list) and isinstance(fresh, list | tuple):
+        if len(stored) != len(fresh):
+            yield Difference(key, f"{len(stored)} entries", f"{len(fresh)} entries")
+        else:
+            for number, pair in enumerate(zip(stored, fresh, strict=True), 1):
+                yield from other_results(f"{key}.{number}", *pair)
+    elif isinstance(stored, float) and isinstance(fresh, float | int):
+        if not math.isclose(stored, fresh, rel_tol=_SAME_WITHIN, abs_tol=1e-12):
+            yield Difference(key, stored, fresh)
+    elif stored != fresh and not (isinstance(stored, str) and isinstance(fresh, str)):
+        yield Difference(key, stored, fresh)

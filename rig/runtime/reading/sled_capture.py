@@ -1,0 +1,95 @@
+"""A sled run's event: from a second before the fire command to the end of the hold, zeroed on the rest."""
+
+import math
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from rig.config.sled import SledConfig
+from rig.recording import Channel, Mark, Recording, Span
+from rig.runtime.reading.alignment import align, shifted
+from rig.runtime.reading.capture import Capture
+from rig.storage.entries import Header, Samples
+from rig.supervisor.sled.states import IN_FLIGHT, State
+
+BEFORE_FIRE_S = 1.0
+REST = Span(-BEFORE_FIRE_S, -0.2)
+_SPARE_S = 0.5  # alignment may shift a device's times
+_DURING_EVENT = (*IN_FLIGHT, State.RUNNING_OUT)
+
+
+class SledCapture(Capture):
+    """Until it is fired it keeps the last `waiting_s`; with `whole`, it keeps everything."""
+
+    config: SledConfig
+
+    def __init__(self, config: SledConfig, header: Header, waiting_s: float = 0, whole: bool = False) -> None:
+        super().__init__(config, header, compact=False)
+        self._whole = whole
+        self._waiting_s = math.inf if whole else max(waiting_s, BEFORE_FIRE_S + _SPARE_S)
+        self._fired_s: float | None = None
+        self._ended_s = math.inf
+        self._fire_is_lost = False
+
+    @property
+    def has_event(self) -> bool:
+        return self._fired_s is not None
+
+    @property
+    def origin_s(self) -> float:
+        return self._fired_s or 0.0
+
+    def _take(self, samples: Samples) -> None:
+        if self._whole or not self.parts_ended:
+            super()._take(samples)
+        if self._fired_s is None and samples.device in self._tracks:
+            self._tracks[samples.device].forget_before(samples.time_s - self._waiting_s)
+
+    def _entered(self, time_s: float, state: str, reasons: list[str]) -> None:
+        if state in _DURING_EVENT and self._fired_s is None:
+            self._fired_s, self._fire_is_lost = time_s, state != State.FIRING
+        elif state not in _DURING_EVENT and self.has_event:
+            self._ended_s, self.parts_ended = min(self._ended_s, time_s), 1
+        if state in (State.RUNNING_OUT, State.ABORTED, State.REFUSED):
+            self.reasons += reasons
+
+    def recording(self, source: str, *, event_only: bool = True) -> tuple[Recording, dict[str, Any]]:
+        channels = [shifted(channel, -self.origin_s) for channel in self._channels()]
+        marks = [mark._replace(time_s=mark.time_s - self.origin_s) for mark in self._marks]
+        if not self.has_event:
+            return self._as_recording(source, channels, marks, []), {}
+        event = Span(-BEFORE_FIRE_S, self._ended_s - self.origin_s)
+        channels, skews, warnings = align(self.config, channels)
+        channels = [self._zeroed(channel, warnings) for channel in channels]
+        if event_only:
+            channels = [_from(event.start_s, channel) for channel in channels]
+            marks = [mark for mark in marks if event.start_s <= mark.time_s <= event.end_s]
+        if self._fire_is_lost:
+            warnings.append("The log has lost the fire command, so time 0 is the first state after it.")
+        recording = self._as_recording(source, channels, [Mark(0.0, "fire"), *marks], warnings)
+        return recording, {"sync": skews} if skews else {}
+
+    def _zeroed(self, channel: Channel, warnings: list[str]) -> Channel:
+        if not self.config.channels[channel.name].watched or channel.role == "sync":
+            return channel
+        at_rest = channel.values[(channel.time_s >= REST.start_s) & (channel.time_s <= REST.end_s)]
+        at_rest = at_rest[np.isfinite(at_rest)]
+        if len(at_rest):
+            return replace(channel, values=channel.values - at_rest.mean())
+        warnings.append(
+            f"{channel.name} has no samples from before the launch to zero it on, so it is left out."
+        )
+        return replace(channel, role=None)
+
+
+def _from(start_s: float, channel: Channel) -> Channel:
+    """Keeps at least the last sample."""
+    first = min(int(np.searchsorted(channel.time_s, start_s)), len(channel.time_s) - 1)
+    return replace(
+        channel,
+        time_s=channel.time_s[first:],
+        values=channel.values[first:],
+        gaps=tuple(span for span in channel.gaps if span.end_s >= start_s),
+        clipped=tuple(span for span in channel.clipped if span.end_s >= start_s),
+    )

@@ -1,0 +1,1 @@
+"""Takes possession of a rig, real or simulated, and reads its sensors."""

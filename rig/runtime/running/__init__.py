@@ -1,0 +1,1 @@
+"""A live run, from its header to its closed log."""

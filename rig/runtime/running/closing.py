@@ -1,0 +1,77 @@
+"""Ends a run: analyses it, closes its log, and saves it elsewhere if the disk has failed. It blocks."""
+
+import contextlib
+import tempfile
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from rig.analysis.assessment import Assessment
+from rig.errors import RigError
+from rig.recording import Recording
+from rig.runtime.lab.lab_memory import upkeep_warnings
+from rig.runtime.reading import notes
+from rig.runtime.reading.capture import Capture
+from rig.runtime.reading.runs import Analysed, as_captured, conclude
+from rig.runtime.rigs.bench import Bench
+from rig.storage.entries import END, Note
+from rig.storage.runs import record_run
+from rig.storage.writer import RunWriter
+
+CLOSING_S = 10.0
+RESCUE_FOLDER = "rig-rescued-runs"
+
+
+class Closing:
+    def __init__(self, bench: Bench, writer: RunWriter, capture: Capture) -> None:
+        self.unsaved = False  # the run is in memory alone, until `save_to` succeeds
+        self._bench = bench
+        self._writer = writer
+        self._capture = capture
+
+    def analyse(self, capture: Capture) -> Analysed:
+        """A fault in the analysis must not cost the recording."""
+        folder = self._writer.folder
+        try:
+            return conclude(capture, folder)
+        except Exception as error:
+            run = as_captured(capture, folder, Recording(folder.name, ()), Assessment())
+            cause = str(error) if isinstance(error, RigError) else f"{type(error).__name__}: {error}."
+            reason = f"The analysis failed. {cause} The recording is kept: try `rig replay {folder.name}`."
+            return replace(run, ended_because=[*run.ended_because, reason])
+
+    def close(self, clock: Callable[[], float]) -> Analysed:
+        run = self.analyse(self._capture)
+        with contextlib.suppress(RigError):  # a history that has become unreadable only costs its advice
+            advice = upkeep_warnings(run.config, self._bench.history, run.results)
+            for text in advice:
+                self._writer.append(Note(clock(), notes.WARNING, {"text": text}))
+            run = replace(run, run_warnings=[*run.run_warnings, *advice])
+        self._writer.append(Note(clock(), END, _end_data(run)))
+        if self._writer.close(CLOSING_S):
+            record_run(self._writer.folder, self._capture.header, _end_data(run))
+            return run
+        trouble = self._writer.trouble or "The log could not be closed in time."
+        if not any(trouble in reason for reason in run.ended_because):
+            run = replace(run, ended_because=[*run.ended_because, trouble])
+        self.unsaved = self._capture.has_event
+        for place in (Path.home, lambda: Path(tempfile.gettempdir())):
+            with contextlib.suppress(RigError, OSError, RuntimeError):
+                if self.unsaved:
+                    return self.save_to(place() / RESCUE_FOLDER, run)
+        return run
+
+    def save_to(self, other_logs: Path, run: Analysed) -> Analysed:
+        """Raises RigError if that place fails too; another can then be tried."""
+        folder = self._writer.rescue(other_logs)
+        record_run(folder, self._capture.header, _end_data(run))
+        self.unsaved = False
+        saved = (
+            f"The run was held in memory, and is saved in {folder}. Move it to the logs when there is room."
+        )
+        return replace(run, folder=folder, run_warnings=[*run.run_warnings, saved])
+
+
+def _end_data(run: Analysed) -> dict[str, Any]:
+    return {"outcome": run.outcome, "reasons": run.reasons, "warnings": run.warnings, "results": run.results}

@@ -1,0 +1,270 @@
+"""One run on a rig, real or simulated. The terminal, the console and MQTT all go through it."""
+
+import asyncio
+import contextlib
+import gc
+import itertools
+import sys
+from collections.abc import Callable, Coroutine
+from pathlib import Path
+from typing import Any
+
+from rig.config.sled import SledConfig
+from rig.errors import RigError
+from rig.runtime.reading import notes
+from rig.runtime.reading.director import Director
+from rig.runtime.reading.runs import Analysed, capture_for, start_of
+from rig.runtime.rigs.bench import Bench
+from rig.runtime.running.beginning import header_for
+from rig.runtime.running.closing import Closing
+from rig.runtime.running.intake import Intake
+from rig.runtime.running.switchboard import Switchboard
+from rig.runtime.running.view import Display
+from rig.storage.entries import Entry, Note
+from rig.storage.segments import Disk
+from rig.storage.writer import RunWriter
+from rig.supervisor import events
+from rig.supervisor.sled.conditions import RUN_OUT_S
+from rig.supervisor.sled.states import WHILE_ARMED, State
+
+TICK_S = 0.02
+AFTER_THE_BEAT_S = 0.001  # drivers that read in batches do so on the beat
+WAITING_BEATS = 2  # to a tick, while the sled waits to be armed, which may take hours
+LOG_HEALTH_TICKS = 10
+IDENTITY_TICKS = 100
+STORING_S = 5.0
+LONGEST_TURN_S = 0.0005  # that another thread may keep the supervisor waiting; Python's own is 5 ms
+
+
+class LiveRun:
+    """Creating one starts its log; `execute` must follow. Every call belongs on the event loop.
+
+    `patience_s` is how long a check may fail before the rig refuses.
+    """
+
+    def __init__(
+        self,
+        bench: Bench,
+        operator: str,
+        specimen: str = "",
+        patience_s: float = 3.0,
+        disk: Disk | None = None,
+    ) -> None:
+        self.bench = bench
+        self.header = header_for(bench, operator, specimen, patience_s)
+        self.finished: Analysed | None = None  # once the log is closed
+        self._director = Director(bench.config, start_of(self.header))
+        self.supervisor = self._director.supervisor
+        self._capture = capture_for(bench.config, self.header, live=True)
+        self._writer = RunWriter.create(bench.logs, self.header, disk)
+        self.closing = Closing(bench, self._writer, self._capture)
+        self.display = Display(self.folder.name, self.header, self._director, self._capture)
+        self._intake = Intake(bench.config, self._record)
+        self._switchboard: Switchboard | None = None
+        if isinstance(bench.config, SledConfig) and bench.wiring.io:
+            self._switchboard = Switchboard(
+                bench.config, bench.wiring.io, self._intake.clock, self._note, self._intake.identified
+            )
+        self._to_store: asyncio.Queue[str] = asyncio.Queue()
+        self._failure: str | None = None
+        self._over = asyncio.Event()
+        self._news = asyncio.Event()
+        for warning in self.header.context["warnings"]:
+            self._note(notes.WARNING, {"text": warning})
+
+    @property
+    def folder(self) -> Path:
+        return self._writer.folder
+
+    def act(self, name: str, operator: str | None = None, reason: str = "") -> bool:
+        """Logs an operator's action and offers it to the supervisor. False if it changed nothing."""
+        if self._over.is_set():
+            return False
+        operator = self.header.operator if operator is None else operator
+        if name == "abort" and not reason:
+            reason = f"Aborted by {operator or 'the operator'}."
+        self._intake.tick()
+        before = self.display.step
+        self._note(notes.ACTION, {"name": name, "operator": operator, "reason": reason})
+        return self.display.step != before
+
+    async def changed(self, timeout_s: float | None = None) -> None:
+        """Waits for a new state or new results, or for the time-out. Once finished, it does not wait."""
+        with contextlib.suppress(TimeoutError):
+            async with asyncio.timeout(timeout_s):
+                await self._news.wait()
+
+    async def execute(self, *beside: Coroutine[Any, Any, None]) -> Analysed:
+        """However it ends, even if cancelled, the outputs are safe and the log is closed.
+
+        The jobs `beside` it end with it, and it is aborted if one of them fails.
+        """
+        work = asyncio.create_task(self._execute())
+        jobs = [self._start(job, self._abort_for) for job in beside]
+        try:
+            return await asyncio.shield(work)
+        except asyncio.CancelledError:
+            self.act("abort", "", "The program was told to stop. Start again.")
+            while not work.done():
+                with contextlib.suppress(asyncio.CancelledError):
+                    await asyncio.wait([work])
+            raise
+        finally:
+            await asyncio.sleep(0)  # lets them see the end
+            for job in jobs:
+                job.cancel()
+            await asyncio.gather(*jobs, return_exceptions=True)
+
+    async def _execute(self) -> Analysed:
+        gc.collect()
+        gc.freeze()  # or a full collection would stall the supervisor for tens of ms
+        sys.setswitchinterval(LONGEST_TURN_S)
+        switching = [self._start(self._switchboard.run())] if self._switchboard else []
+        streams = [self._intake.stream(*named) for named in self.bench.wiring.sensors.items()]
+        others = [self._start(job) for job in (self._tick(), self._store(), self._analyse(), *streams)]
+        try:
+            await self._over.wait()
+        finally:
+            if self._switchboard:
+                self._switchboard.stop()
+            await asyncio.gather(*switching, return_exceptions=True)
+            with contextlib.suppress(TimeoutError):
+                await asyncio.wait_for(self._to_store.join(), STORING_S)
+            for task in others:
+                task.cancel()
+            await asyncio.gather(*others, return_exceptions=True)
+            gc.unfreeze()
+        self._note_the_ending()
+        self.finished = await asyncio.to_thread(self.closing.close, self._intake.clock)
+        self.display.finish(self.finished)
+        self._news.set()
+        return self.finished
+
+    def _start(
+        self, job: Coroutine[Any, Any, None], failed: Callable[[BaseException], None] | None = None
+    ) -> asyncio.Task[None]:
+        def check(task: asyncio.Task[None]) -> None:
+            if not task.cancelled() and (error := task.exception()):
+                (failed or self._break_down)(error)
+
+        task = asyncio.create_task(job)
+        task.add_done_callback(check)
+        return task
+
+    def _note(self, topic: str, data: dict[str, Any]) -> None:
+        self._record(Note(self._intake.clock(), topic, data))
+
+    def _record(self, entry: Entry) -> None:
+        """The log comes first, always."""
+        self._writer.append(entry)
+        try:
+            self._capture.feed(entry)
+            if self._failure is None:
+                self._carry_out(entry.time_s, self._director.feed(entry))
+                self.display.follow(entry)
+                if self.supervisor.ended:
+                    self._over.set()
+        except Exception as error:
+            self._break_down(error)
+
+    def _carry_out(self, time_s: float, commands: list[events.Command]) -> None:
+        for command in commands:
+            note = notes.decision_note(time_s, command)
+            self._writer.append(note)
+            self._capture.feed(note)
+            if isinstance(command, events.SetOutputs) and self._switchboard:
+                self._switchboard.want(command.on)
+            elif isinstance(command, events.Remember):
+                self._to_store.put_nowait(command.memory)
+            elif isinstance(command, events.Enter):
+                self._intake.guarding = command.state in WHILE_ARMED
+                self.display.entered(command)
+                if command.state == State.FIRING:
+                    self._note_the_checks(time_s)
+        if commands:
+            self._announce()  # last, so that the outputs are written before any front wakes
+
+    def _announce(self) -> None:
+        self._news.set()
+        self._news = asyncio.Event()
+
+    def _abort_for(self, error: BaseException) -> None:
+        self.act("abort", "", _failure_of(error))
+
+    def _break_down(self, error: BaseException) -> None:
+        """The supervisor can no longer be trusted: outputs off, and record whatever is in flight."""
+        if self._failure is not None:
+            return
+        self._failure = self.display.failure = _failure_of(error)
+        self._intake.guarding = False
+        if self._switchboard:
+            self._switchboard.stop()
+        self._note(notes.FAILURE, {"reason": self._failure})
+        in_flight = self._switchboard is not None and self._capture.has_event
+        asyncio.get_running_loop().call_later(RUN_OUT_S if in_flight else 0, self._over.set)
+
+    def _note_the_checks(self, time_s: float) -> None:
+        note = Note(time_s, notes.CHECKS, {"checks": [check._asdict() for check in self.supervisor.checks()]})
+        self._writer.append(note)
+        self._capture.feed(note)
+
+    def _note_the_ending(self) -> None:
+        self._intake.tick()
+        self._intake.repeat_identities()
+        outcome, reasons = str(self.supervisor.state), self.supervisor.reasons
+        if self._failure is None:
+            self._note_the_checks(self._intake.clock())
+        else:
+            outcome, reasons = "aborted", [*reasons, self._failure]
+        self._note(notes.ENDING, {"outcome": outcome, "reasons": reasons})
+
+    async def _tick(self) -> None:
+        loop, writer = asyncio.get_running_loop(), self._writer
+        due_s = (loop.time() // TICK_S) * TICK_S + AFTER_THE_BEAT_S
+        for ticks in itertools.count():
+            self._intake.tick()
+            if self._switchboard and self._failure is None:
+                self._switchboard.supervisor_progressed()
+            if ticks % LOG_HEALTH_TICKS == 0:
+                health = {"recording": writer.recording, "trouble": writer.trouble}
+                self._note(notes.LOG, {**health, "free_disk_mb": round(writer.free_disk_mb)})
+            if ticks % IDENTITY_TICKS == 0:
+                self._intake.repeat_identities()
+            waiting = self.supervisor.state == State.READY and self.supervisor.facts.stale_s >= 10 * TICK_S
+            missed = max(0, (loop.time() - due_s) // TICK_S)
+            due_s += TICK_S * (missed + (WAITING_BEATS if waiting else 1))
+            await asyncio.sleep(due_s - loop.time())
+
+    async def _store(self) -> None:
+        state = self.bench.state
+        while True:
+            memory, problem = str(await self._to_store.get()), None
+            try:
+                await asyncio.to_thread(state.store, memory)
+            except OSError as error:
+                problem = (
+                    f"The rig's lock-out cannot be stored in {state.file.parent}: {error.strerror}. "
+                    "Check that folder's permissions and free space."
+                )
+            self._intake.tick()
+            self._note(notes.STORED, {"memory": memory, "problem": problem})
+            self._to_store.task_done()
+
+    async def _analyse(self) -> None:
+        """Gives the results so far, after the stop or after each trial."""
+        shown = 0
+        while True:
+            if shown == self._capture.parts_ended:
+                await self.changed()
+                continue
+            shown = self._capture.parts_ended
+            self.display.show(await asyncio.to_thread(self.closing.analyse, self._capture.copy()))
+            self._announce()
+
+
+def _failure_of(error: BaseException) -> str:
+    if isinstance(error, RigError):
+        return str(error)
+    return (
+        f"The program failed ({type(error).__name__}: {error}), so the run was aborted. Please report this."
+    )
