@@ -116,7 +116,7 @@ def as_a_simulated_operator_gives_it(words, folder):
     if words[1:2] == ["run"]:
         added += set_options(PATIENT[words[0]])
     added += {"monitor": ["--seconds", "1"], "serve": ["--port", "0"]}.get(words[0], [])
-    runs = sorted(folder.glob(f"logs/2*{'-friction' if words[0] == 'friction' else ''}*"))
+    runs = sorted(folder.glob("logs/2*-friction*" if words[0] == "friction" else "logs/2*"))
     return [runs[-1].name if word == "RUN" else word for word in words] + added
 
 

@@ -23,7 +23,18 @@ _QUICK = {
 }
 CONFIGS = [sled_config(_QUICK), sled_config(_QUICK | {"outputs.release": {"device": "io", "port": "3"}})]
 CHANNELS = list(CONFIGS[0].channels)
-STATES = ["ready", "warning", "armed", "committing", "firing", "braking", "releasing", "completed"]
+MEMORIES = ["idle", "idle", "locked-out", "unfinished"]
+STATES = [
+    "locked-out",
+    "ready",
+    "warning",
+    "armed",
+    "committing",
+    "firing",
+    "braking",
+    "releasing",
+    "completed",
+]
 
 
 class Judged(World):
@@ -107,9 +118,12 @@ class AnyEvents(RuleBasedStateMachine):
         super().__init__()
         self.tally = tally
 
-    @initialize(config=st.sampled_from(CONFIGS), state=st.sampled_from(STATES))
-    def start(self, config, state):
-        self.world = Judged(config, self.tally)
+    @initialize(
+        config=st.sampled_from(CONFIGS), state=st.sampled_from(STATES), memory=st.sampled_from(MEMORIES)
+    )
+    def start(self, config, state, memory):
+        left_s = LOCKOUT_S * (memory == "locked-out")
+        self.world = Judged(config, self.tally, memory=memory, lockout_left_s=left_s)
         self.work_towards(state)
 
     @invariant()
@@ -217,7 +231,7 @@ def test_no_events_make_it_fire_or_release_wrongly():
 
 @pytest.mark.soak
 def test_nor_do_a_hundred_thousand_steps():
-    tally = explore(2600)
+    tally = explore(3200)
     assert tally["steps"] >= 100_000
     assert tally["fire"] >= 1000
     assert tally["release"] >= 100
