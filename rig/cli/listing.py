@@ -3,6 +3,8 @@
 from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
+from rig.text import printable
+
 if TYPE_CHECKING:
     from rich.console import Console
 
@@ -33,5 +35,4 @@ def moment(iso_time: str | None) -> str:
 
 
 def _cell(value: object) -> str:
-    text = "" if value is None else str(value)
-    return text if text.isprintable() else "".join(c if c.isprintable() else " " for c in text)
+    return "" if value is None else printable(str(value))

@@ -7,12 +7,9 @@ from pydantic import AfterValidator, BaseModel, ConfigDict, Field, TypeAdapter, 
 
 from rig.errors import InputError
 from rig.runtime.running.beginning import LONGEST_NAME
+from rig.text import one_line
 
 T = TypeVar("T")
-
-
-def one_line(text: str) -> str:
-    return " ".join("".join(letter if letter.isprintable() else " " for letter in text).split())
 
 
 def _filled_in(text: str) -> str:

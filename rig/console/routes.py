@@ -28,6 +28,7 @@ from rig.console.workers import Worker
 from rig.errors import InputError, RigError
 from rig.recording import Span
 from rig.runtime.running.beginning import LONGEST_NAME
+from rig.text import one_line
 
 T = TypeVar("T")
 
@@ -71,7 +72,7 @@ class Routes:
         return Starlette(routes=routes, exception_handlers=handlers)
 
     async def _abort(self, request: Request) -> Response:
-        operator = messages.one_line(request.query_params.get("operator", "")[:LONGEST_NAME])
+        operator = one_line(request.query_params.get("operator", "")[:LONGEST_NAME])
         asker = operator or f"a request from {request.client.host if request.client else 'elsewhere'}"
         aborted = self._desk.abort(asker, f"Aborted by {asker}.")
         return _json(json.dumps({"aborted": aborted, "state": self._hub.state()["state"]}).encode())

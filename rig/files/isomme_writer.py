@@ -12,11 +12,12 @@ import numpy as np
 from rig.errors import InputError
 from rig.files.isomme import NO_VALUE
 from rig.files.isomme_sets import NOTES_FILE
-from rig.files.parcel import Group, Parcel, one_line
+from rig.files.parcel import Group, Parcel
 from rig.files.saving import draft_beside, exists_already, new_file, writing_to
 from rig.files.spelling import fold
 from rig.files.table_writers import number_texts
 from rig.recording import Channel
+from rig.text import printable
 
 Header = Mapping[str, object]
 
@@ -181,7 +182,7 @@ def _description(parcel: Parcel, test: str) -> Header:
 def _text(header: Header, lines: list[str]) -> bytes:
     def shown(value: object) -> str:
         text = f"{value:.15g}" if isinstance(value, float) else "" if value is None else str(value)
-        return one_line(text)[:_LONGEST_VALUE].strip() or NO_VALUE
+        return printable(text)[:_LONGEST_VALUE].strip() or NO_VALUE
 
     stated = [f"{key:{_KEY_WIDTH}}:{shown(value)}" for key, value in header.items()]
     return "\r\n".join([*stated, *lines, ""]).encode()

@@ -93,10 +93,6 @@ def flattened(value: Any, key: str = "") -> Iterator[tuple[str, Value]]:
         yield key, value
 
 
-def one_line(text: str) -> str:
-    return "".join(letter if letter.isprintable() else " " for letter in text)
-
-
 def _with_plain_names(recording: Recording) -> Recording:
     """Names and units that every format holds as they are, and that no spreadsheet takes for a formula."""
     channels: dict[str, Channel] = {}

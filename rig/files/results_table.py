@@ -6,12 +6,13 @@ from typing import Any
 
 from rig.errors import InputError, RigError
 from rig.files.exporting import FORMATS, format_of
-from rig.files.parcel import Value, flattened, one_line
+from rig.files.parcel import Value, flattened
 from rig.files.saving import new_file
 from rig.files.table_writers import Rows, write_csv_rows, write_parquet_columns, write_sheets
 from rig.runtime.reading.runs import load_run
 from rig.storage.layout import DROPPED_TRIALS
 from rig.storage.summary import UNREADABLE, read_particulars
+from rig.text import printable
 
 _FORMATS = {name: FORMATS[name] for name in ("csv", "xlsx", "parquet")}
 _PARTICULARS = ("kind", "outcome", "simulated", "started", "operator", "specimen", "lining", "condition")
@@ -63,7 +64,7 @@ def _row(folder: Path) -> dict[str, Value]:
             **_figures(run["results"]),
             "reasons": " ".join(run["reasons"]),
         }
-    return {key: one_line(value) if isinstance(value, str) else value for key, value in row.items()}
+    return {key: printable(value) if isinstance(value, str) else value for key, value in row.items()}
 
 
 def _passed(run: dict[str, Any]) -> bool | None:

@@ -12,9 +12,10 @@ import numpy as np
 
 from rig.errors import InputError
 from rig.files.notes import DATA_SHEET, NOTES_HEADING
-from rig.files.parcel import Parcel, Value, flattened, one_line
+from rig.files.parcel import Parcel, Value, flattened
 from rig.files.parquet import arrow
 from rig.recording import Floats
+from rig.text import printable
 
 Rows = Iterable[Sequence[Value]]
 
@@ -55,7 +56,7 @@ def write_csv(parcel: Parcel, path: Path, decimal: str) -> None:
 def write_csv_rows(rows: Rows, path: Path, decimal: str) -> None:
     def text_of(value: Value) -> str:
         if isinstance(value, str):
-            return _FORMULA_START.sub("'", one_line(value))
+            return _FORMULA_START.sub("'", printable(value))
         if isinstance(value, float):
             return f"{value:.15g}".replace(".", decimal)
         return "" if value is None else str(value).lower()
@@ -108,7 +109,7 @@ def write_sheets(sheets: Mapping[str, tuple[Rows, int]], path: Path) -> None:
 
 def _write_cell(sheet: Any, row: int, column: int, value: Value, style: Any) -> None:
     if isinstance(value, str):
-        text = one_line(value)
+        text = printable(value)
         # XlsxWriter takes <r>…</r> for its own rich text, and would write it unescaped.
         sheet.write_string(row, column, f"{text} " if text.endswith("</r>") else text, style)
     elif isinstance(value, bool):

@@ -5,11 +5,12 @@ from pathlib import Path
 from nptdms import ChannelObject, RootObject, TdmsWriter
 
 from rig.files.notes import NOTES_HEADING
-from rig.files.parcel import Parcel, as_shown, one_line
+from rig.files.parcel import Parcel, as_shown
+from rig.text import printable
 
 
 def write_tdms(parcel: Parcel, path: Path) -> None:
-    facts = {key: one_line(text) for key, text in parcel.facts.items()}
+    facts = {key: printable(text) for key, text in parcel.facts.items()}
     objects = [RootObject({"name": facts["run"], **facts, NOTES_HEADING: "\n".join(parcel.notes)})]
     for number, group in enumerate(parcel.groups, 1):
         name = parcel.kind if number == 1 else f"{parcel.kind} {number}"

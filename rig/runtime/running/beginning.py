@@ -15,6 +15,7 @@ from rig.storage.entries import Header
 from rig.storage.history import History
 from rig.supervisor.events import Memory
 from rig.supervisor.facts import Start
+from rig.text import one_line
 
 LONGEST_NAME = 200
 
@@ -48,14 +49,14 @@ def header_for(bench: Bench, operator: str, specimen: str, patience_s: float) ->
         simulated=start.simulated,
         started=datetime.now().astimezone().isoformat("T", "milliseconds"),
         software=__version__,
-        operator=_one_line("operator", operator),
-        specimen=_one_line("specimen", specimen),
+        operator=_as_name("operator", operator),
+        specimen=_as_name("specimen", specimen),
         config=config.as_stored(),
         context={"start": asdict(start), "warnings": warnings_before(config, bench.history)},
     )
 
 
-def _one_line(what: str, text: str) -> str:
+def _as_name(what: str, text: str) -> str:
     if len(text) > LONGEST_NAME:
         raise InputError(f"The {what} has {len(text)} characters.", f"Shorten it to {LONGEST_NAME}.")
-    return " ".join("".join(letter if letter.isprintable() else " " for letter in text).split())
+    return one_line(text)
