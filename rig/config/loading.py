@@ -13,6 +13,7 @@ from pydantic import BaseModel, ValidationError
 from rig.config.common import CONFIG_VERSION, RigConfig
 from rig.config.friction import FrictionConfig
 from rig.config.mistakes import describe_mistakes
+from rig.config.parsing import parse_toml, require_short_key
 from rig.config.sled import SledConfig
 from rig.errors import InputError
 
@@ -86,14 +87,17 @@ def parse_overrides(settings: Iterable[str] | None) -> dict[str, Any]:
         key, equals, text = setting.partition("=")
         if not equals or not all(key.strip().split(".")):
             raise InputError(f"--set {setting!r} is not KEY=VALUE.", "Write it like --set sled.mass_kg=520.")
+        require_short_key(key, "--set")
         try:
-            overrides[key.strip()] = tomllib.loads(f"value = {text}")["value"] if "#" not in text else text
+            value = text if "#" in text else parse_toml(f"value = {text}", f"--set {key}")["value"]
+            overrides[key.strip()] = value
         except tomllib.TOMLDecodeError:
             overrides[key.strip()] = text.strip()
     return overrides
 
 
 def _set(tables: dict[str, Any], key: str, value: Any) -> None:
+    require_short_key(key, "--set")
     *parents, last = key.split(".")
     for depth, name in enumerate(parents):
         named = depth == 1 and parents[0] in ("devices", "channels", "corridors")
@@ -116,10 +120,11 @@ def read_toml(file: Path) -> dict[str, Any]:
         ) from None
     if len(data) > LARGEST_CONFIG_BYTES:
         raise InputError(
-            f"{file} is too large to be a config.", "Give --config a .toml file from `rig init`."
+            f"{file} is too large to be a config; the limit is {LARGEST_CONFIG_BYTES / 1e6:g} MB.",
+            "Give --config a .toml file from `rig init`.",
         )
     try:
-        tables = tomllib.loads(_decode(data))
+        tables = parse_toml(_decode(data), str(file))
     except tomllib.TOMLDecodeError as error:
         raise InputError(
             f"{file} is not valid TOML: {error}.",

@@ -79,3 +79,34 @@ def test_the_other_rigs_config_is_recognised():
 
 def test_a_run_keeps_nothing_of_the_simulators_truth():
     assert "0.4321" not in str(sled_config({"sim.pad_mu": 0.4321}).as_stored())
+
+
+BEYOND_THE_LIMITS = {
+    "lists": ("a = " + "[" * 5000 + "]" * 5000, "limit is 20 levels"),
+    "inline tables": ("a = " + "{b = " * 5000 + "1" + "}" * 5000, "limit is 20 levels"),
+    "quoted parts": ('"a".' * 20_000 + "b = 1", "limit is 200"),
+    "a table's name": ("[" + "a." * 30 + "b]", "limit is 20 levels"),
+    "dotted inline tables": ("a = " + "{b.b.b.b.b = " * 10 + "1" + "}" * 10, "limit is 20 levels"),
+    "a dotted key": ("a." * 40_000 + "b = 1", "limit is 200"),
+    "a bare key": ("a" * 80_000 + " = 1", "limit is 200"),
+    "a quoted key": ('"' + "a" * 80_000 + '" = 1', "limit is 200"),
+    "a number": ("a = " + "9" * 5000, "limit is 200"),
+}
+
+
+@pytest.mark.parametrize(("text", "said"), BEYOND_THE_LIMITS.values(), ids=BEYOND_THE_LIMITS)
+def test_toml_beyond_the_limits_is_refused_and_the_limit_stated(rig, tmp_path, text, said):
+    (tmp_path / "sled.toml").write_text(text, encoding="utf-8")
+    for words in ([], ["--config", EXAMPLES, "--set", text]):
+        status, told = rig("calc", "sled-brake", *words)
+        assert (status, len(told) < 500) == (2, True)
+        assert said in told or words
+
+
+def test_brackets_and_dots_in_text_and_comments_count_for_nothing(tmp_path):
+    noise = "[{a." * 100
+    example = (EXAMPLES / "sled.toml").read_text(encoding="utf-8")
+    file = tmp_path / "sled.toml"
+    for quotes in ('"', "'", '"""', "'''"):
+        file.write_text(example.replace('name = ""', f"name = {quotes}{noise}{quotes} # {noise}"), "utf-8")
+        assert load_config(SledConfig, file).lab.name == noise
