@@ -10,7 +10,8 @@ if TYPE_CHECKING:
 _MARKS = {True: ("PASS", "bold green"), False: ("FAIL", "bold red"), None: ("OPEN", "bold yellow")}
 
 
-def show_assessment(console: "Console", kind: str, assessment: "Assessment") -> None:
+def show_assessment(console: "Console", kind: str, assessment: "Assessment", whole: bool) -> None:
+    """Unless the run is `whole`, nothing in it has passed."""
     from rich.table import Table
     from rich.text import Text
 
@@ -27,7 +28,8 @@ def show_assessment(console: "Console", kind: str, assessment: "Assessment") -> 
 
     for heading, lines in result_lines(kind, assessment.figures):
         section(heading, list(lines))
-    section("Verdicts", [(Text(*_MARKS[verdict.passed]), verdict.text) for verdict in assessment.verdicts])
+    marks = _MARKS if whole else _MARKS | {True: ("INFO ONLY", "")}
+    section("Verdicts", [(Text(*marks[verdict.passed]), verdict.text) for verdict in assessment.verdicts])
     missing: dict[str, list[str]] = {}
     for key, why in assessment.left_out.items():
         missing.setdefault(why, []).append(key.rpartition(".")[2])

@@ -8,9 +8,9 @@ from rig.analysis.assessment import Assessment, Verdict
 from rig.cli.showing import show_assessment
 
 
-def show_stored(console: Console, kind: str, results: dict[str, Any]) -> None:
+def show_stored(console: Console, kind: str, results: dict[str, Any], whole: bool) -> None:
     figures = dict(results)
     verdicts = [Verdict(**verdict) for verdict in figures.pop("verdicts", ())]
     left_out = figures.pop("left_out", {})
     if figures:
-        show_assessment(console, kind, Assessment(figures, verdicts, left_out=left_out))
+        show_assessment(console, kind, Assessment(figures, verdicts, left_out=left_out), whole)

@@ -47,10 +47,9 @@ def _pointer(warnings: int) -> str:
 
 def verdict_table(analysed: Analysed, labels: Mapping[str, str]) -> list[Block]:
     verdicts = analysed.assessment.verdicts
-    valid = analysed.outcome == "completed" and not analysed.damage
     rows: list[list[Cell]] = [
         [
-            _badge(verdict, valid),
+            _badge(verdict, analysed.whole),
             labels.get(verdict.name, verdict.name),
             Marked(verdict.text, Badge("UNVERIFIED", "doubt")) if verdict.unverified else verdict.text,
         ]

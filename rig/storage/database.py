@@ -9,6 +9,7 @@ from rig.errors import InputError
 from rig.storage.layout import NewerFormatError
 
 HISTORY_VERSION = 1
+WAIT_S = 3.0  # for another program's lock; our own last milliseconds
 
 # SQLite does not notice a changed byte inside a value, so every row carries a checksum.
 _SCHEMA = f"""
@@ -42,9 +43,9 @@ def damaged(file: Path, detail: object) -> InputError:
 
 
 @contextlib.contextmanager
-def reading(file: Path) -> Iterator[sqlite3.Connection]:
+def reading(file: Path, wait_s: float = WAIT_S) -> Iterator[sqlite3.Connection]:
     """A history that is not there yet reads as an empty one, and is not created."""
-    with _connected(file, file.exists()) as database:
+    with _connected(file, file.exists(), wait_s) as database:
         if _version(database, file):
             database.execute("BEGIN")
             yield database
@@ -55,7 +56,7 @@ def reading(file: Path) -> Iterator[sqlite3.Connection]:
 
 
 @contextlib.contextmanager
-def writing(file: Path, wait_s: float = 20) -> Iterator[sqlite3.Connection]:
+def writing(file: Path, wait_s: float = WAIT_S) -> Iterator[sqlite3.Connection]:
     """All of it is saved, or none."""
     file.parent.mkdir(parents=True, exist_ok=True)
     with _connected(file, True, wait_s) as database:
@@ -78,7 +79,7 @@ def _version(database: sqlite3.Connection, file: Path) -> int:
 
 
 @contextlib.contextmanager
-def _connected(file: Path, on_disk: bool, wait_s: float = 20) -> Iterator[sqlite3.Connection]:
+def _connected(file: Path, on_disk: bool, wait_s: float = WAIT_S) -> Iterator[sqlite3.Connection]:
     try:
         with contextlib.closing(
             sqlite3.connect(file if on_disk else ":memory:", wait_s, isolation_level=None)

@@ -83,7 +83,7 @@ class RunWriter:
         except OSError as error:
             raise (RefusedError if error.errno in (errno.ENOSPC, errno.EDQUOT) else InputError)(
                 f"No run can be recorded in {logs}: {error.strerror or error}.",
-                "Give --logs a folder that you may write to, on a disk with free space.",
+                "Check that --logs names a folder that you may write to, and free some space on its disk.",
             ) from None
         writer._writer.start()
         writer._syncer.start()

@@ -77,7 +77,7 @@ def calibration_overdue(facts: Facts[Any]) -> str | None:
 
 def log_failing(facts: Facts[Any]) -> str | None:
     if facts.log and facts.log.trouble:
-        return f"{facts.log.trouble} Check that disk, free some space, or choose other --logs."
+        return f"{facts.log.trouble} Check that disk, and free some space on it."
     if not facts.log or not facts.log.recording or facts.now_s - facts.log.time_s > LOG_HEALTH_STALE_S:
         return "The log is not recording. Check the disk that holds the logs."
     return None
@@ -88,6 +88,4 @@ def disk_short(facts: Facts[Any]) -> str | None:
     if facts.log and facts.log.free_disk_mb >= needed_mb:
         return None
     free = f"{facts.log.free_disk_mb:.0f} MB" if facts.log else "an unknown space"
-    return (
-        f"The logs' disk has {free} free, and {needed_mb:g} MB are needed. Free some, or choose other --logs."
-    )
+    return f"The logs' disk has {free} free, and {needed_mb:g} MB are needed. Free some space on it."

@@ -119,7 +119,7 @@ def _answer(analysed: "Analysed", report: Path | None, logs: Path, as_json: bool
     def show(console: "Console") -> None:
         from rig.cli.showing import show_assessment
 
-        show_assessment(console, analysed.config.kind, analysed.assessment)
+        show_assessment(console, analysed.config.kind, analysed.assessment, analysed.whole)
         if report:
             console.print(f"Report: {report}", soft_wrap=True)
 

@@ -51,7 +51,10 @@ def demo(
         whole.simulator = (answer.simulator or {}) if kind == "sled" else whole.simulator
         if not as_json:
             print(f"\n{'Sled test' if kind == 'sled' else 'Friction series'}")
-            tell(answer, partial(show_assessment, kind=kind, assessment=analysed.assessment))
+            tell(
+                answer,
+                partial(show_assessment, kind=kind, assessment=analysed.assessment, whole=analysed.whole),
+            )
             if answer.run and (answer.run / REPORT).exists():
                 print(f"Report: {answer.run / REPORT}")
     if as_json:

@@ -138,4 +138,6 @@ def drop(
         with contextlib.suppress(OSError):
             (folder / REPORT).unlink()
         add_report(series, answer, folder.parent)
-    finish(answer, as_json, lambda console: show_assessment(console, "friction", series.assessment))
+    finish(
+        answer, as_json, lambda console: show_assessment(console, "friction", series.assessment, series.whole)
+    )

@@ -85,7 +85,7 @@ def _told(difference: "Difference") -> str:
 def _show(console: "Console", replayed: "Replayed") -> None:
     from rig.cli.showing import show_assessment
 
-    show_assessment(console, replayed.run.config.kind, replayed.run.assessment)
+    show_assessment(console, replayed.run.config.kind, replayed.run.assessment, replayed.run.whole)
     if not replayed.differences:
         results = ", and the same results" if replayed.compared_results else "; the run stored no results"
         console.print(f"The replay made the same {replayed.decisions} decisions{results}.", style="green")

@@ -82,4 +82,5 @@ def _run(request: "Request", as_json: bool) -> NoReturn:
 
     analysed, answer = in_terminal(partial(conduct, request), as_json=as_json)
     add_report(analysed, answer, request.logs)
-    finish(answer, as_json, lambda console: show_assessment(console, request.kind, analysed.assessment))
+    show = partial(show_assessment, kind=request.kind, assessment=analysed.assessment, whole=analysed.whole)
+    finish(answer, as_json, show)

@@ -77,17 +77,18 @@ def show(run: Run, logs: Logs = DEFAULT_LOGS, as_json: Json = False) -> None:
     about |= {"id": folder.name, "trial_decisions": found.trial_decisions}
     answer = _answer(folder, found, {**results, "about": about})
     answer.warnings += about["warnings"]
-    finish(answer, as_json, lambda console: _show_run(console, about, results))
+    whole = about["outcome"] == "completed" and not found.faults
+    finish(answer, as_json, lambda console: _show_run(console, about, results, whole))
 
 
-def _show_run(console: "Console", about: dict[str, Any], results: dict[str, Any]) -> None:
+def _show_run(console: "Console", about: dict[str, Any], results: dict[str, Any], whole: bool) -> None:
     from rig.cli.stored_results import show_stored
 
     facts = {key.capitalize(): about[key] for key in ("id", "outcome", "operator", "specimen", "software")}
     print_facts(console, facts | {"Started": moment(about["started"])})
     for reason in about["reasons"]:
         console.print(f"Reason: {reason}", soft_wrap=True)
-    show_stored(console, about["kind"], results)
+    show_stored(console, about["kind"], results, whole)
     for one in about["trial_decisions"]:
         what = f"Trial {one['trial']} was {'dropped' if one['dropped'] else 'taken back'}"
         console.print(f"{what} by {one['operator']}, {moment(one['made'])}: {one['reason']}", soft_wrap=True)

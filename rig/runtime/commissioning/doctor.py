@@ -215,9 +215,7 @@ def _disk_problem(bench: Bench) -> str | None:
     free_mb = shutil.disk_usage(next(part for part in (logs, *logs.parents) if part.exists())).free / 1e6
     if free_mb >= (needed_mb := bench.config.recorder.min_free_disk_mb):
         return None
-    return (
-        f"The logs' disk has {free_mb:.0f} MB free, under {needed_mb:g}. Free some, or choose other --logs."
-    )
+    return f"The logs' disk has {free_mb:.0f} MB free, under {needed_mb:g}. Free some space on it."
 
 
 def _hindrances(bench: Bench) -> list[str]:

@@ -54,6 +54,11 @@ class Analysed:
         return self.assessment.as_results()
 
     @property
+    def whole(self) -> bool:
+        """Only such a run can pass anything: what any other shows is for information."""
+        return self.outcome == "completed" and not self.damage
+
+    @property
     def reasons(self) -> list[str]:
         """Why it was refused or aborted, every failed verdict, and any damage."""
         failures = self.assessment.failures
