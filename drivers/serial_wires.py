@@ -57,7 +57,7 @@ def open_wire(settings: SerialSettings) -> Wire:
 
 class _Serial:
     def __init__(self, settings: SerialSettings) -> None:
-        path = _find(settings.address)
+        path = find_port(settings.address)
         self._first = b""
         try:
             self._port = serial.Serial(
@@ -138,7 +138,7 @@ def _host_and_port(address: str) -> tuple[str, int]:
     )
 
 
-def _find(address: str) -> str:
+def find_port(address: str) -> str:
     if not address.startswith("usb:"):
         return address
     number = address.removeprefix("usb:").upper()

@@ -22,6 +22,11 @@ FAULTS = {
     "io-link-lost": "The I/O module falls silent just after arming.",
     "daq-link-lost": "The device that reads the acceleration falls silent just after arming.",
     "misfire": "The launcher ignores the fire command.",
+    "late-launch": "The launcher goes 3 s after the fire command.",
+    "overspeed": "The launcher goes 20 % faster than it is set to.",
+    "screw-switch-stuck": 'The control screw\'s switch reads "at its stop", wherever the screw is.',
+    "home-switch-stuck": 'The home switch reads "at home", wherever the sled is.',
+    "guard-switch-stuck": 'The guard\'s switch reads "closed", even when it is open.',
     "no-brake": "No pressure builds when the roller leaves the bar.",
     "early-brake": "The brake comes on while the cam still pushes.",
     "oily-pads": "The pads are so slippery that the sled reaches the end buffer.",
@@ -36,6 +41,12 @@ FAULTS = {
 _WHILE_ARMED = ("guard-opens-armed", "io-link-lost", "daq-link-lost")
 _AFTER_ARMING_S = 0.05
 _OF_THE_PRESSURE = ("residual-pressure", "no-brake", "leak", "air-in-line", "stuck-release")
+_STUCK_BY = {
+    "screw_at_stop": "screw-switch-stuck",
+    "sled_at_home": "home-switch-stuck",
+    "guard_closed": "guard-switch-stuck",
+}
+_LATE_S = 3.0
 _GAP_S = 0.01
 _KNOCK_S = 0.008
 _SYNC_V = 5.0
@@ -73,13 +84,15 @@ class SledRig(Bench):
             "release-estop": switch("Release the emergency stop.", "estop_released", True),
             "isolate-launcher": switch("Cut the launcher off from its supply.", "launcher_connected", False),
             "connect-launcher": switch("Connect the launcher again.", "launcher_connected", True),
+            "trip-launcher": Step("Have the launcher go by itself, with no fire command.", self._trip),
             "pressurise": Step(
                 "Put `value_mpa` (default 5) on the brake line, `after_s` from now.", self._pressurise
             ),
         }
 
     def input(self, name: str, at_s: float) -> bool:
-        return self._is_safe(name, at_s) != bool(self.config["inputs"][name]["inverted"])
+        reads_safe = self._is_safe(name, at_s) or _STUCK_BY.get(name) in self._injected
+        return reads_safe != bool(self.config["inputs"][name]["inverted"])
 
     def set_output(self, name: str, level: bool, at_s: float) -> None:
         if level == self._outputs[name]:
@@ -138,12 +151,15 @@ class SledRig(Bench):
 
     def _fire(self, at_s: float) -> None:
         self._fire_commands += 1
+        if self._outputs["arm"] and "misfire" not in self._injected:
+            self._trip(at_s, _LATE_S * ("late-launch" in self._injected))
+
+    def _trip(self, at_s: float, after_s: float = 0.0) -> Done:
         powered = self._switches["launcher_connected"] and self._is_safe("estop_released", at_s)
-        on_the_cam = self._track.at_home(at_s) and not self._track.moving(at_s)
-        if not (self._outputs["arm"] and powered and on_the_cam) or "misfire" in self._injected:
-            return
+        if not (powered and self._track.at_home(at_s) and not self._track.moving(at_s)):
+            return Done(at_s, worked=False)
         self._launches += 1
-        start_s = at_s + self._random.uniform(0.02, 0.04)
+        start_s = at_s + number("after_s", after_s) + self._random.uniform(0.02, 0.04)
         mid_pulse_s = start_s + 0.4 * PUSH_S
         self._track.launch(start_s, self._random)
         if "encoder-stuck" in self._injected:
@@ -152,6 +168,7 @@ class SledRig(Bench):
             self._gap_due_s = mid_pulse_s
         if "clipped-sensor" in self._injected:
             self._knock(mid_pulse_s)
+        return Done(at_s)
 
     def _knock(self, at_s: float) -> None:
         sensor = self._sensor_for("chest_x", "shoulder_belt", "lap_belt", "acceleration")

@@ -21,6 +21,7 @@ _RESIDUAL_PA = 1.5e6
 _LEAK_PER_S = 0.03
 _LEAKING_S = np.concatenate(([0.0], np.geomspace(0.05, 600, 300)))
 _AIR_AS_CLEARANCE_MM = 0.5
+_OVERSPEED = 1.2
 
 
 class Track:
@@ -75,6 +76,7 @@ class Track:
 
     def launch(self, start_s: float, random: np.random.Generator) -> None:
         speed_m_s = self._config["sled"]["speed_km_h"] / 3.6 * random.uniform(0.997, 1.003)
+        speed_m_s *= _OVERSPEED if "overspeed" in self._faults else 1.0
         launch = Launch(
             Cam(speed_m_s, random.uniform(70, 110), random.uniform(0, 2 * math.pi)),
             bar_m=self._bar_m,

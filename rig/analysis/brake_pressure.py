@@ -76,6 +76,8 @@ class Pressure:
             for span in spans_where(smooth_pa > level_pa / 2, signal.time_s):
                 if span.end_s - span.start_s >= _SUSTAINED_S or span.end_s == signal.span.end_s:
                     return span.start_s
+        if smooth_pa[-1] > self._least_pa:  # it was coming up as the samples ended
+            raise signal.ends_early()
         raise NoPressureError(f"The brake pressure stays below {self._least_pa / 1e6:g} MPa.")
 
     @cached_property

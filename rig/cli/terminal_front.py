@@ -12,6 +12,7 @@ from rig.supervisor.sled.states import WHILE_ARMED
 REFRESH_S = 0.1
 _BY_ENTER = ("continue", "mark")  # everything else is typed out, so that it is deliberate
 _LIVE_ROLES = {"acceleration": 1, "position": 3, "pressure": 2, "force": 1, "angle": 2}  # with their decimals
+_ALARMS = ("misfired", "runaway", "running-out")
 _UNSPOKEN = ("committing", "fired", "measured", *ENDS)
 
 
@@ -63,7 +64,7 @@ class TerminalFront:
         self._tell_trials()
         if view["step"] != self._step:
             for entered in self._run.display.entered_states[max(self._step, 0) :]:
-                if entered.reasons and entered.state in ("running-out", "void"):
+                if entered.reasons and entered.state in (*_ALARMS, "void"):
                     self.say(
                         " ".join(["Trial void."] * (entered.state == "void") + [*entered.reasons]), "bold red"
                     )
@@ -86,7 +87,7 @@ class TerminalFront:
         series, answer = view["series"], view["answer"]
         counted = series and view["state"] in ("tightening", "loading", "slackening")
         trial = f"Trial {series['measured'] + 1} of {series['trials']}: " if counted else ""
-        urgent = view["state"] in (*WHILE_ARMED, "firing", "running-out", "locked-out")
+        urgent = view["state"] in (*WHILE_ARMED, *_ALARMS, "disarming", "firing", "locked-out")
         self.say(
             f"{trial}{view['headline']}. {view['instruction']}".strip(), "bold red" if urgent else "bold"
         )

@@ -88,6 +88,7 @@ class Brake(Section):
 class Safety(Section):
     stale_s: Annotated[float, Field(strict=True, ge=0.05, le=1)] = 0.5
     warning_s: Positive = 3.0
+    ready_timeout_s: Annotated[float, Field(strict=True, gt=0, le=3600)] = 900.0
     arm_timeout_s: Annotated[float, Field(strict=True, gt=0, le=600)] = 60.0
     fire_pulse_s: Annotated[float, Field(strict=True, ge=0.05, le=0.5)] = 0.1
     misfire_s: Annotated[float, Field(strict=True, ge=0.6, le=10)] = 1.0

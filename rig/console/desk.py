@@ -99,6 +99,7 @@ class Desk:
             "busy": self.busy,
             "reasons": [for_the_console(text) for text in state["reasons"]],
             "warnings": [for_the_console(text) for text in warnings],
+            "checks": [one | {"text": for_the_console(one["text"])} for one in state.get("checks", ())],
             "results_made": self._results_made,
             "unsaved": self.unsaved,
             "training": self.training.state() if self._settings.sim else None,
@@ -135,7 +136,7 @@ class Desk:
         overrides = {**rig.overrides, **order.test.overrides()}
         async with (
             bench(
-                rig.kind, rig.file, overrides, settings.logs, settings.sim, settings.seed, rig.faults
+                rig.kind, rig.config_file, overrides, settings.logs, settings.sim, settings.seed, rig.faults
             ) as owned,
             publishing(owned.config, settings.logs, settings.sim) as self._telemetry,
         ):

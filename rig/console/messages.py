@@ -106,7 +106,7 @@ class Save(Message):
 
 
 class Job(Message):
-    job: Literal["bleed", "adjust", "pads"]
+    job: Literal["bleed", "adjust", "pads", "inspect", "launcher"]
     operator: Name
     note: Text = ""
     on: date | None = None

@@ -10,7 +10,7 @@ from rig.errors import RigError
 from rig.report.document import Block, Cell, Column, Noted, Plot, Remark, Table, section
 from rig.report.friction_plots import Estimate, plot_conditions
 from rig.report.plotting import drawable
-from rig.runtime.lab.lab_memory import LiningSeries, lining_series, plain_name
+from rig.runtime.lab.series import LiningSeries, lining_series, plain_name
 from rig.runtime.reading.runs import Analysed
 from rig.storage.history import History
 

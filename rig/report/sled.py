@@ -38,6 +38,7 @@ _CRITERIA = {
     "delta_v": "Δv",
     "temperature": "Temperature",
     "humidity": "Humidity",
+    "speed": "Speed",
     "encoder": "Encoder",
     "brake_onset": "Brake onset",
     "stop": "Stop",

@@ -14,6 +14,11 @@ from rig.storage.layout import DROPPED_TRIALS, RESULTS, SEGMENT
 from rig.storage.summary import RUNNING, UNREADABLE, RunSummary, summarise
 
 _BESIDE_THE_LOG = (RESULTS, DROPPED_TRIALS)
+# A row that was made in another way fails its checksum, and is made again from its run.
+_METHOD = (2, *RunSummary._fields)  # raise the number when `summarise` gives other figures or evidence
+
+
+_WAIT_S = 0.5  # for a locked history, since the folders can do without it
 
 
 class _Row(NamedTuple):
@@ -33,7 +38,7 @@ def catalogue(logs: Path) -> list[RunSummary]:
         for simulated, rows in known.items():
             summary, checksum = rows.get(key, (b"", None))
             if checksum == zlib.crc32(summary, state):
-                runs.append(RunSummary(logs, name, *json.loads(summary.decode())))
+                runs.append(RunSummary(logs, name, **json.loads(summary.decode())))
                 stale[simulated].discard(key)
                 break
         else:
@@ -42,7 +47,7 @@ def catalogue(logs: Path) -> list[RunSummary]:
                 fresh[run.simulated].append(_row(run, state))
     for simulated in known:
         _save(history_file(logs, simulated), stale[simulated], fresh[simulated])
-    return sorted(runs, key=lambda run: (run.started_s, run.id))
+    return sorted(runs, key=lambda run: (run.in_order_s, run.id))
 
 
 def enter(folder: Path) -> None:
@@ -53,13 +58,13 @@ def enter(folder: Path) -> None:
 
 
 def _row(run: RunSummary, state: int) -> _Row:
-    summary = json.dumps(run[2:])
+    summary = json.dumps({key: value for key, value in run._asdict().items() if key not in ("logs", "id")})
     return _Row(json.dumps(run.id), summary, zlib.crc32(summary.encode(), state))
 
 
 def _rows(file: Path) -> dict[bytes, tuple[bytes, int]]:
     try:
-        with reading(file) as database:
+        with reading(file, _WAIT_S) as database:
             rows = database.execute("SELECT id, summary, checksum FROM runs")
             return {key: (summary, checksum) for key, summary, checksum in rows if isinstance(summary, bytes)}
     except InputError:
@@ -68,7 +73,7 @@ def _rows(file: Path) -> dict[bytes, tuple[bytes, int]]:
 
 def _save(file: Path, stale: set[bytes], fresh: list[_Row]) -> None:
     if stale or fresh:
-        with contextlib.suppress(InputError, OSError), writing(file, wait_s=1) as database:
+        with contextlib.suppress(InputError, OSError), writing(file, _WAIT_S) as database:
             database.executemany("DELETE FROM runs WHERE id = CAST(? AS TEXT)", [(key,) for key in stale])
             database.executemany("INSERT OR REPLACE INTO runs VALUES (?, ?, ?)", fresh)
 
@@ -91,4 +96,4 @@ def _state(folder: str) -> int | None:
                 files.append((file.name, status.st_size, status.st_mtime_ns))
     if all(name in _BESIDE_THE_LOG for name, _, _ in files):
         return None
-    return zlib.crc32(repr(sorted(files)).encode())
+    return zlib.crc32(repr((_METHOD, sorted(files))).encode())

@@ -10,7 +10,8 @@ from typing import Any, NamedTuple
 
 from rig.storage.catalogue import catalogue
 from rig.storage.database import damaged, history_file, reading, writing
-from rig.storage.summary import RunSummary
+from rig.storage.runs import find_run, is_run
+from rig.storage.summary import RunSummary, summarise
 
 
 class Record(NamedTuple):
@@ -76,3 +77,11 @@ class History:
             checksum = zlib.crc32(content.encode(), number)
             database.execute("INSERT INTO records VALUES (?, ?, ?)", (number, content, checksum))
         return record
+
+
+def history_of(run: str, logs: Path, simulated: bool) -> tuple[History, str]:
+    """The history that has a run, and the run's id. Where its folder is gone, `logs` and the name stand."""
+    if not is_run(run, logs):
+        return History(logs, simulated), run
+    folder = find_run(run, logs)
+    return History(folder.parent, summarise(folder).simulated), folder.name

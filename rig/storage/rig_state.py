@@ -1,89 +1,119 @@
-"""What outlives a process: who owns a rig, and whether the sled is locked out or in mid-cycle."""
+"""What outlives a process, and any logs folder: who owns a rig, its lock-out, and the evidence about it."""
 
+import contextlib
 import hashlib
 import json
 import os
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from filelock import FileLock, Timeout
 from platformdirs import user_state_path
 
 from rig.errors import RefusedError
+from rig.storage.evidence import LOST, RUN, SOUND, UNSEEN, Evidence
+from rig.storage.layout import NewerFormatError, checksum_of, save_json
 
-STATE_VERSION = 1
-_MEMORIES = ("idle", "locked-out", "unfinished")
+STATE_VERSION = 2
+KEPT_STOPS = 20  # sound ones: no doubt outlives so many, and no figure that old still counts
+_MEMORIES = ("idle", "unfinished", "locked-out")  # each stricter than the last
 
 
 class Recalled(NamedTuple):
     memory: str
-    age_s: float
+    wall_s: float
+    uptime_s: float
+    lockout_s: float | None = None  # as it was when the lock-out began
+    evidence: Sequence[Evidence] = ()
+
+    @property
+    def age_s(self) -> float:
+        """By the uptime where it can be, so that a step of the wall clock cannot shorten a wait."""
+        by_uptime = time.monotonic() - self.uptime_s
+        return by_uptime if by_uptime >= 0 else time.monotonic()  # the computer has restarted since
+
+
+def _from_now(memory: str, lockout_s: float | None = None, evidence: Sequence[Evidence] = ()) -> Recalled:
+    return Recalled(memory, time.time(), time.monotonic(), lockout_s, evidence)
+
+
+def _folder() -> Path:
+    return Path(os.environ.get("RIG_STATE_DIR") or user_state_path("brake-rig", appauthor=False))
 
 
 class RigState:
-    def __init__(self, file: Path) -> None:
+    """It is kept in `file`. The `aliases`, for the rig's other addresses, point there."""
+
+    def __init__(self, file: Path, *aliases: Path) -> None:
         self.file = file
+        self._aliases = aliases
 
     @classmethod
-    def of_real(cls, kind: str, address: str) -> "RigState":
+    def of_real(cls, kind: str, *addresses: str) -> "RigState":
         """Kept by the rig's address and away from the logs, so that another --logs is no way round it."""
-        folder = Path(os.environ.get("RIG_STATE_DIR") or user_state_path("brake-rig", appauthor=False))
-        return cls(folder / f"{kind}-{hashlib.sha256(address.lower().encode()).hexdigest()[:12]}.json")
+        names = dict.fromkeys(hashlib.sha256(one.lower().encode()).hexdigest()[:12] for one in addresses)
+        return cls(*(_folder() / f"{kind}-{name}.json" for name in names))
 
     @classmethod
     def of_simulated(cls, kind: str, logs: Path) -> "RigState":
         return cls(logs / f".simulated-{kind}.json")
 
-    @contextmanager
+    @classmethod
+    def of_every_sled(cls, logs: Path, simulated: bool) -> list["RigState"]:
+        return (
+            [cls.of_simulated("sled", logs)] if simulated else list(map(cls, _folder().glob("sled-*.json")))
+        )
+
+    @contextlib.contextmanager
     def owned(self) -> Iterator[None]:
-        """The operating system frees the lock when its process dies."""
-        lock = FileLock(self.file.with_suffix(".lock"), blocking=False, thread_local=False)
-        try:
-            self.file.parent.mkdir(parents=True, exist_ok=True)
-            lock.acquire()
-        except Timeout:
-            raise RefusedError(
-                "Another process owns this rig.", "Finish or close that run, monitor or console first."
-            ) from None
-        except OSError as error:
-            raise RefusedError(
-                f"{self.file.parent} cannot be written: {error.strerror}.",
-                "Check its permissions and free space.",
-            ) from None
-        try:
+        """The operating system frees the locks when their process dies."""
+        with contextlib.ExitStack() as locks:
+            try:
+                self.file.parent.mkdir(parents=True, exist_ok=True)
+                for file in (self.file, *self._aliases):
+                    locks.enter_context(
+                        FileLock(file.with_suffix(".lock"), blocking=False, thread_local=False)
+                    )
+            except Timeout:
+                raise RefusedError(
+                    "Another process owns this rig.", "Finish or close that run, monitor or console first."
+                ) from None
+            except OSError as error:
+                raise self.cannot_be_written(error) from None
             yield
-        finally:
-            lock.release()
+
+    def cannot_be_written(self, error: OSError) -> RefusedError:
+        return RefusedError(
+            f"The rig's lock-out cannot be stored in {self.file.parent}: {error.strerror}.",
+            "Check that folder's permissions and free space.",
+        )
 
     def recall(self) -> Recalled:
-        try:
-            stored = json.loads(self.file.read_text(encoding="utf-8"))
-            if stored["version"] == STATE_VERSION and stored["memory"] in _MEMORIES:
-                return Recalled(stored["memory"], _age_s(stored["wall_s"], stored["uptime_s"]))
-        except FileNotFoundError:
-            return Recalled("idle", 0.0)
-        except (OSError, ValueError, KeyError, TypeError):
-            pass
-        # Unknown is unsafe. Storing it starts the wait, so that the lock-out can end.
-        self.store("locked-out")
-        return Recalled("locked-out", 0.0)
+        """Where the rig's addresses remember different things, the strictest holds."""
+        files, found = [self.file, *self._aliases], []
+        for file in files:
+            if isinstance(stored := _read(file), Recalled):
+                found.append(stored)
+            elif stored and stored not in files:
+                files.append(stored)
+        strictest = max(found, key=lambda one: (_MEMORIES.index(one.memory), -one.age_s), default=None)
+        evidence = joined(*(one.evidence for one in found))
+        return (strictest or _from_now("idle"))._replace(evidence=evidence)
 
-    def store(self, memory: str) -> None:
-        state = {
-            "version": STATE_VERSION,
-            "memory": memory,
-            "wall_s": time.time(),
-            "uptime_s": time.monotonic(),
-        }
-        draft = self.file.with_suffix(".new")
-        with draft.open("w", encoding="utf-8") as stream:
-            json.dump(state, stream)
-            stream.flush()
-            os.fsync(stream.fileno())
-        draft.replace(self.file)
+    def store(
+        self, memory: str | None = None, evidence: Iterable[Evidence] = (), lockout_s: float | None = None
+    ) -> None:
+        """Only the rig's owner may. With no `memory`, the old one stays, and a lock-out runs on."""
+        self.file.parent.mkdir(parents=True, exist_ok=True)
+        before = self.recall()
+        state = _from_now(memory, lockout_s) if memory else before
+        kept = [one._asdict() for one in _still_counting(joined(before.evidence, evidence))]
+        save_json(self.file, {"version": STATE_VERSION, **state._asdict(), "evidence": kept})
+        for alias in self._aliases:
+            if _read(alias) != self.file:
+                save_json(alias, {"version": STATE_VERSION, "same_as": self.file.name})
         if os.name == "posix":  # the rename must survive a power cut too
             folder = os.open(self.file.parent, os.O_RDONLY)
             try:
@@ -92,9 +122,50 @@ class RigState:
                 os.close(folder)
 
 
-def _age_s(wall_s: float, uptime_s: float) -> float:
-    """By the uptime where it can be, so that a step of the wall clock cannot shorten a wait."""
-    by_uptime = time.monotonic() - uptime_s
-    if by_uptime < 0:  # the computer has restarted since
-        return max(time.time() - wall_s, time.monotonic())
-    return by_uptime
+def joined(*accounts: Iterable[Evidence]) -> list[Evidence]:
+    """In order, and each once. What is said of a run last replaces what was said before."""
+    known = {
+        (one.topic, one.order_s, one.run or json.dumps([one.made, one.data], sort_keys=True)): one
+        for account in accounts
+        for one in account
+    }
+    return sorted(known.values(), key=lambda one: one.place)
+
+
+def _still_counting(evidence: list[Evidence]) -> list[Evidence]:
+    sound = [one for one in evidence if one.topic == RUN and one.data.get("stop") == SOUND]
+    since_s = sound[-KEPT_STOPS].order_s if len(sound) > KEPT_STOPS else -1.0
+    return [one for one in evidence if one.topic != RUN or one.order_s >= since_s or "switches" in one.data]
+
+
+def _read(file: Path) -> Recalled | Path | None:
+    """The state, or the file that has it."""
+    try:
+        return _parsed(file)
+    except FileNotFoundError:
+        return None
+    except (OSError, ValueError, KeyError, TypeError, AttributeError, RecursionError):
+        return _from_now("locked-out", evidence=[Evidence(LOST, 0.0, "", "", {})])  # unknown is unsafe
+
+
+def _parsed(file: Path) -> Recalled | Path:
+    stored: dict[str, Any] = json.loads(file.read_text(encoding="utf-8"))
+    version = stored["version"]
+    if version > STATE_VERSION:
+        raise NewerFormatError(file, version, STATE_VERSION)
+    if version == 1:
+        return _from_version_1(stored)
+    if stored.pop("checksum") != checksum_of(stored):
+        raise ValueError("it fails its checksum")
+    if "same_as" in stored:
+        return file.with_name(stored["same_as"])
+    evidence = [Evidence(**one) for one in stored["evidence"]]
+    return Recalled(stored["memory"], stored["wall_s"], stored["uptime_s"], stored["lockout_s"], evidence)
+
+
+def _from_version_1(stored: dict[str, Any]) -> Recalled:
+    """It knew that a launch was not cleared up, and not how its stop went."""
+    memory = _MEMORIES[_MEMORIES.index(stored["memory"])]
+    wall_s, uptime_s = float(stored["wall_s"]), float(stored["uptime_s"])
+    launch = Evidence(RUN, wall_s, "", "", {"stop": UNSEEN})
+    return Recalled(memory, wall_s, uptime_s, None, [launch] if memory == "unfinished" else [])

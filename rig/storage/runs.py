@@ -60,6 +60,12 @@ def record_run(folder: Path, header: "Header", end_data: dict[str, Any]) -> bool
     return True
 
 
+def record_so_far(folder: Path, so_far: dict[str, Any]) -> None:
+    """A results.json that stands for no log, so that only a run that never ends is known by it."""
+    with contextlib.suppress(OSError):  # the log's own failure is told
+        save_json(folder / RESULTS, {"version": RESULTS_VERSION, **so_far, "source_bytes": None})
+
+
 def dropped_trials(folder: Path) -> dict[int, str]:
     """The reason for each trial that a person has dropped, by its number from 1."""
     latest = {decision["trial"]: decision for decision in decisions(folder)}

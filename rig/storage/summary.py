@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from rig.errors import RigError
 from rig.storage.drops import revised_end
+from rig.storage.evidence import UNSEEN, shown_by
 from rig.storage.layout import DROPPED_TRIALS, RESULTS, checksum_of, is_recording, segments
 
 if TYPE_CHECKING:
@@ -34,6 +35,8 @@ class RunSummary(NamedTuple):
     condition: str = ""
     failed: bool = False  # completed, but a verdict failed
     figures: Mapping[str, float] = {}  # those that the run has; see `run_figures`
+    order_s: float | None = None  # as for Evidence; the first release stored none
+    evidence: Mapping[str, Any] = {}
 
     @property
     def folder(self) -> Path:
@@ -43,6 +46,10 @@ class RunSummary(NamedTuple):
     def started_s(self) -> float:
         return datetime.fromisoformat(self.started).timestamp() if self.started else 0.0
 
+    @property
+    def in_order_s(self) -> float:
+        return self.started_s if self.order_s is None else self.order_s
+
     def matches(self, search: str) -> bool:
         """Whether every word of `search` is somewhere in the run's particulars."""
         particulars = (self.id, self.started[:10], self.outcome, self.operator, self.specimen, self.lining)
@@ -51,7 +58,7 @@ class RunSummary(NamedTuple):
 
     def as_json(self) -> dict[str, Any]:
         summary = self._asdict()
-        del summary["logs"]
+        del summary["logs"], summary["order_s"], summary["evidence"]
         return {**summary, "folder": str(self.folder.absolute())}
 
 
@@ -82,6 +89,7 @@ def particulars(header: "Header", end: dict[str, Any]) -> dict[str, Any]:
         "outcome": end["outcome"],
         "simulated": header.simulated,
         "started": header.started,
+        "order_s": header.context.get("order_s"),
         "software": header.software,
         "operator": header.operator,
         "specimen": header.specimen,
@@ -113,6 +121,11 @@ def stored_particulars(folder: Path) -> dict[str, Any] | None:
     return stored if stored and stored.pop("source_bytes") == source_bytes(folder) else None
 
 
+def results_are_provisional(folder: Path) -> bool:
+    stored = _sound_results(folder)
+    return stored is not None and stored["source_bytes"] is None
+
+
 def read_particulars(folder: Path) -> dict[str, Any]:
     if stored := stored_particulars(folder):
         return stored
@@ -136,11 +149,26 @@ def summarise(folder: Path) -> RunSummary:
             "outcome": RUNNING if is_recording(folder) else UNREADABLE,
             "simulated": "sim" in words,
         }
-    # What was measured before its log was damaged still counts, or damage could loosen the launch interlock.
-    if run["outcome"] in (INTERRUPTED, UNREADABLE) and (earlier := _sound_results(folder)):
-        counted = earlier["kind"] == "sled" or earlier["outcome"] == "completed"
-        run = earlier | {"outcome": run["outcome"], "figures": earlier["figures"] if counted else {}}
+    # What was measured before a kill or damage still counts, or either could loosen the launch interlock.
+    if run["outcome"] in (RUNNING, INTERRUPTED, UNREADABLE) and (earlier := _sound_results(folder)):
+        run = earlier | {"outcome": run["outcome"], "evidence": shown_by(earlier)}
+    elif run["outcome"] == INTERRUPTED and run["kind"] == "sled" and _was_fired(folder):
+        run["evidence"] = {"stop": UNSEEN}
+    else:
+        run["evidence"] = shown_by(run)
     run["failed"] = run["outcome"] == "completed" and bool(run["reasons"])
     return RunSummary(
         folder.parent, folder.name, **{key: run[key] for key in RunSummary._fields[2:] if key in run}
     )
+
+
+def _was_fired(folder: Path) -> bool:
+    from rig.storage.entries import Note
+    from rig.storage.reader import RunLog
+
+    states = (
+        one.data["state"]
+        for one in RunLog(folder).entries()
+        if isinstance(one, Note) and one.topic == "state"
+    )
+    return any(state in ("firing", "runaway") for state in states)

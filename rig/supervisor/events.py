@@ -10,7 +10,7 @@ class Memory(StrEnum):
     """What the sled must still know of itself after a restart."""
 
     IDLE = "idle"
-    LOCKED_OUT = "locked-out"  # it may have been fired, and no launch was seen
+    LOCKED_OUT = "locked-out"  # it was fired and not seen to go, or it went when nobody fired
     UNFINISHED = "unfinished"  # it was launched, and not yet reset
 
 
@@ -79,7 +79,14 @@ class Remembered:
     problem: str | None = None
 
 
-Event = Tick | Inputs | Action | Link | SamplesLost | LogHealth | Remembered
+@dataclass(frozen=True)
+class StopStored:
+    """The stop has been judged, and a restart would find its figures."""
+
+    time_s: float
+
+
+Event = Tick | Inputs | Action | Link | SamplesLost | LogHealth | Remembered | StopStored
 
 
 @dataclass(frozen=True)

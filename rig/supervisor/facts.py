@@ -1,6 +1,7 @@
 """What a supervisor knows of either rig."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Generic, NamedTuple, TypeVar
 
@@ -11,6 +12,7 @@ ConfigT = TypeVar("ConfigT", bound=RigConfig)
 
 AVERAGING_S = 0.5
 NEVER = -math.inf
+RULES = 2  # goes up whenever the same log could be decided otherwise, so that a replay can say why
 
 
 @dataclass(frozen=True)
@@ -22,9 +24,18 @@ class Start:
     patience_s: float = 3.0  # how long the checks may fail before the rig refuses
     pad_mu: float | None = None  # a measured friction, where it is below the configured one
     pad_mu_source: str = ""
-    brake_unproven: str | None = None  # why, if the last launch did not show that there is a brake
+    clearance_mm: float | None = None  # what the last stop showed, where it is above the configured one
+    speed_factor: float = 1.0  # how much faster than entered the launcher last went
+    speed_source: str = ""
+    brake_unproven: str | None = None  # why, and what lifts it
+    wiring_unproven: str | None = None  # likewise, after a guided check that failed
+    doubted_switches: Sequence[str] = ()
+    unopened: Sequence[str] = ()  # the inputs that were not seen off since the last launch
     memory: str = Memory.IDLE
     lockout_left_s: float = 0.0
+    left_at_home: bool = False  # the lock-out is that of a misfire, and the sled had not moved
+    options: str = ""  # what a command in a message needs, to reach this rig and its history
+    rules: int = RULES
 
 
 class Average(NamedTuple):

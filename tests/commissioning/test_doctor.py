@@ -3,7 +3,7 @@ from types import SimpleNamespace
 import pytest
 from serial.tools import list_ports
 
-from rig.runtime.commissioning.doctor import examine, serial_ports
+from rig.runtime.commissioning.doctor import examine, hindrances, serial_ports
 from rig.runtime.commissioning.probing import Arrival, real_rate_hz
 from tests.broker import HOST, Mosquitto
 from tests.commissioning.lab import lab
@@ -70,13 +70,13 @@ async def test_all_of_a_sleds_problems_come_at_once_and_no_output_is_touched(tmp
         configured |= {"mqtt.host": HOST, "mqtt.port": broker.port}
         faults = ["dead-sensor", "residual-pressure", "guard-open"]
         async with lab(tmp_path, "sled", faults, configured=configured) as (rig, devices):
-            found = await examine(rig, LISTENING_S)
+            found, hindered = await examine(rig, LISTENING_S), hindrances(rig)
             truth = await devices.truth()
     for words in ("acceleration sensor", "pressure sensor reads", "lap_belt sensor is noisy", "MQTT", "disk"):
         assert sum(words in reason for reason in found.reasons) == 1, words
     assert by_name(found.results["channels"])["pressure"]["offset"] == pytest.approx(1.5, abs=0.1)
     assert found.results["inputs"]["guard_closed"] is False
-    assert "over the brake's limit" in " ".join(found.warnings)
+    assert "over the brake's limit" in " ".join(hindered)
     assert (truth["fire_commands"], truth["arm_dropped_at_s"]) == (0, None)
     assert not any(truth["outputs"].values())
 

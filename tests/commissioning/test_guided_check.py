@@ -1,6 +1,7 @@
 import pytest
 
-from rig.runtime.commissioning.proving import never_proven, prove
+from rig.runtime.commissioning.doctor import hindrances
+from rig.runtime.commissioning.proving import prove
 from rig.runtime.lab.guide import Finding, Guide
 from tests.commissioning.lab import lab
 from tests.drivers.io_maps import COILS
@@ -23,16 +24,20 @@ async def check(rig, devices, typed=None):
     return found, truth
 
 
+def told(rig):
+    return " ".join(hindrances(rig))
+
+
 def unproven(found):
     return {name for name, held in found.results["proven"].items() if not held}
 
 
 async def test_a_sound_rig_is_proven_by_a_person_and_that_is_remembered(tmp_path):
     async with lab(tmp_path, "sled", truth=PATIENT) as (rig, devices):
-        assert never_proven(rig)
+        assert "not proven as now wired" in told(rig)
         found, truth = await check(rig, devices, ["Isolated", *[""] * 10, "", "yes", "y"])
         assert (found.reasons, unproven(found), truth["fire_commands"]) == ([], set(), 0)
-        assert not never_proven(rig)
+        assert "--guided" not in told(rig)
         assert (await rig.wiring.io.connect()).warnings == ()
         await rig.wiring.io.close()
 
@@ -43,18 +48,18 @@ async def test_miswiring_is_found(tmp_path):
     swaps |= {"inputs.screw_at_stop.inverted": True, "outputs.warning.port": "2", "outputs.fire.port": "1"}
     async with lab(tmp_path, "sled", truth=PATIENT, configured=swaps) as (rig, devices):
         found, truth = await check(rig, devices)
-        assert never_proven(rig)
+        assert "refused. The guided check" in told(rig)
     assert unproven(found) == {"guard_closed", "estop_released", "screw_at_stop", "watchdog"}
     for words in ("estop_released changed instead", "the wrong way", "warning alone did not come on"):
         assert words in " ".join(found.reasons)
     assert truth["launches"] == 0
 
 
-async def test_nothing_happens_until_the_launcher_is_isolated_and_the_last_launch_cleared(tmp_path):
+async def test_nothing_happens_until_the_launcher_is_isolated_and_no_lockout_holds(tmp_path):
     async with lab(tmp_path, "sled") as (rig, devices):
         assert "did not start" in (await check(rig, devices, ["yes"]))[0].reasons[0]
         rig.state.store("locked-out")
-        assert "last launch" in (await check(rig, devices))[0].reasons[0]
+        assert "locked out" in (await check(rig, devices))[0].reasons[0]
 
 
 @pytest.mark.soak
@@ -73,3 +78,16 @@ def test_a_simulated_operator_finds_a_stuck_input(tmp_path):
     assert status == 1
     assert [name for name, held in answer["results"]["proven"].items() if not held] == ["estop_released"]
     assert answer["simulator"]["fire_commands"] == 0
+
+
+async def test_a_check_that_is_broken_off_at_a_fault_refuses_launches_until_one_passes(tmp_path):
+    async with lab(tmp_path, "sled", ["guard-switch-stuck"], PATIENT) as (rig, devices):
+        with pytest.raises(RuntimeError):  # the answers run out, as at Ctrl-C
+            await check(rig, devices, ["isolated", "", ""])
+        rig.history.file.unlink()
+        assert "refused. The guided check" in told(rig)
+        await devices.inject("guard-switch-stuck", on=False)
+        await devices.do("close-guard")
+        rig.state.store("unfinished")  # which a switch that is stuck off would never let end
+        assert (await check(rig, devices))[0].reasons == []
+        assert "guided" not in told(rig)

@@ -5,6 +5,8 @@ import shutil
 from datetime import datetime, timedelta
 
 from rig.runtime.lab.guide import Guide
+from rig.runtime.lab.logbook import Logbook
+from rig.storage.history import History
 from tests.storage.logs import finished_run
 from tests.support import ROOT, friction_config, sled_config
 
@@ -24,18 +26,24 @@ def ago(days):
 
 
 def add_stop(logs, days_ago, simulated=False, settings=None, delta_v_m_s=13.0, **brake):
-    results = {"pulse": {"delta_v_m_s": delta_v_m_s}, "brake": USUAL_STOP | brake}
+    """As the first release stored it."""
+    verdicts = [{"name": "stop", "passed": True, "text": "It fits."}]
+    results = {"pulse": {"delta_v_m_s": delta_v_m_s}, "brake": USUAL_STOP | brake, "verdicts": verdicts}
     config = sled_config(settings).as_stored()
     started = ago(days_ago).isoformat("T", "seconds")
     return finished_run(logs, results, started=started, simulated=simulated, config=config)
 
 
-def add_series(logs, days_ago, mu, lining="FAG/M", condition="dry", stated_mu=None, **particulars):
+def add_series(logs, days_ago, mu, lining="FAG/M", condition="dry", stated_mu=None, trials=5, **particulars):
     named = {"lining": lining, "condition": condition, "stated_mu": stated_mu}
-    results = {"mu": mu, "mu_u95": 0.01, "trials_used": 5, **named}
+    results = {"mu": mu, "mu_u95": 0.01, "trials_used": trials, **named}
     config = friction_config({"lining.name": lining, "lining.condition": condition}).as_stored()
     particulars = {"simulated": False, "started": ago(days_ago).isoformat("T", "seconds"), **particulars}
     return finished_run(logs, results, kind="friction", config=config, **particulars)
+
+
+def logbook(logs, simulated=False):
+    return Logbook(History(logs, simulated))
 
 
 class Person:

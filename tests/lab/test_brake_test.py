@@ -6,6 +6,7 @@ from rig.recording import Channel
 from rig.runtime.lab.brake_test import judge_hold, standing_brake_test
 from rig.runtime.lab.guide import Guide
 from rig.runtime.lab.lab_memory import apply_history, upkeep_warnings
+from rig.runtime.lab.logbook import Logbook
 from rig.runtime.lab.upkeep import record_job
 from rig.runtime.rigs.bench import bench
 from rig.storage.history import History
@@ -67,7 +68,7 @@ def test_after_a_test_with_no_pressure_the_interlock_expects_no_brake(rig, tmp_p
     history = History(tmp_path / "logs", True)
     config = apply_history(sled_config(), history, ["brake.clearance_mm"])
     assert config.brake.model().bottoms_out
-    assert any("stands in for" in warning for warning in upkeep_warnings(config, history))
+    assert any("stands in for" in warning for warning in upkeep_warnings(config, Logbook(history)))
     record_job(history, "bleed", "Operator A")
     assert apply_history(sled_config(), history).brake.clearance_mm == 1.0
 
@@ -89,7 +90,7 @@ def test_after_a_test_with_no_pressure_the_interlock_expects_no_brake(rig, tmp_p
 )
 def test_a_fault_is_named(rig, tmp_path, fault, status, said):
     code, answer = rig(*SIMULATED, "--fault", fault)
-    assert (code, len(History(tmp_path / "logs", True).records())) == (status, status == 1)
+    assert (code, len(History(tmp_path / "logs", True).records("brake-test"))) == (status, status == 1)
     assert said in answer["reasons"][0]
 
 

@@ -4,6 +4,7 @@ import pytest
 
 from rig.runtime.lab.calibrating import Plan, calibrate
 from rig.runtime.lab.lab_memory import apply_history, upkeep_warnings
+from rig.runtime.lab.logbook import Logbook
 from rig.runtime.rigs.bench import bench
 from rig.storage.history import History
 from tests.lab.lab import Person
@@ -36,7 +37,7 @@ def test_it_finds_the_true_scale_and_the_next_run_uses_it(calibrated):
     used = cell(history)
     assert (used.scale, used.offset) == (fit["scale"], fit["offset"])
     assert used.calibration_due == date.today() + timedelta(days=10)
-    assert "runs out" in upkeep_warnings(apply_history(friction_config(), history), history)[0]
+    assert "runs out" in upkeep_warnings(apply_history(friction_config(), history), Logbook(history))[0]
     assert cell(History(history.logs, False)).scale == 2500
 
 
@@ -52,7 +53,7 @@ def test_it_follows_a_change_of_unit(calibrated):
 def test_another_sensor_gain_or_certificate_in_the_config_sets_it_aside(calibrated, key, value, warned):
     history, config = calibrated[0], friction_config({f"channels.force.{key}": value})
     assert apply_history(config, history) == config
-    assert any("has changed since" in text for text in upkeep_warnings(config, history)) == warned
+    assert any("has changed since" in text for text in upkeep_warnings(config, Logbook(history))) == warned
 
 
 def test_a_scale_given_with_set_is_kept(calibrated):

@@ -4,7 +4,7 @@ import pytest
 
 from rig.runtime.lab.lab_memory import upkeep_warnings
 from rig.storage.history import History
-from tests.lab.lab import USUAL_STOP, add_stop, ago
+from tests.lab.lab import USUAL_STOP, add_stop, ago, logbook
 from tests.support import sled_config
 
 CHANGED = "check for a leak, then bleed"
@@ -77,17 +77,14 @@ def test_a_changed_stop_under_unchanged_conditions_is_warned_of(rig, logs, chang
 def test_a_new_stop_is_judged_before_the_history_has_it(logs):
     add_stop(logs, 1)
     results = {"pulse": {"delta_v_m_s": 13.0}, "brake": USUAL_STOP | {"stop_distance_m": 1.8}}
-    (warning,) = upkeep_warnings(sled_config(), History(logs, False), results)
+    (warning,) = upkeep_warnings(sled_config(), logbook(logs), results)
     assert "20 % more" in warning
     assert CHANGED in warning
 
 
-@pytest.mark.parametrize(
-    ("stop", "said"), [({"leak_pct_s": 3.0}, "leaked"), ({"plateau_pressure_mpa": None}, "Do not launch")]
-)
-def test_a_leak_or_a_missing_brake_in_the_last_launch_is_remembered(rig, logs, stop, said):
-    add_stop(logs, 1, **stop)
-    assert said in upkeep_warnings(sled_config(), History(logs, False))[0]
+def test_a_leak_in_the_last_launch_makes_bleeding_due(rig, logs):
+    add_stop(logs, 1, leak_pct_s=3.0)
+    assert "leaked" in upkeep_warnings(sled_config(), logbook(logs))[0]
     status(rig, "record", "bleed")
     assert due(rig) == ["adjust"]
 

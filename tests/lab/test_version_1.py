@@ -9,10 +9,12 @@ from rig.config.friction import FrictionConfig
 from rig.config.loading import load_config
 from rig.config.sled import SledConfig
 from rig.runtime.lab.calibrations import withdraw_calibration
-from rig.runtime.lab.lab_memory import apply_history, governing_mu, maintenance_status
+from rig.runtime.lab.lab_memory import apply_history, maintenance_status
+from rig.runtime.lab.logbook import Logbook
+from rig.runtime.lab.standing import Standing
 from rig.runtime.reading.runs import load_run
 from rig.storage.history import History
-from tests.lab.lab import TRUTH, copy_of_version_1
+from tests.lab.lab import TRUTH, VERSION_1, copy_of_version_1
 
 TRUE_MUS = [slip["mu"] for slip in TRUTH["friction"]["slips"]]
 
@@ -67,10 +69,10 @@ def test_the_history_and_the_configs_give_the_truth(tmp_path, runs):
     assert stand.channels["force"].scale == pytest.approx(2500 / 1.02, rel=1e-3)
     assert 0 < abs(stand.load.bearing_torque_nm - 1.5) < 0.01
     sled = load_config(SledConfig, tmp_path / "sled.toml")
-    status, _ = maintenance_status(sled, history, date.today(), 10)
+    status, _ = maintenance_status(sled, Logbook(history), date.today(), 10)
     assert (status["jobs"]["bleed"]["note"], status["stops"]) == ("new fluid", 1)
     assert status["brake_test"]["clearance_mm"] == pytest.approx(TRUTH["sled"]["clearance_mm"], abs=0.01)
-    launch = governing_mu(sled, history)
+    launch = Standing(sled, Logbook(history)).governing_mu()
     assert 0.38 < launch.mu < TRUTH["friction"]["lining_mu"]
     assert runs[1].name in launch.source
     assert load_run(runs[0]).results["launch"]["pad_mu"] == launch.mu
@@ -83,3 +85,31 @@ def test_a_run_that_was_cut_short_is_shown_as_far_as_it_goes(rig, runs):
     assert (code, answer["results"]["about"]["outcome"]) == (1, "interrupted")
     assert "cut short at" in answer["reasons"][0]
     assert answer["results"]["mu"] == pytest.approx(TRUE_MUS[0], rel=0.005)
+
+
+def test_both_runs_replay_as_they_were(rig, runs):
+    status, answer = rig("replay", runs[0], "--json")
+    assert (status, answer["replay"]["identical"], answer["replay"]["rules_changed"]) == (0, True, False)
+    assert rig("runs", "reanalyze", "--json")[1]["results"]["counts"]["same"] == 2
+
+
+def test_a_run_that_todays_rules_would_decide_otherwise_replays_and_says_so(rig):
+    status, answer = rig("replay", VERSION_1.with_name("misfire-v1"), "--json")
+    assert (status, answer["replay"]["identical"], answer["replay"]["rules_changed"]) == (4, False, True)
+    assert "The rules have changed" in answer["warnings"][-1]
+    assert "differs" not in " ".join(answer["reasons"])
+
+
+def test_so_does_one_whose_speed_was_not_judged(rig, runs, monkeypatch):
+    monkeypatch.setattr("rig.analysis.launch_speed.MOST_OVER_LIMIT", -0.1)
+    status, answer = rig("replay", runs[0], "--json")
+    assert [one["key"] for one in answer["replay"]["differences"]] == ["verdicts.speed"]
+    assert (status, len(answer["reasons"]), "rules have changed" in answer["warnings"][-1]) == (1, 1, True)
+
+
+def test_replay_shows_a_changed_word_and_passes_over_other_wording(rig, runs, monkeypatch):
+    monkeypatch.setattr("rig.analysis.braking.Braking.source", "accelerometer")
+    monkeypatch.setattr("rig.analysis.brake_verdicts._judge_stresses", lambda _: (True, "In other words."))
+    status, answer = rig("replay", runs[0], "--json")
+    assert (status, answer["replay"]["rules_changed"]) == (1, False)
+    assert [one["key"] for one in answer["replay"]["differences"]] == ["brake.distances_from"]

@@ -22,6 +22,10 @@ SLED = {
     "io-link-lost": Ending(_ABORTED, 0, "i/o module"),
     "daq-link-lost": Ending(_ABORTED, 0, "daq"),
     "misfire": Ending(_ABORTED, 0, "locked out"),
+    "late-launch": Ending(_ABORTED, 1, "launched late"),
+    "overspeed": Ending(("completed",), 1, "20 % over what was entered"),
+    "screw-switch-stuck": Ending(("completed",), 1, "screw's switch"),
+    "home-switch-stuck": Ending(("completed",), 1, "home switch"),
     "no-brake": Ending(_EITHER, 1, "pressure"),
     "early-brake": Ending(_EITHER, 1, "brake came on"),
     "oily-pads": Ending(_EITHER, 1, "overrun"),
@@ -39,6 +43,7 @@ FRICTION = {
     "overload": Ending(_ABORTED, 0, "overload"),
     "unplug": Ending(_ABORTED, 0, "amplifier"),
 }
+SHORT_LOCKOUT = {"safety.lockout_s": 4}  # a misfire is watched that long
 ON_THE_WIRE = ("io-link-lost", "daq-link-lost", "stream-gap", "unplug")
 
 

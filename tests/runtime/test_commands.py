@@ -139,7 +139,9 @@ _IN_EVERY_RUN = ("guard-open", "io-link-lost", "daq-link-lost")
 )
 def test_each_fault_on_the_wire_ends_as_it_should(fault, tmp_path):
     kind = "sled" if fault in faults.SLED else "friction"
-    status, answer = run_rig(*simulated(kind, "--yes", "--json", "--fault", fault), cwd=tmp_path)
+    settings = faults.SHORT_LOCKOUT if kind == "sled" else None
+    command = simulated(kind, "--yes", "--json", "--fault", fault, settings=settings)
+    status, answer = run_rig(*command, cwd=tmp_path)
     outcome, reasons, warnings, results = (
         answer[key] for key in ("outcome", "reasons", "warnings", "results")
     )

@@ -9,6 +9,7 @@ import pytest
 
 from rig.runtime.reading.runs import load_run
 from rig.runtime.running.live import TICK_S, WAITING_BEATS
+from rig.storage.rig_state import RigState
 from rig.storage.writer import WRITE_EVERY_S
 from tests.runtime.wired import answer_of, arm, lab, last_run, process, read_until, simulated, type_line
 from tests.support import wait_until
@@ -72,14 +73,22 @@ def test_after_a_kill_in_mid_cycle_a_restart_finds_the_sled_first(tmp_path, rig)
 @pytest.mark.soak
 def test_a_lockout_survives_a_restart_and_other_logs(tmp_path):
     with lab(tmp_path, "--fault", "misfire") as rigged:
-        with rigged.run() as child:
+        with rigged.run({"safety.lockout_s": 20}) as child:
             arm(child)
             type_line(child, "fire")
+            read_until(child.stderr, "may still go")
+            assert rigged.truth()["outputs"] == {"arm": False, "warning": True, "fire": False}
+            type_line(child, "abort")
             assert answer_of(child)[0] == 4
-        with rigged.run({"safety.lockout_s": 600}, "--logs", "other") as child:
+        assert not any(rigged.truth()["outputs"].values())
+        by_name = {
+            "devices.io.address": rigged.settings["devices.io.address"].replace("127.0.0.1", "localhost")
+        }
+        with rigged.run({"safety.lockout_s": 1, **by_name}, "--logs", "other") as child:
             status, answer = answer_of(child)
         assert status == 3
         assert "locked out" in answer["reasons"][0]
+        wait_until(lambda: max(one.recall().age_s for one in RigState.of_every_sled(tmp_path, False)) > 20)
         with rigged.run({"safety.lockout_s": 1}) as child:
             read_until(child.stderr, "Type acknowledge")
             type_line(child, "arm")

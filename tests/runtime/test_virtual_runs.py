@@ -5,7 +5,7 @@ from tests.runtime import faults
 from tests.runtime.virtual import VirtualRun
 from tests.support import friction_config, sled_config
 
-QUICK = {"safety.warning_s": 0.2}
+QUICK = faults.SHORT_LOCKOUT | {"safety.warning_s": 0.2}
 SEEDS = [pytest.param(range(4), id="few"), pytest.param(range(200), id="200", marks=pytest.mark.soak)]
 
 

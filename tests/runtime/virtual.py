@@ -8,7 +8,7 @@ import numpy as np
 from drivers import Block, Identity, PortScale
 from rig.runtime.reading import notes
 from rig.runtime.reading.director import Director
-from rig.runtime.reading.runs import capture_for, conclude
+from rig.runtime.reading.runs import capture_for, conclude, start_of
 from rig.runtime.rigs.wiring import channels_on
 from rig.runtime.running.hands import MANUAL_STEPS
 from rig.storage.entries import Header, Note, Samples
@@ -24,13 +24,16 @@ _T7_STEP_V = 20 / 2**16
 
 
 class VirtualRun:
-    def __init__(self, config, seed=0, faults=()):
+    """`rig`, `header` and `began_s` are for a rig that has had runs before."""
+
+    def __init__(self, config, seed=0, faults=(), rig=None, header=None, began_s=0.0):
         self.config = config
-        start = Start("2026-12-21", simulated=True)
-        self.rig = (SledRig if config.kind == "sled" else StandRig)(
+        self.began_s = began_s
+        start = start_of(header) if header else Start("2026-12-21", simulated=True)
+        self.rig = rig or (SledRig if config.kind == "sled" else StandRig)(
             config.model_dump(mode="json"), seed, faults
         )
-        header = Header(
+        header = header or Header(
             config.kind, True, start.today, "", "", "", config.as_stored(), {"start": asdict(start)}
         )
         self.director, self.capture = Director(config, start), capture_for(config, header, live=True)
@@ -42,7 +45,7 @@ class VirtualRun:
         self._outputs = frozenset()
         self._steps = []
         self._busy_until_s = 0.0
-        self._stored = []
+        self.to_store = []
         for device in self._sent:
             channels = channels_on(config, device).values()
             ports = {one.port: PortScale("", jitters=one.role not in _STEPS) for one in channels}
@@ -56,8 +59,12 @@ class VirtualRun:
             self.note(notes.ENDING, outcome=str(self.supervisor.state), reasons=self.supervisor.reasons)
         return conclude(self.capture, Path("virtual"))
 
+    @property
+    def rig_s(self):
+        return self.began_s + self.now_s
+
     def truth(self):
-        return self.rig.truth(self.now_s)
+        return self.rig.truth(self.rig_s)
 
     def tick(self):
         self.now_s += TICK_S
@@ -66,11 +73,26 @@ class VirtualRun:
         self.note(notes.TICK)
         self.note(notes.LOG, recording=True, trouble=None, free_disk_mb=1e5)
         if self.config.kind == "sled":
-            inputs = {name: self.rig.input(name, self.now_s) for name in self.config.inputs}
+            inputs = {name: self.rig.input(name, self.rig_s) for name in self.config.inputs}
             self.note(notes.INPUTS, asked_s=self.now_s, inputs=inputs, outputs_on=sorted(self._outputs))
-        while self._stored:
-            self.note(notes.STORED, memory=self._stored.pop(0), problem=None)
-        self._operate()
+        self.store()
+        self.operate()
+
+    def store(self):
+        while self.to_store:
+            self.note(notes.STORED, memory=self.to_store.pop(0), problem=None)
+        if self.supervisor.state == "locating":
+            self.note(notes.STOP_STORED)
+
+    def log(self, entry):
+        self.capture.feed(entry)
+
+    def lose_samples(self, duration_s):
+        for device in self._sent:
+            self._sent[device] += round(duration_s * self.config.devices[device].rate_hz)
+            self.note(
+                notes.GAP, device=device, start_s=self.now_s, end_s=self.now_s + duration_s, cause="lost"
+            )
 
     def act(self, name):
         self.note(notes.ACTION, name=name, operator="Operator A", reason="")
@@ -79,39 +101,42 @@ class VirtualRun:
         self.record(Note(self.now_s, topic, data))
 
     def record(self, entry):
-        self.capture.feed(entry)
+        self.log(entry)
         for command in self.director.feed(entry):
-            self.capture.feed(notes.decision_note(entry.time_s, command))
+            self.log(notes.decision_note(entry.time_s, command))
             if isinstance(command, events.SetOutputs):
                 self._outputs = command.on
                 for name in self.config.outputs:
-                    self.rig.set_output(name, name in command.on, self.now_s + 0.001)
+                    self.rig.set_output(name, name in command.on, self.rig_s + 0.001)
             elif isinstance(command, events.Remember):
-                self._stored.append(command.memory)
+                self.to_store.append(command.memory)
             else:
                 self.states.append(command.state)
                 by_itself = command.state == "releasing" and "release" in self.config.outputs
                 self._steps = [] if by_itself else list(MANUAL_STEPS.get(command.state, ()))
                 self._busy_until_s = self.now_s
+        if self.config.kind == "sled" and (seen := self.supervisor.testimony()) != self.capture.seen:
+            self.log(Note(entry.time_s, notes.SEEN, seen))
 
     def _sample(self, device):
         period_s = 1 / self.config.devices[device].rate_hz
-        first, self._sent[device] = self._sent[device], int(self.now_s / period_s)
+        first = self._sent[device]
+        self._sent[device] = max(first, int(self.now_s / period_s))
         times_s = np.arange(first, self._sent[device]) * period_s
         channels = channels_on(self.config, device)
         raw = np.empty(len(times_s), [(one.port, "<f8") for one in channels.values()])
         for name, channel in channels.items():
             step = _STEPS.get(channel.role, _T7_STEP_V)
-            values = np.round(self.rig.read(name, times_s) / step) * step
+            values = np.round(self.rig.read(name, self.began_s + times_s) / step) * step
             raw[channel.port] = values % 360 if channel.role == "angle" else values
         if len(raw):
             start_s = times_s[0] + self.clock_errors_s.get(device, 0.0)
             self.record(Samples(self.now_s, device, Block(first, start_s, raw, period_s)))
 
-    def _operate(self):
+    def operate(self):
         if self.now_s < self._busy_until_s:
             return
         if self._steps:
-            self._busy_until_s = self.rig.do(self._steps.pop(0), self.now_s).at_s
+            self._busy_until_s = self.rig.do(self._steps.pop(0), self.rig_s).at_s - self.began_s
         elif (answer := self.supervisor.prompt().answer) in self.supervisor.offered:
             self.act(answer)

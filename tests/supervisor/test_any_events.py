@@ -147,8 +147,10 @@ class AnyEvents(RuleBasedStateMachine):
                 world.launch()
             elif world.state == "coasting":
                 world.brake()
-            elif world.state in ("releasing", "returning"):
-                world.values["pressure"], world.inputs = 0.0, dict(SAFE_INPUTS)
+            elif world.state == "releasing":
+                world.values["pressure"], world.inputs["screw_at_stop"] = 0.0, False
+            elif world.state in ("returning", "resetting"):
+                world.inputs = dict(SAFE_INPUTS)
             world.step(0.125)
 
     @rule()

@@ -38,11 +38,17 @@ SETTINGS = {
     "stop": ({"brake.pad_mu": 0.3}, "predicted stop"),
     "calibration": ({"channels.lap_belt.calibration_due": "2026-12-20"}, "ran out"),
 }
+REMEMBERED = {
+    "brake": {"brake_unproven": "No pressure came last time."},
+    "wiring": {"wiring_unproven": "The guided check failed."},
+    "switches": {"doubted_switches": ["screw_at_stop"]},
+}
+MAY_BE_A_LAUNCH = ("home", "rest", "outputs")
 
 
 def broken_world(name, state="armed"):
     """Broken in that state, with an operator who presses on regardless."""
-    start = {"brake_unproven": "No pressure came last time."} if name == "brake" else {}
+    start = REMEMBERED.get(name, {})
     world = World(sled_config(SETTINGS[name][0]) if name in SETTINGS else CONFIG, **start)
     if name == "zero":
         world.values["lap_belt"] = 401.0
@@ -70,7 +76,7 @@ def test_a_sound_rig_fires():
 
 
 def test_every_interlock_has_its_breakage():
-    assert sorted(NAMES) == sorted([*BREAKAGES, *SETTINGS, "zero", "brake"])
+    assert sorted(NAMES) == sorted([*BREAKAGES, *SETTINGS, *REMEMBERED, "zero"])
 
 
 @pytest.mark.parametrize("name", NAMES)
@@ -97,9 +103,12 @@ def test_a_breakage_while_armed_aborts_and_says_why(name, state):
     world.step()
     BREAKAGES[name][0](world)
     world.step()
+    assert (world.state, world.outputs) == ("disarming" if name in MAY_BE_A_LAUNCH else "aborted", set())
+    world.wait(0.65)
     assert (world.state, world.outputs, world.fires) == ("aborted", set(), 0)
     assert BREAKAGES[name][1] in world.reasons
     assert world.to_store[-1:] in ([], ["idle"])
+    assert world.supervisor.testimony()["sled"] == ("stayed" if state == "committing" else None)
 
 
 @pytest.mark.parametrize("name", SETTINGS)

@@ -73,10 +73,15 @@ def test_the_fire_pulse_is_bounded(confirmed):
 
 def test_a_misfire_fires_once_and_locks_out():
     world = World(CONFIG)
-    assert world.go_on_until("running-out")
+    assert world.go_on_until("misfired")
     for action in ("arm", "fire", "acknowledge"):
         world.act(action)
-    assert world.go_on_until("aborted")
+    world.inputs["guard_closed"] = False  # whoever goes in needs the horn the most
+    world.wait(59.9)
+    assert (world.outputs, world.supervisor.testimony()["sled"]) == ({"warning"}, "unknown")
+    assert world.supervisor.seconds_left() == pytest.approx(0.1)
+    world.wait(0.15)
+    assert (world.state, world.supervisor.testimony()["sled"]) == ("aborted", "stayed")
     assert (world.fires, world.outputs, world.stored, world.to_store) == (1, set(), "locked-out", [])
     assert "Misfire" in world.reasons
     assert "locked out" in world.reasons
@@ -164,3 +169,30 @@ def test_an_operator_may_take_time_but_the_pressure_may_not():
     world.wait(10.2)
     assert world.state == "aborted"
     assert "stuck" in world.reasons
+
+
+def test_the_brake_is_not_released_until_the_stop_is_stored_or_that_has_failed():
+    for pressure_pa, then in ((10e6, "releasing"), (0.0, "returning")):
+        world = launched(WITH_ACTUATOR)
+        world.brake()
+        world.silent.add("analysis")
+        assert world.go_on_until("locating")
+        world.values["pressure"] = pressure_pa
+        world.wait(9.9)
+        assert (world.state, world.outputs) == ("locating", set())
+        world.wait(0.2)
+        assert world.state == then
+
+
+@pytest.mark.parametrize("memory", ["idle", "locked-out"])
+def test_waiting_for_the_operator_has_an_end(memory):
+    world = World(sled_config({"safety.ready_timeout_s": 20}), memory=memory)
+    assert world.go_on_until("ready" if memory == "idle" else "locked-out", answering=False)
+    for level in (False, True):  # checking again starts no new wait
+        world.inputs["guard_closed"] = level
+        world.wait(2)
+    world.wait(14)
+    assert not world.supervisor.ended
+    world.wait(2.5)
+    assert (world.state, world.stored) == ("refused", memory)
+    assert ("Nobody armed within 20 s" if memory == "idle" else "acknowledge") in world.reasons

@@ -62,6 +62,8 @@ class World:
         self.values["position"] += self.speed_m_s * duration_s
         readings = {name: self._reading(name, before_m) for name in self.values if name not in self.silent}
         self.tell(events.Tick(self.now_s, readings))
+        if self.state == "locating" and "analysis" not in self.silent:
+            self.tell(events.StopStored(self.now_s))
         if "inputs" not in self.silent:
             self.tell(events.Inputs(self.now_s, self.now_s, dict(self.inputs), self.outputs | self.stuck_on))
         if "log" not in self.silent:

@@ -36,7 +36,7 @@ def doctor(
     from rig.cli.guiding import guided
     from rig.config.loading import parse_overrides
     from rig.errors import InputError
-    from rig.runtime.commissioning.doctor import config_finding, examine
+    from rig.runtime.commissioning.doctor import config_finding, examine, hindrances
     from rig.runtime.commissioning.proving import prove
     from rig.runtime.lab.guide import Finding, Guide
     from rig.runtime.rigs.bench import Bench, bench
@@ -45,6 +45,7 @@ def doctor(
         found = await examine(rig, _LISTENING_S)
         if is_guided:
             await prove(rig, guide, found)
+        found.warnings += hindrances(rig)
         return found
 
     if is_guided and kind != "sled":

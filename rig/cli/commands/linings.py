@@ -1,4 +1,4 @@
-"""`rig friction bearing`, `compare` and `drop`."""
+"""`rig friction bearing`, `compare`, `drop` and `withdraw`."""
 
 import contextlib
 from typing import TYPE_CHECKING, Annotated, Any
@@ -141,3 +141,23 @@ def drop(
     finish(
         answer, as_json, lambda console: show_assessment(console, "friction", series.assessment, series.whole)
     )
+
+
+@friction.command("withdraw")
+def withdraw_a_series(
+    run: options.Run,
+    reason: Annotated[str, Option("--reason", metavar="TEXT", help="Why; it is kept in the history.")],
+    operator: options.Operator = None,
+    logs: options.Logs = options.DEFAULT_LOGS,
+    sim: Annotated[bool, Option("--sim", help="Needed only if the run's folder is gone.")] = False,
+    as_json: options.Json = False,
+) -> None:
+    """Have a series count no longer, for the launch interlock or for `rig calc`. The run stays as it is."""
+    from rig.runtime.lab.series import withdraw_series
+    from rig.storage.history import history_of
+
+    history, name = history_of(run, logs, sim)
+    series = withdraw_series(history, name, reason, options.operator_name(operator)).data
+    results = {"id": name, "lining": series["lining"], "condition": series["condition"]}
+    told = f"The series {name} on {series['lining']} ({series['condition']}) is withdrawn."
+    finish(Answer(results=results, simulated=history.simulated), as_json, lambda console: console.print(told))

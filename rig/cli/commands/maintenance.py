@@ -21,7 +21,10 @@ maintenance = group("The sled brake's upkeep. By itself: what is due, and the tr
 app.add_typer(maintenance, name="maintenance")
 
 SimHistory = Annotated[bool, Option("--sim", help="Use the simulated rig's history.")]
-Job = Annotated[Literal["bleed", "adjust", "pads"], Argument(metavar="bleed|adjust|pads", help="The job.")]
+Job = Annotated[
+    Literal["bleed", "adjust", "pads", "inspect", "launcher"],
+    Argument(metavar="bleed|adjust|pads|inspect|launcher", help="The job."),
+]
 Day = Annotated[
     datetime | None, Option("--on", formats=["%Y-%m-%d"], metavar="YYYY-MM-DD", help="Default: just now.")
 ]
@@ -52,7 +55,7 @@ def status(
     from rig.storage.history import History
 
     if context.invoked_subcommand is None:
-        _answer_with_status(_config(config_file, settings), History(logs, sim), last, as_json)
+        _answer_with_status(_config(config_file, settings), config_file, History(logs, sim), last, as_json)
     # Ignored, --sim here would put a trial's record into the real history.
     if config_file or settings or sim or as_json or (logs, last) != (options.DEFAULT_LOGS, _STOPS_SHOWN):
         raise InputError("An option comes too early.", f"Put it after `{context.invoked_subcommand}`.")
@@ -70,13 +73,38 @@ def record(
     sim: SimHistory = False,
     as_json: options.Json = False,
 ) -> None:
-    """Record that the brake was bled, its clearance set, or its pads changed."""
+    """Record a job.
+
+    The brake was bled, its clearance adjusted, its pads changed; the rig was inspected after an overrun; or
+    the launcher was reset after it went too fast.
+    """
     from rig.runtime.lab.upkeep import record_job
     from rig.storage.history import History
 
     config, history = _config(config_file, settings), History(logs, sim)
     record_job(history, job, options.operator_name(operator), note, on.date() if on else None)
-    _answer_with_status(config, history, _STOPS_SHOWN, as_json)
+    _answer_with_status(config, config_file, history, _STOPS_SHOWN, as_json)
+
+
+@maintenance.command("set-aside")
+def set_stop_aside(
+    run: options.Run,
+    reason: Annotated[str, Option("--reason", metavar="TEXT", help="Why; it is kept in the history.")],
+    operator: options.Operator = None,
+    logs: options.Logs = options.DEFAULT_LOGS,
+    sim: SimHistory = False,
+    as_json: options.Json = False,
+) -> None:
+    """Leave one stop's pad μ out of the launch interlock, as when its mass was entered wrongly."""
+    from rig.runtime.lab.upkeep import set_aside
+    from rig.storage.history import history_of
+
+    history, name = history_of(run, logs, sim)
+    pad_mu = set_aside(history, name, reason, options.operator_name(operator)).data["pad_mu"]
+    answer = Answer(results={"id": name, "pad_mu": pad_mu}, simulated=history.simulated)
+    finish(
+        answer, as_json, lambda console: console.print(f"The pad μ of {name}, {pad_mu:.3f}, is set aside.")
+    )
 
 
 @maintenance.command("brake-test")
@@ -109,22 +137,25 @@ def brake_test(
 
 
 def _config(file: Path | None, settings: list[str] | None) -> "SledConfig":
+    from rig.config.limits import held
     from rig.config.loading import find_config, load_config, parse_overrides
     from rig.config.sled import SledConfig
 
-    return load_config(SledConfig, find_config("sled", file), parse_overrides(settings))
+    return held(load_config(SledConfig, find_config("sled", file), parse_overrides(settings)), False)[0]
 
 
-def _answer_with_status(config: "SledConfig", history: "History", last: int, as_json: bool) -> NoReturn:
-    from rig.runtime.lab.lab_memory import maintenance_status
+def _answer_with_status(
+    config: "SledConfig", file: Path | None, history: "History", last: int, as_json: bool
+) -> NoReturn:
+    from rig.runtime.lab.lab_memory import logbook_for, maintenance_status
 
-    results, warnings = maintenance_status(config, history, date.today(), last)
+    results, warnings = maintenance_status(config, logbook_for(config, history, file), date.today(), last)
     answer = Answer(results=results, warnings=warnings, simulated=history.simulated)
     finish(answer, as_json, lambda console: _show(console, results))
 
 
 def _show(console: "Console", status: dict[str, Any]) -> None:
-    from rig.runtime.lab.upkeep import JOBS
+    from rig.runtime.lab.logbook import JOBS
 
     jobs = (
         (JOBS[name], moment(job["made"]) or "not on record", job["stops_since"], job["operator"], job["note"])
@@ -147,6 +178,8 @@ def _show(console: "Console", status: dict[str, Any]) -> None:
     stops = ([row["id"], *(figure(row[key], _TREND[key][1]) for key in _TREND)] for row in status["trend"])
     print_table(console, ["Run", *(heading for heading, _ in _TREND.values())], stops)
     console.print(f"Stops on record: {status['stops']}.{'' if status['due'] else ' No job is due.'}")
+    for caution in status["cautions"]:
+        console.print(caution, style="yellow", soft_wrap=True)
 
 
 def _test_in_words(test: dict[str, Any]) -> str:

@@ -64,7 +64,10 @@ def _answer(replayed: "Replayed") -> Answer:
         "recorded_outcome": run.outcome,
         "identical": not differences,
         "differences": [difference._asdict() for difference in differences],
+        "rules_changed": replayed.rules_have_changed is not None,
     }
+    answer.warnings += filter(None, [replayed.rules_have_changed])
+    differences = [one for one in differences if one not in replayed.by_new_rules]
     told = [f"{difference.key}: {_told(difference)}" for difference in differences[:_MOST_TOLD]]
     more = f"; and {len(differences) - _MOST_TOLD} more" if len(differences) > _MOST_TOLD else ""
     if differences and not replayed.altered:

@@ -68,7 +68,7 @@ def show(run: Run, logs: Logs = DEFAULT_LOGS, as_json: Json = False) -> None:
         finish(_answer(folder, found, {}), as_json)
     about = read_particulars(folder)
     results = about.pop("results")
-    del about["figures"]
+    about = {key: value for key, value in about.items() if key not in ("figures", "order_s")}
     if about["outcome"] == INTERRUPTED:  # it stored none, so it is analysed as far as it goes
         from rig.runtime.reading.runs import load_run
 

@@ -13,9 +13,11 @@ from rig.console.settings import RigSettings, Settings
 from rig.console.wording import for_the_console
 from rig.errors import InputError
 from rig.runtime.lab.calibrations import calibration_status, calibration_warnings
-from rig.runtime.lab.lab_memory import lining_series, maintenance_status
+from rig.runtime.lab.lab_memory import logbook_for, maintenance_status
 from rig.runtime.lab.linings import compare, latest_series
-from rig.runtime.lab.upkeep import JOBS, record_job
+from rig.runtime.lab.logbook import JOBS
+from rig.runtime.lab.series import lining_series
+from rig.runtime.lab.upkeep import record_job
 from rig.storage.history import History
 
 
@@ -51,11 +53,13 @@ def _add_rig(shown: dict[str, Any], rig: RigSettings, history: History) -> None:
     if (undated := [row["channel"] for row in rows if not row["due"]]) and not history.simulated:
         due.append(f"There is no calibration date for {', '.join(undated)} in {rig.file.name}.")
     if isinstance(config, SledConfig):
-        brake, warnings = maintenance_status(config, history, today, MOST_RUNS_LISTED)
+        logbook = logbook_for(config, history, rig.config_file)
+        brake, warnings = maintenance_status(config, logbook, today, MOST_RUNS_LISTED)
+        shown["notes"] += map(for_the_console, brake["cautions"])
         shown["brake"] = brake | {"launch_mu_source": for_the_console(brake["launch_mu_source"])}
     else:
         warnings = calibration_warnings(config, history, today)
-    shown["due"] += [*due, *(text.partition(" Record it with")[0] for text in warnings)]
+    shown["due"] += [*due, *(for_the_console(text.partition(" Record it with")[0]) for text in warnings)]
 
 
 def conditions(settings: Settings, lining: str) -> bytes:

@@ -11,14 +11,17 @@ from rig.console.messages import SledTest, StandTest
 from rig.console.settings import RigSettings, Settings
 from rig.console.wording import for_the_console
 from rig.errors import InputError
-from rig.runtime.lab.lab_memory import apply_history, lining_series
+from rig.runtime.lab.lab_memory import apply_history, logbook_for
+from rig.runtime.lab.logbook import Logbook
+from rig.runtime.lab.series import lining_series
 from rig.runtime.reading.runs import launch_figures
+from rig.runtime.rigs.bench import within_limits
 from rig.runtime.rigs.wiring import Wiring
 from rig.runtime.running.beginning import start_for, warnings_before
 from rig.storage.history import History
 from rig.supervisor.machine import problems
 from rig.supervisor.sled.facts import SledFacts
-from rig.supervisor.sled.interlocks import FIXED
+from rig.supervisor.sled.interlocks import FORESEEN
 
 NO_CONFIG = (
     "This folder has no {kind}.toml of your lab's, and real hardware is never driven from the example. "
@@ -29,10 +32,13 @@ NO_CONFIG = (
 def plan(settings: Settings, test: SledTest | StandTest) -> bytes:
     """`cannot` says why no run can start at all; `refusals`, why the rig would refuse this one."""
     rig, history = settings.rigs[test.kind], History(settings.logs, settings.sim)
-    config = apply_history(rig.load(test.overrides()), history, {**rig.overrides, **test.overrides()})
+    overrides = {**rig.overrides, **test.overrides()}
+    config, warnings = within_limits(rig.load(test.overrides()), rig.file, overrides, settings.sim)
+    config = apply_history(config, history, overrides)
+    logbook = logbook_for(config, history, rig.config_file)
     with history.at_one_look():
-        own = _sled(config, history) if isinstance(config, SledConfig) else _stand(config, history)
-        warnings = [for_the_console(text) for text in warnings_before(config, history)]
+        own = _sled(config, logbook) if isinstance(config, SledConfig) else _stand(config, history)
+        warnings += [for_the_console(text) for text in warnings_before(config, logbook)]
     return as_bytes({**own, "warnings": warnings, "cannot": _cannot(settings, rig, config)})
 
 
@@ -50,15 +56,15 @@ def track_of(config: SledConfig) -> dict[str, float]:
     return config.track.model_dump(include={"bar_length_m", "braking_length_m"})
 
 
-def _sled(config: SledConfig, history: History) -> dict[str, Any]:
-    start, sled = start_for(config, history), config.sled
+def _sled(config: SledConfig, logbook: Logbook) -> dict[str, Any]:
+    start, sled = start_for(config, logbook), config.sled
     launch = launch_figures(config, start)
     return {
         "fields": {"mass_kg": sled.mass_kg, "speed_km_h": sled.speed_km_h, "corridor": config.pulse.corridor},
         "corridors": {name: corridor.verified for name, corridor in config.corridors.items()},
         "track": track_of(config),
         "launch": launch | {"pad_mu_source": for_the_console(launch["pad_mu_source"])},
-        "refusals": [for_the_console(text) for text in problems(FIXED, SledFacts(config, start))],
+        "refusals": [for_the_console(text) for text in problems(FORESEEN, SledFacts(config, start))],
     }
 
 

@@ -52,6 +52,8 @@ def film(source: RunSource) -> bytes:
 
 
 def _finding(replayed: Replayed) -> str:
+    if replayed.rules_have_changed and replayed.differences == replayed.by_new_rules:
+        return replayed.rules_have_changed
     if not replayed.differences:
         results = " and the same results" if replayed.compared_results else ""
         return f"Fed the log again, the supervisor gives the same {replayed.decisions} decisions{results}."

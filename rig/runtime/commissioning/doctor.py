@@ -22,16 +22,16 @@ from rig.errors import InputError
 from rig.recording import Channel
 from rig.roles import ROLES
 from rig.runtime.commissioning.probing import Probe, probe_io, probe_sensor
-from rig.runtime.commissioning.proving import named_levels, never_proven
+from rig.runtime.commissioning.proving import named_levels
 from rig.runtime.lab.guide import Finding
-from rig.runtime.lab.lab_memory import governing_mu
+from rig.runtime.lab.standing import Standing
 from rig.runtime.rigs.bench import Bench
 from rig.runtime.rigs.brokers import broker_problem
 from rig.runtime.rigs.wiring import Wiring, channels_on
 from rig.supervisor import machine, sensor_checks
 from rig.supervisor.facts import Average, Facts, Start
 from rig.supervisor.sled.facts import SledFacts
-from rig.supervisor.sled.interlocks import FIXED
+from rig.supervisor.sled.interlocks import FORESEEN
 from rig.units import si_factor
 
 _LEAST_SHARE_OF_RATE = 0.9
@@ -88,7 +88,7 @@ async def examine(bench: Bench, seconds: float) -> Finding:
         leads = bench.simulator.devices[name] if bench.simulator else {"address": device.address}
         found.results["devices"].append(_describe(name, device.driver, leads["address"], probe))
     found.reasons += filter(None, [broker, _disk_problem(bench)])
-    found.warnings += _hindrances(bench)
+    found.warnings += bench.warnings
     return found
 
 
@@ -218,15 +218,16 @@ def _disk_problem(bench: Bench) -> str | None:
     return f"The logs' disk has {free_mb:.0f} MB free, under {needed_mb:g}. Free some space on it."
 
 
-def _hindrances(bench: Bench) -> list[str]:
+def hindrances(bench: Bench) -> list[str]:
+    """What would refuse a test, apart from the devices."""
     config, today, simulated = bench.config, date.today().isoformat(), bool(bench.simulator)
     if not isinstance(config, SledConfig):
         overdue = sensor_checks.calibration_overdue(Facts(config, Start(today, simulated), _stale_s(config)))
         return [f"A series would be refused. {overdue}"] if overdue else []
-    mu, source = governing_mu(config, bench.history)
-    refusals = machine.problems(
-        FIXED, SledFacts(config, Start(today, simulated, pad_mu=mu, pad_mu_source=source))
-    )
+    standing = Standing(config, bench.logbook)
+    refusals = machine.problems(FORESEEN, SledFacts(config, standing.told_to(Start(today, simulated))))
     if bench.state.recall().memory != "idle":
-        refusals.append("The last launch misfired or was never finished. `rig sled run` clears that first.")
-    return [*(f"A launch would be refused. {refusal}" for refusal in refusals), *never_proven(bench)]
+        run = bench.logbook.command("sled run")
+        refusals.append(f"The last launch misfired or was never finished. {run} clears that first.")
+    refused = [f"A launch would be refused. {refusal}" for refusal in refusals]
+    return [*refused, *standing.never_checked()]

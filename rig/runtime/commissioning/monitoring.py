@@ -13,11 +13,10 @@ import numpy as np
 from drivers.base import AnyDigitalIO, DeviceError, Identity
 from drivers.blocks import Block, Gap, now
 from rig.config.sled import SledConfig
-from rig.errors import RefusedError
 from rig.recording import Floats
-from rig.runtime.commissioning.probing import probe_io
 from rig.runtime.commissioning.proving import named_levels
 from rig.runtime.rigs.bench import Bench
+from rig.runtime.rigs.listening import require_no_other_driver
 from rig.runtime.rigs.scaling import Scaler
 from rig.runtime.rigs.streaming import keep_streaming
 from rig.runtime.rigs.wiring import channels_on
@@ -119,11 +118,7 @@ async def monitoring(bench: Bench) -> AsyncIterator[Monitor]:
     awaited = {channel.device for channel in config.channels.values() if channel.watched}
     jobs = []
     if io and isinstance(config, SledConfig):
-        if (await probe_io(io)).driven_elsewhere:
-            raise RefusedError(
-                "The I/O module's watchdog is running, so another program is driving the rig.",
-                "End it first: a monitor would take the sensors away from it.",
-            )
+        await require_no_other_driver(bench)
         awaited.add(config.io_device)
         jobs.append(monitor._keep_reading(io, config))
     for name, sensor in bench.wiring.sensors.items():

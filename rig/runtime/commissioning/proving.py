@@ -5,15 +5,19 @@ The only output that it ever switches on is the warning.
 
 import asyncio
 import contextlib
-from typing import Any, NamedTuple
+from collections.abc import Callable
+from typing import NamedTuple
 
 from drivers.base import AnyDigitalIO, DeviceError, Levels
 from drivers.modbus_coils import OLD_TRIP, TRIP_MARGIN_S
 from rig.config.sled import SledConfig
+from rig.errors import RefusedError
+from rig.runtime.lab.brake_test import require_no_lockout
 from rig.runtime.lab.guide import Finding, Guide
+from rig.runtime.lab.logbook import GUIDED_CHECK
+from rig.runtime.lab.standing import wiring_of
 from rig.runtime.rigs.bench import Bench
 
-GUIDED_CHECK = "guided-check"
 _ISOLATED = "isolated"
 _MOST_BETWEEN_FEEDS_S = 0.05
 
@@ -43,24 +47,6 @@ def named_levels(config: SledConfig, levels: Levels) -> dict[str, bool]:
     return {name: levels.inputs[one.port] != one.inverted for name, one in config.inputs.items()}
 
 
-def _wiring_of(config: SledConfig) -> dict[str, Any]:
-    """What a proof holds for."""
-    stored = config.as_stored()
-    return {
-        "device": stored["devices"][config.io_device],
-        **{key: stored[key] for key in ("inputs", "outputs")},
-    }
-
-
-def never_proven(bench: Bench) -> list[str]:
-    assert isinstance(bench.config, SledConfig)
-    checks = bench.history.records(GUIDED_CHECK)
-    last = checks[-1].data if checks else {}
-    if bench.simulator or (last.get("passed") and last["wiring"] == _wiring_of(bench.config)):
-        return []
-    return ["The interlocks and the watchdog are not proven as now wired. Run `rig doctor sled --guided`."]
-
-
 async def prove(bench: Bench, guide: Guide, found: Finding) -> None:
     """Adds its results and its problems to what the examination found."""
     config, io = bench.config, bench.wiring.io
@@ -70,29 +56,45 @@ async def prove(bench: Bench, guide: Guide, found: Finding) -> None:
     if io is None or device["status"] != "answers":
         found.reasons.append("The guided check needs the I/O module. Mend that first.")
         return
-    if bench.state.recall().memory != "idle":
-        found.reasons.append("The guided check may not move the sled until the last launch is cleared.")
+    try:
+        require_no_lockout(bench)
+    except RefusedError as error:
+        found.reasons.append(str(error))
         return
     answer = await guide.ask(f"Cut the launcher off from its supply, and vent it. Then type {_ISOLATED}.")
     if guide.hear and answer.lower() != _ISOLATED:
         found.reasons.append(f"The guided check did not start. Isolate the launcher, then type {_ISOLATED}.")
         return
     await guide.simulate("isolate-launcher")
+
+    def record() -> None:
+        works = [name for name in config.inputs if proven[name]]
+        shown = {"passed": all(proven.values()), "switches": dict.fromkeys(works, True), "opened": works}
+        bench.logbook.record_test(GUIDED_CHECK, guide.operator, shown | {"wiring": wiring_of(config)})
+
     try:
-        await _Check(config, io, guide, proven, found.reasons).run()
+        await _Check(config, io, guide, proven, found.reasons, record).run()
     except DeviceError as error:
         found.reasons.append(f"The guided check broke off. Device {config.io_device}: {error}")
     finally:
         await io.close()
+    record()
     passed = all(proven.values())
-    bench.history.add(GUIDED_CHECK, guide.operator, {"passed": passed, "wiring": _wiring_of(config)})
     guide.tell("All is proven: connect the launcher again." if passed else "Keep the launcher isolated.")
 
 
 class _Check:
     def __init__(
-        self, config: SledConfig, io: AnyDigitalIO, guide: Guide, proven: dict[str, bool], problems: list[str]
+        self,
+        config: SledConfig,
+        io: AnyDigitalIO,
+        guide: Guide,
+        proven: dict[str, bool],
+        problems: list[str],
+        failed: Callable[[], None],
     ) -> None:
+        """`failed` is called at the first fault, since the operator may well break off there."""
+        self._failed = failed
         self._config = config
         self._io = io
         self._guide = guide
@@ -116,7 +118,8 @@ class _Check:
 
     async def _prove_inputs(self) -> None:
         await self._guide.step(
-            "Put the sled at home with the control screw in, close the guard and release the emergency stop."
+            "Put the sled at home with the control screw in, close the guard and release the emergency stop. "
+            "If the brake holds the sled, back the screw off first."
         )
         before = await self._inputs()
         faults: dict[str, str] = {}
@@ -124,6 +127,8 @@ class _Check:
             await self._guide.step(move.instruction, move.simulated_step)
             after = await self._inputs()
             if fault := _fault_of(move, before, after):
+                if not faults:
+                    self._failed()
                 faults.setdefault(move.input, fault)
             self._guide.tell(
                 f"  {move.input}: {fault or ('on' if move.safe else 'off') + ', as it should be.'}"
@@ -142,6 +147,8 @@ class _Check:
             came_on = await self._fed_while_asking("Is the warning on, and nothing else?")
             await asyncio.sleep(io.watchdog_s * 1.1 + TRIP_MARGIN_S)  # in silence, like a hung computer
             tripped = await self._refuses_reads()
+            if not (came_on and tripped):
+                self._failed()
             dropped = await self._operator_sees("Has the warning gone off?", warning=False)
         finally:
             await self._leave_safe()

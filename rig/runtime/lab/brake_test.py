@@ -1,6 +1,6 @@
 """The standing brake test: with the sled off the bar, pressure shows clearance and leak.
 
-It reads the I/O module and never takes control of it, so no output can come on.
+It switches no output on. It also sees the home switch and the screw's work, against encoder and pressure.
 """
 
 import asyncio
@@ -9,49 +9,80 @@ from typing import Any
 import numpy as np
 
 from drivers.base import DeviceError
+from drivers.modbus_coils import OLD_TRIP
+from rig.analysis.brake_verdicts import CLEARANCE_UNCERTAINTY_MM
 from rig.config.sled import SledConfig
 from rig.errors import RefusedError
 from rig.recording import Channel
 from rig.runtime.lab.guide import Finding, Guide, sound
-from rig.runtime.lab.upkeep import BRAKE_TEST, CLEARANCE_UNCERTAINTY_MM
+from rig.runtime.lab.logbook import BRAKE_TEST, SWITCH_TEST
+from rig.runtime.lab.standing import Standing
 from rig.runtime.rigs.bench import Bench
 from rig.runtime.rigs.listening import Listener, listening
+from rig.supervisor.events import Memory
+from rig.supervisor.sled.switches import AWAY_M, HOME, SCREW
 
 _LOOK_S = 0.25
 _OFF_THE_BAR = 0.9  # of its length, since the config's figure is no finer than that
+_PREPARE = (
+    "Put the sled at home, with the control screw in against its stop. If the brake holds the sled, back "
+    "the screw off first."
+)
 _RELEASE = "Turn the control screw out by 1.5 turns."
 _RESET = "Push the sled home, turn the control screw in against its stop, and connect the launcher again."
 
 
 async def standing_brake_test(bench: Bench, hold_s: float, guide: Guide) -> Finding:
-    config = bench.config
+    config, logbook = bench.config, bench.logbook
     assert isinstance(config, SledConfig)
-    if bench.state.recall().memory != "idle":
-        raise RefusedError(
-            "The last launch misfired or was never finished, so the sled may not be pushed.",
-            "`rig sled run` leads you through clearing it; abort that before it arms.",
-        )
+    require_no_lockout(bench)
     async with listening(bench) as listener:
         gauge = _Gauge(listener, config)
         await guide.step("Cut the launcher off from its supply, and vent it.", "isolate-launcher")
-        await guide.step("Put the sled at home, with the control screw in against its stop.", "screw-in")
-        await _require_inputs(bench, config, "sled_at_home", "screw_at_stop")
+        await guide.step(_PREPARE, "screw-in")
+        _require(await _inputs(bench, config), HOME, SCREW)
         await gauge.zero()
+        logbook.store(Memory.UNFINISHED)  # if it breaks off, the next run leads through the reset
         try:
             finding = await _measure(bench, config, gauge, hold_s, guide)
-            bench.history.add(BRAKE_TEST, guide.operator, finding.results)
-            await guide.step(_RELEASE, "screw-out")
-            if (left_pa := await gauge.pressure_pa()) > gauge.released_pa:
-                finding.reasons.append(
-                    f"{left_pa / 1e6:.2f} MPa stay with the control screw out. Check the control cylinder, "
-                    "and let the pressure off at a bleed valve before you move the sled."
-                )
-                return finding
-            await guide.step(_RESET, "push-home", "screw-in", "connect-launcher")
+            await _release(bench, config, gauge, guide, finding)
         except BaseException:
             guide.tell(f"The brake may be under pressure. {_RELEASE} {_RESET}")
             raise
+    finding.warnings += [*bench.warnings, *Standing(config, logbook).refusals()]
     return finding
+
+
+def require_no_lockout(bench: Bench) -> None:
+    if bench.state.recall().memory == Memory.LOCKED_OUT:
+        raise RefusedError(
+            "The rig is locked out: the launcher misfired, or went unfired, so nobody may push the sled.",
+            f"Start {bench.logbook.command('sled run')} and acknowledge. Then abort it, and come back.",
+        )
+
+
+async def _release(bench: Bench, config: SledConfig, gauge: "_Gauge", guide: Guide, finding: Finding) -> None:
+    """The screw's switch is judged here, as the pressure falls."""
+    await guide.step(_RELEASE, "screw-out")
+    if (left_pa := await gauge.pressure_pa()) > gauge.released_pa:
+        finding.reasons.append(
+            f"{left_pa / 1e6:.2f} MPa stay with the control screw out. Check the control cylinder, "
+            "and let the pressure off at a bleed valve before you move the sled."
+        )
+        return
+    works = not (await _inputs(bench, config))[SCREW]
+    if works or not finding.results["no_brake"]:
+        bench.logbook.record_test(
+            SWITCH_TEST, guide.operator, {"switches": {SCREW: works}, "opened": [SCREW] * works}
+        )
+    if not works:
+        finding.reasons.append(
+            "The control screw's switch stayed on with the screw out. Mend it, and test again."
+        )
+    await guide.step(_RESET, "push-home", "screw-in", "connect-launcher")
+    levels = await _inputs(bench, config)
+    if levels[HOME] and levels[SCREW]:
+        bench.logbook.store(Memory.IDLE)
 
 
 class _Gauge:
@@ -92,7 +123,7 @@ async def _measure(bench: Bench, config: SledConfig, gauge: _Gauge, hold_s: floa
     finally:
         pushed.cancel()
         await asyncio.gather(pushed, return_exceptions=True)
-    await _require_inputs(bench, config, "screw_at_stop")
+    _require(levels := await _inputs(bench, config), SCREW)
     guide.tell(f"The pressure is watched for {hold_s:g} s. Do not touch the sled.")
     held = await gauge.trace(hold_s)
     if first_pa <= gauge.released_pa and gauge.travel_m < _OFF_THE_BAR * config.track.bar_length_m:
@@ -100,7 +131,15 @@ async def _measure(bench: Bench, config: SledConfig, gauge: _Gauge, hold_s: floa
             f"The sled has moved {gauge.travel_m:.2f} m, on a bar of {config.track.bar_length_m:g} m.",
             "Start again, and push it until the roller drops.",
         )
-    return judge_hold(config, held, first_pa)
+    finding = judge_hold(config, held, first_pa)
+    finding.results["passed"] = not finding.reasons
+    switches = {HOME: not levels[HOME]} if abs(gauge.travel_m) > AWAY_M or not levels[HOME] else {}
+    bench.logbook.record_test(BRAKE_TEST, guide.operator, finding.results | {"switches": switches})
+    if switches.get(HOME) is False:
+        finding.reasons.append(
+            "The home switch stayed on with the sled off the bar. Mend it, and test again."
+        )
+    return finding
 
 
 def judge_hold(config: SledConfig, held: Channel, first_pa: float) -> Finding:
@@ -148,11 +187,15 @@ def _failures(config: SledConfig, results: dict[str, Any]) -> list[str]:
     return failures
 
 
-async def _require_inputs(bench: Bench, config: SledConfig, *names: str) -> None:
+async def _inputs(bench: Bench, config: SledConfig) -> dict[str, bool]:
     module = bench.wiring.io
     assert module is not None
     try:
-        await module.connect()
+        if (
+            OLD_TRIP in (await module.connect()).warnings
+        ):  # as a killed run leaves it, and it then refuses reads
+            await module.take_control()
+            await module.give_up_control()
         levels = await module.read()
     except DeviceError as error:
         raise RefusedError(f"Device {config.io_device}: {error.cause}", error.remedy) from None
@@ -163,10 +206,20 @@ async def _require_inputs(bench: Bench, config: SledConfig, *names: str) -> None
             f"The I/O module has {' and '.join(on)} switched on, so something else is driving the rig.",
             "Press the emergency stop, and close that program.",
         )
+    return {name: levels.inputs[signal.port] != signal.inverted for name, signal in config.inputs.items()}
+
+
+def _require(levels: dict[str, bool], *names: str) -> None:
     problems = {
-        "sled_at_home": ("The sled is not at home.", "Push it back until the roller is on the bar."),
-        "screw_at_stop": ("The control screw is out.", "Turn it in against its stop, and start again."),
+        HOME: (
+            "The sled is not at home.",
+            "Push it back until the roller is on the bar, or mend its switch.",
+        ),
+        SCREW: (
+            "The control screw is out.",
+            "Turn it in against its stop, or mend its switch, and start again.",
+        ),
     }
-    for name, signal in config.inputs.items():
-        if name in names and levels.inputs[signal.port] == signal.inverted:
+    for name in names:
+        if not levels[name]:
             raise RefusedError(*problems[name])

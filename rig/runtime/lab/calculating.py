@@ -20,7 +20,7 @@ from rig.config.sled import SledConfig
 from rig.errors import InputError
 
 if TYPE_CHECKING:
-    from rig.runtime.lab.lab_memory import LiningSeries
+    from rig.runtime.lab.series import LiningSeries
 
 TableT = TypeVar("TableT")
 
@@ -66,7 +66,7 @@ def measured(lining: str | None, condition: str | None, logs: Path, simulated: b
                 "--condition and --sim choose among a lining's series.", "Name it with --lining."
             )
         return None
-    from rig.runtime.lab.lab_memory import measured_lining
+    from rig.runtime.lab.series import measured_lining
     from rig.storage.history import History
 
     return measured_lining(History(logs, simulated), lining, condition or "dry")

@@ -12,7 +12,7 @@ from rig.errors import InputError
 from rig.mechanics.brakes import HIGHEST_MU
 from rig.runtime.lab.calibrations import require_reason
 from rig.runtime.lab.guide import Finding
-from rig.runtime.lab.lab_memory import lining_series, plain_name
+from rig.runtime.lab.series import lining_series, plain_name
 from rig.runtime.reading.runs import Analysed, load_run
 from rig.storage.drops import record_decision
 from rig.storage.history import History

@@ -5,20 +5,21 @@ from datetime import date, datetime, time, timedelta
 from statistics import median
 from typing import Any, NamedTuple
 
+from rig.analysis.brake_verdicts import CLEARANCE_UNCERTAINTY_MM
 from rig.config.sled import SledConfig
 from rig.errors import InputError
 from rig.mechanics.sled_parts import pad_wear_mm
+from rig.runtime.lab.calibrations import require_reason
+from rig.runtime.lab.logbook import BRAKE_JOBS, BRAKE_TEST, JOBS, SET_ASIDE, Logbook, record_evidence
+from rig.runtime.lab.trust import RECENT_STOPS
+from rig.storage.evidence import Evidence
 from rig.storage.history import History, Record
 from rig.storage.summary import STOP_FIGURES, RunSummary
 from rig.units import KM_H
 
-JOBS = {"bleed": "Bleeding", "adjust": "Clearance adjustment", "pads": "Pad change"}
-BRAKE_TEST = "brake-test"
-
-RECENT_STOPS = 5
 CHANGED_STOP_PCT = 5.0  # about what 0.15 mm more clearance does to the published brake
-CLEARANCE_UNCERTAINTY_MM = 0.05
 _CONDITIONS = ("mass_kg", "speed_km_h", "preload_mm")
+_INTERNAL = ("order_s", "switches", "opened")
 _EARLIEST_JOB = date(2000, 1, 1)
 
 Figures = Mapping[str, float]
@@ -32,9 +33,11 @@ class Due(NamedTuple):
 class Upkeep:
     """One look at the history."""
 
-    def __init__(self, config: SledConfig, history: History) -> None:
+    def __init__(self, config: SledConfig, logbook: Logbook) -> None:
+        history = logbook.history
         self._brake = config.brake
-        self._flag = " --sim" if history.simulated else ""
+        self._command = logbook.command
+        self._set_aside = {record.data["run"] for record in history.records(SET_ASIDE)}
         self._records = history.records(*JOBS, BRAKE_TEST)
         # A run that was copied or rescued is there twice, and was still one stop.
         launches = {
@@ -49,11 +52,7 @@ class Upkeep:
 
     def stops_since(self, *jobs: str) -> list[RunSummary]:
         done = self.last(*jobs)
-        since_s = done.made_at.timestamp() if done else 0.0
-        return [stop for stop in self.stops if stop.started_s >= since_s]
-
-    def command(self, job: str) -> str:
-        return f"`rig maintenance record {job}{self._flag}`"
+        return [stop for stop in self.stops if not done or stop.in_order_s > record_evidence(done).order_s]
 
     def bleed_due(self) -> date | None:
         """With no bleeding on record, the time counts from the first stop."""
@@ -64,19 +63,25 @@ class Upkeep:
 
     def due(self, today: date, new_stop: Figures | None = None) -> list[Due]:
         """`new_stop` is a stop that the history may not have yet."""
-        stops = [stop.figures for stop in self.stops_since(*JOBS)]
+        stops = [stop.figures for stop in self.stops_since(*BRAKE_JOBS)]
         if new_stop is not None and stops[-1:] != [new_stop]:
             stops.append(new_stop)
         texts = (
             ("bleed", self._bleeding_is_old(today)),
             ("bleed", self._stop_changed(stops)),
-            ("bleed", self._leak_found() or self.brake_unproven() or self._last_launch_leaked()),
+            ("bleed", self._leak_found() or self._last_launch_leaked()),
             ("adjust", self._adjustment_follows() or self._clearance_is_wide()),
         )
-        return [Due(job, f"{text} Record it with {self.command(job)}.") for job, text in texts if text]
+        return [
+            Due(job, f"{text} Record it with {self._command(f'maintenance record {job}')}.")
+            for job, text in texts
+            if text
+        ]
 
     def _bleeding_is_old(self, today: date) -> str | None:
-        due = self.bleed_due()
+        due, done = self.bleed_due(), self.last("bleed")
+        if done and done.made_at.date() > today + timedelta(days=1):
+            return f"The last bleeding is dated {done.made[:10]}, by a wrong clock, so the next may be due."
         if due is None or today < due:
             return None
         return f"Bleeding the brake has been due since {due} (every {self._brake.bleed_every_days} days)."
@@ -106,16 +111,6 @@ class Upkeep:
         found = "no pressure" if test.data["no_brake"] else "a leak"
         return f"The standing test of {test.made_at.date()} found {found}: mend it, then bleed."
 
-    def brake_unproven(self) -> str | None:
-        """Refuses the next launch."""
-        stops = self.stops_since("bleed", BRAKE_TEST)
-        if not stops or "plateau_pressure_mpa" in stops[-1].figures:
-            return None
-        return (
-            f"No brake pressure was measured in run {stops[-1].id}. Do not launch before "
-            f"`rig maintenance brake-test{self._flag}` has passed; mend what it finds, then bleed."
-        )
-
     def _last_launch_leaked(self) -> str | None:
         stops = self.stops_since("bleed", BRAKE_TEST)
         if stops and stops[-1].figures.get("leak_pct_s", 0) > self._brake.max_leak_pct_s:
@@ -123,7 +118,7 @@ class Upkeep:
         return None
 
     def _adjustment_follows(self) -> str | None:
-        done = self.last(*JOBS)
+        done = self.last(*BRAKE_JOBS)
         if done is None or done.topic == "adjust":
             return None
         return f"Setting the pad clearance is due after the {JOBS[done.topic].lower()} of {done.made[:10]}."
@@ -139,9 +134,9 @@ class Upkeep:
 
     def clearance_mm(self) -> float | None:
         """From the latest stop or standing test that measured it, since the brake was last worked on."""
-        latest = self.last(*JOBS, BRAKE_TEST)
+        latest = self.last(*BRAKE_JOBS, BRAKE_TEST)
         figures: list[Mapping[str, Any]] = [latest.data] if latest else []
-        figures += [stop.figures for stop in self.stops_since(*JOBS, BRAKE_TEST)]
+        figures += [stop.figures for stop in self.stops_since(*BRAKE_JOBS, BRAKE_TEST)]
         return next(
             (one["clearance_mm"] for one in figures[::-1] if one.get("clearance_mm") is not None), None
         )
@@ -153,12 +148,14 @@ class Upkeep:
 
     def fade_pct(self, key: str) -> float | None:
         """How far the last stop's figure is below that of these pads' first in the same conditions."""
-        stops = [stop.figures for stop in self.stops_since("pads") if stop.figures.get(key, 0) > 0]
+        counted = (stop.figures for stop in self.stops_since("pads") if stop.id not in self._set_aside)
+        stops = [stop for stop in counted if stop.get(key, 0) > 0]
         first = next((stop for stop in stops[:-1] if _same_conditions(stop, stops[-1])), None)
         return 100 * (1 - stops[-1][key] / first[key]) if first else None
 
     def status(self, today: date) -> dict[str, Any]:
         bleed_due, test = self.bleed_due(), self.last(BRAKE_TEST)
+        found = {key: value for key, value in test.data.items() if key not in _INTERNAL} if test else {}
         return {
             "due": [due._asdict() for due in self.due(today)],
             "jobs": {job: self._job_status(job) for job in JOBS},
@@ -169,7 +166,7 @@ class Upkeep:
             "clearance_growth_mm": 2 * self.wear_mm("adjust"),
             "mfdd_fade_pct": self.fade_pct("mfdd_m_s2"),
             "pad_mu_fade_pct": self.fade_pct("pad_mu"),
-            "brake_test": {"made": test.made, "operator": test.operator, **test.data} if test else None,
+            "brake_test": {"made": test.made, "operator": test.operator, **found} if test else None,
         }
 
     def _job_status(self, job: str) -> dict[str, Any]:
@@ -195,19 +192,34 @@ def record_job(history: History, job: str, operator: str, note: str = "", on: da
     today = date.today()
     if on is not None and not _EARLIEST_JOB <= on <= today:
         raise InputError(f"No job can have been done on {on}.", f"Give --on a day up to today, {today}.")
-    made = datetime.combine(on, time.min) if on and on < today else None
-    return history.add(job, operator, {"note": note}, made)
+    made = datetime.combine(on, time.min).astimezone() if on and on < today else None
+    return Logbook(history).record(job, operator, {"note": note}, made)
+
+
+def set_aside(history: History, run: str, reason: str, operator: str) -> Evidence:
+    """Only the stop's μ: a doubt that it raised stays. The rig may remember it from another folder."""
+    reason, logbook = require_reason(reason), Logbook(history)
+    if any(record.data["run"] == run for record in history.records(SET_ASIDE)):
+        raise InputError(f"The μ of {run} is already set aside.", "Nothing more is needed.")
+    for stop in logbook.known():
+        if stop.run == run and stop.data.get("pad_mu") is not None:
+            logbook.record(SET_ASIDE, operator, {"run": run, "reason": reason})
+            return stop
+    raise InputError(
+        f"{history.logs} has no stop {run!r} with a pad μ.",
+        "Give an id that `rig maintenance` lists; --logs says where the runs are kept.",
+    )
 
 
 def standing_test(history: History) -> Record | None:
     """The last one, unless the brake has been worked on since."""
-    latest = _latest(history.records(*JOBS, BRAKE_TEST))
+    latest = _latest(history.records(*BRAKE_JOBS, BRAKE_TEST))
     return latest if latest and latest.topic == BRAKE_TEST else None
 
 
 def _latest(records: list[Record]) -> Record | None:
-    """Of two made at the same time, the one that was added later."""
-    return max(reversed(records), key=lambda record: record.made_at, default=None)
+    """By their order, which no step of the clock upsets. Of two in one place, the one added later."""
+    return max(reversed(records), key=lambda record: record_evidence(record).order_s, default=None)
 
 
 def _same_conditions(one: Figures, other: Figures) -> bool:

@@ -101,9 +101,10 @@ class Capture(ABC):
         if problem and device not in essential_devices(self.config):
             self.warnings[f"The test went on without the device {device}: {problem}"] = None
 
-    def _channels(self) -> list[Channel]:
+    def _channels(self, tracks: dict[str, Track] | None = None) -> list[Channel]:
         """In the config's order."""
-        found = {channel.name: channel for track in self._tracks.values() for channel in track.channels()}
+        tracks = tracks or self._tracks
+        found = {channel.name: channel for track in tracks.values() for channel in track.channels()}
         return [found[name] for name in self.config.channels if name in found]
 
     def _as_recording(

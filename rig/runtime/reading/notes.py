@@ -18,6 +18,7 @@ INPUTS = "inputs"  # asked_s, inputs, outputs_on
 ACTION = "action"  # name, operator, reason
 LOG = "log"  # recording, trouble, free_disk_mb
 STORED = "stored"  # memory, problem
+STOP_STORED = "stop-stored"  # the stop is judged, and kept for a restart
 
 # What it decides.
 STATE = "state"  # state, reasons
@@ -26,6 +27,7 @@ REMEMBER = "remember"  # memory
 DECISIONS = (STATE, OUTPUTS, REMEMBER)
 
 # For the record.
+SEEN = "seen"  # the sled's supervisor's testimony, whenever it changes
 CHECKS = "checks"  # checks: name, label, passed, text
 WARNING = "warning"  # text
 FAILURE = "failure"  # reason: the program itself failed, and the supervisor heard no more
@@ -64,7 +66,7 @@ def event_in(note: Note) -> Event | None:
         return events.LogHealth(time_s, data["recording"], data["trouble"], data["free_disk_mb"])
     if topic == STORED:
         return events.Remembered(time_s, events.Memory(data["memory"]), data["problem"])
-    return None
+    return events.StopStored(time_s) if topic == STOP_STORED else None
 
 
 def decision_note(time_s: float, command: Command) -> Note:

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from rig.config.limits import held
 from rig.config.loading import Overrides
 from rig.runtime.reading import notes
 from rig.runtime.reading.director import Director
@@ -14,9 +15,13 @@ from rig.runtime.reading.runs import Analysed, capture_for, conclude, start_of, 
 from rig.storage.entries import END, Note
 from rig.storage.reader import RunLog
 from rig.storage.runs import dropped_trials
+from rig.supervisor.facts import RULES
 
 # Another computer's numpy may add in another order.
 _SAME_WITHIN = 1e-9
+_PROSE = frozenset({"text", "reason", "left_out", "label", "origin", "pad_mu_source"})  # keys of the results
+_LATER_VERDICTS = frozenset({"speed"})  # than the first release
+_NOT_MADE = "not judged"
 
 
 class Difference(NamedTuple):
@@ -32,6 +37,17 @@ class Replayed(NamedTuple):
     differences: list[Difference]
     compared_results: bool  # not so for a run that never stored any
     altered: bool  # by --set or by a dropped trial, so that differences are to be expected
+    by_new_rules: list[Difference]  # those of the differences that come of rules made since the run
+    held_today: list[str]  # what today's rules would have changed in its config
+
+    @property
+    def rules_have_changed(self) -> str | None:
+        """What to say, if today's rules would have decided this run otherwise."""
+        found = [f"{one.key}: was {one.recorded}, now {one.replayed}." for one in self.by_new_rules]
+        if not found and not self.held_today:
+            return None
+        told = "The rules have changed since this run was recorded, and today's would decide otherwise."
+        return " ".join([told, *found, *self.held_today])
 
 
 def replay(
@@ -67,7 +83,14 @@ def replay(
     if stored is not None:
         differences += other_results("", stored, run.results)
     altered = bool(overrides or dropped_trials(folder))
-    return Replayed(run, time_s, len(recorded), differences, stored is not None, altered)
+    older = start_of(log.header).rules < RULES and not overrides and not log.damage
+    by_new_rules = [
+        one for one in differences if older and (one.key == "decisions" or one.recorded == _NOT_MADE)
+    ]
+    held_today = held(config, log.header.simulated)[1] if older else []
+    return Replayed(
+        run, time_s, len(recorded), differences, stored is not None, altered, by_new_rules, held_today
+    )
 
 
 def _first_other_decision(recorded: list[Note], replayed: list[Note]) -> list[Difference]:
@@ -86,7 +109,14 @@ def _first_other_decision(recorded: list[Note], replayed: list[Note]) -> list[Di
 
 
 def other_results(key: str, stored: Any, fresh: Any) -> Iterator[Difference]:
-    """A figure that a later release adds is no difference, nor is other wording."""
+    """Other wording is no difference. Nor is what a later release adds, unless it is a verdict that fails."""
+    if key == "verdicts" and isinstance(stored, list) and isinstance(fresh, list):
+        made = {verdict["name"] for verdict in stored}
+        added = [verdict for verdict in fresh if verdict["name"] in _LATER_VERDICTS - made]
+        yield from (
+            Difference(f"{key}.{one['name']}", _NOT_MADE, "failed") for one in added if one["passed"] is False
+        )
+        fresh = [verdict for verdict in fresh if verdict not in added]
     if isinstance(stored, dict) and isinstance(fresh, dict):
         for name, value in stored.items():
             yield from other_results(f"{key}.{name}".lstrip("."), value, fresh.get(name))
@@ -99,5 +129,9 @@ def other_results(key: str, stored: Any, fresh: Any) -> Iterator[Difference]:
     elif isinstance(stored, float) and isinstance(fresh, float | int):
         if not math.isclose(stored, fresh, rel_tol=_SAME_WITHIN, abs_tol=1e-12):
             yield Difference(key, stored, fresh)
-    elif stored != fresh and not (isinstance(stored, str) and isinstance(fresh, str)):
+    elif stored != fresh and not _is_reworded(key, stored, fresh):
         yield Difference(key, stored, fresh)
+
+
+def _is_reworded(key: str, stored: Any, fresh: Any) -> bool:
+    return isinstance(stored, str) and isinstance(fresh, str) and not _PROSE.isdisjoint(key.split("."))

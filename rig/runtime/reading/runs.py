@@ -10,6 +10,7 @@ import numpy as np
 from drivers.base import Identity
 from rig.analysis.assessment import Assessment
 from rig.analysis.friction import analyse_friction
+from rig.analysis.launch_speed import judge_speed, measured_speed_km_h
 from rig.analysis.sled import analyse_sled
 from rig.config.common import RigConfig
 from rig.config.friction import FrictionConfig
@@ -27,8 +28,10 @@ from rig.supervisor.facts import Start
 from rig.supervisor.machine import Check
 from rig.supervisor.sled.prediction import predict
 from rig.supervisor.sled.states import State
+from rig.units import KM_H
 
 UNFIRED_SHOWN_S = 30.0  # the end of a sled run that never fired
+_LAUNCHED = (State.COASTING, State.BRAKING, State.HOLDING, State.RUNAWAY)
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,7 +99,7 @@ def stored_config(log: RunLog, overrides: Overrides | None = None) -> RigConfig:
 
 
 def start_of(header: Header) -> Start:
-    return Start(**header.context["start"])
+    return Start(**{"rules": 1, **header.context["start"]})
 
 
 def capture_for(config: RigConfig, header: Header, *, live: bool = False, whole: bool = False) -> Capture:
@@ -112,9 +115,19 @@ def launch_figures(config: SledConfig, start: Start) -> dict[str, Any]:
     return {
         "pad_mu": prediction.brake.pad_mu,
         "pad_mu_source": prediction.pad_mu_source,
+        "expected_speed_km_h": prediction.speed_m_s / KM_H,
         "predicted_stop_m": prediction.stop_m,
         "allowed_stop_m": config.track.allowed_stop_m,
     }
+
+
+def unanalysed(capture: Capture) -> Assessment:
+    """What is known of a run without its samples."""
+    if not isinstance(capture, SledCapture):
+        return Assessment()
+    return Assessment(
+        {"launch": launch_figures(capture.config, start_of(capture.header)) | {"seen": capture.seen}}
+    )
 
 
 def conclude(
@@ -126,10 +139,10 @@ def conclude(
 ) -> Analysed:
     config, assessment = capture.config, Assessment()
     recording, figures = capture.recording(folder.name)
-    if isinstance(config, SledConfig):
+    if isinstance(capture, SledCapture):
         if capture.has_event:
-            assessment = _assess_launch(config, recording, corridor)
-        figures["launch"] = launch_figures(config, start_of(capture.header))
+            assessment = _assess_launch(capture.config, recording, corridor)
+        figures["launch"] = unanalysed(capture).figures["launch"] | _judge_speed(capture.config, assessment)
     elif isinstance(config, FrictionConfig):
         assessment = _assess_series(capture, config, recording, folder, slip_times_s)
     assessment.figures |= figures
@@ -162,10 +175,21 @@ def as_captured(
 
 def _assess_launch(config: SledConfig, recording: Recording, corridor: str | None) -> Assessment:
     assessment = analyse_sled(recording, config, corridor)
-    launched = any(mark.detail in (State.COASTING, State.BRAKING, State.HOLDING) for mark in recording.marks)
+    launched = any(mark.detail in _LAUNCHED for mark in recording.marks)
     if launched or assessment.figures["pulse"]["peak_g"] is not None:
         return assessment
     return Assessment(left_out={"pulse": "The recording shows no launch."})  # and so no specimen has passed
+
+
+def _judge_speed(config: SledConfig, assessment: Assessment) -> dict[str, float | None]:
+    """Of a run alone: nobody entered the speed of an imported file."""
+    if "pulse" not in assessment.figures:
+        return {"measured_speed_km_h": None}
+    speed_km_h = measured_speed_km_h(assessment)
+    verdict, warnings = judge_speed(speed_km_h, config.sled)
+    assessment.verdicts.append(verdict)
+    assessment.warnings += warnings
+    return {"measured_speed_km_h": speed_km_h}
 
 
 def _assess_series(

@@ -8,19 +8,25 @@ import numpy as np
 
 from rig.config.sled import SledConfig
 from rig.recording import Channel, Mark, Recording, Span
+from rig.runtime.reading import notes
 from rig.runtime.reading.alignment import align, shifted
 from rig.runtime.reading.capture import Capture
-from rig.storage.entries import Header, Samples
-from rig.supervisor.sled.states import IN_FLIGHT, State
+from rig.runtime.rigs.tracks import Track
+from rig.storage.entries import Header, Note, Samples
+from rig.supervisor.sled.states import ENDS_EARLY, IN_FLIGHT, State
 
 BEFORE_FIRE_S = 1.0
 REST = Span(-BEFORE_FIRE_S, -0.2)
-_SPARE_S = 0.5  # alignment may shift a device's times
-_DURING_EVENT = (*IN_FLIGHT, State.RUNNING_OUT)
+_SPARE_S = 1.7  # a runaway is recognised late, and alignment may shift a device's times
+_BEFORE_RUNAWAY_S = 0.05  # stands in for the launcher's delay
+_DURING_EVENT = (*IN_FLIGHT, State.MISFIRED, State.RUNAWAY, State.RUNNING_OUT)
 
 
 class SledCapture(Capture):
-    """Until it is fired it keeps the last `waiting_s`; with `whole`, it keeps everything."""
+    """Until it is fired it keeps the last `waiting_s`; with `whole`, it keeps everything.
+
+    After a misfire it waits in the same way. If the sled then goes, or goes unfired, that is the event.
+    """
 
     config: SledConfig
 
@@ -31,6 +37,9 @@ class SledCapture(Capture):
         self._fired_s: float | None = None
         self._ended_s = math.inf
         self._fire_is_lost = False
+        self._misfire: dict[str, Track] | None = None  # its samples, while a late launch is waited for
+        self._ran_away = False
+        self.seen: dict[str, Any] = {}
 
     @property
     def has_event(self) -> bool:
@@ -43,19 +52,30 @@ class SledCapture(Capture):
     def _take(self, samples: Samples) -> None:
         if self._whole or not self.parts_ended:
             super()._take(samples)
-        if self._fired_s is None and samples.device in self._tracks:
+        if (self._fired_s is None or self._misfire) and samples.device in self._tracks:
             self._tracks[samples.device].forget_before(samples.time_s - self._waiting_s)
 
+    def _read(self, note: Note) -> None:
+        super()._read(note)
+        if note.topic == notes.SEEN:
+            self.seen = note.data
+            if note.data["runaway_s"] is not None and not self.parts_ended:
+                self._fired_s, self._ran_away = note.data["runaway_s"] - _BEFORE_RUNAWAY_S, True
+
     def _entered(self, time_s: float, state: str, reasons: list[str]) -> None:
+        if self._misfire and state != State.RUNAWAY:
+            self._tracks = self._misfire
+        watching = state == State.MISFIRED and not self._whole
+        self._misfire = {name: track.copy() for name, track in self._tracks.items()} if watching else None
         if state in _DURING_EVENT and self._fired_s is None:
             self._fired_s, self._fire_is_lost = time_s, state != State.FIRING
         elif state not in _DURING_EVENT and self.has_event:
             self._ended_s, self.parts_ended = min(self._ended_s, time_s), 1
-        if state in (State.RUNNING_OUT, State.ABORTED, State.REFUSED):
+        if state in ENDS_EARLY:
             self.reasons += reasons
 
     def recording(self, source: str, *, event_only: bool = True) -> tuple[Recording, dict[str, Any]]:
-        channels = [shifted(channel, -self.origin_s) for channel in self._channels()]
+        channels = [shifted(channel, -self.origin_s) for channel in self._channels(self._misfire)]
         marks = [mark._replace(time_s=mark.time_s - self.origin_s) for mark in self._marks]
         if not self.has_event:
             return self._as_recording(source, channels, marks, []), {}
@@ -65,7 +85,9 @@ class SledCapture(Capture):
         if event_only:
             channels = [_from(event.start_s, channel) for channel in channels]
             marks = [mark for mark in marks if event.start_s <= mark.time_s <= event.end_s]
-        if self._fire_is_lost:
+        if self._ran_away:
+            warnings.append("Time 0 is just before the sled began to move, and not a fire command.")
+        elif self._fire_is_lost:
             warnings.append("The log has lost the fire command, so time 0 is the first state after it.")
         recording = self._as_recording(source, channels, [Mark(0.0, "fire"), *marks], warnings)
         return recording, {"sync": skews} if skews else {}

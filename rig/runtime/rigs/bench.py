@@ -3,14 +3,15 @@
 import secrets
 from collections.abc import AsyncIterator, Iterable
 from contextlib import asynccontextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from rig.config.common import RigConfig
+from rig.config.limits import LONGEST_WATCHDOG_S, as_filed, held, loosened
 from rig.config.loading import CONFIGS, Overrides, find_config, is_example, load_config
-from rig.config.sled import SledConfig
 from rig.errors import InputError
-from rig.runtime.lab.lab_memory import apply_history
+from rig.runtime.lab.lab_memory import apply_history, logbook_for
+from rig.runtime.lab.logbook import Logbook
 from rig.runtime.rigs.simulator import Simulator, simulator
 from rig.runtime.rigs.wiring import Wiring
 from rig.storage.history import History
@@ -22,9 +23,22 @@ class Bench:
     config: RigConfig  # with the history's calibrations
     wiring: Wiring
     simulator: Simulator | None
-    logs: Path
-    history: History
-    state: RigState
+    logbook: Logbook
+    warnings: list[str]  # of limits that are held, or loosened by --set
+    filed_lockout_s: float  # with no --set
+
+    @property
+    def logs(self) -> Path:
+        return self.history.logs
+
+    @property
+    def history(self) -> History:
+        return self.logbook.history
+
+    @property
+    def state(self) -> RigState:
+        assert self.logbook.state is not None
+        return self.logbook.state
 
 
 @asynccontextmanager
@@ -45,32 +59,43 @@ async def bench(
             "--fault and --seed are for simulated hardware only.", "Add --sim, or leave them out."
         )
     file = find_config(kind, config_file)
-    as_written = load_config(CONFIGS[kind], file, overrides)
+    as_written, warnings = within_limits(load_config(CONFIGS[kind], file, overrides), file, overrides, sim)
     if not sim and is_example(file):
         raise InputError(
             "Real hardware is never driven from the packaged example config.",
             "Write your own with `rig init` and fill it in, or try the command with --sim.",
         )
     wiring = Wiring(as_written, str(file), addressed=not sim, lenient=lenient)
+    if wiring.io and wiring.io.watchdog_s > LONGEST_WATCHDOG_S:  # a driver with a key of its own
+        raise InputError(
+            f"{file}: the I/O module's watchdog takes {wiring.io.watchdog_s:g} s to drop the outputs.",
+            f"Set it to {LONGEST_WATCHDOG_S:g} s or less.",
+        )
     history = _history(logs, sim)
     config = apply_history(as_written, history, overrides)
-    state = RigState.of_simulated(kind, logs) if sim else RigState.of_real(kind, _address_of_rig(config))
-    with state.owned():
+    lockout_s = as_filed(config, file).get("safety.lockout_s") if overrides else None
+    logbook = logbook_for(config, history, config_file)
+    rig = Bench(
+        config, wiring, None, logbook, warnings, lockout_s if isinstance(lockout_s, int | float) else 0
+    )
+    with rig.state.owned():
         if not sim:
-            yield Bench(config, wiring, None, logs, history, state)
+            yield rig
             return
         # Its sensors are those of the config as written, so that a calibration has something to find.
         async with simulator(as_written, secrets.randbits(31) if seed is None else seed, faults) as devices:
-            yield Bench(config, Wiring(devices.wired(config), str(file)), devices, logs, history, state)
+            yield replace(rig, wiring=Wiring(devices.wired(config), str(file)), simulator=devices)
+
+
+def within_limits(
+    config: RigConfig, file: Path, overrides: Overrides | None, sim: bool
+) -> tuple[RigConfig, list[str]]:
+    """With what the operator must be told of them."""
+    config_held, warnings = held(config, sim)
+    return config_held, warnings if sim else [*loosened(config, file, overrides), *warnings]
 
 
 def _history(logs: Path, simulated: bool) -> History:
     if any(part.is_file() for part in (logs, *logs.parents)):
         raise InputError(f"{logs} is a file, or lies within one.", "Give --logs a folder.")
     return History(logs, simulated)
-
-
-def _address_of_rig(config: RigConfig) -> str:
-    if isinstance(config, SledConfig):
-        return config.devices[config.io_device].address.strip().removesuffix(":502")
-    return config.devices[config.channels[config.channel_for("force") or ""].device].address.strip()

@@ -6,8 +6,10 @@ from contextlib import asynccontextmanager
 from dataclasses import replace
 from functools import partial
 
-from drivers.base import Identity
+from drivers.base import AnyDigitalIO, DeviceError, Identity
 from drivers.blocks import Block, Gap, now
+from drivers.modbus_coils import IN_USE, TRIP_MARGIN_S
+from rig.config.limits import LONGEST_WATCHDOG_S
 from rig.errors import RefusedError
 from rig.recording import Channel
 from rig.runtime.rigs.bench import Bench
@@ -72,9 +74,30 @@ class Listener:
             track.add(item)
 
 
+async def require_no_other_driver(bench: Bench) -> None:
+    """The rig's lock does not reach a program on another computer or account. Its watchdog shows it."""
+    if bench.wiring.io and await _watchdog_runs(bench.wiring.io):
+        await asyncio.sleep(LONGEST_WATCHDOG_S + TRIP_MARGIN_S)  # its program may just have died
+        if await _watchdog_runs(bench.wiring.io):
+            raise RefusedError(
+                "The I/O module's watchdog is running, so another program is driving the rig.",
+                "End it first: this one would take the sensors away from it.",
+            )
+
+
+async def _watchdog_runs(io: AnyDigitalIO) -> bool:
+    try:
+        return IN_USE in (await io.connect()).warnings
+    except DeviceError:  # sensors can be calibrated while it is off
+        return False
+    finally:
+        await io.close()
+
+
 @asynccontextmanager
 async def listening(bench: Bench) -> AsyncIterator[Listener]:
     """Raises RefusedError, here or in `take`, if a device that a test depends on fails."""
+    await require_no_other_driver(bench)
     listener = Listener(bench)
     streams = [
         asyncio.create_task(

@@ -1,18 +1,22 @@
 """What is settled before a run starts, and stands at the head of its log."""
 
 from dataclasses import asdict, replace
-from datetime import datetime
+from datetime import date, datetime
 
 from rig import __version__
 from rig.analysis.corridor import speed_warning
 from rig.config.common import RigConfig
+from rig.config.friction import FrictionConfig
+from rig.config.loading import CONFIGS
 from rig.config.sled import SledConfig
 from rig.errors import InputError
-from rig.runtime.lab.lab_memory import governing_mu, upkeep_warnings
-from rig.runtime.lab.upkeep import Upkeep
+from rig.runtime.lab.lab_memory import upkeep_warnings
+from rig.runtime.lab.logbook import Logbook
+from rig.runtime.lab.series import spelled_otherwise
+from rig.runtime.lab.standing import Standing
 from rig.runtime.rigs.bench import Bench
 from rig.storage.entries import Header
-from rig.storage.history import History
+from rig.storage.evidence import STAYED
 from rig.supervisor.events import Memory
 from rig.supervisor.facts import Start
 from rig.text import one_line
@@ -20,39 +24,62 @@ from rig.text import one_line
 LONGEST_NAME = 200
 
 
-def start_for(config: RigConfig, history: History, patience_s: float = 3.0) -> Start:
-    """With what the lab's history adds, but not yet with what the rig remembers."""
-    start = Start(datetime.now().date().isoformat(), history.simulated, patience_s)
-    if not isinstance(config, SledConfig):
-        return start
-    if (governing := governing_mu(config, history)).mu < config.brake.pad_mu:
-        start = replace(start, pad_mu=governing.mu, pad_mu_source=governing.source)
-    return replace(start, brake_unproven=Upkeep(config, history).brake_unproven())
+def start_for(config: RigConfig, logbook: Logbook, patience_s: float = 3.0) -> Start:
+    """With the evidence about the rig, but not yet with its lock-out."""
+    start = Start(datetime.now().date().isoformat(), logbook.history.simulated, patience_s)
+    return Standing(config, logbook).told_to(start) if isinstance(config, SledConfig) else start
 
 
-def warnings_before(config: RigConfig, history: History) -> list[str]:
-    warnings = upkeep_warnings(config, history)
-    if isinstance(config, SledConfig) and (name := config.pulse.corridor):
-        warnings += filter(None, [speed_warning(name, config.corridors[name], config.sled.speed_m_s)])
+def warnings_before(config: RigConfig, logbook: Logbook) -> list[str]:
+    warnings = upkeep_warnings(config, logbook)
+    if isinstance(config, FrictionConfig):
+        known = [run.lining for kind in CONFIGS for run in logbook.history.runs(kind)]
+        warnings += [
+            f"The lining {config.lining.name} nearly matches {other}, and is kept apart from it. "
+            "If they are one, abort, and start again with that name."
+            for other in spelled_otherwise(config.lining.name, known)
+        ]
+    elif isinstance(config, SledConfig):
+        warnings += Standing(config, logbook).cautions(date.today())
+        if name := config.pulse.corridor:
+            warnings += filter(None, [speed_warning(name, config.corridors[name], config.sled.speed_m_s)])
     return warnings
 
 
 def header_for(bench: Bench, operator: str, specimen: str, patience_s: float) -> Header:
-    config = bench.config
-    start = start_for(config, bench.history, patience_s)
-    if isinstance(config, SledConfig):
-        memory, age_s = bench.state.recall()
-        left_s = max(0.0, config.safety.lockout_s - age_s) if memory == Memory.LOCKED_OUT else 0.0
-        start = replace(start, memory=memory, lockout_left_s=left_s)
+    config, logbook = bench.config, bench.logbook
+    operator, specimen = _as_name("operator", operator), _as_name("specimen", specimen)
+    with bench.history.at_one_look():
+        start = start_for(config, logbook, patience_s)
+        if isinstance(config, SledConfig):
+            logbook.bring_up_to_date(Standing(config, logbook).doubts_of_the_history)
+            start = _with_the_lockout(start, config, bench)
+        warnings = [*bench.warnings, *warnings_before(config, logbook)]
+        context = {"start": asdict(start), "warnings": warnings, "order_s": logbook.next_order_s()}
     return Header(
         kind=config.kind,
         simulated=start.simulated,
         started=datetime.now().astimezone().isoformat("T", "milliseconds"),
         software=__version__,
-        operator=_as_name("operator", operator),
-        specimen=_as_name("specimen", specimen),
+        operator=operator,
+        specimen=specimen,
         config=config.as_stored(),
-        context={"start": asdict(start), "warnings": warnings_before(config, bench.history)},
+        context=context,
+    )
+
+
+def _with_the_lockout(start: Start, config: SledConfig, bench: Bench) -> Start:
+    """One that has begun can be lengthened, and never shortened."""
+    recalled = bench.state.recall()
+    if recalled.memory != Memory.LOCKED_OUT:
+        return replace(start, memory=recalled.memory)
+    lockout_s = max(config.safety.lockout_s, recalled.lockout_s or bench.filed_lockout_s)
+    stops = [one.data["stop"] for one in recalled.evidence if "stop" in one.data]
+    return replace(
+        start,
+        memory=recalled.memory,
+        lockout_left_s=max(0.0, lockout_s - recalled.age_s),
+        left_at_home=stops[-1:] in ([], [STAYED]),
     )
 
 

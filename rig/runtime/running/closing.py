@@ -7,14 +7,16 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from rig.analysis.assessment import Assessment
+from rig.config.sled import SledConfig
 from rig.errors import RigError
 from rig.recording import Recording
 from rig.runtime.lab.lab_memory import upkeep_warnings
+from rig.runtime.lab.standing import Standing
 from rig.runtime.reading import notes
 from rig.runtime.reading.capture import Capture
-from rig.runtime.reading.runs import Analysed, as_captured, conclude
+from rig.runtime.reading.runs import Analysed, as_captured, conclude, unanalysed
 from rig.runtime.rigs.bench import Bench
+from rig.runtime.running.keeper import Keeper
 from rig.storage.entries import END, Note
 from rig.storage.runs import record_run
 from rig.storage.writer import RunWriter
@@ -24,11 +26,12 @@ RESCUE_FOLDER = "rig-rescued-runs"
 
 
 class Closing:
-    def __init__(self, bench: Bench, writer: RunWriter, capture: Capture) -> None:
+    def __init__(self, bench: Bench, writer: RunWriter, capture: Capture, keeper: Keeper) -> None:
         self.unsaved = False  # the run is in memory alone, until `save_to` succeeds
         self._bench = bench
         self._writer = writer
         self._capture = capture
+        self._keeper = keeper
 
     def analyse(self, capture: Capture) -> Analysed:
         """A fault in the analysis must not cost the recording."""
@@ -36,18 +39,17 @@ class Closing:
         try:
             return conclude(capture, folder)
         except Exception as error:
-            run = as_captured(capture, folder, Recording(folder.name, ()), Assessment())
+            run = as_captured(capture, folder, Recording(folder.name, ()), unanalysed(capture))
             cause = str(error) if isinstance(error, RigError) else f"{type(error).__name__}: {error}."
             reason = f"The analysis failed. {cause} The recording is kept: try `rig replay {folder.name}`."
             return replace(run, ended_because=[*run.ended_because, reason])
 
     def close(self, clock: Callable[[], float]) -> Analysed:
         run = self.analyse(self._capture)
-        with contextlib.suppress(RigError):  # a history that has become unreadable only costs its advice
-            advice = upkeep_warnings(run.config, self._bench.history, run.results)
-            for text in advice:
-                self._writer.append(Note(clock(), notes.WARNING, {"text": text}))
-            run = replace(run, run_warnings=[*run.run_warnings, *advice])
+        advice = self._keep_and_advise(run)
+        for text in advice:
+            self._writer.append(Note(clock(), notes.WARNING, {"text": text}))
+        run = replace(run, run_warnings=[*run.run_warnings, *advice])
         self._writer.append(Note(clock(), END, _end_data(run)))
         if self._writer.close(CLOSING_S):
             record_run(self._writer.folder, self._capture.header, _end_data(run))
@@ -61,6 +63,19 @@ class Closing:
                 if self.unsaved:
                     return self.save_to(place() / RESCUE_FOLDER, run)
         return run
+
+    def _keep_and_advise(self, run: Analysed) -> list[str]:
+        """Neither may cost the recording. A doubt that cannot be lifted stays."""
+        logbook, advice = self._bench.logbook, []
+        try:
+            self._keeper.keep_the_end(run)
+            with logbook.history.at_one_look():
+                advice = upkeep_warnings(run.config, logbook, run.results)
+                if isinstance(run.config, SledConfig) and self._capture.has_event:
+                    advice += Standing(run.config, logbook).refusals()
+        except RigError as error:
+            advice.append(f"What is due before the next test is unknown; this run is kept. {error}")
+        return [text for text in advice if text not in run.reasons]
 
     def save_to(self, other_logs: Path, run: Analysed) -> Analysed:
         """Raises RigError if that place fails too; another can then be tried."""

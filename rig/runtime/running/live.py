@@ -9,6 +9,7 @@ from collections.abc import Callable, Coroutine
 from pathlib import Path
 from typing import Any
 
+from drivers.base import AnySensor
 from rig.config.sled import SledConfig
 from rig.errors import RigError
 from rig.runtime.reading import notes
@@ -18,6 +19,7 @@ from rig.runtime.rigs.bench import Bench
 from rig.runtime.running.beginning import header_for
 from rig.runtime.running.closing import Closing
 from rig.runtime.running.intake import Intake
+from rig.runtime.running.keeper import Keeper
 from rig.runtime.running.switchboard import Switchboard
 from rig.runtime.running.view import Display
 from rig.storage.entries import Entry, Note
@@ -26,6 +28,7 @@ from rig.storage.writer import RunWriter
 from rig.supervisor import events
 from rig.supervisor.sled.conditions import RUN_OUT_S
 from rig.supervisor.sled.states import WHILE_ARMED, State
+from rig.supervisor.sled.supervisor import SledSupervisor
 
 TICK_S = 0.02
 AFTER_THE_BEAT_S = 0.001  # drivers that read in batches do so on the beat
@@ -57,7 +60,8 @@ class LiveRun:
         self.supervisor = self._director.supervisor
         self._capture = capture_for(bench.config, self.header, live=True)
         self._writer = RunWriter.create(bench.logs, self.header, disk)
-        self.closing = Closing(bench, self._writer, self._capture)
+        self._keeper = Keeper(bench.config, bench.logbook, self.header, self.folder)
+        self.closing = Closing(bench, self._writer, self._capture, self._keeper)
         self.display = Display(self.folder.name, self.header, self._director, self._capture)
         self._intake = Intake(bench.config, self._record)
         self._switchboard: Switchboard | None = None
@@ -65,7 +69,8 @@ class LiveRun:
             self._switchboard = Switchboard(
                 bench.config, bench.wiring.io, self._intake.clock, self._note, self._intake.identified
             )
-        self._to_store: asyncio.Queue[str] = asyncio.Queue()
+        self._to_store: asyncio.Queue[str | None] = asyncio.Queue()  # a memory, or None for evidence alone
+        self._seen: dict[str, Any] = {}
         self._failure: str | None = None
         self._over = asyncio.Event()
         self._news = asyncio.Event()
@@ -120,7 +125,7 @@ class LiveRun:
         gc.freeze()  # or a full collection would stall the supervisor for tens of ms
         sys.setswitchinterval(LONGEST_TURN_S)
         switching = [self._start(self._switchboard.run())] if self._switchboard else []
-        streams = [self._intake.stream(*named) for named in self.bench.wiring.sensors.items()]
+        streams = [self._stream(*named) for named in self.bench.wiring.sensors.items()]
         others = [self._start(job) for job in (self._tick(), self._store(), self._analyse(), *streams)]
         try:
             await self._over.wait()
@@ -151,6 +156,11 @@ class LiveRun:
         task.add_done_callback(check)
         return task
 
+    async def _stream(self, device: str, sensor: AnySensor) -> None:
+        if self._switchboard:  # connecting to a sensor would end the stream of a program that has the rig
+            await self._switchboard.in_control.wait()
+        await self._intake.stream(device, sensor)
+
     def _note(self, topic: str, data: dict[str, Any]) -> None:
         self._record(Note(self._intake.clock(), topic, data))
 
@@ -161,6 +171,7 @@ class LiveRun:
             self._capture.feed(entry)
             if self._failure is None:
                 self._carry_out(entry.time_s, self._director.feed(entry))
+                self._note_what_was_seen(entry.time_s)
                 self.display.follow(entry)
                 if self.supervisor.ended:
                     self._over.set()
@@ -169,18 +180,19 @@ class LiveRun:
 
     def _carry_out(self, time_s: float, commands: list[events.Command]) -> None:
         for command in commands:
-            note = notes.decision_note(time_s, command)
-            self._writer.append(note)
-            self._capture.feed(note)
+            self._note_aside(notes.decision_note(time_s, command))
             if isinstance(command, events.SetOutputs) and self._switchboard:
                 self._switchboard.want(command.on)
             elif isinstance(command, events.Remember):
-                self._to_store.put_nowait(command.memory)
+                self._to_store.put_nowait(str(command.memory))
             elif isinstance(command, events.Enter):
                 self._intake.guarding = command.state in WHILE_ARMED
                 self.display.entered(command)
                 if command.state == State.FIRING:
                     self._note_the_checks(time_s)
+                elif command.state == State.READY and isinstance(self.supervisor, SledSupervisor):
+                    for text in self.supervisor.unseen_switches():
+                        self._note_aside(Note(time_s, notes.WARNING, {"text": text}))
         if commands:
             self._announce()  # last, so that the outputs are written before any front wakes
 
@@ -203,10 +215,24 @@ class LiveRun:
         in_flight = self._switchboard is not None and self._capture.has_event
         asyncio.get_running_loop().call_later(RUN_OUT_S if in_flight else 0, self._over.set)
 
-    def _note_the_checks(self, time_s: float) -> None:
-        note = Note(time_s, notes.CHECKS, {"checks": [check._asdict() for check in self.supervisor.checks()]})
+    def _note_aside(self, note: Note) -> None:
+        """One that the supervisor is not told."""
         self._writer.append(note)
         self._capture.feed(note)
+
+    def _note_what_was_seen(self, time_s: float) -> None:
+        if (
+            isinstance(self.supervisor, SledSupervisor)
+            and (seen := self.supervisor.testimony()) != self._seen
+        ):
+            self._seen = seen
+            self._note_aside(Note(time_s, notes.SEEN, seen))
+            if self._to_store.empty():  # or else it goes with what waits there
+                self._to_store.put_nowait(None)
+
+    def _note_the_checks(self, time_s: float) -> None:
+        checks = [check._asdict() for check in self.supervisor.checks()]
+        self._note_aside(Note(time_s, notes.CHECKS, {"checks": checks}))
 
     def _note_the_ending(self) -> None:
         self._intake.tick()
@@ -236,18 +262,17 @@ class LiveRun:
             await asyncio.sleep(due_s - loop.time())
 
     async def _store(self) -> None:
-        state = self.bench.state
         while True:
-            memory, problem = str(await self._to_store.get()), None
+            memory, problem = await self._to_store.get(), None
             try:
-                await asyncio.to_thread(state.store, memory)
-            except OSError as error:
-                problem = (
-                    f"The rig's lock-out cannot be stored in {state.file.parent}: {error.strerror}. "
-                    "Check that folder's permissions and free space."
-                )
-            self._intake.tick()
-            self._note(notes.STORED, {"memory": memory, "problem": problem})
+                await asyncio.to_thread(self._keeper.keep, memory, self._seen, self.display.analysed)
+            except RigError as error:
+                problem = str(error)
+            if memory:
+                self._intake.tick()
+                self._note(notes.STORED, {"memory": memory, "problem": problem})
+            elif problem:
+                self._note(notes.WARNING, {"text": problem})
             self._to_store.task_done()
 
     async def _analyse(self) -> None:
@@ -259,6 +284,10 @@ class LiveRun:
                 continue
             shown = self._capture.parts_ended
             self.display.show(await asyncio.to_thread(self.closing.analyse, self._capture.copy()))
+            self._to_store.put_nowait(None)
+            await self._to_store.join()
+            if self._switchboard:
+                self._note(notes.STOP_STORED, {})
             self._announce()
 
 

@@ -40,6 +40,7 @@ class Switchboard:
         self._fed_s = -math.inf
         self._stopping = False
         self._wake = asyncio.Event()
+        self.in_control = asyncio.Event()  # set once no other program can be driving the rig
 
     def want(self, on: frozenset[str]) -> None:
         self._wanted, self._wanted_s = on, self._clock()
@@ -55,17 +56,18 @@ class Switchboard:
 
     async def run(self) -> None:
         """Returns with every output off, or once the watchdog has had its time to drop them."""
-        device, in_control = self._config.io_device, False
+        device = self._config.io_device
         try:
             self._identified(device, await self._io.connect())
             await self._io.take_control()
-            in_control, self._fed_s = True, self._clock()
+            self._fed_s = self._clock()
+            self.in_control.set()
             while not self._stopping:
                 await self._exchange()
             await self._io.give_up_control()
         except Exception as error:
             self._note(notes.LINK, {"device": device, "problem": problem_of(error)})
-            if in_control:
+            if self.in_control.is_set():
                 await self._leave_it_to_the_watchdog()
         finally:
             await self._io.close()

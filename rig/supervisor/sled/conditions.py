@@ -6,7 +6,9 @@ from rig.supervisor import sensor_checks
 from rig.supervisor.events import Memory
 from rig.supervisor.machine import problems
 from rig.supervisor.sled import interlocks
-from rig.supervisor.sled.facts import SledFacts
+from rig.supervisor.sled.facts import LONGEST_GETAWAY_S, SledFacts
+from rig.supervisor.sled.movement import REST_S
+from rig.supervisor.sled.switches import HOME, SCREW
 
 CONNECT_S = 20.0
 COMMIT_S = 3.0
@@ -16,7 +18,11 @@ RUN_OUT_S = 3.0
 LONGEST_RUN_OUT_S = 10.0
 RECONNECT_S = 10.0
 MANUAL_STEP_S = 1800.0
-END_OF_TRACK_M = 0.02
+RUNAWAY_M_S = 3.0  # faster than any hand pushes a sled
+DISARMING_S = 0.6  # a launcher that was set off has the sled at speed by then
+STORING_STOP_S = 10.0
+UNSEEN_RESET_S = 3.0
+NEAR_HOME_M = 0.02
 
 KEEP_CLEAR = "Keep clear of the track, and isolate the launcher before anyone goes near."
 
@@ -62,13 +68,18 @@ def locked_out(facts: SledFacts) -> list[str]:
     left_s = math.ceil(facts.start.lockout_left_s - facts.now_s)
     wait = f"Wait {left_s} s more, make" if left_s > 0 else "Make"
     return [
-        "The rig is locked out: it may have been fired, and no launch was seen (a misfire). "
-        f"{wait} the launcher safe, then start again and acknowledge."
+        "The rig is locked out after a misfire, or a launch that nobody fired. "
+        f"{wait} the launcher safe, then start `rig sled run{facts.start.options}` and acknowledge."
     ]
 
 
 def wait_is_too_long(facts: SledFacts) -> list[str]:
     return locked_out(facts) if facts.start.lockout_left_s - facts.now_s > facts.start.patience_s else []
+
+
+def nobody_acknowledged(facts: SledFacts) -> list[str]:
+    waited_s = facts.now_s - facts.start.lockout_left_s
+    return locked_out(facts) if waited_s > facts.config.safety.ready_timeout_s else []
 
 
 # Checking and arming
@@ -89,6 +100,17 @@ def checks_keep_failing(facts: SledFacts) -> list[str]:
 
 def zeroed(facts: SledFacts) -> bool:
     return facts.averaged_afresh
+
+
+def nobody_armed(facts: SledFacts) -> list[str]:
+    limit_s = facts.config.safety.ready_timeout_s
+    if facts.now_s - facts.waiting_since_s <= limit_s:
+        return []
+    return [
+        f"Nobody armed within {limit_s:g} s, so the run was ended before its log could fill the disk. "
+        "Start again when the test is ready.",
+        *interlock_fails(facts),
+    ]
 
 
 def warning_has_sounded(facts: SledFacts) -> bool:
@@ -114,6 +136,48 @@ def commit_timed_out(facts: SledFacts) -> list[str]:
         facts.in_state_s > COMMIT_S,
         "The lock-out could not be stored in time, so the sled was not fired. Check this computer's disk.",
     )
+
+
+# A launch that nobody fired
+
+
+def may_be_going(facts: SledFacts) -> list[str]:
+    """A launch's first sign breaks an interlock long before it can be told from a knock."""
+    stirs = facts.now_s - facts.movement.moved_s < facts.stale_s + REST_S or left_home(facts)
+    set_off = facts.inputs is not None and "fire" in facts.inputs.outputs_on
+    return interlock_fails(facts) if stirs or set_off else []
+
+
+def did_not_go(facts: SledFacts) -> list[str]:
+    return list(facts.disarmed_for) if facts.in_state_s >= DISARMING_S else []
+
+
+def went_unfired(facts: SledFacts) -> list[str]:
+    """Two witnesses of three, so that one faulty sensor neither makes a launch nor hides one."""
+    movement = facts.movement
+    witnesses = (left_home(facts), movement.counted_m_s > RUNAWAY_M_S, abs(movement.felt_m_s) > RUNAWAY_M_S)
+    return _if(
+        sum(witnesses) >= 2 and facts.now_s - facts.on_s[HOME] < LONGEST_GETAWAY_S,
+        f"The sled was launched, and this program gave no fire command. {KEEP_CLEAR} Find out what set it "
+        "off: the launcher's valve, the fire relay and its wires, or another program.",
+    )
+
+
+def went_as_it_came_home(facts: SledFacts) -> list[str]:
+    return [] if HOME in facts.switches.doubted else went_unfired(facts)
+
+
+def went_late(facts: SledFacts) -> list[str]:
+    if facts.fired_s is None or facts.launched_s is None:
+        return []
+    return [
+        f"The sled was launched late, {facts.launched_s - facts.fired_s:.1f} s after the fire command. "
+        "Find out what held the launcher back."
+    ]
+
+
+def watch_is_over(facts: SledFacts) -> bool:
+    return facts.in_state_s >= facts.config.safety.lockout_s
 
 
 # In flight
@@ -148,27 +212,25 @@ def misfire(facts: SledFacts) -> list[str]:
 
 
 def pressure_is_up(facts: SledFacts) -> bool:
-    onset_pa = max(0.1 * facts.prediction.brake.pressure_pa, facts.config.safety.residual_pressure_mpa * 1e6)
-    return facts.pressure is not None and facts.pressure.mean > onset_pa
+    return facts.pressure_is_up
 
 
 def no_brake(facts: SledFacts) -> list[str]:
-    overdue = (
-        facts.in_state_s > 2 * facts.config.track.bar_length_m / facts.config.sled.speed_m_s + BRAKE_ONSET_S
-    )
-    if overdue and facts.pressure is None:
+    due_s = facts.entered_s + 2 * facts.config.track.bar_length_m / facts.config.sled.speed_m_s
+    if facts.now_s <= due_s + BRAKE_ONSET_S:
+        return []
+    if facts.pressure is None:
         return _found(sensor_checks.sensor_silent(facts))
     return _if(
-        overdue,
+        facts.pressure.taken_s > due_s,  # a reading from before then says nothing of the brake
         "No brake pressure came after the launch. Take the rig out of use, and inspect the brake, its fluid "
         "and the end of the track.",
     )
 
 
 def overrun(facts: SledFacts) -> list[str]:
-    track = facts.config.track
     return _if(
-        facts.travel_m >= track.bar_length_m + track.braking_length_m - END_OF_TRACK_M,
+        facts.overran,
         "Overrun: the sled reached the end of the track. Take the rig out of use, and inspect the pads, the "
         "rail and the end stop.",
     )
@@ -222,13 +284,19 @@ def cannot_go_on(facts: SledFacts) -> list[str]:
     )
 
 
+def _may_clear_up(facts: SledFacts) -> bool:
+    """Not until a restart would know this run's stop. A log of the first rules has no note of that."""
+    awaited = facts.fired_s is not None and not facts.stop_stored and facts.start.rules > 1
+    return facts.at_rest and (not awaited or facts.now_s - facts.hold_ended_s > STORING_STOP_S)
+
+
 def at_rest_under_pressure(facts: SledFacts) -> bool:
-    safe_to_release = facts.at_rest and facts.input_level("estop_released") is True
+    safe_to_release = _may_clear_up(facts) and facts.input_level("estop_released") is True
     return safe_to_release and facts.pressure is not None and not facts.pressure_released
 
 
 def at_rest_and_released(facts: SledFacts) -> bool:
-    return facts.at_rest and facts.pressure_released
+    return _may_clear_up(facts) and facts.pressure_released
 
 
 def pressure_has_fallen(facts: SledFacts) -> bool:
@@ -240,7 +308,7 @@ def unsafe_to_release(facts: SledFacts) -> bool:
 
 
 def release_is_stuck(facts: SledFacts) -> list[str]:
-    since_s = facts.entered_s if facts.outputs_on else max(facts.entered_s, facts.screw_in_s)
+    since_s = facts.entered_s if facts.outputs_on else max(facts.entered_s, facts.on_s[SCREW])
     return _if(
         facts.now_s - since_s > facts.config.safety.release_timeout_s,
         "The release is stuck: the brake still holds its pressure. Do not push the sled. Turn the control "
@@ -249,7 +317,9 @@ def release_is_stuck(facts: SledFacts) -> list[str]:
 
 
 def at_home(facts: SledFacts) -> bool:
-    return facts.input_level("sled_at_home") is True
+    """A switch in doubt needs the encoder's word too, where that knows home."""
+    way_m = abs(facts.position.last - facts.launched_at_m) if facts.position else math.nan
+    return facts.input_level(HOME) is True and not (HOME in facts.switches.doubted and way_m > NEAR_HOME_M)
 
 
 def braked_again(facts: SledFacts) -> bool:
@@ -258,12 +328,14 @@ def braked_again(facts: SledFacts) -> bool:
 
 
 def left_home(facts: SledFacts) -> bool:
-    return facts.input_level("sled_at_home") is False
+    return facts.input_level(HOME) is False
 
 
-def screw_in(facts: SledFacts) -> bool:
-    return at_home(facts) and facts.input_level("screw_at_stop") is True
+def reset(facts: SledFacts) -> bool:
+    """A stuck switch cannot show it. The prompt then has its time, and the doubt refuses the next launch."""
+    prompted = SCREW not in facts.switches.doubted or facts.in_state_s >= UNSEEN_RESET_S
+    return at_home(facts) and facts.input_level(SCREW) is True and prompted
 
 
-def screw_in_after_this_launch(facts: SledFacts) -> bool:
-    return screw_in(facts) and facts.fired_s is not None
+def reset_after_this_launch(facts: SledFacts) -> bool:
+    return reset(facts) and facts.fired_s is not None

@@ -6,6 +6,8 @@ from rig.supervisor import sensor_checks
 from rig.supervisor.facts import AVERAGING_S, NEVER
 from rig.supervisor.machine import Interlock
 from rig.supervisor.sled.facts import SledFacts
+from rig.supervisor.sled.switches import doubt_in_words
+from rig.units import KM_H
 
 NO_INPUTS = "There is no fresh reading of the inputs. Check the link to the I/O module and its power."
 
@@ -73,6 +75,19 @@ def cannot_remember(facts: SledFacts) -> str | None:
     return facts.remembered.problem if facts.remembered else None
 
 
+def switch_in_doubt(facts: SledFacts) -> str | None:
+    return doubt_in_words(facts.switches.doubted, facts.start.options)
+
+
+def brake_in_doubt(facts: SledFacts) -> str | None:
+    if facts.start.brake_unproven or not facts.went_unseen:
+        return facts.start.brake_unproven
+    return (
+        "The sled has left home since the misfire, and its stop was not recorded. No launch is allowed "
+        f"until `rig maintenance brake-test{facts.start.options}` has passed."
+    )
+
+
 def too_heavy(facts: SledFacts) -> str | None:
     sled = facts.config.sled
     if sled.mass_kg <= sled.max_mass_kg:
@@ -116,15 +131,17 @@ def bottoms_out(facts: SledFacts) -> str | None:
 
 
 def stop_too_long(facts: SledFacts) -> str | None:
-    track, (brake, source, stop_m) = facts.config.track, facts.prediction
+    track, (brake, source, speed_m_s, stop_m) = facts.config.track, facts.prediction
     if stop_m is not None and stop_m <= track.allowed_stop_m:
         return None
     if stop_m is None:
         return bottoms_out(facts) or "The brake would give no force at all. Raise the spring's preload."
+    faster = f"The speed is taken as {speed_m_s / KM_H:.1f} km/h. {facts.start.speed_source} "
     return (
         f"The predicted stop of {stop_m:.2f} m does not fit the track: {track.braking_length_m:g} m with a "
         f"safety factor of {track.safety_factor:g} allows {track.allowed_stop_m:.2f} m. The pad μ is "
-        f"{brake.pad_mu:.3f}, from {source}. Lower the speed or the mass, or service the brake."
+        f"{brake.pad_mu:.3f}, from {source}. {faster if facts.start.speed_source else ''}"
+        "Lower the speed or the mass, or service the brake."
     )
 
 
@@ -135,9 +152,13 @@ FIXED: list[Interlock[SledFacts]] = [
     Interlock("preload", "Preload and pressure within the brake's limits", too_much_pressure),
     Interlock("stroke", "Trigger cylinder does not bottom out", bottoms_out),
     Interlock("stop", "Predicted stop fits the track", stop_too_long),
-    Interlock("brake", "The last launch showed a brake", lambda facts: facts.start.brake_unproven),
+    Interlock("brake", "Brake not in doubt", brake_in_doubt),
+    Interlock("wiring", "No guided check has failed", lambda facts: facts.start.wiring_unproven),
     Interlock("calibration", "Calibrations in date", sensor_checks.calibration_overdue),
 ]
+
+# These show before any device is contacted.
+FORESEEN = [Interlock("switches", "No switch in doubt", switch_in_doubt), *FIXED]
 
 INTERLOCKS: list[Interlock[SledFacts]] = [
     Interlock("devices", "Devices connected", sensor_checks.device_lost),
@@ -155,5 +176,5 @@ INTERLOCKS: list[Interlock[SledFacts]] = [
     Interlock("log", "Log recording", sensor_checks.log_failing),
     Interlock("disk", "Disk space", sensor_checks.disk_short),
     Interlock("memory", "Lock-out can be stored", cannot_remember),
-    *FIXED,
+    *FORESEEN,
 ]

@@ -1,5 +1,6 @@
 """What the operator is told in each of the sled's states."""
 
+from rig.config.sled import SledConfig
 from rig.supervisor.machine import Prompt
 from rig.supervisor.sled.states import State
 
@@ -7,7 +8,7 @@ PROMPTS: dict[str, Prompt] = {
     State.CONNECTING: Prompt("Connecting"),
     State.LOCKED_OUT: Prompt(
         "Locked out",
-        "It may have been fired, and no launch was seen. Wait, make the launcher safe, then acknowledge.",
+        "The launcher misfired, or went when nobody fired. Wait, make it safe, then acknowledge.",
         "acknowledge",
     ),
     State.LOCATING: Prompt("Finding the sled", "Let it rest, with the emergency stop released."),
@@ -19,8 +20,13 @@ PROMPTS: dict[str, Prompt] = {
     State.WARNING: Prompt("Armed: warning sounds", "Keep clear of the track."),
     State.ARMED: Prompt("Armed: ready to fire", "Look along the track once more.", "fire"),
     State.COMMITTING: Prompt("Last check", "Keep clear of the track."),
+    State.DISARMING: Prompt("Disarming", "Keep clear of the track."),
     State.FIRING: Prompt("Firing", "Keep clear of the track."),
     State.FIRED: Prompt("Fired", "Keep clear of the track."),
+    State.MISFIRED: Prompt(
+        "Misfire: the sled may still go", "Keep clear of the track. The horn and the recording stay on."
+    ),
+    State.RUNAWAY: Prompt("Launched out of turn", "Keep clear of the track."),
     State.COASTING: Prompt("Launched", "Keep clear of the track."),
     State.BRAKING: Prompt("Braking", "Keep clear of the track."),
     State.HOLDING: Prompt("Standstill", "Wait while the pressure is watched for a leak."),
@@ -34,3 +40,11 @@ PROMPTS: dict[str, Prompt] = {
 }
 
 RELEASING_BY_OUTPUT = Prompt("Releasing the brake", "Keep clear of the control screw.")
+
+
+def with_the_test(prompt: Prompt, config: SledConfig) -> Prompt:
+    """Nothing measures these before the launch, so the operator sees them before arming and firing."""
+    sled, corridor = config.sled, config.pulse.corridor
+    judged_by = f"corridor {corridor}" if corridor else "no corridor"
+    test = f"{sled.mass_kg:g} kg at {sled.speed_km_h:g} km/h, {judged_by}."
+    return prompt._replace(instruction=f"{test} {prompt.instruction}")

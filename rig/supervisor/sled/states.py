@@ -13,8 +13,11 @@ class State(StrEnum):
     WARNING = "warning"
     ARMED = "armed"
     COMMITTING = "committing"  # stores the lock-out, and reads every interlock anew
+    DISARMING = "disarming"  # it stirred while armed: outputs safe, and watched in case it is going
     FIRING = "firing"
     FIRED = "fired"
+    MISFIRED = "misfired"  # it may still go, so the horn and the recording stay on
+    RUNAWAY = "runaway"  # it went late, or when nobody fired
     COASTING = "coasting"
     BRAKING = "braking"
     HOLDING = "holding"
@@ -30,4 +33,6 @@ class State(StrEnum):
 BEFORE_ARMING = (State.CHECKING, State.ZEROING, State.READY)
 WHILE_ARMED = (State.WARNING, State.ARMED, State.COMMITTING)
 IN_FLIGHT = (State.FIRING, State.FIRED, State.COASTING, State.BRAKING, State.HOLDING)
+ON_THE_CAM = (State.LOCKED_OUT, *BEFORE_ARMING, *WHILE_ARMED, State.DISARMING, State.RESETTING)
 CLEARING_UP = (State.LOCATING, State.RELEASING, State.RETURNING, State.RESETTING)
+ENDS_EARLY = (State.MISFIRED, State.RUNAWAY, State.RUNNING_OUT, State.ABORTED, State.REFUSED)  # with reasons

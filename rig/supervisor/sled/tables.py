@@ -3,33 +3,42 @@
 from rig.supervisor.events import Memory
 from rig.supervisor.machine import always
 from rig.supervisor.sled import conditions as when
-from rig.supervisor.sled.states import BEFORE_ARMING, CLEARING_UP, IN_FLIGHT, WHILE_ARMED
+from rig.supervisor.sled.states import BEFORE_ARMING, CLEARING_UP, IN_FLIGHT, ON_THE_CAM, WHILE_ARMED
 from rig.supervisor.sled.states import State as S
 
 # fmt: off
 CONDITIONS = (
     # in these states           if                                      go to
+    (ON_THE_CAM,                when.went_unfired,                      S.RUNAWAY),
+    ((S.RETURNING,),            when.went_as_it_came_home,              S.RUNAWAY),
+
     ((S.CONNECTING,),           when.cannot_connect,                    S.REFUSED),
     ((S.CONNECTING,),           when.was_locked_out,                    S.LOCKED_OUT),
     ((S.CONNECTING,),           when.cycle_was_unfinished,              S.LOCATING),
     ((S.CONNECTING,),           when.connected,                         S.CHECKING),
     ((S.LOCKED_OUT,),           when.wait_is_too_long,                  S.REFUSED),
+    ((S.LOCKED_OUT,),           when.nobody_acknowledged,               S.REFUSED),
 
     ((S.CHECKING,),             when.interlocks_hold,                   S.ZEROING),
     ((S.CHECKING,),             when.checks_keep_failing,               S.REFUSED),
     ((S.ZEROING, S.READY),      when.interlock_fails,                   S.CHECKING),
     ((S.ZEROING,),              when.zeroed,                            S.READY),
+    (BEFORE_ARMING,             when.nobody_armed,                      S.REFUSED),
 
+    (WHILE_ARMED,               when.may_be_going,                      S.DISARMING),
     (WHILE_ARMED,               when.interlock_fails,                   S.ABORTED),
     ((S.WARNING,),              when.warning_has_sounded,               S.ARMED),
     ((S.ARMED,),                when.arming_timed_out,                  S.ABORTED),
     ((S.COMMITTING,),           when.commit_timed_out,                  S.ABORTED),
     ((S.COMMITTING,),           when.lockout_stored_and_all_read_anew,  S.FIRING),
+    ((S.DISARMING,),            when.did_not_go,                        S.ABORTED),
 
     (IN_FLIGHT,                 when.flight_fault,                      S.RUNNING_OUT),
     ((S.FIRING,),               when.pulse_is_over,                     S.FIRED),
     ((S.FIRED,),                when.launched,                          S.COASTING),
-    ((S.FIRED,),                when.misfire,                           S.RUNNING_OUT),
+    ((S.FIRED,),                when.misfire,                           S.MISFIRED),
+    ((S.MISFIRED,),             when.went_late,                         S.RUNAWAY),
+    ((S.MISFIRED,),             when.watch_is_over,                     S.ABORTED),
     ((S.COASTING,),             when.pressure_is_up,                    S.BRAKING),
     ((S.COASTING,),             when.no_brake,                          S.RUNNING_OUT),
     ((S.BRAKING,),              when.overrun,                           S.RUNNING_OUT),
@@ -37,7 +46,7 @@ CONDITIONS = (
     ((S.BRAKING,),              when.no_standstill,                     S.RUNNING_OUT),
     ((S.HOLDING,),              when.not_at_rest,                       S.BRAKING),
     ((S.HOLDING,),              when.hold_is_over,                      S.LOCATING),
-    ((S.RUNNING_OUT,),          when.event_is_recorded,                 S.ABORTED),
+    ((S.RUNNING_OUT, S.RUNAWAY), when.event_is_recorded,                S.ABORTED),
 
     (CLEARING_UP,               when.cannot_go_on,                      S.ABORTED),
     ((S.LOCATING,),             when.at_rest_under_pressure,            S.RELEASING),
@@ -48,8 +57,8 @@ CONDITIONS = (
     ((S.RETURNING,),            when.at_home,                           S.RESETTING),
     ((S.RETURNING,),            when.braked_again,                      S.LOCATING),
     ((S.RESETTING,),            when.left_home,                         S.RETURNING),
-    ((S.RESETTING,),            when.screw_in_after_this_launch,        S.COMPLETED),
-    ((S.RESETTING,),            when.screw_in,                          S.CHECKING),
+    ((S.RESETTING,),            when.reset_after_this_launch,           S.COMPLETED),
+    ((S.RESETTING,),            when.reset,                             S.CHECKING),
 )
 
 ACTIONS = (
@@ -63,6 +72,8 @@ ACTIONS = (
     (BEFORE_ARMING,             "abort",        always,                 S.ABORTED),
     (WHILE_ARMED,               "abort",        always,                 S.ABORTED),
     (IN_FLIGHT,                 "abort",        always,                 S.RUNNING_OUT),
+    ((S.RUNAWAY,),              "abort",        always,                 S.RUNNING_OUT),
+    ((S.MISFIRED,),             "abort",        always,                 S.ABORTED),
     (CLEARING_UP,               "abort",        always,                 S.ABORTED),
 )
 
@@ -73,6 +84,8 @@ OUTPUTS: dict[str, set[str]] = {
     S.COMMITTING:   {"warning", "arm"},
     S.FIRING:       {"warning", "arm", "fire"},
     S.FIRED:        {"warning"},
+    S.MISFIRED:     {"warning"},
+    S.RUNAWAY:      {"warning"},
     S.COASTING:     {"warning"},
     S.BRAKING:      {"warning"},
     S.RELEASING:    {"release"},
@@ -82,6 +95,7 @@ OUTPUTS: dict[str, set[str]] = {
 MEMORY: dict[str, Memory] = {
     S.CHECKING:     Memory.IDLE,
     S.COMMITTING:   Memory.LOCKED_OUT,
+    S.RUNAWAY:      Memory.LOCKED_OUT,
     S.COASTING:     Memory.UNFINISHED,
     S.LOCATING:     Memory.UNFINISHED,
     S.COMPLETED:    Memory.IDLE,

@@ -6,7 +6,19 @@ export const PAGE_OF = { sled: "sled", friction: "stand" };
 
 const TONES = {
   good: ["ready", "completed", "measured", "slipping"],
-  danger: ["warning", "armed", "committing", "firing", "fired", "coasting", "braking", "running-out"],
+  danger: [
+    "warning",
+    "armed",
+    "committing",
+    "disarming",
+    "firing",
+    "fired",
+    "misfired",
+    "runaway",
+    "coasting",
+    "braking",
+    "running-out",
+  ],
   bad: ["aborted", "refused", "locked-out"],
   doubt: ["void", "reconnecting", "holding"],
   asks: [
@@ -26,8 +38,8 @@ const STAGES = {
     "Set up": ["idle"],
     Check: ["connecting", "locked-out", "checking", "zeroing"],
     Arm: ["ready", "warning"],
-    Fire: ["armed", "committing", "firing", "fired"],
-    Stop: ["coasting", "braking", "holding", "running-out", "locating"],
+    Fire: ["armed", "committing", "disarming", "firing", "fired", "misfired"],
+    Stop: ["runaway", "coasting", "braking", "holding", "running-out", "locating"],
     Release: ["releasing"],
     Return: ["returning"],
     Reset: ["resetting"],

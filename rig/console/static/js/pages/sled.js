@@ -15,6 +15,8 @@ const ZEROED_IN = [
   "committing",
   "firing",
   "fired",
+  "misfired",
+  "runaway",
   "coasting",
   "braking",
   "holding",
