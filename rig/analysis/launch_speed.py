@@ -9,7 +9,16 @@ MOST_OVER_ENTERED = 0.10
 UNCERTAINTY = 0.005  # of a measured speed: less over the limit than this shows nothing
 
 
-def measured_speed_km_h(assessment: Assessment) -> float | None:
+def judge_speed(assessment: Assessment, sled: Sled) -> float | None:
+    """Adds its verdict, and returns the speed. Not for another lab's file, whose speed nobody entered."""
+    measured_km_h = _measured_km_h(assessment)
+    verdict, warnings = _verdict(measured_km_h, sled)
+    assessment.verdicts.append(verdict)
+    assessment.warnings += warnings
+    return measured_km_h
+
+
+def _measured_km_h(assessment: Assessment) -> float | None:
     """Δv, which is the finer. Where the encoder disputes it, the higher of the two."""
     speeds = [assessment.figures["pulse"]["delta_v_m_s"], assessment.figures["brake"]["speed_m_s"]]
     known = [speed / KM_H for speed in speeds if speed is not None]
@@ -21,7 +30,7 @@ def agrees(measured_km_h: float, entered_km_h: float, limit_km_h: float) -> bool
     return measured_km_h <= min(entered_km_h * (1 + MOST_OVER_ENTERED), limit_km_h * (1 + UNCERTAINTY))
 
 
-def judge_speed(measured_km_h: float | None, sled: Sled) -> tuple[Verdict, list[str]]:
+def _verdict(measured_km_h: float | None, sled: Sled) -> tuple[Verdict, list[str]]:
     """With the warning, if it is only a little over the limit."""
     if measured_km_h is None:
         return Verdict(

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from rig.analysis.assessment import Assessment
 from rig.analysis.friction import analyse_friction
+from rig.analysis.launch_speed import judge_speed
 from rig.analysis.sled import analyse_sled
 from rig.config.common import RigConfig
 from rig.config.friction import FrictionConfig
@@ -84,6 +85,8 @@ def _config(
 
 def _sled(recording: Recording, config: SledConfig, corridor: str | None, exported: bool) -> Assessment:
     assessment = analyse_sled(recording, config, corridor or "")
+    if exported:
+        judge_speed(assessment, config.sled)
     if exported and corridor is None and (own := config.pulse.corridor):
         assessment.warnings.append(
             f"The run's corridor was {own}. Give --corridor {own} to judge its export by it."

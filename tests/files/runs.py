@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from rig.analysis.friction import analyse_friction
+from rig.analysis.launch_speed import judge_speed
 from rig.analysis.sled import analyse_sled
 from rig.files.parcel import flattened
 from rig.recording import Channel, Mark, Recording, Span
@@ -34,7 +35,9 @@ def sled_run(details=DETAILS, auxiliary="strain", unit="µm/m"):
     )
     recording = Recording(FOLDER.name, channels, (Mark(0.0, "fire"),), (), False, details)
     config = sled_config({"sled.mass_kg": 432, "devices.daq.address": "daq.lab.example"})
-    return Analysed(config, recording, analyse_sled(recording, config), folder=FOLDER)
+    assessment = analyse_sled(recording, config)
+    judge_speed(assessment, config.sled)
+    return Analysed(config, recording, assessment, folder=FOLDER)
 
 
 def friction_run():

@@ -17,8 +17,8 @@ from rig.storage.reader import RunLog
 from rig.storage.runs import dropped_trials
 from rig.supervisor.facts import RULES
 
-# Another computer's numpy may add in another order.
-_SAME_WITHIN = 1e-9
+# Another computer's numpy may add in another order, which a numerical derivative magnifies to 1e-8.
+_SAME_WITHIN = 1e-6
 _PROSE = frozenset({"text", "reason", "left_out", "label", "origin", "pad_mu_source"})  # keys of the results
 _LATER_VERDICTS = frozenset({"speed"})  # than the first release
 _NOT_MADE = "not judged"

@@ -10,7 +10,7 @@ import numpy as np
 from drivers.base import Identity
 from rig.analysis.assessment import Assessment
 from rig.analysis.friction import analyse_friction
-from rig.analysis.launch_speed import judge_speed, measured_speed_km_h
+from rig.analysis.launch_speed import judge_speed
 from rig.analysis.sled import analyse_sled
 from rig.config.common import RigConfig
 from rig.config.friction import FrictionConfig
@@ -142,7 +142,8 @@ def conclude(
     if isinstance(capture, SledCapture):
         if capture.has_event:
             assessment = _assess_launch(capture.config, recording, corridor)
-        figures["launch"] = unanalysed(capture).figures["launch"] | _judge_speed(capture.config, assessment)
+        speed_km_h = judge_speed(assessment, capture.config.sled) if "pulse" in assessment.figures else None
+        figures["launch"] = unanalysed(capture).figures["launch"] | {"measured_speed_km_h": speed_km_h}
     elif isinstance(config, FrictionConfig):
         assessment = _assess_series(capture, config, recording, folder, slip_times_s)
     assessment.figures |= figures
@@ -179,17 +180,6 @@ def _assess_launch(config: SledConfig, recording: Recording, corridor: str | Non
     if launched or assessment.figures["pulse"]["peak_g"] is not None:
         return assessment
     return Assessment(left_out={"pulse": "The recording shows no launch."})  # and so no specimen has passed
-
-
-def _judge_speed(config: SledConfig, assessment: Assessment) -> dict[str, float | None]:
-    """Of a run alone: nobody entered the speed of an imported file."""
-    if "pulse" not in assessment.figures:
-        return {"measured_speed_km_h": None}
-    speed_km_h = measured_speed_km_h(assessment)
-    verdict, warnings = judge_speed(speed_km_h, config.sled)
-    assessment.verdicts.append(verdict)
-    assessment.warnings += warnings
-    return {"measured_speed_km_h": speed_km_h}
 
 
 def _assess_series(
