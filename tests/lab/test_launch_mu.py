@@ -135,6 +135,7 @@ def test_a_withdrawn_series_counts_no_longer_and_the_one_before_it_counts_again(
     assert rig("friction", "withdraw", wrong.name, "--reason", " ")[0] == 2
     assert rig("friction", "withdraw", wrong, "--reason", "5 kg hung")[0] == 0
     assert launch_mu(logs).mu == pytest.approx(0.21)
+    assert "5 kg hung" in rig("runs", "show", wrong, "--json")[1]["warnings"][-1]
     assert low.name in rig("calc", "sled-brake", "--lining", "FAG/M")[1]
     assert f"rig friction withdraw {low.name} --reason" in launch_mu(logs).source
     assert rig("friction", "withdraw", low.name, "--reason", "oil on the drum")[0] == 0

@@ -58,6 +58,9 @@ def _main_result(run: "RunSummary") -> str:
 @runs.command()
 def show(run: Run, logs: Logs = DEFAULT_LOGS, as_json: Json = False) -> None:
     """Show a run with the results that were stored for it."""
+    from rig.errors import InputError
+    from rig.runtime.lab.logbook import remarks_on
+    from rig.storage.history import History
     from rig.storage.runs import find_run
     from rig.storage.summary import INTERRUPTED, read_particulars
     from rig.storage.verification import verify_run
@@ -77,6 +80,10 @@ def show(run: Run, logs: Logs = DEFAULT_LOGS, as_json: Json = False) -> None:
     about |= {"id": folder.name, "trial_decisions": found.trial_decisions}
     answer = _answer(folder, found, {**results, "about": about})
     answer.warnings += about["warnings"]
+    try:
+        answer.warnings += remarks_on(History(folder.parent, about["simulated"]), folder.name)
+    except InputError as error:  # a run opens without its history
+        answer.warnings.append(str(error))
     whole = about["outcome"] == "completed" and not found.faults
     finish(answer, as_json, lambda console: _show_run(console, about, results, whole))
 

@@ -93,7 +93,7 @@ class Logbook:
         self, topic: str, operator: str, data: Mapping[str, Any], on: datetime | None = None
     ) -> Record:
         """What a person states. It follows every launch so far, or comes before all since `on`."""
-        known = [one for one in self.known() if one.topic != RUN or one.is_launch]
+        known = [one for one in self.known() if one.is_launch or one.topic not in (RUN, SERIES)]
         order_s = max((one.order_s for one in known), default=0.0)
         if on:
             since = (one for one in known if one.made and datetime.fromisoformat(one.made) >= on)
@@ -138,3 +138,13 @@ def record_evidence(record: Record) -> Evidence:
 
 def _made_elsewhere(account: list[Evidence]) -> list[Evidence]:
     return [one for one in account if one.topic in _MADE_ELSEWHERE]
+
+
+def remarks_on(history: History, run: str) -> list[str]:
+    """What a person has said of a run since, in so far as it counts no longer."""
+    done = {SET_ASIDE: "Its pad μ was set aside", WITHDRAWN: "This series was withdrawn"}
+    return [
+        f"{done[record.topic]} by {record.operator} on {record.made[:10]}: {record.data['reason']}"
+        for record in history.records(*done)
+        if record.data["run"] == run
+    ]

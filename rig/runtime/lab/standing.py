@@ -179,7 +179,10 @@ class Standing:
     def _clearance_stands_in(self) -> str | None:
         if (clearance_mm := self._wide_clearance_mm()) is None:
             return None
-        return f"The stop is predicted with the clearance that the last stop showed, {clearance_mm:.2f} mm."
+        return (
+            f"The stop is predicted with the clearance that the last stop showed, {clearance_mm:.2f} mm. Once "
+            f"it is set anew, record that with {self._logbook.command('maintenance record adjust')}."
+        )
 
     def _odd_mass(self) -> str | None:
         """A stop's μ tells whether its own mass was right."""
