@@ -180,8 +180,8 @@ class Standing:
         if (clearance_mm := self._wide_clearance_mm()) is None:
             return None
         return (
-            f"The stop is predicted with the clearance that the last stop showed, {clearance_mm:.2f} mm. Once "
-            f"it is set anew, record that with {self._logbook.command('maintenance record adjust')}."
+            f"The stop is predicted with the clearance that the last stop showed, {clearance_mm:.2f} mm. "
+            f"Once it is set anew, record that with {self._logbook.command('maintenance record adjust')}."
         )
 
     def _odd_mass(self) -> str | None:
