@@ -25,7 +25,7 @@ class TerminalFront:
         self._keyboard = keyboard
         self._label = label
         self._input_ended = False
-        self._step = -1
+        self._step = self._asked = -1
         self._said: set[str] = set()
         self._trials_told = 0
 
@@ -70,6 +70,7 @@ class TerminalFront:
                     )
             self._step = view["step"]
             self._prompt(view)
+        self._ask(view)
         if view["state"] == "checking":
             for check in view["checks"]:
                 if not check["passed"] and check["name"] not in self._said:
@@ -84,14 +85,19 @@ class TerminalFront:
     def _prompt(self, view: dict[str, Any]) -> None:
         if view["state"] in _UNSPOKEN:
             return
-        series, answer = view["series"], view["answer"]
+        series = view["series"]
         counted = series and view["state"] in ("tightening", "loading", "slackening")
         trial = f"Trial {series['measured'] + 1} of {series['trials']}: " if counted else ""
         urgent = view["state"] in (*WHILE_ARMED, *_ALARMS, "disarming", "firing", "locked-out")
         self.say(
             f"{trial}{view['headline']}. {view['instruction']}".strip(), "bold red" if urgent else "bold"
         )
-        if self._keyboard and answer:
+
+    def _ask(self, view: dict[str, Any]) -> None:
+        """Once in each state, and not for a word that would still be turned down."""
+        answer = view["answer"]
+        if self._keyboard and self._asked != self._step and (answer in (*_BY_ENTER, *view["offered"])):
+            self._asked = self._step
             how = "Press Enter when it is done" if answer == "continue" else f"Type {answer}, then Enter"
             how = "Press Enter to mark it" if answer == "mark" else how
             others = [name for name in view["offered"] if name not in (answer, "abort")]

@@ -59,6 +59,8 @@ def _of_a_sled_run(run: Mapping[str, Any], results: Mapping[str, Any]) -> dict[s
     launch, figures = results.get("launch") or {}, run.get("figures", {})
     seen = launch.get("seen") or {}
     shown = {key: seen[key] for key in ("switches", "opened") if seen.get(key)}
+    if seen.get("sled") in ("unknown", STAYED) or seen.get("runaway_s") is not None:
+        shown["locked_out"] = True
     if seen.get("sled") == STAYED:
         return shown | {"stop": STAYED}
     if not seen.get("sled") and "brake" not in results:

@@ -90,6 +90,9 @@ class RigState:
             "Check that folder's permissions and free space.",
         )
 
+    def exists(self) -> bool:
+        return any(file.exists() for file in (self.file, *self._aliases))
+
     def recall(self) -> Recalled:
         """Where the rig's addresses remember different things, the strictest holds."""
         files, found = [self.file, *self._aliases], []

@@ -62,12 +62,19 @@ def test_a_leak_is_measured_and_stays_due(rig):
 
 
 @pytest.mark.soak
-def test_after_a_test_with_no_pressure_the_interlock_expects_no_brake(rig, tmp_path):
+def test_a_test_with_no_pressure_is_a_doubt_and_gives_no_clearance(rig, tmp_path):
     code, answer = rig(*SIMULATED, "--fault", "no-brake")
-    assert (code, answer["results"]["no_brake"]) == (1, True)
+    assert (code, answer["results"]["no_brake"], answer["results"]["passed"]) == (1, True, False)
+    status = rig("maintenance", "record", "inspect", "--sim", "--json")[1]["results"]
+    assert (status["clearance_mm"], "standing test of" in status["doubts"][0]) == (None, True)
+
+
+@pytest.mark.soak
+def test_a_wide_clearance_stands_in_until_a_job_is_recorded(rig, tmp_path):
+    assert rig(*SIMULATED, "--set", "sim.clearance_mm=1.4")[0] == 1
     history = History(tmp_path / "logs", True)
     config = apply_history(sled_config(), history, ["brake.clearance_mm"])
-    assert config.brake.model().bottoms_out
+    assert config.brake.clearance_mm == pytest.approx(1.4, abs=0.01)
     assert any("stands in for" in warning for warning in upkeep_warnings(config, Logbook(history)))
     record_job(history, "bleed", "Operator A")
     assert apply_history(sled_config(), history).brake.clearance_mm == 1.0

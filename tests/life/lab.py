@@ -115,7 +115,8 @@ class Lab:
         history = History(self.folder / logs, simulated=False)
         config = apply_history(config_with(settings), history)
         wiring = mock.Mock(io=_Module(self, config))
-        return Bench(config, wiring, None, logbook_for(config, history, None), [], 0)
+        (logbook := logbook_for(config, history, None)).restore_a_lockout()
+        return Bench(config, wiring, None, logbook, [], 0)
 
     def start(self, settings=None, logs="logs"):
         return KeptRun(self.bench(settings, logs), self.rig, self.now_s)

@@ -63,7 +63,8 @@ def test_a_launch_with_no_brake_refuses_the_next_until_a_test_has_passed(lab, ki
     forget(lab)
     assert TEST in lab.obstacles()
     assert "holds no pressure" in lab.standing_test().reasons[0]
-    assert TEST in lab.obstacles()
+    assert TEST in (told := lab.obstacles())
+    assert "clearance" not in told
     lab.fault("no-brake", on=False)
     assert TEST in lab.follow_the_messages()
     assert lab.truth()["fire_commands"] == 1
@@ -89,6 +90,7 @@ def test_a_test_in_another_folder_leaves_the_doubt_in_this_one(lab):
     lab.launch()
     lab.fault("leak", on=False)
     assert lab.follow_the_messages(logs="other") == [TEST]
+    assert "does not count there" in lab.obstacles()
     assert lab.follow_the_messages() == [TEST]
 
 
@@ -261,5 +263,9 @@ def test_a_stop_that_two_sensors_dispute_is_unproven_and_one_with_a_stuck_encode
 def test_maintenance_tells_what_is_in_doubt(lab):
     lab.fault("oily-pads")
     lab.launch()
+    told = lab.obstacles()
+    assert ("moving" in told, "shield" in told, "does not count" in told) == (False, False, False)
+    (run, *_) = sorted(lab.folder.glob("logs/2*"))
+    assert "not sound" in lab.command("maintenance", "set-aside", run.name, "--reason", "why")["warnings"][0]
     answer = lab.command("maintenance")
     assert INSPECT in answer["warnings"][0] == answer["results"]["doubts"][0]

@@ -34,6 +34,8 @@ def test_a_launch_that_nobody_fired_is_recorded_analysed_told_and_locked_out(lab
     assert (ended.outcome, lab.truth()["fire_commands"]) == ("aborted", 0)
     assert "no fire command" in ended.reasons[0]
     assert "shield" not in " ".join(ended.reasons)
+    assert "unproven" not in " ".join(ended.warnings)
+    lose_the_state()
     assert lab.start().go_on(until="locked-out").supervisor.seconds_left() > 0
 
 
@@ -76,12 +78,26 @@ def test_a_push_by_hand_is_no_launch(lab, state):
     assert lab.start().supervisor.facts.start.memory == "idle"
 
 
+@pytest.mark.parametrize("killed", [True, False])
+def test_a_misfires_lockout_outlives_the_state(lab, killed):
+    lab.fault("misfire")
+    run = lab.start().go_on(until="misfired")
+    lab.kill(run) if killed else lab.finish(run)
+    lose_the_state()
+    assert "locked out" in lab.standing_test().reasons[0]
+    assert lab.follow_the_messages() == [TEST] * killed
+
+
 def test_a_lockout_that_has_begun_cannot_be_shortened(lab):
     lab.fault("misfire")
     run = lab.start({"safety.lockout_s": 600}).go_on(until="misfired")
     run.act("abort")
     assert run.truth()["outputs"]["warning"] is False
     lab.finish(run)
+    assert (
+        "locked out"
+        in lab.command("maintenance", "--set", "devices.io.address=localhost:5020")["warnings"][0]
+    )
     for asked_s, kept_s in ((1, 600), (900, 900)):
         left_s = re.search(r"Wait (\d+) s", lab.obstacles({"safety.lockout_s": asked_s}))[1]
         assert int(left_s) == pytest.approx(kept_s, abs=60)

@@ -65,11 +65,18 @@ def test_a_guard_that_was_never_seen_to_open_between_launches_is_told_of(lab):
         assert ["guard was never seen" in text for text in lab.unseen] == [True] * (not opened)
 
 
-def test_so_is_a_screw_whose_whole_reset_nobody_watched(lab):
+@pytest.mark.parametrize("stuck", [True, False])
+def test_after_a_reset_that_nobody_watched_the_screw_is_worked_once_more(lab, stuck):
+    lab.fault("screw-switch-stuck", stuck)
     lab.kill(lab.start().go_on(until="releasing"))
-    lab.do("screw-out", "push-home", "screw-in")
+    lab.do("screw-out", "push-home", *["screw-in"] * (not stuck))
+    run = lab.start(logs="other")
+    ended = lab.finish(run)
+    assert ("proving" in run.states, lab.truth()["launches"]) == (True, 2 - stuck)
+    assert (TEST in " ".join(ended.reasons)) == stuck
+    lab.fault("screw-switch-stuck", on=False)
+    lab.do("screw-in")
     assert lab.obstacles() == ""
-    assert "screw was never seen off" in lab.unseen[-1]
 
 
 def test_a_rig_with_no_guided_check_is_warned_of(lab):

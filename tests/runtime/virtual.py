@@ -18,6 +18,7 @@ from sim_hw.sled import SledRig
 from sim_hw.stand import StandRig
 
 TICK_S = 0.02
+_MANUAL_STEPS = MANUAL_STEPS | {"proving": ("screw-out",)}
 # What each device resolves, in its own unit.
 _STEPS = {"position": 1.0, "angle": 360 / 2**14, "force": 1e-6}
 _T7_STEP_V = 20 / 2**16
@@ -113,7 +114,7 @@ class VirtualRun:
             else:
                 self.states.append(command.state)
                 by_itself = command.state == "releasing" and "release" in self.config.outputs
-                self._steps = [] if by_itself else list(MANUAL_STEPS.get(command.state, ()))
+                self._steps = [] if by_itself else list(_MANUAL_STEPS.get(command.state, ()))
                 self._busy_until_s = self.now_s
         if self.config.kind == "sled" and (seen := self.supervisor.testimony()) != self.capture.seen:
             self.log(Note(entry.time_s, notes.SEEN, seen))

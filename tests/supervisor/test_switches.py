@@ -5,6 +5,7 @@ import pytest
 from rig.supervisor import events
 from tests.supervisor.test_sled_cycle import CONFIG, stopped
 from tests.supervisor.world import World
+from tests.support import sled_config
 
 HOME, SCREW = "sled_at_home", "screw_at_stop"
 
@@ -47,7 +48,7 @@ def test_pressure_that_is_let_off_at_home_says_nothing_of_the_screw():
 
 
 @pytest.mark.parametrize(
-    ("away_m", "start", "between", "found"),
+    ("bars", "start", "between", "found"),
     [
         (1.15, {}, None, {SCREW: False}),
         (1.05, {}, None, {}),
@@ -56,8 +57,9 @@ def test_pressure_that_is_let_off_at_home_says_nothing_of_the_screw():
         (1.15, {}, lambda world: world.inputs.update({SCREW: False}), {}),
     ],
 )
-def test_a_sled_found_unbraked_off_the_bar_contradicts_the_screws_switch(away_m, start, between, found):
-    world = World(CONFIG, memory="unfinished", **start)
+def test_a_sled_found_unbraked_off_the_bar_contradicts_the_screws_switch(bars, start, between, found):
+    world = World(sled_config({"track.bar_length_m": 2}), memory="unfinished", **start)
+    away_m = 2 * bars
     world.inputs[HOME], world.values["position"] = False, 7 + away_m
     assert world.go_on_until("returning")
     world.speed_m_s = -away_m
@@ -149,3 +151,56 @@ def test_an_abort_in_a_step_that_a_switch_may_hold_up_names_the_guided_check():
         world.step()
         world.act("abort")
         assert ("`rig doctor sled --guided`" in world.reasons, world.stored) == (released, "unfinished")
+
+
+def test_a_sled_that_is_rushed_home_past_a_stuck_switch_is_not_launched():
+    world = World(CONFIG)
+    assert world.go_on_until("firing")
+    world.speed_m_s = 10.0
+    world.wait(0.3)
+    world.brake()
+    assert world.go_on_until("releasing")
+    world.inputs[SCREW], world.values["pressure"] = False, 0.0
+    world.step()
+    world.speed_m_s, world.values["acceleration"] = -4.0, -70.0
+    world.wait(0.1)
+    assert world.state == "returning"
+
+
+def test_a_sled_found_under_pressure_is_not_taken_for_unbraked():
+    world = World(CONFIG, memory="unfinished")
+    world.inputs[HOME], world.values["position"], world.values["pressure"] = False, 2.0, 10e6
+    assert world.go_on_until("releasing")
+    world.inputs[HOME], world.values["position"] = True, 0.0
+    world.step()
+    assert findings(world) == {}
+
+
+def test_each_moment_of_doubt_about_a_switch_is_timed_afresh():
+    world = World(CONFIG, patience_s=60.0)
+    assert world.go_on_until("ready")
+    for place_m in (0.3, 0.0, 0.3, 0.0):
+        world.values["position"] = place_m
+        world.wait(0.1 if place_m else 1)
+    assert findings(world) == {}
+
+
+@pytest.mark.parametrize("then", ["works", "sticks", "abort"])
+def test_a_screw_that_was_not_seen_out_since_the_last_launch_is_asked_for(then):
+    world = World(
+        sled_config({f"channels.{name}.calibration_due": "2999-01-01" for name in CONFIG.channels}),
+        simulated=False,
+        unopened=[SCREW],
+    )
+    world.inputs["guard_closed"] = False
+    assert not world.go_on_until("proving", longest_s=2)
+    world.inputs["guard_closed"] = True
+    assert world.go_on_until("proving")
+    world.wait(59)
+    if then == "abort":
+        world.act("abort")
+    for level in (then != "works", True):
+        world.inputs[SCREW] = level
+        world.wait(0.7)
+    assert world.go_on_until("ready" if then == "works" else "refused", answering=False, longest_s=1)
+    assert ("brake-test" in world.reasons) == (then != "works")

@@ -97,11 +97,18 @@ def set_stop_aside(
 ) -> None:
     """Leave one stop's pad μ out of the launch interlock, as when its mass was entered wrongly."""
     from rig.runtime.lab.upkeep import set_aside
+    from rig.storage.evidence import SOUND
     from rig.storage.history import history_of
 
     history, name = history_of(run, logs, sim)
-    pad_mu = set_aside(history, name, reason, options.operator_name(operator)).data["pad_mu"]
+    stop = set_aside(history, name, reason, options.operator_name(operator)).data
+    pad_mu = stop["pad_mu"]
     answer = Answer(results={"id": name, "pad_mu": pad_mu}, simulated=history.simulated)
+    if stop["stop"] != SOUND:
+        answer.warnings.append(
+            f"That stop was not sound. Unless the {stop['mass_kg']:g} kg entered were wrong, the pads are as "
+            "poor as it showed, and no standing test can tell."
+        )
     finish(
         answer, as_json, lambda console: console.print(f"The pad μ of {name}, {pad_mu:.3f}, is set aside.")
     )

@@ -26,7 +26,14 @@ def upkeep(settings: Settings, job: Job | None) -> bytes:
     history = History(settings.logs, settings.sim)
     if job:
         record_job(history, job.job, job.operator, job.note, job.on)
-    shown: dict[str, Any] = {"job_names": JOBS, "due": [], "notes": [], "calibrations": {}, "brake": None}
+    shown: dict[str, Any] = {
+        "job_names": JOBS,
+        "doubts": [],
+        "due": [],
+        "notes": [],
+        "calibrations": {},
+        "brake": None,
+    }
     for rig in settings.rigs.values():
         try:
             _add_rig(shown, rig, history)
@@ -55,6 +62,8 @@ def _add_rig(shown: dict[str, Any], rig: RigSettings, history: History) -> None:
     if isinstance(config, SledConfig):
         logbook = logbook_for(config, history, rig.config_file)
         brake, warnings = maintenance_status(config, logbook, today, MOST_RUNS_LISTED)
+        shown["doubts"] += map(for_the_console, brake["doubts"])
+        warnings = [text for text in warnings if text not in brake["doubts"]]
         shown["notes"] += map(for_the_console, brake["cautions"])
         shown["brake"] = brake | {"launch_mu_source": for_the_console(brake["launch_mu_source"])}
     else:

@@ -20,9 +20,11 @@ from rig.runtime.lab.standing import Standing
 from rig.runtime.rigs.bench import Bench
 from rig.runtime.rigs.listening import Listener, listening
 from rig.supervisor.events import Memory
+from rig.supervisor.sled.movement import REST_TRAVEL_M
 from rig.supervisor.sled.switches import AWAY_M, HOME, SCREW
 
 _LOOK_S = 0.25
+_SETTLING_S = 10.0
 _OFF_THE_BAR = 0.9  # of its length, since the config's figure is no finer than that
 _PREPARE = (
     "Put the sled at home, with the control screw in against its stop. If the brake holds the sled, back "
@@ -123,14 +125,18 @@ async def _measure(bench: Bench, config: SledConfig, gauge: _Gauge, hold_s: floa
     finally:
         pushed.cancel()
         await asyncio.gather(pushed, return_exceptions=True)
+    for _ in range(round(_SETTLING_S / _LOOK_S)):  # the key may be pressed while the sled still rolls
+        before_m, first_pa = gauge.travel_m, max(first_pa, await gauge.pressure_pa())
+        if abs(gauge.travel_m - before_m) <= REST_TRAVEL_M:
+            break
     _require(levels := await _inputs(bench, config), SCREW)
-    guide.tell(f"The pressure is watched for {hold_s:g} s. Do not touch the sled.")
-    held = await gauge.trace(hold_s)
     if first_pa <= gauge.released_pa and gauge.travel_m < _OFF_THE_BAR * config.track.bar_length_m:
         raise RefusedError(
             f"The sled has moved {gauge.travel_m:.2f} m, on a bar of {config.track.bar_length_m:g} m.",
             "Start again, and push it until the roller drops.",
         )
+    guide.tell(f"The pressure is watched for {hold_s:g} s. Do not touch the sled.")
+    held = await gauge.trace(hold_s)
     finding = judge_hold(config, held, first_pa)
     finding.results["passed"] = not finding.reasons
     switches = {HOME: not levels[HOME]} if abs(gauge.travel_m) > AWAY_M or not levels[HOME] else {}

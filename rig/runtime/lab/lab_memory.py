@@ -21,6 +21,7 @@ from rig.runtime.lab.standing import Standing
 from rig.runtime.lab.upkeep import Upkeep, standing_test
 from rig.storage.history import History
 from rig.storage.summary import run_figures
+from rig.supervisor.events import Memory
 
 ConfigT = TypeVar("ConfigT", bound=RigConfig)
 
@@ -81,8 +82,11 @@ def maintenance_status(
     with logbook.history.at_one_look():
         upkeep, standing = Upkeep(config, logbook), Standing(config, logbook)
     launch, status = standing.governing_mu(), upkeep.status(today)
+    doubts = standing.refusals()
+    if logbook.state and logbook.state.recall().memory == Memory.LOCKED_OUT:
+        doubts.insert(0, f"The rig is locked out. First start {logbook.command('sled run')} and acknowledge.")
     status |= {
-        "doubts": standing.refusals(),
+        "doubts": doubts,
         "cautions": standing.cautions(today),
         "launch_mu": launch.mu,
         "launch_mu_source": launch.source,

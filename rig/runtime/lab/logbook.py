@@ -65,6 +65,13 @@ class Logbook:
         news = [one for one in doubts if (one.topic, one.order_s) not in own]
         self.store(None, [*news, *_made_elsewhere(history_account(self.history))])
 
+    def restore_a_lockout(self) -> None:
+        """If the state is gone and the history's last launch began one, it begins again."""
+        if self.state and not self.state.exists():
+            fired = [one for one in history_account(self.history) if "stop" in one.data]
+            if fired and fired[-1].data.get("locked_out"):
+                self.store("locked-out", fired[-1:])
+
     def store(
         self, memory: str | None, evidence: Iterable[Evidence] = (), lockout_s: float | None = None
     ) -> None:

@@ -81,6 +81,12 @@ class Standing:
             )
         if untested:
             told.append(f"No launch is allowed until {self._test} has passed; mend what it finds.")
+        if (
+            told
+            and self._trusts[-1].proven
+            and not (self._trusts[-1].untested or self._trusts[-1].uninspected)
+        ):
+            told.append(f"What was recorded outside {self._logbook.history.logs} does not count there.")
         return " ".join(dict.fromkeys(told)) or None
 
     def _wiring_unproven(self) -> str | None:

@@ -135,7 +135,7 @@ class Upkeep:
     def clearance_mm(self) -> float | None:
         """From the latest stop or standing test that measured it, since the brake was last worked on."""
         latest = self.last(*BRAKE_JOBS, BRAKE_TEST)
-        figures: list[Mapping[str, Any]] = [latest.data] if latest else []
+        figures: list[Mapping[str, Any]] = [latest.data] if latest and not latest.data.get("no_brake") else []
         figures += [stop.figures for stop in self.stops_since(*BRAKE_JOBS, BRAKE_TEST)]
         return next(
             (one["clearance_mm"] for one in figures[::-1] if one.get("clearance_mm") is not None), None
@@ -212,9 +212,9 @@ def set_aside(history: History, run: str, reason: str, operator: str) -> Evidenc
 
 
 def standing_test(history: History) -> Record | None:
-    """The last one, unless the brake has been worked on since."""
+    """The last one, unless the brake has been worked on since, or it found no pressure to judge by."""
     latest = _latest(history.records(*BRAKE_JOBS, BRAKE_TEST))
-    return latest if latest and latest.topic == BRAKE_TEST else None
+    return latest if latest and latest.topic == BRAKE_TEST and not latest.data["no_brake"] else None
 
 
 def _latest(records: list[Record]) -> Record | None:

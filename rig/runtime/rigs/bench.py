@@ -79,6 +79,8 @@ async def bench(
         config, wiring, None, logbook, warnings, lockout_s if isinstance(lockout_s, int | float) else 0
     )
     with rig.state.owned():
+        if kind == "sled":
+            logbook.restore_a_lockout()
         if not sim:
             yield rig
             return

@@ -46,5 +46,5 @@ class Keeper:
                 evidence = Evidence(RUN, run["order_s"], header.started, self._folder.name, shown)
                 self._logbook.store(memory, [evidence] if shown else [], self._lockout_s)
         finally:
-            if shown and not self._ended:
+            if shown:
                 record_so_far(self._folder, run)

@@ -22,6 +22,7 @@ RUNAWAY_M_S = 3.0  # faster than any hand pushes a sled
 DISARMING_S = 0.6  # a launcher that was set off has the sled at speed by then
 STORING_STOP_S = 10.0
 UNSEEN_RESET_S = 3.0
+PROVING_S = 60.0
 NEAR_HOME_M = 0.02
 
 KEEP_CLEAR = "Keep clear of the track, and isolate the launcher before anyone goes near."
@@ -95,7 +96,30 @@ def interlocks_hold(facts: SledFacts) -> bool:
 
 def checks_keep_failing(facts: SledFacts) -> list[str]:
     hopeless = problems(interlocks.FIXED, facts) or io_module_lost(facts)
+    if hopeless and facts.cleared_up:  # the sensors have not settled from the push home
+        return problems(interlocks.FORESEEN, facts) or hopeless
     return interlock_fails(facts) if hopeless or facts.in_state_s >= facts.start.patience_s else []
+
+
+def only_the_screw_is_unseen(facts: SledFacts) -> bool:
+    """After an unwatched reset, a stuck switch and a screw that is in read alike."""
+    return facts.is_unseen(SCREW) and interlocks_hold(facts)
+
+
+def screw_was_seen_out(facts: SledFacts) -> bool:
+    return not facts.is_unseen(SCREW)
+
+
+def screw_unproven(facts: SledFacts) -> list[str]:
+    return [
+        "The control screw's switch has not been seen to work since the last launch. Start again and turn "
+        "the screw out when asked. If you did, the switch is stuck: mend it, and prove it with "
+        f"`rig maintenance brake-test{facts.start.options}`."
+    ]
+
+
+def screw_is_not_seen_out(facts: SledFacts) -> list[str]:
+    return screw_unproven(facts) if facts.in_state_s > PROVING_S else []
 
 
 def zeroed(facts: SledFacts) -> bool:

@@ -29,6 +29,7 @@ class SledFacts(Facts[SledConfig]):
         self.on_s = {HOME: NEVER, SCREW: NEVER}  # when each was last seen on
         self.remembered: Remembered | None = None
         self.waiting_since_s = math.inf  # to be armed
+        self.cleared_up = False
         self.disarmed_for: tuple[str, ...] = ()
         self.fired_s: float | None = None
         self.launched_s: float | None = None
@@ -90,6 +91,10 @@ class SledFacts(Facts[SledConfig]):
     def input_level(self, name: str) -> bool | None:
         return self.inputs.inputs.get(name) if self.inputs and self.is_fresh(self.inputs.asked_s) else None
 
+    def is_unseen(self, name: str) -> bool:
+        """Whether an input was never seen off since the last launch. A simulated rig is new in each run."""
+        return name in self.start.unopened and name not in self.switches.opened and not self.start.simulated
+
     def is_stored(self, memory: Memory) -> bool:
         return bool(self.remembered and self.remembered.memory == memory and not self.remembered.problem)
 
@@ -114,6 +119,8 @@ class SledFacts(Facts[SledConfig]):
         match state:
             case State.CHECKING:
                 self.waiting_since_s = min(self.waiting_since_s, self.now_s)
+            case State.RESETTING:
+                self.cleared_up = True
             case State.ZEROING:
                 self.restart_averaging()
             case State.READY:

@@ -8,11 +8,16 @@ PROMPTS: dict[str, Prompt] = {
     State.CONNECTING: Prompt("Connecting"),
     State.LOCKED_OUT: Prompt(
         "Locked out",
-        "The launcher misfired, or went when nobody fired. Wait, make it safe, then acknowledge.",
+        "The launcher misfired, or went when nobody fired. Wait, make it safe, then acknowledge. If the sled "
+        "went while no run was recording, do the standing test before you arm.",
         "acknowledge",
     ),
     State.LOCATING: Prompt("Finding the sled", "Let it rest, with the emergency stop released."),
     State.CHECKING: Prompt("Checking"),
+    State.PROVING: Prompt(
+        "Release the brake once more",
+        "Turn the control screw out by 1.5 turns: its switch was not seen to work since the last launch.",
+    ),
     State.ZEROING: Prompt("Zeroing", "Do not touch the sled."),
     State.READY: Prompt(
         "Ready to arm", "Every check has passed. Make sure that nobody is at the track.", "arm"
@@ -23,9 +28,7 @@ PROMPTS: dict[str, Prompt] = {
     State.DISARMING: Prompt("Disarming", "Keep clear of the track."),
     State.FIRING: Prompt("Firing", "Keep clear of the track."),
     State.FIRED: Prompt("Fired", "Keep clear of the track."),
-    State.MISFIRED: Prompt(
-        "Misfire: the sled may still go", "Keep clear of the track. The horn and the recording stay on."
-    ),
+    State.MISFIRED: Prompt("Misfire: the sled may still go", "The horn and the recording stay on."),
     State.RUNAWAY: Prompt("Launched out of turn", "Keep clear of the track."),
     State.COASTING: Prompt("Launched", "Keep clear of the track."),
     State.BRAKING: Prompt("Braking", "Keep clear of the track."),

@@ -8,6 +8,7 @@ class State(StrEnum):
     LOCKED_OUT = "locked-out"
     LOCATING = "locating"  # finds out where the sled and the screw are
     CHECKING = "checking"
+    PROVING = "proving"  # the screw's switch, if nobody watched it work after the last launch
     ZEROING = "zeroing"
     READY = "ready"
     WARNING = "warning"
@@ -33,6 +34,6 @@ class State(StrEnum):
 BEFORE_ARMING = (State.CHECKING, State.ZEROING, State.READY)
 WHILE_ARMED = (State.WARNING, State.ARMED, State.COMMITTING)
 IN_FLIGHT = (State.FIRING, State.FIRED, State.COASTING, State.BRAKING, State.HOLDING)
-ON_THE_CAM = (State.LOCKED_OUT, *BEFORE_ARMING, *WHILE_ARMED, State.DISARMING, State.RESETTING)
+ON_THE_CAM = (State.LOCKED_OUT, State.PROVING, *BEFORE_ARMING, *WHILE_ARMED, State.DISARMING, State.RESETTING)
 CLEARING_UP = (State.LOCATING, State.RELEASING, State.RETURNING, State.RESETTING)
 ENDS_EARLY = (State.MISFIRED, State.RUNAWAY, State.RUNNING_OUT, State.ABORTED, State.REFUSED)  # with reasons

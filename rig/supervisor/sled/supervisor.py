@@ -11,7 +11,7 @@ from rig.supervisor.sled import interlocks, tables
 from rig.supervisor.sled.facts import SledFacts
 from rig.supervisor.sled.prompts import PROMPTS, RELEASING_BY_OUTPUT, with_the_test
 from rig.supervisor.sled.states import BEFORE_ARMING, ENDS_EARLY, WHILE_ARMED, State
-from rig.supervisor.sled.switches import UNSEEN
+from rig.supervisor.sled.switches import GUARD
 
 _CHECKED_STATES = (State.CONNECTING, *BEFORE_ARMING, *WHILE_ARMED)
 _BEGIN_A_LOCKOUT = (State.COMMITTING, State.RUNAWAY)
@@ -50,10 +50,13 @@ class SledSupervisor(Supervisor[SledFacts]):
         return max(0.0, ends_s[self.state] - facts.now_s) if self.state in ends_s else None
 
     def unseen_switches(self) -> list[str]:
-        """Nothing else shows that they are not bridged. A simulated operator opens no guard."""
-        facts = self.facts
-        unseen = set() if facts.start.simulated else set(facts.start.unopened) - facts.switches.opened
-        return [text for name, text in UNSEEN.items() if name in unseen]
+        """Nothing else shows that the guard's is not bridged."""
+        if not self.facts.is_unseen(GUARD):
+            return []
+        return [
+            "The guard was never seen to open between the last launch and this test, so its switch may be "
+            "stuck or bridged. To be sure, open and close it before arming: the rig must then check again."
+        ]
 
     def testimony(self) -> dict[str, Any]:
         """What it has seen in this run that later runs must know. docs/reference.md has the keys."""

@@ -22,17 +22,6 @@ _CONTRADICTIONS = {
     ),
 }
 
-UNSEEN = {
-    GUARD: (
-        "The guard was never seen to open since the last launch, so its switch may be stuck or bridged. "
-        "Open and close it before arming: the rig must then check again."
-    ),
-    SCREW: (
-        "The control screw was never seen off its stop since the last launch, so its switch may be stuck. "
-        "See for yourself that the screw is in before arming."
-    ),
-}
-
 
 def doubt_in_words(doubted: Collection[str], options: str) -> str | None:
     if not doubted:

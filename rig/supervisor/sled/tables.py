@@ -19,6 +19,9 @@ CONDITIONS = (
     ((S.LOCKED_OUT,),           when.wait_is_too_long,                  S.REFUSED),
     ((S.LOCKED_OUT,),           when.nobody_acknowledged,               S.REFUSED),
 
+    ((S.CHECKING,),             when.only_the_screw_is_unseen,          S.PROVING),
+    ((S.PROVING,),              when.screw_was_seen_out,                S.RESETTING),
+    ((S.PROVING,),              when.screw_is_not_seen_out,             S.REFUSED),
     ((S.CHECKING,),             when.interlocks_hold,                   S.ZEROING),
     ((S.CHECKING,),             when.checks_keep_failing,               S.REFUSED),
     ((S.ZEROING, S.READY),      when.interlock_fails,                   S.CHECKING),
@@ -68,6 +71,7 @@ ACTIONS = (
     ((S.ARMED,),                "fire",         always,                 S.COMMITTING),
     ((S.LOCKED_OUT,),           "abort",        when.locked_out,        S.REFUSED),
     ((S.CHECKING,),             "abort",        when.interlock_fails,   S.REFUSED),
+    ((S.PROVING,),              "abort",        when.screw_unproven,    S.REFUSED),
     ((S.CONNECTING,),           "abort",        always,                 S.ABORTED),
     (BEFORE_ARMING,             "abort",        always,                 S.ABORTED),
     (WHILE_ARMED,               "abort",        always,                 S.ABORTED),

@@ -22,6 +22,7 @@ const TONES = {
   bad: ["aborted", "refused", "locked-out"],
   doubt: ["void", "reconnecting", "holding"],
   asks: [
+    "proving",
     "releasing",
     "returning",
     "resetting",
@@ -36,7 +37,7 @@ const TONES = {
 const STAGES = {
   sled: {
     "Set up": ["idle"],
-    Check: ["connecting", "locked-out", "checking", "zeroing"],
+    Check: ["connecting", "locked-out", "checking", "proving", "zeroing"],
     Arm: ["ready", "warning"],
     Fire: ["armed", "committing", "disarming", "firing", "fired", "misfired"],
     Stop: ["runaway", "coasting", "braking", "holding", "running-out", "locating"],

@@ -34,9 +34,10 @@ export function upkeepPage() {
     h("h1", "Upkeep"),
     card(
       "Due",
+      notes("bad", upkeep.doubts),
       notes("plain", upkeep.notes),
       notes("doubt", upkeep.due),
-      !upkeep.due.length && !upkeep.notes.length && notes("good", ["Nothing is due."]),
+      ![...upkeep.doubts, ...upkeep.due, ...upkeep.notes].length && notes("good", ["Nothing is due."]),
     ),
     upkeep.brake && h(".spread", jobs(upkeep, record), card("The brake", brakeFacts(upkeep.brake))),
     upkeep.brake?.trend.length > 0 &&
