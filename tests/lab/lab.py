@@ -25,12 +25,12 @@ def ago(days):
     return (datetime.now() - timedelta(days=days)).astimezone()
 
 
-def add_stop(logs, days_ago, simulated=False, settings=None, delta_v_m_s=13.0, **brake):
+def add_stop(logs, days_ago, simulated=False, settings=None, delta_v_m_s=13.0, started=None, **brake):
     """As the first release stored it."""
     verdicts = [{"name": "stop", "passed": True, "text": "It fits."}]
     results = {"pulse": {"delta_v_m_s": delta_v_m_s}, "brake": USUAL_STOP | brake, "verdicts": verdicts}
     config = sled_config(settings).as_stored()
-    started = ago(days_ago).isoformat("T", "seconds")
+    started = (started or ago(days_ago)).isoformat("T", "seconds")
     return finished_run(logs, results, started=started, simulated=simulated, config=config)
 
 

@@ -58,7 +58,7 @@ async def standing_brake_test(bench: Bench, hold_s: float, guide: Guide) -> Find
 def require_no_lockout(bench: Bench) -> None:
     if bench.state.recall().memory == Memory.LOCKED_OUT:
         raise RefusedError(
-            "The rig is locked out: the launcher misfired, or went unfired, so nobody may push the sled.",
+            "The rig is locked out: the launcher misfired, or went by itself, so nobody may push the sled.",
             f"Start {bench.logbook.command('sled run')} and acknowledge. Then abort it, and come back.",
         )
 
@@ -197,9 +197,8 @@ async def _inputs(bench: Bench, config: SledConfig) -> dict[str, bool]:
     module = bench.wiring.io
     assert module is not None
     try:
-        if (
-            OLD_TRIP in (await module.connect()).warnings
-        ):  # as a killed run leaves it, and it then refuses reads
+        identity = await module.connect()
+        if OLD_TRIP in identity.warnings:  # a killed run leaves it so, and it then refuses reads
             await module.take_control()
             await module.give_up_control()
         levels = await module.read()
