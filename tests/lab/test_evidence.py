@@ -69,6 +69,12 @@ def test_each_doubt_says_what_happened(book, doubt, said):
     assert "does not count there" not in told(book, launch(-1))
 
 
+def test_a_switch_that_only_the_history_doubts_is_then_doubted_by_the_state(book, tmp_path):
+    book.history.add("switch-test", "Operator A", {"switches": {"screw_at_stop": False}, "order_s": 1})
+    header_for(Bench(CONFIG, None, None, book, [], 0), "", "", 3)
+    assert "screw's switch" in told(logbook_for(CONFIG, History(tmp_path / "other", False), None))
+
+
 def test_a_sound_stop_lifts_no_overrun_and_a_later_fault_hides_none(book):
     inspected = Evidence("inspect", 1, MADE, "", {})
     assert "brake-test" in told(
@@ -97,6 +103,7 @@ def test_a_job_follows_the_launches_of_every_sled_and_no_run_that_has_yet_to_fir
     for address, order_s in (("192.0.2.7", 5.0), ("192.0.2.8", 7.0), ("192.0.2.9", 6.0)):
         RigState.of_real("sled", address).store(None, [launch(order_s)])
     book.store(None, [Evidence("run", 9, MADE, "waiting", {"opened": ["guard_closed"]})])
+    assert len(book.known()) == 4
     add_series(book.history.logs, 0, 0.4)
     assert book.record("pads", "Operator A", {"note": ""}).data["order_s"] == 7
 

@@ -123,6 +123,18 @@ class AnyLife(RuleBasedStateMachine):
             ).max()
             self.judge.saw_a_run(logs, run.states, self.faults, after)
 
+    @rule(
+        fault=st.sampled_from([*OF_THE_BRAKE, *STUCK]),
+        job=st.sampled_from(["bleed", "pads", "inspect"]),
+        logs=LOGS,
+    )
+    def hurry_on_after_a_fault(self, fault, job, logs):
+        """The likeliest way to a wrong launch, which chance alone would seldom find."""
+        self.break_and_launch(fault, None, "logs", "127.0.0.1:5020")
+        self.mend()
+        self.job(job, logs)
+        self.launch(None, logs, "127.0.0.1:5020")
+
     @rule()
     def mend(self):
         for fault in self.faults:

@@ -209,3 +209,56 @@ def test_what_was_typed_is_shown_from_ready_until_it_is_fired(corridor, said):
         assert world.go_on_until(state)
         shown = world.supervisor.prompt().instruction.startswith(f"500 kg at 46.5 km/h, {said}. ")
         assert shown == (state not in ("zeroing", "firing"))
+
+
+def test_the_horn_counts_only_from_when_it_reads_back_as_on():
+    world = World(CONFIG)
+    assert world.go_on_until("ready")
+    world.act("arm")
+    world.outputs = frozenset()  # the write is still on its way
+    world.wait(0.25)
+    assert world.state == "warning"
+
+
+def test_a_sled_that_was_watched_for_less_than_a_misfires_time_has_not_been_seen_to_stay():
+    world = World(sled_config({"safety.misfire_s": 10}))
+    world.wait(20)
+    assert world.go_on_until("fired")
+    world.act("abort")
+    assert world.go_on_until("aborted")
+    assert world.supervisor.testimony()["sled"] == "unknown"
+
+
+def test_a_refusal_names_every_fault_and_after_a_reset_only_those_that_last():
+    for memory in ("idle", "unfinished"):
+        world = World(CONFIG, memory=memory, brake_unproven="No brake.", doubted_switches=["sled_at_home"])
+        world.inputs["guard_closed"] = False
+        assert world.go_on_until("refused")
+        told = [words in world.reasons for words in ("No brake.", "home switch", "guard")]
+        assert told == [True, True, memory == "idle"]
+
+
+def test_a_lost_encoder_does_not_keep_a_sled_from_home():
+    world = stopped()
+    world.inputs["screw_at_stop"], world.values["pressure"] = False, 0.0
+    world.silent.add("position")
+    world.wait(1)
+    world.inputs["sled_at_home"] = True
+    assert world.go_on_until("resetting")
+
+
+@pytest.mark.parametrize("state", ["connecting", "zeroing", "ready", "warning", "armed", "committing"])
+def test_an_abort_before_firing_ends_the_run_at_once(state):
+    world = World(CONFIG)
+    assert world.go_on_until(state)
+    world.act("abort")
+    assert (world.state, world.outputs, world.fires) == ("aborted", set(), 0)
+
+
+def test_with_no_fresh_inputs_no_switch_passes():
+    world = World(CONFIG, patience_s=60.0)
+    assert world.go_on_until("ready")
+    world.silent.add("inputs")
+    world.wait(0.5)
+    failed = {check.name for check in world.supervisor.checks() if "no fresh reading" in check.text}
+    assert failed == {"guard", "estop", "home", "screw", "outputs"}

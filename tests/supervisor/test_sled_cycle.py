@@ -196,3 +196,40 @@ def test_waiting_for_the_operator_has_an_end(memory):
     world.wait(2.5)
     assert (world.state, world.stored) == ("refused", memory)
     assert ("Nobody armed within 20 s" if memory == "idle" else "acknowledge") in world.reasons
+
+
+def test_the_horn_sounds_until_the_sled_stands_and_a_restart_would_know_of_the_launch():
+    world = World(CONFIG)
+    assert world.go_on_until("fired")
+    for state, step in (("fired", world.launch), ("coasting", world.brake), ("braking", world.step)):
+        assert world.go_on_until(state)
+        assert world.outputs == {"warning"}
+        step()
+    assert world.go_on_until("holding")
+    assert (world.outputs, world.stored) == (set(), "unfinished")
+    world.speed_m_s = 0.2
+    world.step()
+    assert (world.state, world.outputs) == ("braking", {"warning"})
+
+
+def test_an_acknowledged_lockout_is_over_even_if_the_sled_is_not_yet_home():
+    world = World(CONFIG, memory="locked-out")
+    world.inputs["sled_at_home"] = False
+    assert world.go_on_until("returning")
+    world.step()
+    assert world.stored == "unfinished"
+
+
+def test_clearing_up_follows_an_operator_who_goes_back_a_step():
+    world = stopped()
+    world.inputs["screw_at_stop"], world.values["pressure"] = False, 0.0
+    world.step()
+    assert world.states[-2:] == ["releasing", "returning"]
+    for change, state in (
+        (lambda: world.inputs.update(sled_at_home=True), "resetting"),
+        (lambda: world.inputs.update(sled_at_home=False), "returning"),
+        (lambda: world.values.update(pressure=10e6), "releasing"),
+    ):
+        change()
+        world.step()
+        assert world.state == state

@@ -199,6 +199,7 @@ def test_a_screw_that_was_not_seen_out_since_the_last_launch_is_asked_for(then):
     world.wait(59)
     if then == "abort":
         world.act("abort")
+        assert world.state == "refused"
     for level in (then != "works", True):
         world.inputs[SCREW] = level
         world.wait(0.7)
