@@ -9,9 +9,8 @@ from rig.analysis.brake_pressure import NoPressureError
 from rig.analysis.braking import Braking
 from rig.analysis.flaws import MissingError
 from rig.analysis.pulse import Pulse
-from rig.config.sled import SledConfig
+from rig.config.sled import CLEARANCE_UNCERTAINTY_MM, SledConfig
 
-CLEARANCE_UNCERTAINTY_MM = 0.05
 LONG_STOP_PCT = 15.0
 SLOW_BUILD_UP = 1.25  # times the configured
 MISPLACED_ONSET_M = 0.15

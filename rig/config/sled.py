@@ -13,6 +13,7 @@ from rig.units import KM_H
 INPUTS = ("guard_closed", "estop_released", "sled_at_home", "screw_at_stop")
 OUTPUTS = ("arm", "warning", "fire")
 RELEASE_OUTPUT = "release"
+CLEARANCE_UNCERTAINTY_MM = 0.05  # of one that is worked out from the pressure
 
 
 def _disc_m2(diameter_mm: float) -> float:

@@ -7,9 +7,6 @@ import re
 import socket
 from pathlib import Path
 
-from drivers.base import DeviceError
-from drivers.modbus_tcp import MODBUS_PORT, split_address
-from drivers.serial_wires import find_port
 from rig.config.common import RigConfig
 from rig.config.sled import SledConfig
 from rig.storage.rig_state import RigState
@@ -30,6 +27,11 @@ def state_of(config: RigConfig, logs: Path, simulated: bool) -> RigState:
 
 def spellings(address: str) -> list[str]:
     """The first is the same for all that lead to one device. The last is the config's own."""
+    if not address:
+        return [address]
+    from drivers.base import DeviceError  # the drivers are slow to import
+    from drivers.modbus_tcp import MODBUS_PORT
+
     known = []
     with contextlib.suppress(DeviceError, OSError, ValueError):  # connecting will say why
         known = [_serial_port(address)] if _SERIAL_PORT.fullmatch(address) else _hosts(address)
@@ -37,13 +39,17 @@ def spellings(address: str) -> list[str]:
 
 
 def _serial_port(address: str) -> str:
+    from drivers.serial_wires import find_port
+
     port = find_port(address).removeprefix("\\\\.\\")
     return port if port.upper().startswith("COM") else os.path.realpath(port)
 
 
 def _hosts(address: str) -> list[str]:
+    from drivers.modbus_tcp import split_address
+
     host, port = split_address(address.removeprefix("socket://"))
-    answers = socket.getaddrinfo(host, port, type=socket.SOCK_STREAM) if host else []
+    answers = socket.getaddrinfo(host, port, type=socket.SOCK_STREAM)
     found = {ipaddress.ip_address(answer[4][0]) for answer in answers}
     hosts: list[str] = []
     for ip in sorted(

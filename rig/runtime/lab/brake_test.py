@@ -10,8 +10,7 @@ import numpy as np
 
 from drivers.base import DeviceError
 from drivers.modbus_coils import OLD_TRIP
-from rig.analysis.brake_verdicts import CLEARANCE_UNCERTAINTY_MM
-from rig.config.sled import SledConfig
+from rig.config.sled import CLEARANCE_UNCERTAINTY_MM, SledConfig
 from rig.errors import RefusedError
 from rig.recording import Channel
 from rig.runtime.lab.guide import Finding, Guide, sound

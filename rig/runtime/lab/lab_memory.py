@@ -5,10 +5,9 @@ from datetime import date
 from pathlib import Path
 from typing import Any, TypeVar
 
-from rig.analysis.brake_verdicts import CLEARANCE_UNCERTAINTY_MM
 from rig.config.common import RigConfig
 from rig.config.friction import FrictionConfig
-from rig.config.sled import SledConfig
+from rig.config.sled import CLEARANCE_UNCERTAINTY_MM, SledConfig
 from rig.runtime.lab.addresses import state_of
 from rig.runtime.lab.calibrations import (
     calibration_warnings,

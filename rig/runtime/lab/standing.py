@@ -4,8 +4,7 @@ from dataclasses import replace
 from datetime import date, datetime
 from typing import Any, NamedTuple
 
-from rig.analysis.brake_verdicts import CLEARANCE_UNCERTAINTY_MM
-from rig.config.sled import SledConfig
+from rig.config.sled import CLEARANCE_UNCERTAINTY_MM, SledConfig
 from rig.runtime.lab.logbook import BRAKE_TEST, INSPECT, LAUNCHER, Logbook
 from rig.runtime.lab.series import FULL_SERIES, lower_bound, nearly_named, series_in_force
 from rig.runtime.lab.trust import weigh

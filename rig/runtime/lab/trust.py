@@ -3,9 +3,8 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
-from rig.analysis.brake_verdicts import CLEARANCE_UNCERTAINTY_MM
 from rig.analysis.launch_speed import agrees
-from rig.config.sled import SledConfig
+from rig.config.sled import CLEARANCE_UNCERTAINTY_MM, SledConfig
 from rig.runtime.lab.logbook import BRAKE_JOBS, BRAKE_TEST, GUIDED_CHECK, INSPECT, LAUNCHER, SET_ASIDE
 from rig.storage.evidence import LOST, SOUND, Evidence
 from rig.supervisor.sled.switches import GUARD, SCREW

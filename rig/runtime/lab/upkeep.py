@@ -5,8 +5,7 @@ from datetime import date, datetime, time, timedelta
 from statistics import median
 from typing import Any, NamedTuple
 
-from rig.analysis.brake_verdicts import CLEARANCE_UNCERTAINTY_MM
-from rig.config.sled import SledConfig
+from rig.config.sled import CLEARANCE_UNCERTAINTY_MM, SledConfig
 from rig.errors import InputError
 from rig.mechanics.sled_parts import pad_wear_mm
 from rig.runtime.lab.calibrations import require_reason
