@@ -196,5 +196,4 @@ def test_no_launch_follows_bad_evidence_until_a_test_has_passed():
 @pytest.mark.soak
 def test_nor_in_two_hundred_lives():
     tally = explore(200)
-    print(tally)
     assert min(tally["fire"], tally["held back"], tally["tests"]) >= 100
