@@ -27,6 +27,7 @@ Faults = Annotated[
 ]
 Seed = Annotated[int | None, Option("--seed", min=0, metavar="N", help="With --sim: seed the noise.")]
 Operator = Annotated[str | None, Option("--operator", metavar="NAME", help="Default: the user's login name.")]
+Reason = Annotated[str, Option("--reason", metavar="TEXT", help="Why; it is kept in the history.")]
 Withdraw = Annotated[
     str | None, Option("--withdraw", metavar="REASON", help="Withdraw the last measurement instead.")
 ]

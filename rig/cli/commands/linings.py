@@ -146,7 +146,7 @@ def drop(
 @friction.command("withdraw")
 def withdraw_a_series(
     run: options.Run,
-    reason: Annotated[str, Option("--reason", metavar="TEXT", help="Why; it is kept in the history.")],
+    reason: options.Reason,
     operator: options.Operator = None,
     logs: options.Logs = options.DEFAULT_LOGS,
     sim: Annotated[bool, Option("--sim", help="Needed only if the run's folder is gone.")] = False,

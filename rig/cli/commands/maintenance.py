@@ -89,7 +89,7 @@ def record(
 @maintenance.command("set-aside")
 def set_stop_aside(
     run: options.Run,
-    reason: Annotated[str, Option("--reason", metavar="TEXT", help="Why; it is kept in the history.")],
+    reason: options.Reason,
     operator: options.Operator = None,
     logs: options.Logs = options.DEFAULT_LOGS,
     sim: SimHistory = False,

@@ -147,6 +147,11 @@ def _made_elsewhere(account: list[Evidence]) -> list[Evidence]:
     return [one for one in account if one.topic in _MADE_ELSEWHERE]
 
 
+def runs_named(history: History, topic: str) -> set[str]:
+    """Those that are set aside, or those that are withdrawn."""
+    return {record.data["run"] for record in history.records(topic)}
+
+
 def remarks_on(history: History, run: str) -> list[str]:
     """What a person has said of a run since, in so far as it counts no longer."""
     done = {SET_ASIDE: "Its pad μ was set aside", WITHDRAWN: "This series was withdrawn"}

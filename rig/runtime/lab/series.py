@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from rig.errors import InputError
 from rig.runtime.lab.calibrations import require_reason
-from rig.runtime.lab.logbook import WITHDRAWN, Logbook
+from rig.runtime.lab.logbook import WITHDRAWN, Logbook, runs_named
 from rig.storage.evidence import SERIES, Evidence
 from rig.storage.history import History
 from rig.storage.summary import RunSummary
@@ -30,7 +30,7 @@ def lining_series(
     history: History, name: str | None = None, condition: str | None = None
 ) -> list[LiningSeries]:
     """Those completed and not withdrawn, oldest first. Names match whatever their case and spacing."""
-    withdrawn = {record.data["run"] for record in history.records(WITHDRAWN)}
+    withdrawn = runs_named(history, WITHDRAWN)
     return [
         _as_series(run)
         for run in history.runs("friction")
@@ -91,7 +91,7 @@ def spelled_otherwise(name: str, known: Iterable[str]) -> list[str]:
 def withdraw_series(history: History, run: str, reason: str, operator: str) -> Evidence:
     """A sled remembers a series from another folder, so its folder need not be here."""
     reason, logbook = require_reason(reason), Logbook(history)
-    if any(record.data["run"] == run for record in history.records(WITHDRAWN)):
+    if run in runs_named(history, WITHDRAWN):
         raise InputError(f"{run} is already withdrawn.", "Nothing more is needed.")
     series = next((one for one in logbook.known() if (one.topic, one.run) == (SERIES, run)), None)
     if series is None:

@@ -36,6 +36,11 @@ class Trust:
             filter(None, [self.untested, self.uninspected, self.failed_check, *self.switches.values()])
         )
 
+    def replace_doubt(self, cause: Evidence | None) -> None:
+        """An overrun's doubt gives way to no other, nor to a sound stop: only a passed test lifts it."""
+        if not (self.untested and self.untested.data.get("overran")):
+            self.untested = cause
+
     @property
     def poorest_stop(self) -> Evidence | None:
         return min(self.stops[-RECENT_STOPS:], key=lambda stop: stop.data["pad_mu"], default=None)
@@ -64,10 +69,9 @@ def _after_launch(trust: Trust, launch: Evidence, config: SledConfig) -> None:
         trust.untested = trust.uninspected = launch
     elif data["stop"] == SOUND:
         trust.proven, trust.worked_on = True, False
-        if trust.untested and not trust.untested.data.get("overran"):
-            trust.untested = None
-    elif not (trust.untested and trust.untested.data.get("overran")):
-        trust.untested = launch
+        trust.replace_doubt(None)
+    else:
+        trust.replace_doubt(launch)
     if data.get("pad_mu") is not None:
         trust.stops.append(launch)
     if (measured_km_h := data.get("measured_km_h")) is not None:
@@ -81,8 +85,8 @@ def _after_test(trust: Trust, test: Evidence, config: SledConfig) -> None:
     trust.clearance_mm = None
     if _has_passed(test, config):
         trust.untested, trust.proven, trust.worked_on = None, True, False
-    elif not (trust.untested and trust.untested.data.get("overran")):
-        trust.untested = test
+    else:
+        trust.replace_doubt(test)
 
 
 def _has_passed(test: Evidence, config: SledConfig) -> bool:

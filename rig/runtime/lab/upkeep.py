@@ -9,7 +9,15 @@ from rig.config.sled import CLEARANCE_UNCERTAINTY_MM, SledConfig
 from rig.errors import InputError
 from rig.mechanics.sled_parts import pad_wear_mm
 from rig.runtime.lab.calibrations import require_reason
-from rig.runtime.lab.logbook import BRAKE_JOBS, BRAKE_TEST, JOBS, SET_ASIDE, Logbook, record_evidence
+from rig.runtime.lab.logbook import (
+    BRAKE_JOBS,
+    BRAKE_TEST,
+    JOBS,
+    SET_ASIDE,
+    Logbook,
+    record_evidence,
+    runs_named,
+)
 from rig.runtime.lab.trust import RECENT_STOPS
 from rig.storage.evidence import Evidence
 from rig.storage.history import History, Record
@@ -36,7 +44,7 @@ class Upkeep:
         history = logbook.history
         self._brake = config.brake
         self._command = logbook.command
-        self._set_aside = {record.data["run"] for record in history.records(SET_ASIDE)}
+        self._set_aside = runs_named(history, SET_ASIDE)
         self._records = history.records(*JOBS, BRAKE_TEST)
         # A run that was copied or rescued is there twice, and was still one stop.
         launches = {
@@ -198,7 +206,7 @@ def record_job(history: History, job: str, operator: str, note: str = "", on: da
 def set_aside(history: History, run: str, reason: str, operator: str) -> Evidence:
     """Only the stop's μ: a doubt that it raised stays. The rig may remember it from another folder."""
     reason, logbook = require_reason(reason), Logbook(history)
-    if any(record.data["run"] == run for record in history.records(SET_ASIDE)):
+    if run in runs_named(history, SET_ASIDE):
         raise InputError(f"The μ of {run} is already set aside.", "Nothing more is needed.")
     for stop in logbook.known():
         if stop.run == run and stop.data.get("pad_mu") is not None:
