@@ -2,14 +2,13 @@
 
 import asyncio
 import contextlib
-import json
 import re
 import subprocess
 
 import numpy as np
 
 from sim_hw.devices.modbus_tcp import LOOPBACK, TcpServer
-from tests.support import program, shared
+from tests.support import program
 
 
 class Wires:
@@ -69,13 +68,6 @@ async def running(device):
         yield settings
     finally:
         await device.stop()
-
-
-def frame(device, meaning):
-    """The bytes of the one reference frame whose meaning begins so, and its decoded values."""
-    frames = json.loads(shared("device-frames.json").read_text(encoding="utf-8"))
-    (found,) = [each for each in frames if each["device"] == device and each["meaning"].startswith(meaning)]
-    return bytes.fromhex(found["hex"]), found.get("decoded")
 
 
 async def exchange(address, *pieces):

@@ -1,7 +1,6 @@
 """Puts a serial driver and its simulated device at the two ends of a line."""
 
 import asyncio
-import json
 from contextlib import asynccontextmanager, suppress
 from importlib import import_module
 from itertools import pairwise
@@ -14,7 +13,7 @@ from drivers import Block, DeviceError, Gap
 from drivers.registry import sensor_driver
 from sim_hw.devices.serial_line import SerialDevice
 from sim_hw.devices.serial_ports import has_terminals
-from tests.support import eventually, shared
+from tests.support import eventually
 
 needs_terminals = pytest.mark.skipif(not has_terminals(), reason="needs pseudo-terminals")
 cuts = strategies.lists(strategies.integers(0, 400), max_size=30)
@@ -90,13 +89,6 @@ class Scripted(SerialDevice):
 
     async def __aexit__(self, *_):
         await self.stop()
-
-
-def reference_frames(device, direction="device_to_host"):
-    frames = json.loads(shared("device-frames.json").read_text(encoding="utf-8"))
-    found = [each for each in frames if (each["device"], each["direction"]) == (device, direction)]
-    assert found
-    return [each | {"bytes": bytes.fromhex(each["hex"])} for each in found]
 
 
 def chunks(data, places):

@@ -6,21 +6,35 @@ from hypothesis import strategies as st
 
 from drivers.amt21 import Position, StepCheck, decode_position
 from sim_hw.devices.amt21 import position_word
-from tests.drivers.network import frame
-from tests.drivers.serial_bench import Scripted, listening, make, read, reference_frames
+from tests.drivers.serial_bench import Scripted, listening, make, read
 
-AMT = "Same Sky AMT21"
+# Caught on the wire in github.com/ufnalski/absolute_encoder_amt212dv_rs485_g431kb.
+CAPTURED_REQUEST, CAPTURED_REPLY = b"\x54", b"\xcd\x5d"
+DATASHEET_8619, DATASHEET_14820 = b"\xab\x61", b"\xe4\xf9"
 
 
-def test_the_reference_replies_are_read_and_a_stuck_line_is_refused():
-    for each in reference_frames(AMT):
-        positions = each.get("decoded", {})
-        assert (decode_position(each["bytes"]) is not None) == each["valid"]
-        if "position14" in positions:
-            assert decode_position(each["bytes"]) == positions["position14"]
-            assert position_word(positions["position14"]) == each["bytes"]
-        if "position12" in positions:
-            assert decode_position(each["bytes"], bits=12) == 4 * positions["position12"]
+@pytest.mark.parametrize(
+    ("reply", "position"),
+    [
+        (CAPTURED_REPLY, 7629),
+        (DATASHEET_8619, 8619),
+        (DATASHEET_14820, 14820),
+        (b"\x00\xc0", 0),
+        (b"\xff\x3f", 16383),
+    ],
+)
+def test_the_reference_replies_are_read(reply, position):
+    assert decode_position(reply) == position
+    assert position_word(position) == reply
+
+
+def test_the_datasheets_reply_is_read_at_twelve_bits():
+    assert decode_position(DATASHEET_14820, bits=12) == 4 * 3705
+
+
+@pytest.mark.parametrize("reply", [b"\x00\x00", b"\xff\xff"])
+def test_a_stuck_line_is_refused(reply):
+    assert decode_position(reply) is None
 
 
 @given(st.binary(max_size=4))
@@ -47,14 +61,13 @@ def test_a_step_must_be_one_that_a_drum_can_make(counts, following, accepted):
 
 
 async def test_the_captured_exchange_gives_its_angle_and_a_wild_word_with_good_parity_is_dropped():
-    request, reply = frame(AMT, "Read position")[0], frame(AMT, "Position 7629")[0]
-    replies = itertools.cycle([reply] * 9 + [frame(AMT, "Position 8619")[0]])
+    replies = itertools.cycle([CAPTURED_REPLY] * 9 + [DATASHEET_8619])
     async with (
         Scripted(lambda _: next(replies), baud=115200) as device,
         listening(make("amt21", ["angle"], address=device.address)) as (heard, until),
     ):
         await until(lambda: heard.gaps and heard.scans > 20)
-    assert set(b"".join(device.requests)) == set(request)
+    assert set(b"".join(device.requests)) == set(CAPTURED_REQUEST)
     assert heard.identities[0].ports["angle"].convert(heard.raw("angle")) == pytest.approx(167.63, abs=0.005)
 
 

@@ -13,7 +13,6 @@ from drivers import SettingError
 from drivers.frame_clock import FrameClock
 from drivers.gsv8_frames import FrameDecoder, Layout, Response, decode_values, encode_request, find_answer
 from drivers.serial_link import Arrival
-from tests.drivers.network import frame
 from tests.drivers.serial_bench import (
     Scripted,
     Wires,
@@ -23,13 +22,11 @@ from tests.drivers.serial_bench import (
     make,
     needs_terminals,
     read,
-    reference_frames,
     refuses,
     simulated,
     wired,
 )
 
-GSV = "ME-Systeme GSV-8"
 VENDOR_CLIENT = """
 import json, os, sys, time
 from gsv86lib import gsv86
@@ -56,33 +53,40 @@ def decoded(pieces, values=1):
     return [each for piece in pieces for run in decoder.feed(piece) for each in run.frames]
 
 
+# The first four are in the maker's GSVcommands.py. The other frames here follow the maker's gsv86lib.
 @pytest.mark.parametrize(
-    ("meaning", "command", "payload"),
+    ("command", "payload", "frame"),
     [
-        ("Stop", 0x23, b""),
-        ("Start", 0x24, b""),
-        ("Get one", 0x3B, b""),
-        ("Read data rate", 0x8A, b""),
-        ("Write data rate", 0x8B, struct.pack(">f", 1000)),
+        pytest.param(0x23, b"", "AA 90 23 85", id="stop"),
+        pytest.param(0x24, b"", "AA 90 24 85", id="start"),
+        pytest.param(0x3B, b"", "AA 90 3B 85", id="one value"),
+        pytest.param(0x8A, b"", "AA 90 8A 85", id="ask the rate"),
+        pytest.param(0x8B, struct.pack(">f", 1000), "AA 94 8B 447A0000 85", id="set the rate"),
     ],
 )
-def test_requests_are_the_reference_frames(meaning, command, payload):
-    assert encode_request(command, payload) == frame(GSV, meaning)[0]
+def test_requests_are_the_reference_frames(command, payload, frame):
+    assert encode_request(command, payload) == bytes.fromhex(frame)
 
 
 def test_the_reference_responses_are_understood():
-    assert find_answer(frame(GSV, "Response OK, no payload")[0]) == Response(0, b"")
-    assert find_answer(frame(GSV, "Response OK, float")[0]) == Response(0, struct.pack(">f", 1000))
-    assert find_answer(frame(GSV, "Response: unknown")[0]) == Response(0x40, b"")
+    assert find_answer(bytes.fromhex("AA 50 00 85")) == Response(0, b"")
+    assert find_answer(bytes.fromhex("AA 54 00 447A0000 85")) == Response(0, struct.pack(">f", 1000))
+    assert find_answer(bytes.fromhex("AA 50 40 85")) == Response(0x40, b"")  # no such command
 
 
-def test_the_reference_measurements_are_understood():
-    measurements = [each for each in reference_frames(GSV) if "values" in each.get("decoded", ())]
-    assert len(measurements) == 3
-    for each in measurements:
-        values = [np.inf] if each["decoded"].get("saturated") else each["decoded"]["values"]
-        assert find_answer(each["bytes"]) == Layout(len(values), 3)
-        assert decode_values(decoded([each["bytes"] * 2], len(values))).tolist() == [values]
+@pytest.mark.parametrize(
+    ("frame", "values"),
+    [
+        (f"AA 17 B0 3FC00000 C0000000 {'00000000' * 5} 3E800000 85", [1.5, -2, 0, 0, 0, 0, 0, 0.25]),
+        ("AA 10 B1 3FC00000 85", [np.inf]),
+        ("AA 10 B0 3FAA85AA 85", [1.3322041034698486]),
+    ],
+    ids=["eight channels", "saturated", "delimiters in the value"],
+)
+def test_the_reference_measurements_are_understood(frame, values):
+    data = bytes.fromhex(frame)
+    assert find_answer(data) == Layout(len(values), 3)
+    assert decode_values(decoded([data * 2], len(values))).tolist() == [values]
 
 
 @given(st.lists(st.binary(max_size=12) | st.floats(width=32).map(measurement)), cuts)

@@ -9,7 +9,7 @@ import pytest
 from drivers import Block, DeviceError, Gap
 from drivers.labjack_t7 import LabJackT7, T7Settings
 from sim_hw.devices.labjack_t7 import DEVICE
-from tests.drivers.network import Wires, exchange, frame, mbpoll, running
+from tests.drivers.network import Wires, exchange, mbpoll, running
 from tests.support import eventually, sled_config
 
 EXAMPLE_PORTS = [f"AIN{n}" for n in range(7)] + ["encoder"]
@@ -175,10 +175,12 @@ async def test_a_refused_start_gives_the_devices_reason(t7):
 
 
 async def test_the_reference_commands_are_sent_and_answered(t7):
-    point, enable, acknowledged, read_test, test_value = (
-        frame("LabJack T7", meaning)[0]
-        for meaning in ("Point the flash", "STREAM_ENABLE", "Write acknowledged", "Read TEST", "TEST =")
-    )
+    # Built from the register map in LabJack's ljm_constants.
+    point = bytes.fromhex("0002 0000 000B 01 10 F172 0002 04 003C4000")  # to the calibration in flash
+    enable = bytes.fromhex("0003 0000 000B 01 10 137E 0002 04 00000001")  # STREAM_ENABLE
+    acknowledged = bytes.fromhex("0003 0000 0006 01 10 137E 0002")
+    read_test = bytes.fromhex("0001 0000 0006 01 03 D73C 0002")
+    test_value = bytes.fromhex("0001 0000 0007 01 03 04 00112233")
     driver = t7.driver()
     async with streaming(driver):
         writes = [request for request in t7.device.requests if request[0] == 16]

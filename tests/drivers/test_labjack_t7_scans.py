@@ -9,7 +9,6 @@ from hypothesis import strategies as st
 
 from drivers import Block, DeviceError, Gap, PortScale, SettingError
 from drivers.labjack_t7_scans import ScanDecoder, ScanList
-from tests.drivers.network import frame
 
 PORTS = ["AIN0", "encoder"]
 NO_TIMER_HZ, TIMER_HZ = 25_000, 10_000
@@ -62,14 +61,16 @@ def gaps_of(emitted, rate_hz=NO_TIMER_HZ):
 
 
 def test_the_reference_packets():
-    first, two_scans = frame("LabJack T7", "Two scans")
-    second, recovery = frame("LabJack T7", "Auto-recovery")
+    # Laid out as in LabJack's C example of streaming. A scan is AIN0, then the count's low and high words.
+    first = bytes.fromhex("0000 0000 0016 01 4C 10 00 0000 0000 0000  82F3 FFFF 0000  8F52 0000 0001")
+    # After an overflow that lost 25 scans: a marker, then a true scan.
+    second = bytes.fromhex("0001 0000 0016 01 4C 10 00 0000 0B7D 0019  FFFF FFFF FFFF  7694 FFFE FFFF")
     nominal = PortScale("V", 0.000315805780, 33523, 0.000315805800)
     before, gap, after = decode(first + second, 6)
-    for block, expected in ((before, two_scans), (after, recovery)):
-        assert nominal.convert(block.raw["AIN0"]) == pytest.approx(expected["volts"], abs=1e-6)
-        assert block.raw["encoder"].tolist() == expected["counts"]
-    assert after.index == 2 + recovery["skipped"]
+    for block, volts, counts in ((before, [0, 1.000157], [65535, 65536]), (after, [-1.000157], [-2])):
+        assert nominal.convert(block.raw["AIN0"]) == pytest.approx(volts, abs=1e-6)
+        assert block.raw["encoder"].tolist() == counts
+    assert after.index == 2 + 25
     assert gap == (before.end_s, after.start_s, "the device's buffer overflowed")
 
 

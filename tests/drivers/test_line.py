@@ -9,7 +9,6 @@ from hypothesis import strategies as st
 
 from drivers import SettingError
 from drivers.line_formats import LineSplitter, ShapeCheck, SicsFormat, TextFormat
-from tests.drivers.network import frame
 from tests.drivers.serial_bench import (
     Scripted,
     Wires,
@@ -24,7 +23,8 @@ from tests.drivers.serial_bench import (
     wired,
 )
 
-SICS = "MT-SICS balance"
+# This and the other MT-SICS replies are in the tests of github.com/Atlantis-Software/mt-sics.
+SICS_100_G = b"S S     100.00 g\r\n"
 ARDUINO = {"preset": "arduino", "tares_at_start": False}
 texts = st.binary(max_size=20) | st.text("0123456789.,-+e \t\r\n\0S*g", max_size=20).map(str.encode)
 
@@ -38,21 +38,22 @@ def plain(template="", ports=("1",), decimal_comma=False, checksum=False):
 
 
 @pytest.mark.parametrize(
-    ("meaning", "grams"),
+    ("reply", "grams"),
     [
-        ("Stable", 100),
-        ("Unstable", 129.07),
-        ("Overload", math.inf),
-        ("Underload", -math.inf),
-        ("Busy", math.nan),
+        (SICS_100_G, 100),
+        (b"S D     129.07 g\r\n", 129.07),
+        (b"S +\r\n", math.inf),
+        (b"S -\r\n", -math.inf),
+        (b"S I\r\n", math.nan),
     ],
+    ids=["stable", "unstable", "overload", "underload", "busy"],
 )
-def test_the_published_mt_sics_replies(meaning, grams):
-    assert values_of(SicsFormat("g"), frame(SICS, meaning)[0]) == [pytest.approx((grams,), nan_ok=True)]
+def test_the_published_mt_sics_replies(reply, grams):
+    assert values_of(SicsFormat("g"), reply) == [pytest.approx((grams,), nan_ok=True)]
 
 
 async def test_a_balance_is_asked_and_answers_in_the_published_frames():
-    replies = {frame(SICS, "Send weight")[0]: frame(SICS, "Stable")[0], b"I4\r\n": frame(SICS, "Serial")[0]}
+    replies = {b"SI\r\n": SICS_100_G, b"I4\r\n": b'I4 A "1234567"\r\n'}
     async with Scripted(replies.get) as device:
         heard = await listen(
             make("line", ["weight"], address=device.address, preset="mt-sics", timeout_s=5), 1

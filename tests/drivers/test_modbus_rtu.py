@@ -11,7 +11,7 @@ from drivers.modbus_rtu_frames import encode_frame, find_replies, whole_replies
 from drivers.modbus_tcp import ExceptionReply
 from sim_hw.devices.modbus_rtu import ModbusUnit, crc
 from sim_hw.devices.modbus_tcp import NO_SUCH_ADDRESS, Refusal
-from tests.drivers.serial_bench import Scripted, Wires, chunks, closing, cuts, reference_frames
+from tests.drivers.serial_bench import Scripted, Wires, chunks, closing, cuts
 
 READ = bytes.fromhex("01 03 00 02 00 02 65 CB")
 REPLY = bytes.fromhex("01 03 04 3F 75 F0 7B E3 DE")
@@ -53,14 +53,50 @@ def sealed(body):
     return body + crc(body)
 
 
-@pytest.mark.parametrize("device", ["Keller Series 30", "Laumas TLB"])
-def test_the_reference_frames_have_our_checksum_and_the_misprinted_one_is_refused(device):
-    for each in reference_frames(device, "host_to_device"):
-        if each["checksum"] == "crc16-low-first":
-            assert encode_frame(1, each["bytes"][1:-2]) == sealed(each["bytes"][:-2]) == each["bytes"]
-    for each in reference_frames(device):
-        good = each["valid"] and each["checksum"] == "crc16-low-first"
-        assert list(whole_replies(each["bytes"])) == [each["bytes"]] * good
+@pytest.mark.parametrize(
+    "frame",
+    [
+        # From Keller's protocol manual for the Series 30, version 3.5
+        "01 03 0002 0002 65CB",
+        "01 03 0004 0002 85CA",
+        "01 03 0008 0002 45C9",
+        "01 03 0100 0004 45F5",
+        # Built from Laumas's register map
+        "01 03 0006 0008 A40D",
+        "01 10 0005 0001 02 0007 E7C7",
+        "01 10 0005 0001 02 0008 A7C3",
+        "01 10 0005 0001 02 0009 6603",
+    ],
+)
+def test_the_reference_requests_have_our_checksum(frame):
+    request = bytes.fromhex(frame)
+    assert encode_frame(1, request[1:-2]) == sealed(request[:-2]) == request
+
+
+@pytest.mark.parametrize(
+    ("frame", "good"),
+    [
+        # From Keller's manual
+        ("01 03 04 3F75F07B E3DE", True),
+        ("01 03 04 3F7606E0 15D5", True),
+        ("01 03 04 41B5C079 6E0B", True),
+        ("01 03 08 3F75E3D2 41B61C20 A077", False),  # its misprint
+        ("01 49 3F6DB153 00 E761", False),  # Keller's own bus, which swaps the checksum's bytes
+        # Built for a Keller
+        ("01 03 08 3F75E3D2 41B61C20 A0C7", True),
+        ("01 03 04 43020000 4E77", True),
+        ("01 03 04 7F800000 E20F", True),
+        ("01 03 04 FF800000 CBCF", True),
+        ("01 03 04 7FC00000 E3DB", True),
+        # Built for a Laumas
+        ("01 03 10 0C00 00000FA0 00000BB8 00000FA0 0009 4DC2", True),
+        ("01 03 10 0180 0000007D 0000007D 00000000 0009 59C5", True),
+        ("01 10 0005 0001 11C8", True),
+    ],
+)
+def test_the_reference_replies_have_our_checksum_and_the_misprinted_one_is_refused(frame, good):
+    reply = bytes.fromhex(frame)
+    assert list(whole_replies(reply)) == [reply] * good
 
 
 @given(st.binary(max_size=60), st.binary(max_size=20), st.booleans(), cuts)

@@ -12,7 +12,7 @@ from drivers import SettingError
 from drivers.laumas_tlb import decode_weight
 from drivers.modbus_registers import Register, plan_reads
 from sim_hw.devices.modbus_rtu import crc
-from tests.drivers.network import frame, mbpoll
+from tests.drivers.network import mbpoll
 from tests.drivers.serial_bench import (
     Scripted,
     Wires,
@@ -26,7 +26,13 @@ from tests.drivers.serial_bench import (
 )
 from tests.support import program
 
-KELLER, LAUMAS = "Keller Series 30", "Laumas TLB"
+# From Keller's protocol manual for the Series 30, version 3.5.
+READ_P1 = bytes.fromhex("01 03 0002 0002 65CB")
+KELLER_EXCHANGES = {
+    READ_P1: bytes.fromhex("01 03 04 3F75F07B E3DE"),
+    bytes.fromhex("01 03 0004 0002 85CA"): bytes.fromhex("01 03 04 3F7606E0 15D5"),  # P2
+    bytes.fromhex("01 03 0008 0002 45C9"): bytes.fromhex("01 03 04 41B5C079 6E0B"),  # TOB1
+}
 MAP = {
     "load": {"address": 100, "function": 4, "type": "int32", "word_order": "low-first", "scale": 0.01},
     "oil": {
@@ -57,29 +63,24 @@ async def mbpoll_rtu(settings, options):
 
 
 async def test_kellers_published_exchanges_give_their_published_values():
-    replies = {
-        frame(KELLER, f"Read {port} (")[0]: frame(KELLER, f"{port} (")[0] for port in ("P1", "P2", "TOB1")
-    }
-    async with answering(replies) as device:
+    async with answering(KELLER_EXCHANGES) as device:
         heard = await listen(make("keller-30", ["P1", "P2", "TOB1"], address=device.address, rate_hz=10), 1)
     assert list(heard.blocks[0].raw[0]) == pytest.approx([0.960701, 0.961042, 22.719], rel=1e-5)
     assert (heard.identities[0].serial, heard.identities[0].ports["TOB1"].unit) == ("", "°C")
 
 
 @pytest.mark.parametrize(
-    ("meaning", "value"),
+    ("reply", "value"),
     [
-        ("P1 = 130", 130),
-        ("P1 = +Inf", math.inf),
-        ("P1 = -Inf", -math.inf),
-        ("P1 = NaN", math.nan),
+        ("01 03 04 43020000 4E77", 130),
+        ("01 03 04 7F800000 E20F", math.inf),
+        ("01 03 04 FF800000 CBCF", -math.inf),
+        ("01 03 04 7FC00000 E3DB", math.nan),
         ("", math.nan),
     ],
 )
-async def test_kellers_flags_survive_and_old_firmwares_exception_is_an_invalid_reading(meaning, value):
-    async with answering(
-        {frame(KELLER, "Read P1 (")[0]: frame(KELLER, meaning)[0]} if meaning else {}
-    ) as device:
+async def test_kellers_flags_survive_and_old_firmwares_exception_is_an_invalid_reading(reply, value):
+    async with answering({READ_P1: bytes.fromhex(reply)} if reply else {}) as device:
         heard = await listen(make("keller-30", ["P1"], address=device.address), 1)
     assert heard.raw("P1")[0] == pytest.approx(value, nan_ok=True)
     assert bool(heard.identities[0].warnings) == (value != 130)
@@ -90,14 +91,21 @@ async def test_a_keller_names_itself():
     assert (identity.serial, identity.firmware, values) == ("330117", "5.20-12.28", {"P1": 130.0})
 
 
-@pytest.mark.parametrize("meaning", ["Stable, net mode", "Unstable"])
-async def test_the_laumas_reference_frames_give_their_weights(meaning):
-    reply, weights = frame(LAUMAS, meaning)
+# Built from the register map: status, gross, net, peak, and the division. The signs are bits of the status.
+@pytest.mark.parametrize(
+    ("reply", "weights"),
+    [
+        ("01 03 10 0C00 00000FA0 00000BB8 00000FA0 0009 4DC2", [400.0, 300.0]),
+        ("01 03 10 0180 0000007D 0000007D 00000000 0009 59C5", [-12.5, -12.5]),
+    ],
+    ids=["tared", "negative and moving"],
+)
+async def test_the_laumas_reference_frames_give_their_weights(reply, weights):
     identity = b"\x01\x03\x08" + bytes(8)
-    replies = {frame(LAUMAS, "Read 40007")[0]: reply}
+    replies = {bytes.fromhex("01 03 0006 0008 A40D"): bytes.fromhex(reply)}
     async with Scripted(lambda request: replies.get(request, identity + crc(identity))) as device:
         heard = await listen(make("laumas-tlb", ["gross", "net"], address=device.address), 1)
-    assert list(heard.blocks[0].raw[0]) == [weights["gross"], weights["net"]]
+    assert list(heard.blocks[0].raw[0]) == weights
 
 
 @pytest.mark.parametrize(

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from drivers import DeviceError, SettingError
 from drivers.modbus_tcp import ExceptionReply, ModbusTcp, split_address
 from sim_hw.devices.modbus_tcp import ModbusDevice
-from tests.drivers.network import Scripted, frame
+from tests.drivers.network import Scripted
 from tests.support import eventually
 
 
@@ -45,17 +45,17 @@ def test_anything_else_is_refused_as_an_address(address):
 
 
 async def test_the_published_register_read_is_sent():
-    request, _ = frame("LabJack T7", "Read AIN0")
+    request = bytes.fromhex("1234 0000 0006 00 03 0000 0002")  # from LabJack's example raw_bytes.c
     async with linked(replying("03 04 3F80 0000"), unit_id=0) as (link, server):
         assert await link.read_registers(0, 2) == [0x3F80, 0]
     assert [sent[2:] for sent in server.requests] == [request[2:]]
 
 
 async def test_the_published_bit_read_is_sent_and_its_reply_understood():
-    request, _ = frame("WAGO 750-352", "Read 8 bits")
-    reply, decoded = frame("WAGO 750-352", "Bits 1 and 4")
+    request = bytes.fromhex("0000 0000 0006 01 01 0000 0008")  # from WAGO's manual
+    reply = bytes.fromhex("0000 0000 0004 01 01 01 12")
     async with linked(lambda sent: sent[:2] + reply[2:]) as (link, server):
-        assert await link.read_bits(0, 8) == decoded["bits"]
+        assert await link.read_bits(0, 8) == [0, 1, 0, 0, 1, 0, 0, 0]
     assert [sent[2:] for sent in server.requests] == [request[2:]]
 
 

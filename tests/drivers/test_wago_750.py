@@ -8,12 +8,17 @@ import pytest
 from drivers import DeviceError, SettingError
 from drivers.wago_750 import Wago750, WagoSettings
 from sim_hw.devices.wago_750 import DEVICE
-from tests.drivers.network import Wires, exchange, frame, mbpoll, running
+from tests.drivers.network import Wires, exchange, mbpoll, running
 from tests.support import eventually, sled_config
 
-
-def wago_frame(meaning):
-    return frame("WAGO 750-352", meaning)[0]
+# The examples in WAGO's manual. A write is answered with its own bytes.
+READ_8_BITS = bytes.fromhex("0000 0000 0006 01 01 0000 0008")
+BITS_1_AND_4 = bytes.fromhex("0000 0000 0004 01 01 01 12")
+OUTPUT_1_ON = bytes.fromhex("0000 0000 0006 01 05 0001 FF00")
+# Built from its description of the watchdog.
+WATCHDOG_500_MS = bytes.fromhex("0001 0000 0006 01 06 1000 0005")
+FEED = bytes.fromhex("0002 0000 0006 01 06 1003 0001")
+REFUSED = bytes.fromhex("0003 0000 0003 01 85 04")
 
 
 @pytest.fixture
@@ -49,14 +54,13 @@ def test_an_unknown_port_is_refused(port):
 
 async def test_the_simulator_answers_the_reference_frames(wago):
     wago.wires.inputs_on = {"1", "4"}
-    assert await exchange(wago.address, wago_frame("Read 8 bits")) == wago_frame("Bits 1 and 4")
-    assert await exchange(wago.address, wago_frame("Switch on output 1")) == wago_frame("Reply")
+    assert await exchange(wago.address, READ_8_BITS) == BITS_1_AND_4
+    assert await exchange(wago.address, OUTPUT_1_ON) == OUTPUT_1_ON
     assert wago.wires.outputs_on == {"1"}
-    for meaning in ("Watchdog time", "Start or feed"):
-        assert await exchange(wago.address, wago_frame(meaning)) == wago_frame(meaning)
+    for write in (WATCHDOG_500_MS, FEED):
+        assert await exchange(wago.address, write) == write
     await eventually(lambda: not wago.wires.outputs_on)
-    refused = wago_frame("Coil write refused")
-    assert await exchange(wago.address, refused[:2] + wago_frame("Switch on output 1")[2:]) == refused
+    assert await exchange(wago.address, REFUSED[:2] + OUTPUT_1_ON[2:]) == REFUSED
 
 
 async def test_the_watchdog_is_started_as_in_the_reference_frames(wago):
@@ -66,7 +70,7 @@ async def test_the_watchdog_is_started_as_in_the_reference_frames(wago):
         await driver.take_control()
     writes = [request for request in wago.device.requests if request[0] == 6]
     only_function_4 = bytes.fromhex("06 1001 0008")
-    assert writes[-3:] == [wago_frame("Watchdog time")[7:], only_function_4, wago_frame("Start or feed")[7:]]
+    assert writes[-3:] == [WATCHDOG_500_MS[7:], only_function_4, FEED[7:]]
 
 
 async def test_only_feeding_uses_the_function_that_feeds(wago):
