@@ -12,7 +12,8 @@ from rig import api
 from rig.recording import Channel
 from tests.analysis.stand_recordings import Session
 from tests.runtime.wired import simulated
-from tests.support import run_rig, shared
+from tests.support import run_rig
+from tests.synthetic import SLED_TRUTH, sled_file
 
 pytestmark = pytest.mark.xdist_group("api")
 
@@ -89,10 +90,12 @@ def test_a_file_with_slip_times(recorded):
     assert answer.results["mu"] == pytest.approx(0.38, rel=0.005)
 
 
-def test_a_sled_file():
-    answer = api.analyze_sled(shared("data/synthetic/sled.csv"), corridor="fmvss213")
+def test_a_sled_file(tmp_path):
+    answer = api.analyze_sled(sled_file(tmp_path / "crash.csv"), corridor="fmvss213")
     assert answer.results["pulse"]["corridor_pass"] is True
-    assert answer.results["brake"]["stop_distance_m"] == pytest.approx(1.492, abs=0.01)
+    assert answer.results["brake"]["stop_distance_m"] == pytest.approx(
+        SLED_TRUTH["stop_distance_m"], abs=0.01
+    )
 
 
 def test_numpys_numbers_are_numbers():

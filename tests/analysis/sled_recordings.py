@@ -10,6 +10,7 @@ from rig.analysis.sled import analyse_sled
 from rig.recording import Channel, Mark, Recording, spans_where
 from tests.sim.rigs import FIRED_S, fire, measured, sled
 from tests.support import shared, sled_config
+from tests.synthetic import sled_columns
 
 CONFIG = sled_config()
 MAIN_FIGURES = {
@@ -42,10 +43,22 @@ def launch(overrides=None, faults=(), seed=0):
 
 @cache
 def reference(name):
+    """A real crash test."""
     path = shared(f"data/{name}")
-    heads = [head.rstrip("]").split(" [") for head in path.read_text().partition("\n")[0].split(",")]
-    time_s, *columns = np.loadtxt(path, delimiter=",", skiprows=1).T
-    pairs = zip(heads[1:], columns, strict=True)
+    headings = path.read_text().partition("\n")[0].split(",")
+    return _from_columns(name, headings, np.loadtxt(path, delimiter=",", skiprows=1).T)
+
+
+@cache
+def synthetic():
+    """A file whose truth is SLED_TRUTH."""
+    columns = sled_columns()
+    return _from_columns("sled.csv", list(columns), columns.values())
+
+
+def _from_columns(name, headings, columns):
+    time_s, *others = columns
+    pairs = zip((heading.rstrip("]").split(" [") for heading in headings[1:]), others, strict=True)
     return Recording(name, tuple(Channel(role, unit, time_s, values, role) for (role, unit), values in pairs))
 
 

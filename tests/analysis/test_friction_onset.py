@@ -13,7 +13,8 @@ from rig.files.importing import read_file
 from rig.files.options import ImportOptions
 from rig.recording import Channel, Recording
 from tests.analysis.stand_recordings import Session, awkward, changed, cut, unmarked
-from tests.support import friction_config, shared
+from tests.support import friction_config
+from tests.synthetic import FRICTION_MU, SLIP_FORCE_N, czech_friction_file, friction_file
 
 CONFIG = friction_config()
 WITHIN = 0.005
@@ -110,13 +111,13 @@ def test_every_difficulty_at_once(seeds):
         assert trial["mu"] == pytest.approx(mu, abs=within), seed
 
 
-@pytest.mark.parametrize("name", ["friction.csv", "friction-czech-excel.csv"])
-def test_the_reference_recording(name):
-    recording = read_file(shared(f"data/synthetic/{name}"))
+@pytest.mark.parametrize("write", [friction_file, czech_friction_file])
+def test_the_reference_recording(tmp_path, write):
+    recording = read_file(write(tmp_path / "series.csv"))
     assessment = analyse_friction(assign_roles(recording, ImportOptions(), ("force", "angle")), CONFIG)
     (trial,) = assessment.figures["trials"]
-    assert assessment.figures["mu"] == pytest.approx(0.380, abs=0.0005)
-    assert trial["slip_force_n"] == pytest.approx(296.92, rel=0.002)
+    assert assessment.figures["mu"] == pytest.approx(FRICTION_MU, abs=0.0005)
+    assert trial["slip_force_n"] == pytest.approx(SLIP_FORCE_N, rel=0.002)
 
 
 @pytest.mark.parametrize("kept", ["marks", "nothing", "keys"])

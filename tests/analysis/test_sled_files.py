@@ -15,20 +15,14 @@ from tests.analysis.sled_recordings import (
     mapped,
     only,
     reference,
+    synthetic,
     verdict,
     without,
 )
+from tests.synthetic import SLED_TRUTH as TRUTH
 
-DRIVER, VEHICLE, SLED = "nhtsa-7292-driver.csv", "nhtsa-10146-vehicle.csv", "synthetic/sled.csv"
+DRIVER, VEHICLE = "nhtsa-7292-driver.csv", "nhtsa-10146-vehicle.csv"
 LAB = {"hic36": 1114, "chest_3ms_g": 59.3, "lap_belt_peak_n": 6937, "shoulder_belt_peak_n": 4845}
-TRUTH = {
-    "pad_mu": 0.4,
-    "clearance_mm": 1.0,
-    "plateau_pressure_mpa": 9.521,
-    "delta_v_m_s": 12.94,
-    "stop_distance_m": 1.492,
-    "mfdd_m_s2": 57.77,
-}
 
 
 def known(assessment, keys):
@@ -65,7 +59,7 @@ def test_the_vehicle_file_gives_its_peak_and_delta_v_and_no_brake(sign):
 
 @pytest.mark.parametrize("reversed_roles", [("none",), ("acceleration",), ("acceleration", "position")])
 def test_the_synthetic_sled_gives_its_truth(reversed_roles):
-    assessment = analysed(mapped(reference(SLED), np.negative, *reversed_roles))
+    assessment = analysed(mapped(synthetic(), np.negative, *reversed_roles))
     assert known(assessment, TRUTH) == pytest.approx(TRUTH, rel=3e-3)
     assert assessment.figures["pulse"]["corridor_pass"] is True
     assert assessment.warnings == []
@@ -85,7 +79,7 @@ def test_fewer_columns_give_what_they_allow(roles):
         "stop_distance_m": felt or (counted and pressed),
         "mfdd_m_s2": felt or counted,
     }
-    assessment = analysed(only(reference(SLED), *roles))
+    assessment = analysed(only(synthetic(), *roles))
     assert known(assessment, TRUTH) == pytest.approx({k: TRUTH[k] for k in TRUTH if allowed[k]}, rel=0.01)
     assert (assessment.warnings, assessment.failures) == ([], [])
 
@@ -130,13 +124,14 @@ def test_one_unread_sample_voids_only_what_it_touches(blank, at_s, voided):
         (DRIVER, "head_x", 150, {"hic15", "hic36"}),
         (DRIVER, "lap_belt", 6000, {"lap_belt_peak_n"}),
         (VEHICLE, "acceleration", 100, {"peak_g", "delta_v_m_s"}),
-        (SLED, "acceleration", 20, {"peak_g", "delta_v_m_s"}),
-        (SLED, "pressure", 9, {"plateau_pressure_mpa", "pad_mu", "clearance_mm", "stop_distance_m"}),
+        ("synthetic", "acceleration", 20, {"peak_g", "delta_v_m_s"}),
+        ("synthetic", "pressure", 9, {"plateau_pressure_mpa", "pad_mu", "clearance_mm", "stop_distance_m"}),
     ],
 )
 def test_a_flat_top_is_clipping(name, role, limit, voided):
-    whole = main_figures(analysed(reference(name), ""))
-    assessment = analysed(mapped(reference(name), lambda values: values.clip(-limit, limit), role), "")
+    recording = synthetic() if name == "synthetic" else reference(name)
+    whole = main_figures(analysed(recording, ""))
+    assessment = analysed(mapped(recording, lambda values: values.clip(-limit, limit), role), "")
     assert {key for key, value in main_figures(assessment).items() if value is None and whole[key]} == voided
     assert "clipped" in assessment.warnings[0]
 
@@ -156,7 +151,7 @@ def test_a_file_that_stops_under_load_gives_no_peak():
 
 @pytest.mark.parametrize("origin_s", [-7.0, 1.7e9])
 def test_the_clocks_origin_does_not_matter(origin_s):
-    moved = changed(reference(SLED), lambda one: replace(one, time_s=one.time_s + origin_s))
+    moved = changed(synthetic(), lambda one: replace(one, time_s=one.time_s + origin_s))
     assert known(analysed(moved), TRUTH) == pytest.approx(TRUTH, rel=3e-3)
 
 
@@ -168,7 +163,7 @@ def test_times_printed_with_too_few_decimals_are_no_gaps():
 
 
 def test_a_slow_column_with_blanks_between_its_readings_has_no_gaps():
-    sparse = mapped(reference(SLED), lambda p: np.where(np.arange(len(p)) % 100, np.nan, p), "pressure")
+    sparse = mapped(synthetic(), lambda p: np.where(np.arange(len(p)) % 100, np.nan, p), "pressure")
     assessment = analysed(sparse)
     assert known(assessment, TRUTH) == pytest.approx(TRUTH, rel=0.01)
     assert assessment.warnings == []
@@ -176,8 +171,8 @@ def test_a_slow_column_with_blanks_between_its_readings_has_no_gaps():
 
 @pytest.mark.parametrize(("offset_g", "words"), [(0.3, "Zero it"), (1.0, "needs zeroing")])
 def test_a_file_is_not_zeroed_and_its_offset_is_named(offset_g, words):
-    assessment = analysed(mapped(reference(SLED), lambda values: values + offset_g, "acceleration"))
-    unshifted_g = analysed(reference(SLED)).figures["pulse"]["peak_g"]
+    assessment = analysed(mapped(synthetic(), lambda values: values + offset_g, "acceleration"))
+    unshifted_g = analysed(synthetic()).figures["pulse"]["peak_g"]
     assert assessment.figures["pulse"]["peak_g"] == pytest.approx(unshifted_g + offset_g)
     assert words in assessment.warnings[0]
     assert assessment.figures["brake"]["pad_mu"] == pytest.approx(0.4, rel=3e-3)
@@ -196,7 +191,7 @@ def test_a_release_soon_after_the_stop_is_no_leak():
     def release(channel):
         return replace(channel, values=channel.values * np.interp(channel.time_s, [0.8, 0.88], [1, 0]))
 
-    assert analysed(changed(reference(SLED), release, "pressure")).failures == []
+    assert analysed(changed(synthetic(), release, "pressure")).failures == []
 
 
 def test_the_lines_word_what_is_known_and_skip_the_rest():
@@ -204,9 +199,11 @@ def test_the_lines_word_what_is_known_and_skip_the_rest():
     assert list(driver) == ["Specimen"]
     assert ("Lap belt peak", "6937 N") in driver["Specimen"]
     assert dict(driver["Specimen"])["HIC36"].startswith("1114 (84.72 to 106.")
-    sled = {
-        label: text for _, lines in sled_lines(analysed(reference(SLED)).figures) for label, text in lines
-    }
-    assert (sled["Stop distance"], sled["Pad clearance"]) == ("1.492 m", "1.00 mm")
+
+
+def test_the_lines_word_a_sleds_stop_and_its_corridor():
+    sled = {label: text for _, lines in sled_lines(analysed(synthetic()).figures) for label, text in lines}
+    assert sled["Stop distance"] in ("1.518 m", "1.519 m")  # the truth, 1.5186, lies between them
+    assert sled["Pad clearance"] == "1.00 mm"
     assert sled["Corridor"] == "fmvss213 (unverified): met"
     assert sled_lines({}) == []

@@ -12,6 +12,7 @@ from rig.storage.reader import RunLog
 from tests.console.chromium import Screen, chromium
 from tests.console.served import Tab
 from tests.support import shared
+from tests.synthetic import SLED_TRUTH, friction_file, sled_file
 
 MARKUP = "<img src=x onerror=alert(1)><b>seat"
 
@@ -207,8 +208,14 @@ def test_a_dropped_file_gives_the_published_figures(screen):
     screen.open("runs")
     screen.page.get_by_label("Choose a file").set_input_files(shared("data/nhtsa-7292-driver.csv"))
     assert (screen.figure("HIC36"), screen.figure("Chest 3 ms")) == (1114, 59.3)
+
+
+def test_a_dropped_file_of_either_rig_gives_its_truth(screen, tmp_path):
+    screen.open("runs")
+    screen.page.get_by_label("Choose a file").set_input_files(sled_file(tmp_path / "crash.csv"))
+    assert screen.figure("Stop distance") == pytest.approx(SLED_TRUTH["stop_distance_m"], rel=0.005)
     screen.follow("Runs")
-    screen.page.get_by_label("Choose a file").set_input_files(shared("data/synthetic/friction.csv"))
+    screen.page.get_by_label("Choose a file").set_input_files(friction_file(tmp_path / "series.csv"))
     assert screen.figure("Static μ") == pytest.approx(0.380, abs=0.002)
 
 

@@ -1,8 +1,16 @@
-"""Other labs' files, and synthetic ones, against the figures that are published with them."""
+"""Other labs' files against their published figures, and synthetic ones against their truth."""
 
 import pytest
 
 from tests.support import shared
+from tests.synthetic import (
+    FRICTION_MU,
+    SLED_TRUTH,
+    SLIP_FORCE_N,
+    czech_friction_file,
+    friction_file,
+    sled_file,
+)
 
 
 def near(value):
@@ -19,36 +27,36 @@ def inspect(rig):
     return run
 
 
-def analysed(rig, kind, name, *options):
-    status, answer = rig(kind, "analyze", shared(f"data/{name}"), *options, "--json")
+def analysed(rig, kind, file, *options):
+    status, answer = rig(kind, "analyze", file, *options, "--json")
     assert (status, answer["reasons"], answer["simulated"]) == (0, [], False)
     return answer["results"]
 
 
 def test_nhtsa_driver(rig):
-    results = analysed(rig, "sled", "nhtsa-7292-driver.csv")
+    results = analysed(rig, "sled", shared("data/nhtsa-7292-driver.csv"))
     published = {"hic36": 1114, "chest_3ms_g": 59.3, "lap_belt_peak_n": 6937, "shoulder_belt_peak_n": 4845}
     assert {key: results["specimen"][key] for key in published} == near(published)
     assert "pulse.peak_g" in results["left_out"]
 
 
 def test_nhtsa_vehicle(rig):
-    pulse = analysed(rig, "sled", "nhtsa-10146-vehicle.csv")["pulse"]
+    pulse = analysed(rig, "sled", shared("data/nhtsa-10146-vehicle.csv"))["pulse"]
     assert (pulse["peak_g"], pulse["delta_v_m_s"], pulse["corridor_pass"]) == (near(39.64), near(18.60), None)
 
 
-def test_synthetic_sled(rig):
-    results = analysed(rig, "sled", "synthetic/sled.csv", "--corridor", "fmvss213")
-    truth = {"pad_mu": 0.4, "clearance_mm": 1.0, "plateau_pressure_mpa": 9.521, "stop_distance_m": 1.492}
-    assert {key: results["brake"][key] for key in truth} == near(truth)
-    assert (results["pulse"]["delta_v_m_s"], results["pulse"]["corridor_pass"]) == (near(12.94), True)
+def test_synthetic_sled(rig, tmp_path):
+    results = analysed(rig, "sled", sled_file(tmp_path / "crash.csv"), "--corridor", "fmvss213")
+    figures = results["pulse"] | results["brake"]
+    assert {key: figures[key] for key in SLED_TRUTH} == near(SLED_TRUTH)
+    assert figures["corridor_pass"] is True
 
 
-@pytest.mark.parametrize("name", ["friction.csv", "friction-czech-excel.csv"])
-def test_synthetic_friction(rig, name):
-    results = analysed(rig, "friction", f"synthetic/{name}")
-    assert results["mu"] == pytest.approx(0.380, abs=0.0005)
-    assert [trial["slip_force_n"] for trial in results["trials"]] == [near(296.92)]
+@pytest.mark.parametrize("write", [friction_file, czech_friction_file])
+def test_synthetic_friction(rig, tmp_path, write):
+    results = analysed(rig, "friction", write(tmp_path / "series.csv"))
+    assert results["mu"] == pytest.approx(FRICTION_MU, abs=0.0005)
+    assert [trial["slip_force_n"] for trial in results["trials"]] == [near(SLIP_FORCE_N)]
 
 
 @pytest.mark.parametrize("name", ["isomme", "isomme/test.001"])

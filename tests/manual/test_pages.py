@@ -2,7 +2,6 @@
 
 import re
 import shlex
-import shutil
 import signal
 import tomllib
 
@@ -15,13 +14,14 @@ from rig.supervisor.sled.interlocks import INTERLOCKS
 from tests.manual import diagrams
 from tests.runtime import faults
 from tests.runtime.wired import PATIENT, process, set_options
-from tests.support import ROOT, run_rig, shared
+from tests.support import ROOT, run_rig
+from tests.synthetic import friction_file, sled_file
 
 PAGES = {
     file.name: file.read_text(encoding="utf-8") for file in [ROOT / "README.md", *ROOT.glob("docs/*.md")]
 }
-# The reader's own files, and the reference files that stand in for them.
-FILES = {"crash.csv": "data/synthetic/sled.csv", "series.csv": "data/synthetic/friction.csv"}
+# The reader's own files, and what writes a stand-in for each.
+FILES = {"crash.csv": sled_file, "series.csv": friction_file}
 
 
 def blocks(page, language):
@@ -130,7 +130,7 @@ def test_the_commands_that_a_page_shows_work_in_their_order(page, tmp_path):
     }
     for shown in shown_commands(page):
         for name in FILES.keys() & set(shown):
-            shutil.copy(shared(FILES[name]), tmp_path / name)
+            FILES[name](tmp_path / name)
         words = as_a_simulated_operator_gives_it(shown, tmp_path)
         if words[0] in ("serve", "sim"):
             with process(*words, cwd=tmp_path) as child:

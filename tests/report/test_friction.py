@@ -9,7 +9,7 @@ from rig.recording import Mark, Span
 from tests.analysis.stand_recordings import TrueStand, changed, unmarked
 from tests.report.reports import STARTED, Pdf, as_run, printed, series, session
 from tests.storage.logs import finished_run
-from tests.support import shared
+from tests.synthetic import czech_friction_file
 
 
 def number_after(pattern, text):
@@ -102,8 +102,8 @@ def test_a_damaged_history_costs_only_the_comparison(tmp_path):
     assert "Uncertainty budget" in pdf
 
 
-def test_an_imported_file_is_named_with_its_checksum(rig, tmp_path):
-    file = shared("data/synthetic/friction-czech-excel.csv")
+def test_an_imported_file_is_named_with_its_checksum(rig, tmp_path, tmp_path_factory):
+    file = czech_friction_file(tmp_path_factory.mktemp("import") / "series.csv")
     status, _ = rig("friction", "analyze", file, "--report", "out.pdf")
     pdf = Pdf(tmp_path / "out.pdf")
     assert status == 0

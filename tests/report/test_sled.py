@@ -11,7 +11,7 @@ from rig.recording import Recording
 from rig.runtime.reading.runs import Analysed
 from rig.storage.reader import Damage
 from rig.supervisor.machine import Check
-from tests.analysis.sled_recordings import only, reference, without
+from tests.analysis.sled_recordings import only, reference, synthetic, without
 from tests.report.reports import as_run, launched, printed, sled_test
 from tests.support import sled_config
 
@@ -94,7 +94,7 @@ def test_a_run_refused_before_any_sample_shows_the_check(tmp_path):
 
 
 def test_a_pass_with_no_corridor_says_that_the_pulse_is_not_judged(tmp_path):
-    pdf = printed(sled_test(reference("synthetic/sled.csv"), corridor=""), tmp_path)
+    pdf = printed(sled_test(synthetic(), corridor=""), tmp_path)
     assert "neither the pulse nor the specimen is judged" in pdf.verdict
     assert "fmvss213" not in pdf
 
