@@ -20,11 +20,13 @@ RIG = [sys.executable, "-m", "rig"]
 
 
 def shared(name):
-    """A reference file that is kept outside the repository."""
-    path = ROOT.parent / "shared" / name
-    if not path.exists():
-        pytest.skip(f"the reference file shared/{name} is not beside the repository")
-    return path
+    """Someone else's recording, kept outside the repository. Tests make all other inputs themselves."""
+    folder = ROOT.parent / "shared"
+    if not folder.is_dir():
+        pytest.skip(f"the recording shared/{name} is not beside the repository")
+    if not (folder / name).exists():
+        pytest.fail(f"{folder} is there, and {name} is not in it")
+    return folder / name
 
 
 def program(name):
