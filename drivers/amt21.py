@@ -8,10 +8,10 @@ from pydantic import Field
 
 from drivers.base import DeviceError, Emit, Identity, Sensor
 from drivers.blocks import PortScale, now
+from drivers.links.serial_line import Items, Port, SerialLink
+from drivers.links.shared_lines import Baud, LineUse, Rate, SerialSettings
 from drivers.readings import Pace, Readings
-from drivers.serial_link import Items, Port, SerialLink
 from drivers.serial_sensor import check_ports, no_answer
-from drivers.shared_lines import Baud, LineUse, Rate, SerialSettings
 
 COUNTS = 1 << 14
 _TIMEOUT_S = 0.25

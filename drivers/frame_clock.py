@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from drivers.serial_link import Arrival
+from drivers.links.serial_line import Arrival
 
 _DRIFT = 500e-6  # how much slower than ours the device's clock may run; a crystal is within 100e-6
 _JITTER_S = 0.003  # of USB and the operating system, even at their best

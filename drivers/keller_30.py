@@ -6,11 +6,11 @@ from collections.abc import Sequence
 
 from drivers.base import Identity
 from drivers.blocks import PortScale
-from drivers.modbus_polling import PolledSensor
-from drivers.modbus_rtu import ModbusRtu, RtuSettings
-from drivers.modbus_tcp import ExceptionReply
+from drivers.links.modbus_rtu import ModbusRtu, RtuSettings
+from drivers.links.modbus_tcp import ExceptionReply
+from drivers.links.shared_lines import Rate
+from drivers.modbus.polling import PolledSensor
 from drivers.serial_sensor import check_ports
-from drivers.shared_lines import Rate
 
 _PORTS = {"P1": (2, "bar"), "P2": (4, "bar"), "T": (6, "°C"), "TOB1": (8, "°C"), "TOB2": (10, "°C")}
 _SERIAL_NUMBER, _VERSION = 0x0202, 0x020E

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 from drivers.base import DeviceError, Identity
 from drivers.blocks import PortScale
-from drivers.modbus_polling import PolledSensor
-from drivers.modbus_rtu import ModbusRtu, RtuSettings
+from drivers.links.modbus_rtu import ModbusRtu, RtuSettings
+from drivers.links.shared_lines import Rate
+from drivers.modbus.polling import PolledSensor
 from drivers.serial_sensor import check_ports
-from drivers.shared_lines import Rate
 
 
 class _Weight(NamedTuple):

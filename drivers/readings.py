@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from drivers.blocks import Block, Gap, now
-from drivers.serial_link import SILENCE_S, Items
+from drivers.links.serial_line import SILENCE_S, Items
 
 _BLOCK_S = 0.03
 _LEAST_STEP_S = 1e-6

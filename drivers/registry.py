@@ -8,16 +8,16 @@ from drivers.base import AnyDigitalIO, AnySensor, DigitalIO, Sensor, SettingErro
 ENTRY_POINT_GROUP = "rig.drivers"
 
 _SENSORS = {
-    "labjack-t7": "labjack_t7:LabJackT7",
-    "gsv8": "gsv8:Gsv8",
+    "labjack-t7": "labjack_t7.driver:LabJackT7",
+    "gsv8": "gsv8.driver:Gsv8",
     "amt21": "amt21:Amt21",
     "keller-30": "keller_30:Keller30",
     "laumas-tlb": "laumas_tlb:LaumasTlb",
-    "modbus": "modbus:ModbusSensor",
-    "line": "line:LineSensor",
-    "mqtt": "mqtt:MqttSensor",
+    "modbus": "modbus.sensor:ModbusSensor",
+    "line": "line.driver:LineSensor",
+    "mqtt": "mqtt.driver:MqttSensor",
 }
-_DIGITAL_IO = {"wago-750": "wago_750:Wago750", "modbus": "modbus_io:ModbusIO"}
+_DIGITAL_IO = {"wago-750": "wago_750:Wago750", "modbus": "modbus.io:ModbusIO"}
 
 
 def sensor_driver(name: str) -> type[AnySensor]:

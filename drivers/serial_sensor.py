@@ -3,7 +3,7 @@
 from collections.abc import Collection, Sequence
 
 from drivers.base import DeviceError, SettingError
-from drivers.shared_lines import SerialSettings
+from drivers.links.shared_lines import SerialSettings
 
 
 def check_ports(ports: Sequence[str], known: Collection[str], label: str) -> None:

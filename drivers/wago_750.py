@@ -7,8 +7,8 @@ from typing import Annotated
 from pydantic import Field
 
 from drivers.base import DeviceError, Identity, SettingError, Settings
-from drivers.modbus_coils import MAX_WATCHDOG_S, OLD_TRIP, BitMap, CoilIO, Watchdog
-from drivers.modbus_tcp import ExceptionReply, ModbusTcp
+from drivers.links.modbus_tcp import ExceptionReply, ModbusTcp
+from drivers.modbus.coils import MAX_WATCHDOG_S, OLD_TRIP, BitMap, CoilIO, Watchdog
 
 _WATCHDOG_TIME = 0x1000
 _WATCHDOG_FUNCTIONS = 0x1001

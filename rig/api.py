@@ -25,12 +25,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from rig.errors import InputError
-from rig.files.analysing import analyse_file
-from rig.files.options import DEFAULT_OPTIONS, ImportOptions, parse_columns
-from rig.recording import Channel
-from rig.runtime.lab import calculating
-from rig.runtime.reading.runs import Analysed, load_run
+from rig.calc import calculation
+from rig.formats.read.options import DEFAULT_OPTIONS, ImportOptions, parse_columns
+from rig.model.errors import InputError
+from rig.model.recording import Channel
+from rig.run.result import Result, load_run
+from rig.sources import analyse_file
 from rig.storage.runs import find_run, is_run
 
 __all__ = ["Answer", "InputError", "analyze_friction", "analyze_sled", "calculate", "open_run"]
@@ -39,11 +39,11 @@ Settings = Mapping[str, Any]
 
 # Each calculation, and the figures that it may be given.
 _CALCULATIONS: dict[str, tuple[Callable[..., Any], tuple[str, ...]]] = {
-    "sled-brake": (calculating.sled_brake, ("wanted_stop_m",)),
-    "brake": (calculating.brake, ("force_n", "pressure_mpa", "torque_nm", "mu")),
-    "thruster": (calculating.thruster, ()),
-    "trailer-axle": (calculating.trailer_axle, ()),
-    "rail-wagon": (calculating.rail_wagon, ()),
+    "sled-brake": (calculation.sled_brake, ("wanted_stop_m",)),
+    "brake": (calculation.brake, ("force_n", "pressure_mpa", "torque_nm", "mu")),
+    "thruster": (calculation.thruster, ()),
+    "trailer-axle": (calculation.trailer_axle, ()),
+    "rail-wagon": (calculation.rail_wagon, ()),
 }
 _READING = ("rate_hz", "decimal", "encoding", "sheet")
 
@@ -78,8 +78,8 @@ def calculate(
         raise InputError(f"There is no calculation {name!r}.", f"Use one of: {', '.join(_CALCULATIONS)}.")
     calculator, figures = _CALCULATIONS[name]
     _refuse_others(given, figures)
-    series = calculating.measured(lining, condition, Path(logs), sim)
-    request = calculating.Request(_path(config), _plain(settings), series)
+    series = calculation.measured(lining, condition, Path(logs), sim)
+    request = calculation.Request(_path(config), _plain(settings), series)
     assessment = calculator(request, **_plain(given))
     return Answer(assessment.as_results(), assessment.failures, assessment.warnings, simulated=sim)
 
@@ -162,7 +162,7 @@ def _analysed(
     **choices: Any,
 ) -> Answer:
     path, overrides = Path(source), _plain(settings)
-    analysed: Analysed
+    analysed: Result
     if (path.is_file() and path.suffix != ".mcap") or not is_run(source, Path(logs)):
         analysed = analyse_file(kind, path, _path(config), options, overrides=overrides, **choices)
     elif config is not None or options != DEFAULT_OPTIONS:

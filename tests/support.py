@@ -11,9 +11,9 @@ from pathlib import Path
 
 import pytest
 
-from rig.config.friction import FrictionConfig
 from rig.config.loading import EXAMPLES, load_config
-from rig.config.sled import SledConfig
+from rig.friction.config import FrictionConfig
+from rig.sled.config import SledConfig
 
 ROOT = Path(__file__).parents[1]
 RIG = [sys.executable, "-m", "rig"]

@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 from rig import api
-from rig.recording import Channel
+from rig.model.recording import Channel
 from tests.analysis.stand_recordings import Session
 from tests.runtime.wired import simulated
 from tests.support import run_rig

@@ -14,7 +14,7 @@ from rig import __version__
 from rig.cli import commands
 from rig.cli.answer import Answer, finish
 from rig.cli.groups import app
-from rig.errors import RefusedError, RigError
+from rig.model.errors import RefusedError, RigError
 
 for _module in pkgutil.iter_modules(commands.__path__):
     import_module(f"{commands.__name__}.{_module.name}")

@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING, Annotated, Any, NoReturn
 from typer import Option
 
 from rig.cli.answer import Answer, finish
-from rig.errors import InputError
+from rig.model.errors import InputError
 
 if TYPE_CHECKING:
     from rich.console import Console
 
-    from rig.runtime.lab.calculating import Calculator, Request
+    from rig.calc.calculation import Calculator, Request
 
 MOST_ROWS = 200
 
@@ -39,8 +39,8 @@ def request_from(
     logs: Path,
     sim: bool,
 ) -> "Request":
+    from rig.calc.calculation import Request, measured
     from rig.config.loading import parse_overrides
-    from rig.runtime.lab.calculating import Request, measured
 
     return Request(config_file, parse_overrides(settings), measured(lining, condition, logs, sim))
 
@@ -77,7 +77,7 @@ def answer_with(
     as_json: bool,
 ) -> NoReturn:
     """`columns` are the figures that a sweep's table shows. Its rows do not decide the exit status."""
-    from rig.runtime.lab.calculating import swept
+    from rig.calc.calculation import swept
 
     assessment = calculator(request)
     results = assessment.as_results()
@@ -91,8 +91,8 @@ def answer_with(
 def _show(console: "Console", results: Mapping[str, Any], columns: Sequence[str]) -> None:
     from rich.table import Table
 
-    from rig.analysis.calculators.labels import calculation_lines
-    from rig.analysis.friction_lines import plus_minus
+    from rig.calc.figures import calculation_lines
+    from rig.friction.figures import plus_minus
 
     table = Table(box=None, pad_edge=False, show_header=False)
     table.add_column()
@@ -122,7 +122,7 @@ def _show(console: "Console", results: Mapping[str, Any], columns: Sequence[str]
 def _show_sweep(console: "Console", sweep: Mapping[str, Any], columns: Sequence[str]) -> None:
     from rich.table import Table
 
-    from rig.analysis.calculators.labels import LABELS, cell
+    from rig.calc.figures import LABELS, cell
 
     table = Table(box=None, pad_edge=False)
     table.add_column(sweep["key"], justify="right", no_wrap=True)

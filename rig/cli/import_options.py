@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
-from rig.errors import InputError
+from rig.model.errors import InputError
 
 if TYPE_CHECKING:
-    from rig.files.options import ImportOptions
+    from rig.formats.read.options import ImportOptions
 
 Columns = Annotated[
     list[str] | None,
@@ -40,7 +40,7 @@ def import_options(
     sheet: str | None,
     zero: bool = False,
 ) -> "ImportOptions":
-    from rig.files.options import ImportOptions, parse_columns
+    from rig.formats.read.options import ImportOptions, parse_columns
 
     mark = decimal_mark(decimal) if decimal else None
     return ImportOptions(parse_columns(columns), rate_hz, mark, encoding, sheet, zero)

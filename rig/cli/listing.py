@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
-from rig.text import printable
+from rig.model.text import printable
 
 if TYPE_CHECKING:
     from rich.console import Console

@@ -14,9 +14,9 @@ from rich.table import Table
 from drivers.blocks import now
 from rig.cli.answer import Answer, terminal
 from rig.cli.listing import figure
-from rig.runtime.commissioning.monitoring import monitoring
-from rig.runtime.reading.director import essential_devices
-from rig.runtime.rigs.bench import Bench
+from rig.hardware.rig import Rig
+from rig.procedures.monitor import monitoring
+from rig.run.dispatcher import essential_devices
 
 _REDRAW_S = 0.2
 _LINE_S = 1.0
@@ -24,10 +24,10 @@ _LINE_S = 1.0
 Show = Callable[[dict[str, Any], list[str]], None]
 
 
-def watch(rig: AbstractAsyncContextManager[Bench], seconds: float | None, quiet: bool) -> Answer:
+def watch(taking: AbstractAsyncContextManager[Rig], seconds: float | None, quiet: bool) -> Answer:
     answer = Answer()
     try:
-        asyncio.run(_watch(rig, seconds or math.inf, quiet, answer))
+        asyncio.run(_watch(taking, seconds or math.inf, quiet, answer))
     except KeyboardInterrupt:  # the usual way to end it
         if not answer.results:
             raise
@@ -35,12 +35,12 @@ def watch(rig: AbstractAsyncContextManager[Bench], seconds: float | None, quiet:
 
 
 async def _watch(
-    rig: AbstractAsyncContextManager[Bench], seconds: float, quiet: bool, answer: Answer
+    taking: AbstractAsyncContextManager[Rig], seconds: float, quiet: bool, answer: Answer
 ) -> None:
-    async with rig as bench, monitoring(bench) as monitor:
-        essential = essential_devices(bench.config)
-        answer.simulated = bench.simulator is not None
-        answer.simulator = await bench.simulator.truth() if bench.simulator else None
+    async with taking as rig, monitoring(rig) as monitor:
+        essential = essential_devices(rig.config)
+        answer.simulated = rig.simulator is not None
+        answer.simulator = await rig.simulator.truth() if rig.simulator else None
         ends_s = now() + seconds
         with _display(quiet, answer.simulated) as show:
             while not answer.results or now() < ends_s:

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from rich.console import Console
 
-    from rig.analysis.assessment import Assessment
+    from rig.model.assessment import Assessment
 
 _MARKS = {True: ("PASS", "bold green"), False: ("FAIL", "bold red"), None: ("OPEN", "bold yellow")}
 
@@ -40,9 +40,9 @@ def show_assessment(console: "Console", kind: str, assessment: "Assessment", who
 def result_lines(kind: str, figures: dict[str, Any]) -> list[tuple[str, list[tuple[str, str]]]]:
     """A run that never got as far as its event has none."""
     if kind == "sled":
-        from rig.analysis.sled_lines import sled_lines
+        from rig.sled.figures import sled_lines
 
         return sled_lines(figures) if "pulse" in figures else []
-    from rig.analysis.friction_lines import friction_lines
+    from rig.friction.figures import friction_lines
 
     return friction_lines(figures) if "lining" in figures else []

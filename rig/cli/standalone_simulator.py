@@ -11,9 +11,9 @@ from collections.abc import Callable, Iterator, Mapping
 from rig.cli.answer import Answer
 from rig.config.common import RigConfig
 from rig.config.loading import parse_overrides
-from rig.config.sled import SledConfig
-from rig.errors import InputError
-from rig.runtime.rigs.simulator import Simulator, simulator
+from rig.hardware.simulator import Simulator, simulator
+from rig.model.errors import InputError
+from rig.sled.config import SledConfig
 
 _LOOKING_S = 0.1
 _WALKING_S = 2.0

@@ -4,8 +4,8 @@ from typing import Any
 
 from rich.console import Console
 
-from rig.analysis.assessment import Assessment, Verdict
 from rig.cli.showing import show_assessment
+from rig.model.assessment import Assessment, Verdict
 
 
 def show_stored(console: Console, kind: str, results: dict[str, Any], whole: bool) -> None:

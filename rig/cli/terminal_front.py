@@ -3,11 +3,11 @@
 import asyncio
 from typing import Any
 
-from rig.analysis.friction_lines import plus_minus
 from rig.cli.keyboard import Keyboard, Screen
-from rig.runtime.running.live import LiveRun
+from rig.friction.figures import plus_minus
+from rig.run.live.loop import LiveRun
+from rig.sled.supervisor.states import WHILE_ARMED
 from rig.supervisor.machine import ENDS
-from rig.supervisor.sled.states import WHILE_ARMED
 
 REFRESH_S = 0.1
 _BY_ENTER = ("continue", "mark")  # everything else is typed out, so that it is deliberate

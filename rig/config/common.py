@@ -5,8 +5,8 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, StrictBool, model_validator
 
-from rig.roles import AUXILIARY, ROLES
-from rig.units import si_factor, units_of
+from rig.model.roles import AUXILIARY, ROLES
+from rig.model.units import si_factor, units_of
 
 CONFIG_VERSION = 1
 

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from rig.config.loading import EXAMPLES
-from rig.errors import InputError
+from rig.model.errors import InputError
 
 
 def copy_examples(folder: Path) -> tuple[list[Path], list[Path]]:

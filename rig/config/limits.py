@@ -8,8 +8,8 @@ from typing import Any, TypeVar
 
 from rig.config.common import Device, RigConfig
 from rig.config.loading import Overrides, load_config, read_toml
-from rig.config.sled import SledConfig
-from rig.errors import InputError
+from rig.model.errors import InputError
+from rig.sled.config import SledConfig
 
 ConfigT = TypeVar("ConfigT", bound=RigConfig)
 

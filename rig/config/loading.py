@@ -11,11 +11,11 @@ from typing import Any, TypeVar
 from pydantic import BaseModel, ValidationError
 
 from rig.config.common import CONFIG_VERSION, RigConfig
-from rig.config.friction import FrictionConfig
 from rig.config.mistakes import describe_mistakes
 from rig.config.parsing import parse_toml, require_short_key
-from rig.config.sled import SledConfig
-from rig.errors import InputError
+from rig.friction.config import FrictionConfig
+from rig.model.errors import InputError
+from rig.sled.config import SledConfig
 
 ModelT = TypeVar("ModelT", bound=BaseModel)
 Overrides = Mapping[str, Any]

@@ -8,7 +8,7 @@ from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
 from rig.config.common import WrongKey
-from rig.errors import InputError
+from rig.model.errors import InputError
 
 _REMEDIES = {
     "float_type": "Write a number with a decimal point, no quotes and no unit.",

@@ -4,7 +4,7 @@ import re
 import tomllib
 from typing import Any
 
-from rig.errors import InputError
+from rig.model.errors import InputError
 
 DEEPEST = 20
 LONGEST_KEY = 200

@@ -13,7 +13,7 @@ from starlette.requests import HTTPConnection
 from starlette.responses import JSONResponse, RedirectResponse, Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from rig.errors import InputError
+from rig.model.errors import InputError
 
 TOKEN_VARIABLE = "RIG_CONSOLE_TOKEN"
 _TOKEN = re.compile(r"[\w-]{16,200}", re.ASCII)

@@ -10,7 +10,7 @@ from starlette.exceptions import HTTPException
 from starlette.requests import Request
 from starlette.responses import Response, StreamingResponse
 
-from rig.errors import InputError
+from rig.model.errors import InputError
 
 STATIC = Path(__file__).parent / "static"
 # Not from `mimetypes`, which on Windows asks a registry that may call a script plain text.

@@ -1,12 +1,12 @@
 """Who may arm and fire: one browser at a time, and only while it shows the rig as it is."""
 
 from drivers.blocks import now
-from rig.config.sled import SledConfig
 from rig.console.browser import Browser
-from rig.console.desk import Desk
 from rig.console.messages import Act, Start
-from rig.errors import RefusedError
-from rig.supervisor.sled.states import WHILE_ARMED
+from rig.console.station import Station
+from rig.model.errors import RefusedError
+from rig.sled.config import SledConfig
+from rig.sled.supervisor.states import WHILE_ARMED
 
 LEAST_SILENCE_S = 2.0
 _STALE_READINGS = 5
@@ -15,14 +15,14 @@ _STALE_READINGS = 5
 class Control:
     """Whoever starts a run holds control until it ends, they give it up, or their browser is lost."""
 
-    def __init__(self, desk: Desk) -> None:
-        self._desk = desk
+    def __init__(self, station: Station) -> None:
+        self._station = station
         self._holder: Browser | None = None
 
     @property
     def silence_s(self) -> float:
         """After this long a browser counts as lost, and a frame as stale."""
-        config = self._desk.run.bench.config if self._desk.run else None
+        config = self._station.run.rig.config if self._station.run else None
         stale_s = config.safety.stale_s if isinstance(config, SledConfig) else 0.0
         return max(LEAST_SILENCE_S, _STALE_READINGS * stale_s)
 
@@ -32,12 +32,12 @@ class Control:
         return {"browser": holder.number, "operator": holder.operator, "silent": self._is_silent(holder)}
 
     def start(self, browser: Browser, order: Start) -> None:
-        self._desk.start(order)
+        self._station.start(order)
         self._holder, browser.operator = browser, order.operator
 
     def take(self, browser: Browser, operator: str) -> None:
         self.watch()
-        if not self._desk.busy:
+        if not self._station.busy:
             raise RefusedError("No run is under way.", "Starting one takes control.")
         if (holder := self._holder) and holder is not browser and not self._is_silent(holder):
             raise RefusedError(f"{holder.operator} has control.", "Ask them to give it up.")
@@ -52,18 +52,18 @@ class Control:
 
     def watch(self) -> None:
         """A pulled cable or a sleeping tablet closes nothing: it only goes silent."""
-        if not self._desk.busy:
+        if not self._station.busy:
             self._holder = None
         elif self._holder and self._is_silent(self._holder):
             self._disarm(self._holder, f"was silent for {self.silence_s:g} s")
 
     def require(self, browser: Browser) -> None:
-        if self._desk.busy and browser is not self._holder:
+        if self._station.busy and browser is not self._holder:
             raise RefusedError("This browser only watches.", "Take control first.")
 
     def act(self, browser: Browser, act: Act) -> None:
-        run = self._desk.run
-        if run is None or not self._desk.busy:
+        run = self._station.run
+        if run is None or not self._station.busy:
             raise RefusedError("No run is under way.", "Start one.")
         if browser is not self._holder:
             self._log(f"{act.name} ignored (not in control)", browser.operator or "a watching browser")
@@ -82,10 +82,10 @@ class Control:
         return now() - browser.heard_s > self.silence_s
 
     def _disarm(self, browser: Browser, how: str) -> None:
-        if self._desk.run and self._desk.run.supervisor.state in WHILE_ARMED:
+        if self._station.run and self._station.run.supervisor.state in WHILE_ARMED:
             reason = f"The controlling browser {how} while armed, so the rig was disarmed. Start again."
-            self._desk.abort(browser.operator, reason)
+            self._station.abort(browser.operator, reason)
 
     def _log(self, action: str, operator: str) -> None:
-        if self._desk.run:
-            self._desk.run.act(action, operator)
+        if self._station.run:
+            self._station.run.act(action, operator)

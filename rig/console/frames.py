@@ -7,7 +7,7 @@ from typing import Any
 
 from drivers.blocks import now
 from rig.console.browser import Browser
-from rig.runtime.running.live import LiveRun
+from rig.run.live.loop import LiveRun
 
 FRAMES_A_SECOND = 15
 TRACED_ROLES = ("acceleration", "position", "pressure", "force", "angle")
@@ -36,7 +36,7 @@ class Frames:
             self._run, self._until_s = run, 0.0
             self._traces.clear()
         if run and (traces := run.display.traces(self._until_s))["until_s"] > self._until_s:
-            self._until_s, channels = traces["until_s"], run.bench.config.channels
+            self._until_s, channels = traces["until_s"], run.rig.config.channels
             by_role = {channels[name].role: trace for name, trace in traces["channels"].items()}
             traced = {role: by_role[role] for role in TRACED_ROLES if role in by_role}
             self._traces.append((self._number, _compact(traced)))

@@ -13,34 +13,34 @@ from drivers.blocks import now
 from rig.console import messages
 from rig.console.browser import Browser
 from rig.console.control import Control
-from rig.console.desk import Desk
 from rig.console.frames import FRAMES_A_SECOND, Frames
 from rig.console.limits import MOST_BROWSERS, MOST_WAITING_JOBS
-from rig.errors import RefusedError, RigError
+from rig.console.station import Station
+from rig.model.errors import RefusedError, RigError
 
 _IDLE_EVERY_S = 0.2
 _GONE = (WebSocketDisconnect, RuntimeError, OSError)  # RuntimeError: a send after the close
 
 
 class Hub:
-    def __init__(self, desk: Desk) -> None:
-        self._desk = desk
-        self._control = Control(desk)
+    def __init__(self, station: Station) -> None:
+        self._station = station
+        self._control = Control(station)
         self._frames = Frames()
         self._browsers: set[Browser] = set()
         self._errands: set[asyncio.Task[None]] = set()
 
     def state(self) -> dict[str, Any]:
-        return self._desk.state() | {"control": self._control.state()}
+        return self._station.state() | {"control": self._control.state()}
 
     async def broadcast(self) -> NoReturn:
         due_s = now()
         while True:
             self._control.watch()
-            self._frames.build(self.state(), self._desk.run)
+            self._frames.build(self.state(), self._station.run)
             for browser in self._browsers:
                 browser.offer_frame()
-            due_s = max(now(), due_s + (1 / FRAMES_A_SECOND if self._desk.busy else _IDLE_EVERY_S))
+            due_s = max(now(), due_s + (1 / FRAMES_A_SECOND if self._station.busy else _IDLE_EVERY_S))
             await asyncio.sleep(due_s - now())
 
     async def attend(self, socket: WebSocket) -> None:
@@ -85,7 +85,7 @@ class Hub:
                 browser.has_seen_a_frame()
             case messages.Abort():
                 operator = message.operator or browser.operator or "a watching browser"
-                self._desk.abort(operator, f"Aborted by {operator}.")
+                self._station.abort(operator, f"Aborted by {operator}.")
             case messages.Start():
                 self._control.start(browser, message)
             case messages.Act():
@@ -96,9 +96,9 @@ class Hub:
                 self._control.let_go(browser, "gave up control")
             case messages.Simulate():
                 self._control.require(browser)
-                self._meanwhile(browser, self._desk.training.obey(message, browser.operator))
+                self._meanwhile(browser, self._station.training.obey(message, browser.operator))
             case messages.Save():
-                self._meanwhile(browser, self._desk.save(Path(message.folder.strip().strip('"'))))
+                self._meanwhile(browser, self._station.save(Path(message.folder.strip().strip('"'))))
 
     def _meanwhile(self, browser: Browser, errand: Coroutine[Any, Any, None]) -> None:
         """So that the browser's next message, which may be an abort, does not wait."""

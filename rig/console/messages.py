@@ -5,9 +5,9 @@ from typing import Annotated, Any, Literal, TypeVar
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, TypeAdapter, ValidationError
 
-from rig.errors import InputError
-from rig.runtime.running.beginning import LONGEST_NAME
-from rig.text import one_line
+from rig.model.errors import InputError
+from rig.model.text import one_line
+from rig.run.live.header import LONGEST_NAME
 
 T = TypeVar("T")
 
@@ -40,7 +40,7 @@ class SledTest(Message):
         return {key: value for field, key in keys.items() if (value := getattr(self, field)) is not None}
 
 
-class StandTest(Message):
+class FrictionTest(Message):
     kind: Literal["friction"]
     lining: Name | None = None
     condition: Name | None = None
@@ -53,7 +53,7 @@ class StandTest(Message):
         return chosen | ({"lining.stated_mu": self.stated_mu} if "stated_mu" in self.model_fields_set else {})
 
 
-Test = Annotated[SledTest | StandTest, Field(discriminator="kind")]
+Test = Annotated[SledTest | FrictionTest, Field(discriminator="kind")]
 
 
 class Seen(Message):
@@ -121,7 +121,7 @@ class TrialDecision(Message):
 
 Live = Seen | Start | Act | Abort | TakeControl | GiveUpControl | Simulate | Save
 LIVE: TypeAdapter[Live] = TypeAdapter(Annotated[Live, Field(discriminator="type")])
-TEST: TypeAdapter[SledTest | StandTest] = TypeAdapter(Test)
+TEST: TypeAdapter[SledTest | FrictionTest] = TypeAdapter(Test)
 JOB = TypeAdapter(Job)
 TRIAL_DECISION = TypeAdapter(TrialDecision)
 

@@ -17,18 +17,18 @@ from starlette.routing import Route, WebSocketRoute
 
 from rig.console import messages
 from rig.console.assets import Assets, in_pieces
-from rig.console.desk import Desk
 from rig.console.hub import Hub
 from rig.console.jobs import documents, lab, library, planning, replaying
 from rig.console.jobs.sources import FileSource, RunSource, Source, likely_kind
 from rig.console.limits import LONGEST_MESSAGE_BYTES, MOST_OVERLAID
 from rig.console.settings import Settings
+from rig.console.station import Station
 from rig.console.uploads import Uploads
 from rig.console.workers import Worker
-from rig.errors import InputError, RigError
-from rig.recording import Span
-from rig.runtime.running.beginning import LONGEST_NAME
-from rig.text import one_line
+from rig.model.errors import InputError, RigError
+from rig.model.recording import Span
+from rig.model.text import one_line
+from rig.run.live.header import LONGEST_NAME
 
 T = TypeVar("T")
 
@@ -37,10 +37,10 @@ class Routes:
     """`reader` does what a page waits for, and `writer` the reports and exports, which take longer."""
 
     def __init__(
-        self, settings: Settings, desk: Desk, hub: Hub, reader: Worker, writer: Worker, scratch: Path
+        self, settings: Settings, station: Station, hub: Hub, reader: Worker, writer: Worker, scratch: Path
     ) -> None:
         self._settings = settings
-        self._desk = desk
+        self._station = station
         self._hub = hub
         self._reader = reader
         self._writer = writer
@@ -74,17 +74,17 @@ class Routes:
     async def _abort(self, request: Request) -> Response:
         operator = one_line(request.query_params.get("operator", "")[:LONGEST_NAME])
         asker = operator or f"a request from {request.client.host if request.client else 'elsewhere'}"
-        aborted = self._desk.abort(asker, f"Aborted by {asker}.")
+        aborted = self._station.abort(asker, f"Aborted by {asker}.")
         return _json(json.dumps({"aborted": aborted, "state": self._hub.state()["state"]}).encode())
 
     async def _state(self, _: Request) -> Response:
         return _json(json.dumps(self._hub.state()).encode())
 
     async def _results(self, _: Request) -> Response:
-        return _json(self._desk.results)
+        return _json(self._station.results)
 
     async def _simulator(self, _: Request) -> Response:
-        return JSONResponse(self._desk.training.choices())
+        return JSONResponse(self._station.training.choices())
 
     async def _plan(self, request: Request) -> Response:
         return _json(

@@ -14,13 +14,13 @@ import uvicorn
 
 from rig.console.access import Access, Gate
 from rig.console.assets import Assets
-from rig.console.desk import Desk
 from rig.console.hub import Hub
 from rig.console.limits import LONGEST_MESSAGE_BYTES
 from rig.console.routes import Routes
 from rig.console.settings import Settings
+from rig.console.station import Station
 from rig.console.workers import Worker
-from rig.errors import InputError
+from rig.model.errors import InputError
 
 _PARTING_S = 1
 # Imported before the first run, which an import would hold up.
@@ -48,9 +48,9 @@ async def serve(
         scratch = owned.enter_context(tempfile.TemporaryDirectory(prefix="rig-", ignore_cleanup_errors=True))
         reader = owned.enter_context(contextlib.closing(Worker("rig.console.jobs.library")))
         writer = owned.enter_context(contextlib.closing(Worker()))
-        desk = Desk(settings, writer, say)
-        hub = Hub(desk)
-        app = Routes(settings, desk, hub, reader, writer, Path(scratch)).app(
+        station = Station(settings, writer, say)
+        hub = Hub(station)
+        app = Routes(settings, station, hub, reader, writer, Path(scratch)).app(
             await asyncio.to_thread(_prepare)
         )
         server = _Server(_server_config(Gate(app, access)))
@@ -61,7 +61,7 @@ async def serve(
             ends: list[asyncio.Future[Any]] = [stop, serving, broadcasting]
             await asyncio.wait(ends, return_when=asyncio.FIRST_COMPLETED)
         finally:
-            aborted = await desk.close(
+            aborted = await station.close(
                 stop.result() if stop.done() else "The console failed. Start it again."
             )
             server.should_exit = True

@@ -8,8 +8,8 @@ from typing import Any
 
 from rig.config.common import RigConfig
 from rig.config.loading import CONFIGS, Overrides, find_config, load_config, read_toml
-from rig.errors import InputError
-from rig.runtime.rigs.simulator import simulator
+from rig.hardware.simulator import simulator
+from rig.model.errors import InputError
 
 
 @dataclass(frozen=True)

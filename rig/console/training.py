@@ -6,10 +6,10 @@ from collections.abc import Sequence
 from typing import Any
 
 from rig.console.messages import Simulate
-from rig.errors import InputError, RefusedError, RigError
-from rig.runtime.rigs.simulator import Simulator
-from rig.runtime.running.hands import MANUAL_STEPS, lend_hands
-from rig.runtime.running.live import LiveRun
+from rig.hardware.simulator import Simulator
+from rig.model.errors import InputError, RefusedError, RigError
+from rig.run.live.loop import LiveRun
+from rig.run.simulated_operator import MANUAL_STEPS, lend_hands
 
 _LOOK_EVERY_S = 0.1
 _NOT_BY_BUTTON = ("watch-slip", "apply-load", "pull-cord", "pressurise")  # a wait, and those with figures

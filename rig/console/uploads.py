@@ -10,7 +10,7 @@ from starlette.exceptions import HTTPException
 from starlette.requests import Request
 
 from rig.console.limits import LARGEST_UPLOAD_BYTES, UPLOADS_KEPT
-from rig.errors import InputError, RigError
+from rig.model.errors import InputError, RigError
 
 _TOO_LARGE = (
     f"The file is over the console's limit of {LARGEST_UPLOAD_BYTES / 1e6:g} MB. "

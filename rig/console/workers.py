@@ -14,7 +14,7 @@ from multiprocessing.process import BaseProcess
 from typing import Any, ParamSpec, TypeVar, cast
 
 from rig.console.limits import LONGEST_JOB_S, MOST_WAITING_JOBS
-from rig.errors import RefusedError, RigError
+from rig.model.errors import RefusedError, RigError
 
 P = ParamSpec("P")
 T = TypeVar("T")

@@ -4,7 +4,7 @@ import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 
-from rig.errors import InputError
+from rig.model.errors import InputError
 
 HIGHEST_MU = 1.5  # no lining reaches it
 NEAR_LOCKING = 0.7  # of the self-locking μ

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from rig.errors import InputError
+from rig.model.errors import InputError
 
 
 class Opening(NamedTuple):

@@ -4,8 +4,8 @@ import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from rig.errors import InputError
-from rig.units import KM_H
+from rig.model.errors import InputError
+from rig.model.units import KM_H
 
 GRAVITY = 9.81  # as both published designs round it
 RATED_SPEED_M_S = 200 * KM_H  # the only speed at which brake_percentage holds

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
-from rig.errors import InputError
+from rig.model.errors import InputError
 from rig.storage.database import history_file, reading, writing
 from rig.storage.layout import DROPPED_TRIALS, RESULTS, SEGMENT
 from rig.storage.summary import RUNNING, UNREADABLE, RunSummary, summarise

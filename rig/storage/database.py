@@ -5,7 +5,7 @@ import sqlite3
 from collections.abc import Iterator
 from pathlib import Path
 
-from rig.errors import InputError
+from rig.model.errors import InputError
 from rig.storage.layout import NewerFormatError
 
 HISTORY_VERSION = 1

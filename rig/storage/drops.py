@@ -5,7 +5,7 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
-from rig.errors import InputError
+from rig.model.errors import InputError
 from rig.storage.layout import DROPPED_TRIALS, NewerFormatError, checksum_of, save_json
 
 DROPS_VERSION = 1

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from rig.units import KM_H
+from rig.model.units import KM_H
 
 RUN, SERIES, LOST = "run", "series", "lost"
 SOUND, FAILED, UNSEEN, STAYED = "sound", "failed", "unseen", "stayed"

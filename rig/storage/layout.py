@@ -9,7 +9,7 @@ from itertools import count
 from pathlib import Path
 from typing import Any
 
-from rig.errors import InputError
+from rig.model.errors import InputError
 
 RESULTS = "results.json"
 DROPPED_TRIALS = "dropped-trials.json"

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from rig.errors import InputError
+from rig.model.errors import InputError
 from rig.storage.entries import END, Entry, Header, Note
 from rig.storage.layout import NewerFormatError, segments
 from rig.storage.messages import CLOSING, HEADER_NUMBER, LOG_VERSION, decode, log_time_ns, start_ns

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from itertools import chain
 from pathlib import Path
 
-from rig.errors import InputError, RigError
+from rig.model.errors import InputError, RigError
 from rig.storage.entries import Header
 from rig.storage.layout import new_folder
 from rig.storage.messages import Message, encode

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 from filelock import FileLock, Timeout
 from platformdirs import user_state_path
 
-from rig.errors import RefusedError
+from rig.model.errors import RefusedError
 from rig.storage.evidence import LOST, RUN, SOUND, UNSEEN, Evidence
 from rig.storage.layout import NewerFormatError, checksum_of, save_json
 

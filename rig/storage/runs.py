@@ -4,7 +4,7 @@ import contextlib
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from rig.errors import InputError
+from rig.model.errors import InputError
 from rig.storage.catalogue import catalogue, enter
 from rig.storage.drops import decisions
 from rig.storage.layout import RESULTS, SEGMENT, save_json, segments

@@ -8,7 +8,7 @@ from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from rig.errors import RigError
+from rig.model.errors import RigError
 from rig.storage.drops import revised_end
 from rig.storage.evidence import UNSEEN, shown_by
 from rig.storage.layout import DROPPED_TRIALS, RESULTS, checksum_of, is_recording, segments

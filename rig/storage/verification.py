@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from rig.errors import InputError
+from rig.model.errors import InputError
 from rig.storage.drops import decisions
 from rig.storage.entries import END, Header, Samples
 from rig.storage.layout import RESULTS, NewerFormatError, is_recording

@@ -13,7 +13,7 @@ from typing import Self
 
 from filelock import FileLock
 
-from rig.errors import InputError, RefusedError
+from rig.model.errors import InputError, RefusedError
 from rig.storage.entries import END, Entry, Header, Note
 from rig.storage.layout import LOCK, new_folder
 from rig.storage.messages import Message, encode

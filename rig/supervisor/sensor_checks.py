@@ -3,8 +3,8 @@
 from typing import Any
 
 from rig.config.common import ChannelConfig
+from rig.model.units import si_factor
 from rig.supervisor.facts import Average, Facts
-from rig.units import si_factor
 
 LOG_HEALTH_STALE_S = 2.0
 

@@ -5,7 +5,7 @@ from datetime import datetime
 from typing import Any
 
 from rig.config.common import RigConfig
-from rig.runtime.running.live import LiveRun
+from rig.run.live.loop import LiveRun
 
 MESSAGE_VERSION = 1
 STATE, ALARMS, LIVE, RESULTS = "state", "alarms", "live", "results"

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from drivers.blocks import now
 from rig.config.common import RigConfig
-from rig.runtime.running.live import LiveRun
+from rig.run.live.loop import LiveRun
 from rig.supervisor.machine import ENDS
 from rig.telemetry.messages import IDLE, LIVE, OFFLINE, RESULTS, STATE, Messages, Payload, RunMessages
 from rig.telemetry.outbox import Outbox
@@ -32,16 +32,16 @@ class Publisher:
 
 class _MqttPublisher(Publisher):
     def __init__(self, config: RigConfig, logs: Path, simulated: bool) -> None:
-        from drivers.mqtt_link import Aside
-        from rig.runtime.rigs.brokers import broker_of
-        from rig.telemetry.courier import Courier
+        from drivers.links.mqtt import Aside
+        from rig.hardware.brokers import broker_of
+        from rig.telemetry.connection import Connection
 
         self._broker = broker_of(config.mqtt)
         self._live_every_s = 1 / config.mqtt.live_rate_hz
         self._messages = Messages(config, simulated)
         self._outbox = Outbox(logs, config.kind, simulated)
-        self._courier = Courier(self._broker, self._messages, self._outbox)
-        self._aside = Aside(self._courier.run)
+        self._connection = Connection(self._broker, self._messages, self._outbox)
+        self._aside = Aside(self._connection.run)
         self._state = self._messages.state(None, IDLE)
         self._followers: set[asyncio.Task[None]] = set()
         self._closing = asyncio.Event()
@@ -61,9 +61,9 @@ class _MqttPublisher(Publisher):
         broke = [_failure_of(error)] if ended.done() and (error := ended.exception()) else []
         unreadable = [
             f"{file} is damaged, or from a newer version, and is not sent to MQTT. Delete it, or update."
-            for file in self._courier.unreadable
+            for file in self._connection.unreadable
         ]
-        return [*filter(None, [self._courier.problem]), *broke, *self._failures, *unreadable]
+        return [*filter(None, [self._connection.problem]), *broke, *self._failures, *unreadable]
 
     async def close(self) -> None:
         self._closing.set()
@@ -72,12 +72,12 @@ class _MqttPublisher(Publisher):
         finally:
             state = self._state["state"] if self._state["state"] in (IDLE, *ENDS) else OFFLINE
             last = self._messages.state(self._state["run"], state, self._state["reasons"], online=False)
-            self._aside.call(partial(self._courier.part, last))
+            self._aside.call(partial(self._connection.part, last))
             ended = await self._aside.finish(PARTING_S)
         words = self.warnings
-        if not ended and not self._courier.problem:
+        if not ended and not self._connection.problem:
             words.append(f"{self._broker.name} is slow, or does not answer. Check it and the network.")
-        for run in sorted(self._stored.keys() - self._courier.delivered):
+        for run in sorted(self._stored.keys() - self._connection.delivered):
             fate = "go out with a later run" if self._stored[run] else "could not be kept for later either"
             words.append(f"The results of {run} have not reached the MQTT broker, and {fate}.")
         self._last_words = words
@@ -116,7 +116,7 @@ class _MqttPublisher(Publisher):
     def _post(self, topic: str, payload: Payload) -> None:
         if topic == STATE:
             self._state = payload
-        self._aside.call(partial(self._courier.post, topic, payload))
+        self._aside.call(partial(self._connection.post, topic, payload))
 
 
 def _failure_of(error: BaseException) -> str:

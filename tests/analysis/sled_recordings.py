@@ -6,8 +6,8 @@ from functools import cache
 
 import numpy as np
 
-from rig.analysis.sled import analyse_sled
-from rig.recording import Channel, Mark, Recording, spans_where
+from rig.model.recording import Channel, Mark, Recording, spans_where
+from rig.sled.analysis.launch import analyse_sled
 from tests.sim.rigs import FIRED_S, fire, measured, sled
 from tests.support import shared, sled_config
 from tests.synthetic import sled_columns

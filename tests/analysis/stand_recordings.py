@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from rig.recording import Channel, Mark, Recording
+from rig.model.recording import Channel, Mark, Recording
 
 STEP_S = 1e-3
 LEVER_STOP_DEG = 25

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 from scipy.signal import filtfilt
 
-from rig.analysis.cfc import cfc_filter
-from rig.errors import InputError
+from rig.model.errors import InputError
+from rig.signal.cfc import cfc_filter
 
 
 def by_scipy(values, rate_hz, cfc):
@@ -54,5 +54,5 @@ def test_one_nan_spoils_only_itself():
 
 
 def test_the_analysis_imports_no_scipy():
-    probe = "import sys, rig.analysis.traces; sys.exit('scipy' in sys.modules)"
+    probe = "import sys, rig.sled.analysis.traces; sys.exit('scipy' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", probe], check=False).returncode == 0

@@ -1,7 +1,7 @@
 import pytest
 
-from rig.analysis.corridor import speed_warning
-from rig.errors import InputError
+from rig.model.errors import InputError
+from rig.sled.analysis.corridor import speed_warning
 from tests.analysis.sled_recordings import CONFIG, analysed, drawn, mapped, verdict
 from tests.support import sled_config
 

@@ -6,12 +6,12 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from rig.analysis.friction import analyse_friction
-from rig.analysis.friction_lines import friction_lines
-from rig.files.assigning import assign_roles
-from rig.files.importing import read_file
-from rig.files.options import ImportOptions
-from rig.recording import Channel, Recording
+from rig.formats.read.channel_roles import assign_roles
+from rig.formats.read.file import read_file
+from rig.formats.read.options import ImportOptions
+from rig.friction.analysis.series import analyse_friction
+from rig.friction.figures import friction_lines
+from rig.model.recording import Channel, Recording
 from tests.analysis.stand_recordings import Session, awkward, changed, cut, unmarked
 from tests.support import friction_config
 from tests.synthetic import FRICTION_MU, SLIP_FORCE_N, czech_friction_file, friction_file

@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
-from rig.analysis.friction import analyse_friction
-from rig.config.fixture import KEYS
-from rig.recording import Channel, Mark, Recording
+from rig.friction.analysis.series import analyse_friction
+from rig.friction.fixture import KEYS
+from rig.model.recording import Channel, Mark, Recording
 from tests.analysis.stand_recordings import unmarked
 from tests.sim.rigs import do_all, stand
 from tests.support import friction_config

@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from rig.analysis.friction import analyse_friction
-from rig.analysis.friction_lines import friction_lines, plus_minus
-from rig.errors import InputError
-from rig.recording import Mark, Span
+from rig.friction.analysis.series import analyse_friction
+from rig.friction.figures import friction_lines, plus_minus
+from rig.model.errors import InputError
+from rig.model.recording import Mark, Span
 from tests.analysis.stand_recordings import Session, TrueStand, changed, cut, unmarked
 from tests.support import friction_config
 

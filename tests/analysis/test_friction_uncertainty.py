@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from rig.analysis.comparison import compare_series
-from rig.analysis.friction import analyse_friction
-from rig.analysis.uncertainty import Budget, Term, coverage_factor, outliers, series_budget
+from rig.friction.analysis.comparison import compare_series
+from rig.friction.analysis.series import analyse_friction
+from rig.friction.analysis.uncertainty import Budget, Term, coverage_factor, outliers, series_budget
 from tests.analysis.stand_recordings import Session, TrueStand, changed
 from tests.support import friction_config
 

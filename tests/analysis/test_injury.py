@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from rig.analysis.injury import hic, level_exceeded, level_held
-from rig.errors import InputError
+from rig.model.errors import InputError
+from rig.sled.analysis.injury import hic, level_exceeded, level_held
 
 
 def by_every_window(levels, rate_hz, widest):

@@ -8,10 +8,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from rig.analysis.signals import SLED_ROLES
-from rig.analysis.sled_lines import sled_lines
-from rig.analysis.traces import sled_traces
-from rig.recording import Channel, Mark, Recording, spans_where
+from rig.model.recording import Channel, Mark, Recording, spans_where
+from rig.signal.signals import SLED_ROLES
+from rig.sled.analysis.traces import sled_traces
+from rig.sled.figures import sled_lines
 from tests.analysis.sled_recordings import (
     CONFIG,
     analysed,

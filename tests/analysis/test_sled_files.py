@@ -4,8 +4,8 @@ from itertools import combinations
 import numpy as np
 import pytest
 
-from rig.analysis.sled_lines import sled_lines
-from rig.recording import Channel, Recording
+from rig.model.recording import Channel, Recording
+from rig.sled.figures import sled_lines
 from tests.analysis.sled_recordings import (
     analysed,
     changed,

@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from rig.recording import Channel
+from rig.model.recording import Channel
 from tests.analysis.sled_recordings import analysed, changed, every, launch, mapped, only, verdict
 from tests.support import sled_config
 

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from rig.analysis.thinning import thin
-from rig.analysis.traces import sled_traces
-from rig.recording import Span
+from rig.model.recording import Span
+from rig.signal.thinning import thin
+from rig.sled.analysis.traces import sled_traces
 from tests.analysis.sled_recordings import CONFIG, analysed, launch, reference
 
 

@@ -5,13 +5,13 @@ import subprocess
 
 import numpy as np
 
-from rig.analysis.assessment import Assessment
-from rig.analysis.cfc import cfc_filter
-from rig.analysis.injury import hic
-from rig.files.exporting import export_run
-from rig.files.importing import read_file
-from rig.recording import Channel, Recording
-from rig.runtime.reading.runs import Analysed
+from rig.formats.read.file import read_file
+from rig.formats.write.export import export_run
+from rig.model.assessment import Assessment
+from rig.model.recording import Channel, Recording
+from rig.run.result import Result
+from rig.signal.cfc import cfc_filter
+from rig.sled.analysis.injury import hic
 from tests.bench.measuring import HERE, Row, median_s
 from tests.peers import peer_python
 from tests.support import sled_config
@@ -27,7 +27,7 @@ def calculation(scratch):
     values = np.array([float(f"{value:.6e}") for value in signal])
     channels = tuple(Channel(f"force {n}", "N", time_s, np.roll(values, n), "auxiliary") for n in range(100))
     folder = scratch / "set"
-    export_run(Analysed(sled_config(), Recording("bench", channels), Assessment()), "isomme", folder)
+    export_run(Result(sled_config(), Recording("bench", channels), Assessment()), "isomme", folder)
     assert len(read_file(folder).channels) == 100
     words = [peer_python("pyisomme"), HERE / "pyisomme_side.py", scratch / "signal.npy", folder]
     peer_s = json.loads(subprocess.run(words, capture_output=True, check=True).stdout)

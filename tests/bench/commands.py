@@ -5,7 +5,7 @@ import time
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
-from rig.runtime.reading.replay import replay
+from rig.run.replay import replay
 from tests.bench.measuring import Row, command_s, median_s
 from tests.peers import peer_python
 from tests.storage.logs import finished_run

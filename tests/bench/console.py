@@ -4,8 +4,8 @@ from statistics import median
 
 from playwright.sync_api import expect
 
-from rig.analysis.traces import sled_traces
-from rig.runtime.reading.runs import load_run
+from rig.run.result import load_run
+from rig.sled.analysis.traces import sled_traces
 from tests.bench.measuring import Row
 from tests.console.chromium import Screen, chromium
 from tests.console.served import PATIENCE_S, Served

@@ -15,8 +15,8 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import psutil
 
-from rig.runtime.rigs.bench import bench
-from rig.runtime.running.live import LiveRun
+from rig.hardware.rig import take_rig
+from rig.run.live.loop import LiveRun
 from tests.bench.measuring import Row, crappy
 from tests.console.chromium import Screen, chromium
 from tests.console.served import RECORDED, Served, Tab
@@ -52,7 +52,7 @@ def settings_for(rigged):
 
 async def _ours(rigged):
     delays_s = []
-    async with bench(
+    async with take_rig(
         "sled", rigged.folder / "sled.toml", settings_for(rigged), rigged.folder / "logs"
     ) as rig:
 

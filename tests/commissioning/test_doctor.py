@@ -3,8 +3,8 @@ from types import SimpleNamespace
 import pytest
 from serial.tools import list_ports
 
-from rig.runtime.commissioning.doctor import examine, hindrances, serial_ports
-from rig.runtime.commissioning.probing import Arrival, real_rate_hz
+from rig.procedures.doctor import examine, hindrances, serial_ports
+from rig.procedures.probe import Arrival, real_rate_hz
 from tests.broker import HOST, Mosquitto
 from tests.commissioning.lab import lab
 from tests.drivers.io_maps import REGISTERS

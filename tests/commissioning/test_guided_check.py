@@ -1,8 +1,8 @@
 import pytest
 
-from rig.runtime.commissioning.doctor import hindrances
-from rig.runtime.commissioning.proving import prove
-from rig.runtime.lab.guide import Finding, Guide
+from rig.procedures.doctor import hindrances
+from rig.procedures.guide import Finding, Guide
+from rig.sled.procedures.interlock_check import prove
 from tests.commissioning.lab import lab
 from tests.drivers.io_maps import COILS
 from tests.support import run_rig

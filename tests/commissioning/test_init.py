@@ -1,5 +1,5 @@
 from rig.config.loading import EXAMPLES, find_config, is_example, load_config
-from rig.config.sled import SledConfig
+from rig.sled.config import SledConfig
 from tests.support import sled_config
 
 

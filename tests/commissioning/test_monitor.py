@@ -4,7 +4,7 @@ import sys
 
 import pytest
 
-from rig.runtime.commissioning.monitoring import monitoring
+from rig.procedures.monitor import monitoring
 from tests.commissioning.lab import lab
 from tests.support import RIG, eventually
 

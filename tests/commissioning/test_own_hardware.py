@@ -2,9 +2,9 @@
 
 import pytest
 
-from rig.runtime.rigs.bench import bench
-from rig.runtime.running.hands import lend_hands
-from rig.runtime.running.live import LiveRun
+from rig.hardware.rig import take_rig
+from rig.run.live.loop import LiveRun
+from rig.run.simulated_operator import lend_hands
 from tests.commissioning.lab import SLED
 from tests.drivers.io_maps import COILS, REGISTERS
 
@@ -17,7 +17,7 @@ ROOM = {
 @pytest.mark.parametrize("keys", [COILS, pytest.param(REGISTERS, marks=pytest.mark.soak)], ids=["rtu", "tcp"])
 async def test_a_launch_through_a_modbus_module_with_the_room_from_mqtt(tmp_path, keys):
     io = {"devices.io": {"driver": "modbus", "watchdog_s": 5.0, **keys}, "safety.warning_s": 0.2}
-    async with bench("sled", None, SLED | ROOM | io, tmp_path, sim=True, seed=0) as rig:
+    async with take_rig("sled", None, SLED | ROOM | io, tmp_path, sim=True, seed=0) as rig:
         run = LiveRun(rig, "Operator A", patience_s=20)
         analysed = await run.execute(lend_hands(run, rig.simulator, answering=True))
         truth = await rig.simulator.truth()

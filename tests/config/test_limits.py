@@ -2,7 +2,7 @@ import pytest
 
 from rig.config.limits import held, loosened
 from rig.config.loading import EXAMPLES, load_config
-from rig.config.sled import SledConfig
+from rig.sled.config import SledConfig
 from tests.drivers.io_maps import COILS
 from tests.support import friction_config, sled_config
 

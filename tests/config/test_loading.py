@@ -1,9 +1,9 @@
 import pytest
 
-from rig.config.friction import FrictionConfig
 from rig.config.loading import EXAMPLES, load_config, parse_overrides
-from rig.config.sled import SledConfig
-from rig.errors import InputError
+from rig.friction.config import FrictionConfig
+from rig.model.errors import InputError
+from rig.sled.config import SledConfig
 from tests.support import sled_config
 
 EXAMPLE = (EXAMPLES / "sled.toml").read_text(encoding="utf-8")

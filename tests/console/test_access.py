@@ -10,7 +10,7 @@ from websockets.exceptions import ConnectionClosed, InvalidStatus
 
 from rig.console import limits
 from rig.console.access import TOKEN_VARIABLE, Access
-from rig.errors import InputError
+from rig.model.errors import InputError
 from tests.console.served import RECORDED, Served, Tab
 
 TOKEN = "a-token-for-the-test"

@@ -12,14 +12,14 @@ from pathlib import Path
 import pytest
 
 from rig.config.loading import EXAMPLES, parse_overrides
-from rig.console import desk as desk_module
-from rig.console.desk import Desk
+from rig.console import station as desk_module
 from rig.console.messages import Start
 from rig.console.settings import settle
+from rig.console.station import Station
 from rig.console.workers import Worker
-from rig.errors import InputError, RefusedError, RigError
-from rig.runtime.reading.runs import load_run
-from rig.runtime.running.live import LiveRun
+from rig.model.errors import InputError, RefusedError, RigError
+from rig.run.live.loop import LiveRun
+from rig.run.result import load_run
 from tests.console.served import PATIENCE_S, TRAINING
 from tests.storage.logs import FaultyDisk
 from tests.support import eventually
@@ -70,11 +70,11 @@ def test_a_port_that_is_taken_is_named(rig):
 
 async def test_the_example_config_starts_no_real_run(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    desk = Desk(await settle(None, {}, tmp_path, False, None, ()), None, print)
-    desk.start(ORDER)
-    await eventually(lambda: not desk.busy)
-    assert (desk.state()["state"], desk.run) == ("refused", None)
-    assert "never driven from the packaged example" in desk.state()["reasons"][0]
+    station = Station(await settle(None, {}, tmp_path, False, None, ()), None, print)
+    station.start(ORDER)
+    await eventually(lambda: not station.busy)
+    assert (station.state()["state"], station.run) == ("refused", None)
+    assert "never driven from the packaged example" in station.state()["reasons"][0]
 
 
 async def test_a_worker_has_a_lower_priority_and_comes_back_after_dying():
@@ -98,23 +98,23 @@ async def test_a_run_that_no_disk_took_is_held_until_it_is_saved(tmp_path, monke
     monkeypatch.setattr(tempfile, "gettempdir", lambda: str(no_folder))
     overrides = parse_overrides(word.removeprefix("--set=") for word in TRAINING if word.startswith("--set"))
     with contextlib.closing(Worker()) as worker:
-        desk = Desk(await settle(None, overrides, tmp_path / "logs", True, 1, ()), worker, print)
-        desk.start(ORDER)
+        station = Station(await settle(None, overrides, tmp_path / "logs", True, 1, ()), worker, print)
+        station.start(ORDER)
         try:
             for state, action in (("ready", "arm"), ("armed", "fire")):
-                await eventually(lambda state=state: desk.state()["state"] == state, PATIENCE_S)
-                desk.run.act(action)
-            await eventually(lambda: "firing" in [one.state for one in desk.run.display.entered_states])
+                await eventually(lambda state=state: station.state()["state"] == state, PATIENCE_S)
+                station.run.act(action)
+            await eventually(lambda: "firing" in [one.state for one in station.run.display.entered_states])
             disk.room = 0
-            await eventually(lambda: not desk.busy, PATIENCE_S)
-            assert desk.state()["unsaved"]
+            await eventually(lambda: not station.busy, PATIENCE_S)
+            assert station.state()["unsaved"]
             with pytest.raises(RefusedError, match="Save it first"):
-                desk.start(ORDER)
+                station.start(ORDER)
             with pytest.raises(InputError, match="still in memory"):
-                await desk.save(no_folder)
-            await desk.save(tmp_path / "stick")
-            assert not desk.state()["unsaved"]
+                await station.save(no_folder)
+            await station.save(tmp_path / "stick")
+            assert not station.state()["unsaved"]
         finally:
-            await desk.close("The test is over.")
-    saved = await asyncio.to_thread(load_run, tmp_path / "stick" / desk.run.folder.name)
+            await station.close("The test is over.")
+    saved = await asyncio.to_thread(load_run, tmp_path / "stick" / station.run.folder.name)
     assert saved.results["pulse"]["delta_v_m_s"] == pytest.approx(46.5 / 3.6, rel=0.02)

@@ -6,7 +6,7 @@ from types import SimpleNamespace
 import pytest
 
 from drivers import DeviceError
-from drivers.modbus_coils import IN_USE, OLD_TRIP
+from drivers.modbus.coils import IN_USE, OLD_TRIP
 from drivers.registry import digital_io_driver
 from sim_hw.devices.modbus_io import ModbusModule
 from sim_hw.devices.wago_750 import Wago750

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from drivers import Block, DeviceError, Gap
-from drivers.labjack_t7 import LabJackT7, T7Settings
+from drivers.labjack_t7.driver import LabJackT7, T7Settings
 from sim_hw.devices.labjack_t7 import DEVICE
 from tests.drivers.network import Wires, exchange, mbpoll, running
 from tests.support import eventually, sled_config

@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from drivers import Block, DeviceError, Gap, PortScale, SettingError
-from drivers.labjack_t7_scans import ScanDecoder, ScanList
+from drivers.labjack_t7.scans import ScanDecoder, ScanList
 
 PORTS = ["AIN0", "encoder"]
 NO_TIMER_HZ, TIMER_HZ = 25_000, 10_000

@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from drivers import SettingError
-from drivers.line_formats import LineSplitter, ShapeCheck, SicsFormat, TextFormat
+from drivers.line.formats import LineSplitter, ShapeCheck, SicsFormat, TextFormat
 from tests.drivers.serial_bench import (
     Scripted,
     Wires,

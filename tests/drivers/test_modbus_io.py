@@ -9,10 +9,10 @@ import pytest
 from pydantic import ValidationError
 
 from drivers import DeviceError, SettingError
-from drivers.modbus_io import ModbusIO
-from drivers.modbus_io_map import ModbusIOSettings
-from rig.errors import InputError
-from rig.runtime.rigs.wiring import Wiring
+from drivers.modbus.io import ModbusIO
+from drivers.modbus.io_map import ModbusIOSettings
+from rig.hardware.wiring import Wiring
+from rig.model.errors import InputError
 from sim_hw.devices.modbus_io import ModbusModule
 from tests.drivers.io_maps import COILS, REGISTERS
 from tests.drivers.network import Wires, mbpoll, running

@@ -6,9 +6,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from drivers import DeviceError
-from drivers.modbus_rtu import ModbusRtu, NoReply, RtuSettings
-from drivers.modbus_rtu_frames import encode_frame, find_replies, whole_replies
-from drivers.modbus_tcp import ExceptionReply
+from drivers.links.modbus_rtu import ModbusRtu, NoReply, RtuSettings
+from drivers.links.modbus_rtu_frames import encode_frame, find_replies, whole_replies
+from drivers.links.modbus_tcp import ExceptionReply
 from sim_hw.devices.modbus_rtu import ModbusUnit, crc
 from sim_hw.devices.modbus_tcp import NO_SUCH_ADDRESS, Refusal
 from tests.drivers.serial_bench import Scripted, Wires, chunks, closing, cuts

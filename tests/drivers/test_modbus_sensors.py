@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from drivers import SettingError
 from drivers.laumas_tlb import decode_weight
-from drivers.modbus_registers import Register, plan_reads
+from drivers.modbus.registers import Register, plan_reads
 from sim_hw.devices.modbus_rtu import crc
 from tests.drivers.network import mbpoll
 from tests.drivers.serial_bench import (

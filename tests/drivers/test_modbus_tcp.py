@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from drivers import DeviceError, SettingError
-from drivers.modbus_tcp import ExceptionReply, ModbusTcp, split_address
+from drivers.links.modbus_tcp import ExceptionReply, ModbusTcp, split_address
 from sim_hw.devices.modbus_tcp import ModbusDevice
 from tests.drivers.network import Scripted
 from tests.support import eventually

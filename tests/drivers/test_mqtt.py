@@ -8,9 +8,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from drivers import DeviceError, SettingError
-from drivers.mqtt import RATE_HZ
-from drivers.mqtt_values import LatestValues
-from rig.roles import ROLES
+from drivers.mqtt.driver import RATE_HZ
+from drivers.mqtt.values import LatestValues
+from rig.model.roles import ROLES
 from tests.broker import PASSWORD, USER, Mosquitto, make_certificate
 from tests.drivers.serial_bench import Wires, closing, listening, make, wired
 

@@ -8,8 +8,9 @@ from types import SimpleNamespace
 import pytest
 import serial
 
-from drivers import SettingError, serial_wires
-from drivers.shared_lines import check_shared_lines
+from drivers import SettingError
+from drivers.links import serial_ports
+from drivers.links.shared_lines import check_shared_lines
 from sim_hw.devices import serial_line
 from tests.drivers.serial_bench import (
     Wires,
@@ -29,7 +30,7 @@ BUS = {"address": "COM3", "baud": 115200}
 def adapters(monkeypatch):
     """Plugs USB adapters in, as far as the list of ports goes."""
     ports = []
-    monkeypatch.setattr(serial_wires.list_ports, "comports", lambda: ports)
+    monkeypatch.setattr(serial_ports.list_ports, "comports", lambda: ports)
     return lambda path, number, vid=0: ports.append(
         SimpleNamespace(device=path, serial_number=number, vid=vid)
     )
@@ -57,8 +58,8 @@ async def test_a_serial_number_that_is_missing_or_not_unique_is_refused(adapters
 def test_on_linux_the_latency_timer_is_read(tmp_path, monkeypatch, timer_ms, warned):
     (tmp_path / "ttyUSB7").mkdir()
     (tmp_path / "ttyUSB7" / "latency_timer").write_text(f"{timer_ms}\n")
-    monkeypatch.setattr(serial_wires, "_USB_SERIAL_FOLDER", tmp_path)
-    assert ("about 62 exchanges" in "".join(serial_wires.latency_warnings("/dev/ttyUSB7"))) == warned
+    monkeypatch.setattr(serial_ports, "_USB_SERIAL_FOLDER", tmp_path)
+    assert ("about 62 exchanges" in "".join(serial_ports.latency_warnings("/dev/ttyUSB7"))) == warned
 
 
 @pytest.mark.parametrize(

@@ -5,12 +5,12 @@ import os
 import numpy as np
 import pytest
 
-from rig.config.friction import FrictionConfig
 from rig.config.loading import EXAMPLES, load_config
-from rig.errors import InputError
-from rig.runtime.rigs.bench import bench
-from rig.runtime.rigs.listening import listening
-from rig.runtime.rigs.wiring import Wiring
+from rig.friction.config import FrictionConfig
+from rig.hardware.rig import take_rig
+from rig.hardware.sampler import listening
+from rig.hardware.wiring import Wiring
+from rig.model.errors import InputError
 from tests.support import ROOT, run_rig
 
 REGISTER = 'registers.{} = {{ address = 0, type = "int32", word_order = "high-first", scale = 0.001 }}'
@@ -37,7 +37,7 @@ def config_with(folder, kind, channel, sensor):
 
 async def rise_under_load(folder, kind, channel, load, file=None, overrides=None):
     async with (
-        bench(kind, file, overrides, folder / "logs", sim=True, seed=1) as rig,
+        take_rig(kind, file, overrides, folder / "logs", sim=True, seed=1) as rig,
         listening(rig) as heard,
     ):
         readings = []

@@ -6,12 +6,12 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from rig.analysis.friction import analyse_friction
-from rig.analysis.launch_speed import judge_speed
-from rig.analysis.sled import analyse_sled
-from rig.files.parcel import flattened
-from rig.recording import Channel, Mark, Recording, Span
-from rig.runtime.reading.runs import Analysed
+from rig.formats.write.contents import flattened
+from rig.friction.analysis.series import analyse_friction
+from rig.model.recording import Channel, Mark, Recording, Span
+from rig.run.result import Result
+from rig.sled.analysis.launch import analyse_sled
+from rig.sled.analysis.launch_speed import judge_speed
 from tests.files.samples import G, half_sine
 from tests.support import friction_config, sled_config
 
@@ -37,7 +37,7 @@ def sled_run(details=DETAILS, auxiliary="strain", unit="µm/m"):
     config = sled_config({"sled.mass_kg": 432, "devices.daq.address": "daq.lab.example"})
     assessment = analyse_sled(recording, config)
     judge_speed(assessment, config.sled)
-    return Analysed(config, recording, assessment, folder=FOLDER)
+    return Result(config, recording, assessment, folder=FOLDER)
 
 
 def friction_run():
@@ -64,7 +64,7 @@ def friction_run():
     recording = Recording(FOLDER.name, channels, tuple(marks), ("A tare was lost.",), True, DETAILS)
     config = friction_config({"load.weight_kg": 12})
     assessment = analyse_friction(recording, config, dropped={3: "=oil on the drum"})
-    return Analysed(config, recording, assessment, folder=FOLDER)
+    return Result(config, recording, assessment, folder=FOLDER)
 
 
 def aborted(run):

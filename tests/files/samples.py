@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from rig.files.assigning import assign_roles
-from rig.files.importing import read_file
-from rig.files.options import ImportOptions, parse_columns
+from rig.formats.read.channel_roles import assign_roles
+from rig.formats.read.file import read_file
+from rig.formats.read.options import ImportOptions, parse_columns
 
 G = 9.80665
 

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from rig.config.loading import EXAMPLES
-from rig.files.analysing import analyse_file
+from rig.sources import analyse_file
 from tests.files.samples import G, columns_text, half_sine, save
 
 SLED_HEADER = ("time [s]", "acceleration [g]")

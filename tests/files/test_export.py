@@ -9,11 +9,11 @@ import pytest
 from nptdms import TdmsFile
 from python_calamine import CalamineWorkbook
 
-from rig.errors import InputError
-from rig.files import table_writers
-from rig.files.analysing import analyse_file
-from rig.files.exporting import export_run
-from rig.files.importing import read_file
+from rig.formats.read.file import read_file
+from rig.formats.write import tables
+from rig.formats.write.export import export_run
+from rig.model.errors import InputError
+from rig.sources import analyse_file
 from tests.files.runs import DETAILS, FOLDER, aborted, assert_same_figures, friction_run, sled_run
 from tests.files.samples import said
 from tests.peers import PeerUnavailableError, peer_python
@@ -132,7 +132,7 @@ def test_in_a_folder_of_other_files_it_is_named_after_the_run(series, tmp_path, 
 
 
 def test_too_many_rows_for_excel_leave_no_file(series, tmp_path, monkeypatch):
-    monkeypatch.setattr(table_writers, "SHEET_ROWS", 1000)
+    monkeypatch.setattr(tables, "SHEET_ROWS", 1000)
     with pytest.raises(InputError, match="Excel sheet holds"):
         export(series, tmp_path, "run.xlsx")
     assert list(tmp_path.iterdir()) == []

@@ -9,8 +9,8 @@ import pytest
 from nptdms import ChannelObject, TdmsWriter
 from xlsxwriter import Workbook
 
-from rig.errors import InputError
-from rig.files.importing import read_file
+from rig.formats.read.file import read_file
+from rig.model.errors import InputError
 from tests.files.samples import (
     ANGLE_RAD,
     FORCE_N,

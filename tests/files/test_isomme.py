@@ -3,8 +3,8 @@ import shutil
 import numpy as np
 import pytest
 
-from rig.errors import InputError
-from rig.files.importing import read_file
+from rig.formats.read.file import read_file
+from rig.model.errors import InputError
 from tests.files.samples import G, half_sine, iso_channel, said, save
 
 SLED = "S0SLED000000ACXP"

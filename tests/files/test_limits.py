@@ -3,9 +3,9 @@ import zipfile
 import pytest
 from xlsxwriter import Workbook
 
-from rig.errors import InputError
-from rig.files import limits
-from rig.files.importing import read_file
+from rig.formats.read import limits
+from rig.formats.read.file import read_file
+from rig.model.errors import InputError
 from tests.files.samples import iso_channel, save, table
 
 

@@ -5,9 +5,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from rig.errors import InputError
-from rig.files.importing import read_file
-from rig.files.options import ImportOptions
+from rig.formats.read.file import read_file
+from rig.formats.read.options import ImportOptions
+from rig.model.errors import InputError
 from tests.files.samples import (
     ANGLE_RAD,
     FORCE_N,

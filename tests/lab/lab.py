@@ -4,8 +4,8 @@ import json
 import shutil
 from datetime import datetime, timedelta
 
-from rig.runtime.lab.guide import Guide
-from rig.runtime.lab.logbook import Logbook
+from rig.procedures.guide import Guide
+from rig.sled.history.logbook import Logbook
 from rig.storage.history import History
 from tests.storage.logs import finished_run
 from tests.support import ROOT, friction_config, sled_config

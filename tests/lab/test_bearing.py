@@ -2,10 +2,10 @@ import math
 
 import pytest
 
-from rig.errors import RefusedError
-from rig.runtime.lab.bearing import bearing_torque, measure_bearing
-from rig.runtime.lab.lab_memory import apply_history
-from rig.runtime.rigs.bench import bench
+from rig.friction.bearing import bearing_torque, measure_bearing
+from rig.hardware.lab_memory import apply_history
+from rig.hardware.rig import take_rig
+from rig.model.errors import RefusedError
 from rig.storage.history import History
 from tests.lab.lab import Person
 from tests.support import friction_config
@@ -35,7 +35,7 @@ def test_it_finds_the_simulated_torque_which_then_counts_until_withdrawn(rig, tm
 
 @pytest.mark.soak
 async def test_typing_mistakes_and_dragging_shoes_store_nothing(tmp_path):
-    async with bench("friction", None, {}, tmp_path, sim=True) as rig:
+    async with take_rig("friction", None, {}, tmp_path, sim=True) as rig:
 
         async def measure(*typed):
             return await measure_bearing(rig, None, 0.02, 3, Person("", "", *typed).guide(hands=None))

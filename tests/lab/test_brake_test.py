@@ -1,14 +1,14 @@
 import numpy as np
 import pytest
 
-from rig.errors import RefusedError
-from rig.recording import Channel
-from rig.runtime.lab.brake_test import judge_hold, standing_brake_test
-from rig.runtime.lab.guide import Guide
-from rig.runtime.lab.lab_memory import apply_history, upkeep_warnings
-from rig.runtime.lab.logbook import Logbook
-from rig.runtime.lab.upkeep import record_job
-from rig.runtime.rigs.bench import bench
+from rig.hardware.lab_memory import apply_history, upkeep_warnings
+from rig.hardware.rig import take_rig
+from rig.model.errors import RefusedError
+from rig.model.recording import Channel
+from rig.procedures.guide import Guide
+from rig.sled.history.logbook import Logbook
+from rig.sled.history.upkeep import record_job
+from rig.sled.procedures.brake_test import judge_hold, standing_brake_test
 from rig.storage.history import History
 from rig.storage.rig_state import RigState
 from tests.lab.lab import Person
@@ -104,7 +104,7 @@ def test_a_fault_is_named(rig, tmp_path, fault, status, said):
 @pytest.mark.soak
 async def test_a_sled_that_was_not_pushed_is_no_missing_brake(tmp_path):
     person = Person("", "", "")
-    async with bench("sled", None, {}, tmp_path, sim=True) as rig:
+    async with take_rig("sled", None, {}, tmp_path, sim=True) as rig:
         with pytest.raises(RefusedError, match="roller drops"):
             await standing_brake_test(rig, 0.2, person.guide(hands=None))
         assert rig.history.records() == []
@@ -114,7 +114,7 @@ async def test_a_sled_that_was_not_pushed_is_no_missing_brake(tmp_path):
 async def test_nobody_is_sent_to_the_sled_after_a_misfire(tmp_path):
     RigState.of_simulated("sled", tmp_path).store("locked-out")
     told = []
-    async with bench("sled", None, {}, tmp_path, sim=True) as rig:
+    async with take_rig("sled", None, {}, tmp_path, sim=True) as rig:
         with pytest.raises(RefusedError, match="misfired"):
             await standing_brake_test(rig, 1, Guide("Operator A", told.append, None, rig.simulator))
     assert told == []

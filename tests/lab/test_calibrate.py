@@ -2,10 +2,10 @@ from datetime import date, timedelta
 
 import pytest
 
-from rig.runtime.lab.calibrating import Plan, calibrate
-from rig.runtime.lab.lab_memory import apply_history, upkeep_warnings
-from rig.runtime.lab.logbook import Logbook
-from rig.runtime.rigs.bench import bench
+from rig.hardware.lab_memory import apply_history, upkeep_warnings
+from rig.hardware.rig import take_rig
+from rig.procedures.calibration import Plan, calibrate
+from rig.sled.history.logbook import Logbook
 from rig.storage.history import History
 from tests.lab.lab import Person
 from tests.support import friction_config, run_rig
@@ -87,7 +87,7 @@ def test_a_simulated_operator_never_stores_a_doubtful_fit(rig, tmp_path):
 
 @pytest.mark.parametrize("why", ["", "the best that this cell does"])
 async def test_a_bad_fit_is_stored_only_for_a_reason(tmp_path, why):
-    async with bench("friction", None, {}, tmp_path, sim=True) as rig:
+    async with take_rig("friction", None, {}, tmp_path, sim=True) as rig:
 
         def applies(newtons):
             async def answer():

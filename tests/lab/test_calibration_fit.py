@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from rig.errors import InputError
-from rig.runtime.lab.calibration_fit import Point, doubts, fit_line, remarks
-from rig.runtime.lab.guide import parse_quantity
+from rig.model.errors import InputError
+from rig.procedures.calibration_fit import Point, doubts, fit_line, remarks
+from rig.procedures.guide import parse_quantity
 from tests.support import friction_config
 
 CELL = friction_config().channels["force"]  # 2500 N per mV/V, up to 5000 N

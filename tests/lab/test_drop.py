@@ -4,7 +4,7 @@ from statistics import fmean
 import pytest
 from pypdf import PdfReader
 
-from rig.runtime.lab.series import lining_series
+from rig.friction.history import lining_series
 from rig.storage.history import History
 from rig.storage.reader import RunLog
 from tests.lab.lab import copy_of_version_1

@@ -9,16 +9,16 @@ from pathlib import Path
 
 import pytest
 
-from rig.analysis.assessment import Assessment, Verdict
-from rig.analysis.launch_speed import judge_speed
-from rig.errors import InputError
-from rig.runtime.lab.lab_memory import logbook_for
-from rig.runtime.lab.logbook import Logbook
-from rig.runtime.lab.standing import Standing, wiring_of
-from rig.runtime.reading.runs import Analysed
-from rig.runtime.rigs.bench import Bench
-from rig.runtime.running.beginning import header_for, warnings_before
-from rig.runtime.running.keeper import Keeper
+from rig.hardware.lab_memory import logbook_for
+from rig.hardware.rig import Rig
+from rig.model.assessment import Assessment, Verdict
+from rig.model.errors import InputError
+from rig.run.live.checkpoint import Checkpoint
+from rig.run.live.header import header_for, warnings_before
+from rig.run.result import Result
+from rig.sled.analysis.launch_speed import judge_speed
+from rig.sled.history.logbook import Logbook
+from rig.sled.history.readiness import Readiness, wiring_of
 from rig.storage.evidence import Evidence, shown_by
 from rig.storage.history import History
 from rig.storage.rig_state import RigState
@@ -41,15 +41,15 @@ def launch(order_s, stop="sound", **data):
 
 def told(book, *evidence):
     book.store(None, evidence)
-    return " ".join(Standing(CONFIG, book).refusals())
+    return " ".join(Readiness(CONFIG, book).refusals())
 
 
 def start_of(book):
-    return Standing(CONFIG, book).told_to(Start("2026-12-21"))
+    return Readiness(CONFIG, book).told_to(Start("2026-12-21"))
 
 
 def cautions(book):
-    return " ".join(Standing(CONFIG, book).cautions(date.today()))
+    return " ".join(Readiness(CONFIG, book).cautions(date.today()))
 
 
 @pytest.mark.parametrize(
@@ -71,7 +71,7 @@ def test_each_doubt_says_what_happened(book, doubt, said):
 
 def test_a_switch_that_only_the_history_doubts_is_then_doubted_by_the_state(book, tmp_path):
     book.history.add("switch-test", "Operator A", {"switches": {"screw_at_stop": False}, "order_s": 1})
-    header_for(Bench(CONFIG, None, None, book, [], 0), "", "", 3)
+    header_for(Rig(CONFIG, None, None, book, [], 0), "", "", 3)
     assert "screw's switch" in told(logbook_for(CONFIG, History(tmp_path / "other", False), None))
 
 
@@ -149,7 +149,7 @@ def test_a_series_with_no_uncertainty_counts_at_its_mean_and_is_not_full():
 def test_a_stops_clearance_counts_from_beyond_its_uncertainty(book, clearance_mm, used):
     book.store(None, [launch(1, clearance_mm=clearance_mm)])
     config = sled_config({"brake.clearance_mm": 0.8})
-    assert Standing(config, book).told_to(Start("2026-12-21")).clearance_mm == used
+    assert Readiness(config, book).told_to(Start("2026-12-21")).clearance_mm == used
 
 
 def test_a_command_in_a_message_has_every_option_that_it_takes(tmp_path, monkeypatch):
@@ -160,7 +160,7 @@ def test_a_command_in_a_message_has_every_option_that_it_takes(tmp_path, monkeyp
         book.command("sled run").replace('"', "'")
         == "`rig sled run --sim --logs 'my logs' --config own.toml`"
     )
-    source = Standing(CONFIG, book).governing_mu().source.replace('"', "'")
+    source = Readiness(CONFIG, book).governing_mu().source.replace('"', "'")
     assert f"{series.name} --reason TEXT --sim --logs 'my logs'`" in source
 
 
@@ -181,7 +181,7 @@ def test_a_lockout_runs_down_from_the_longest_time_that_was_ever_meant(
     book.store("locked-out", [launch(1), launch(2, "stayed")], stored_s)
     later_s = book.state.recall().uptime_s + age_s
     monkeypatch.setattr(time, "monotonic", lambda: later_s)
-    start = header_for(Bench(CONFIG, None, None, book, [], filed_s), "", "", 3).context["start"]
+    start = header_for(Rig(CONFIG, None, None, book, [], filed_s), "", "", 3).context["start"]
     assert (start["lockout_left_s"], start["left_at_home"]) == (pytest.approx(left_s), True)
 
 
@@ -207,23 +207,25 @@ def test_no_number_of_other_runs_pushes_a_doubt_out_of_the_state(book):
 
 
 def test_what_a_run_keeps_late_never_replaces_its_end(book, tmp_path):
-    header = header_for(Bench(CONFIG, None, None, book, [], 0), "", "", 3)
-    keeper = Keeper(CONFIG, book, header, tmp_path)
-    keeper.keep("idle", {}, None)
+    header = header_for(Rig(CONFIG, None, None, book, [], 0), "", "", 3)
+    checkpoint = Checkpoint(CONFIG, book, header, tmp_path)
+    checkpoint.keep("idle", {}, None)
     assert book.state.recall().evidence == []
-    so_far = Analysed(CONFIG, None, Assessment(), ended_because=["Overrun: at 5 m/s."])
-    keeper.keep(None, {"sled": "went"}, so_far)
+    so_far = Result(CONFIG, None, Assessment(), ended_because=["Overrun: at 5 m/s."])
+    checkpoint.keep(None, {"sled": "went"}, so_far)
     assert "overrun" in told(book)
-    keeper.keep_the_end(Analysed(CONFIG, None, Assessment({"launch": {"seen": {"sled": "stayed"}}})))
-    keeper.keep("locked-out", {"sled": "unknown"}, None)
+    checkpoint.keep_the_end(Result(CONFIG, None, Assessment({"launch": {"seen": {"sled": "stayed"}}})))
+    checkpoint.keep("locked-out", {"sled": "unknown"}, None)
     assert (book.state.recall().memory, told(book)) == ("idle", "")
 
 
 def test_a_series_is_kept_as_it_goes_and_in_no_state(tmp_path):
     config = friction_config()
     book = logbook_for(config, History(tmp_path, True), None)
-    keeper = Keeper(config, book, header_for(Bench(config, None, None, book, [], 0), "", "", 3), tmp_path)
-    keeper.keep(None, {}, Analysed(config, None, Assessment({"mu": 0.2})))
+    checkpoint = Checkpoint(
+        config, book, header_for(Rig(config, None, None, book, [], 0), "", "", 3), tmp_path
+    )
+    checkpoint.keep(None, {}, Result(config, None, Assessment({"mu": 0.2})))
     assert ((tmp_path / "results.json").exists(), book.state.exists()) == (True, False)
 
 

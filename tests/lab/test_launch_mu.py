@@ -9,11 +9,11 @@ from contextlib import closing
 
 import pytest
 
-from rig.runtime.lab.logbook import Logbook
-from rig.runtime.lab.series import lining_series
-from rig.runtime.lab.standing import Standing
-from rig.runtime.lab.upkeep import Upkeep
-from rig.runtime.running.beginning import warnings_before
+from rig.friction.history import lining_series
+from rig.run.live.header import warnings_before
+from rig.sled.history.logbook import Logbook
+from rig.sled.history.readiness import Readiness
+from rig.sled.history.upkeep import Upkeep
 from rig.storage.history import History
 from tests.lab.lab import add_series, add_stop, ago, logbook
 from tests.life.lab import Lab
@@ -23,7 +23,7 @@ from tests.support import friction_config, run_rig, sled_config
 
 def launch_mu(logs, simulated=False, **brake):
     config = sled_config({f"brake.{key}": value for key, value in brake.items()})
-    return Standing(config, logbook(logs, simulated)).governing_mu()
+    return Readiness(config, logbook(logs, simulated)).governing_mu()
 
 
 @pytest.mark.parametrize(("configured", "stand", "stops"), list(itertools.permutations([0.3, 0.35, 0.4])))

@@ -2,7 +2,7 @@ from datetime import date, timedelta
 
 import pytest
 
-from rig.runtime.lab.lab_memory import upkeep_warnings
+from rig.hardware.lab_memory import upkeep_warnings
 from rig.storage.history import History
 from tests.lab.lab import USUAL_STOP, add_stop, ago, logbook
 from tests.support import sled_config

@@ -5,14 +5,14 @@ from statistics import fmean
 
 import pytest
 
-from rig.config.friction import FrictionConfig
 from rig.config.loading import load_config
-from rig.config.sled import SledConfig
-from rig.runtime.lab.calibrations import withdraw_calibration
-from rig.runtime.lab.lab_memory import apply_history, maintenance_status
-from rig.runtime.lab.logbook import Logbook
-from rig.runtime.lab.standing import Standing
-from rig.runtime.reading.runs import load_run
+from rig.friction.config import FrictionConfig
+from rig.hardware.calibrations import withdraw_calibration
+from rig.hardware.lab_memory import apply_history, maintenance_status
+from rig.run.result import load_run
+from rig.sled.config import SledConfig
+from rig.sled.history.logbook import Logbook
+from rig.sled.history.readiness import Readiness
 from rig.storage.history import History
 from tests.lab.lab import TRUTH, VERSION_1, copy_of_version_1
 
@@ -72,7 +72,7 @@ def test_the_history_and_the_configs_give_the_truth(tmp_path, runs):
     status, _ = maintenance_status(sled, Logbook(history), date.today(), 10)
     assert (status["jobs"]["bleed"]["note"], status["stops"]) == ("new fluid", 1)
     assert status["brake_test"]["clearance_mm"] == pytest.approx(TRUTH["sled"]["clearance_mm"], abs=0.01)
-    launch = Standing(sled, Logbook(history)).governing_mu()
+    launch = Readiness(sled, Logbook(history)).governing_mu()
     assert 0.38 < launch.mu < TRUTH["friction"]["lining_mu"]
     assert runs[1].name in launch.source
     assert load_run(runs[0]).results["launch"]["pad_mu"] == launch.mu
@@ -101,15 +101,17 @@ def test_a_run_that_todays_rules_would_decide_otherwise_replays_and_says_so(rig)
 
 
 def test_so_does_one_whose_speed_was_not_judged(rig, runs, monkeypatch):
-    monkeypatch.setattr("rig.analysis.launch_speed.MOST_OVER_LIMIT", -0.1)
+    monkeypatch.setattr("rig.sled.analysis.launch_speed.MOST_OVER_LIMIT", -0.1)
     status, answer = rig("replay", runs[0], "--json")
     assert [one["key"] for one in answer["replay"]["differences"]] == ["verdicts.speed"]
     assert (status, len(answer["reasons"]), "rules have changed" in answer["warnings"][-1]) == (1, 1, True)
 
 
 def test_replay_shows_a_changed_word_and_passes_over_other_wording(rig, runs, monkeypatch):
-    monkeypatch.setattr("rig.analysis.braking.Braking.source", "accelerometer")
-    monkeypatch.setattr("rig.analysis.brake_verdicts._judge_stresses", lambda _: (True, "In other words."))
+    monkeypatch.setattr("rig.sled.analysis.braking.Braking.source", "accelerometer")
+    monkeypatch.setattr(
+        "rig.sled.analysis.brake_verdicts._judge_stresses", lambda _: (True, "In other words.")
+    )
     status, answer = rig("replay", runs[0], "--json")
     assert (status, answer["replay"]["rules_changed"]) == (1, False)
     assert [one["key"] for one in answer["replay"]["differences"]] == ["brake.distances_from"]

@@ -15,17 +15,17 @@ from drivers import Identity
 from drivers.base import Levels
 from rig.cli import main
 from rig.config.loading import validate
-from rig.config.sled import SledConfig
-from rig.errors import RefusedError
-from rig.recording import Channel
-from rig.runtime.lab.brake_test import standing_brake_test
-from rig.runtime.lab.guide import Finding, Guide
-from rig.runtime.lab.lab_memory import apply_history, logbook_for
-from rig.runtime.reading import notes
-from rig.runtime.rigs.bench import Bench
-from rig.runtime.running.beginning import header_for
-from rig.runtime.running.closing import Closing
-from rig.runtime.running.keeper import Keeper
+from rig.hardware.lab_memory import apply_history, logbook_for
+from rig.hardware.rig import Rig
+from rig.model.errors import RefusedError
+from rig.model.recording import Channel
+from rig.procedures.guide import Finding, Guide
+from rig.run import notes
+from rig.run.live.checkpoint import Checkpoint
+from rig.run.live.ending import Ending
+from rig.run.live.header import header_for
+from rig.sled.config import SledConfig
+from rig.sled.procedures.brake_test import standing_brake_test
 from rig.storage.entries import Note
 from rig.storage.history import History
 from rig.storage.writer import RunWriter
@@ -58,11 +58,11 @@ class KeptRun(VirtualRun):
     def __init__(self, bench, rig, began_s):
         header = header_for(bench, "Operator A", "", patience_s=5.0)
         self.writer = RunWriter.create(bench.logs, header, UnsyncedDisk())
-        self.keeper = Keeper(bench.config, bench.logbook, header, self.writer.folder)
+        self.checkpoint = Checkpoint(bench.config, bench.logbook, header, self.writer.folder)
         self.analysed = self.kept = None
         self.answering = True
         super().__init__(bench.config, rig=rig, header=header, began_s=began_s)
-        self.closing = Closing(bench, self.writer, self.capture, self.keeper)
+        self.closing = Ending(bench, self.writer, self.capture, self.checkpoint)
         for text in header.context["warnings"]:
             self.note(notes.WARNING, text=text)
 
@@ -75,7 +75,7 @@ class KeptRun(VirtualRun):
         if self.capture.parts_ended and self.analysed is None:
             self.analysed = self.closing.analyse(self.capture)
         for memory in self.to_store or [None] * (self.kept != (self.capture.seen, self.analysed)):
-            self.keeper.keep(memory, self.capture.seen, self.analysed)
+            self.checkpoint.keep(memory, self.capture.seen, self.analysed)
             self.kept = self.capture.seen, self.analysed
         super().store()
 
@@ -116,7 +116,7 @@ class Lab:
         config = apply_history(config_with(settings), history)
         wiring = mock.Mock(io=_Module(self, config))
         (logbook := logbook_for(config, history, None)).restore_a_lockout()
-        return Bench(config, wiring, None, logbook, [], 0)
+        return Rig(config, wiring, None, logbook, [], 0)
 
     def start(self, settings=None, logs="logs"):
         return KeptRun(self.bench(settings, logs), self.rig, self.now_s)
@@ -168,7 +168,7 @@ class Lab:
             yield _Listener(self, bench.config)
 
         guide = Guide("Operator A", tell, hear, mock.Mock(do=hands))
-        with mock.patch("rig.runtime.lab.brake_test.listening", listening):
+        with mock.patch("rig.sled.procedures.brake_test.sampling", listening):
             try:
                 return asyncio.run(standing_brake_test(self.bench(logs=logs), 2, guide))
             except RefusedError as error:

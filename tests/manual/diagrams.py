@@ -3,8 +3,8 @@
 import re
 from collections import defaultdict
 
-from rig.supervisor.sled.supervisor import SledSupervisor
-from rig.supervisor.stand.supervisor import StandSupervisor
+from rig.friction.supervisor.supervisor import FrictionSupervisor
+from rig.sled.supervisor.supervisor import SledSupervisor
 from tests.support import ROOT
 
 PAGE = ROOT / "docs" / "safety.md"
@@ -22,7 +22,7 @@ def diagram(supervisor):
 
 
 def redrawn(page):
-    drawings = iter([diagram(SledSupervisor), diagram(StandSupervisor)])
+    drawings = iter([diagram(SledSupervisor), diagram(FrictionSupervisor)])
     return re.sub(r"```mermaid.*?```", lambda _: next(drawings), page, flags=re.DOTALL)
 
 

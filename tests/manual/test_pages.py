@@ -10,7 +10,7 @@ from typer.main import get_command
 
 from drivers.registry import digital_io_driver, sensor_driver
 from rig.cli.app import app
-from rig.supervisor.sled.interlocks import INTERLOCKS
+from rig.sled.supervisor.interlocks import INTERLOCKS
 from tests.manual import diagrams
 from tests.runtime import faults
 from tests.runtime.wired import PATIENT, process, set_options

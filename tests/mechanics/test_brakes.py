@@ -6,9 +6,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from rig.config.calc import CalcConfig
-from rig.config.fixture import KEYS
+from rig.calc.config import CalcConfig
 from rig.config.loading import EXAMPLES, load_config
+from rig.friction.fixture import KEYS
 from rig.mechanics.brakes import DoubleShoe
 from tests.mechanics.published import assert_printed, failed, printed, settings
 

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from rig.mechanics.sled_parts import stops_until_adjustment
+from rig.sled.brake_parts import stops_until_adjustment
 from tests.mechanics.published import assert_printed, failed, printed, settings
 from tests.support import sled_config
 

@@ -1,6 +1,6 @@
 import pytest
 
-from rig.mechanics.sled_parts import pad_wear_mm, part_stresses, stops_until_adjustment
+from rig.sled.brake_parts import pad_wear_mm, part_stresses, stops_until_adjustment
 
 TRIGGER_M2 = 301.59e-6
 PUBLISHED_MPA = {

@@ -6,10 +6,10 @@ from functools import cache
 from pypdf import PdfReader
 
 from rig import __version__
-from rig.analysis.friction import analyse_friction
-from rig.analysis.sled import analyse_sled
-from rig.report import write_report
-from rig.runtime.reading.runs import Analysed
+from rig.document import write_report
+from rig.friction.analysis.series import analyse_friction
+from rig.run.result import Result
+from rig.sled.analysis.launch import analyse_sled
 from rig.storage.entries import Header
 from tests.analysis.sled_recordings import launch
 from tests.analysis.stand_recordings import Session
@@ -52,7 +52,7 @@ def launched(*faults):
 
 def sled_test(recording=None, overrides=None, corridor=None):
     recording, config = recording or launched()[0], sled_config(overrides)
-    return Analysed(config, recording, analyse_sled(recording, config, corridor))
+    return Result(config, recording, analyse_sled(recording, config, corridor))
 
 
 def session(*mus):
@@ -64,4 +64,4 @@ def session(*mus):
 
 def series(recording=None, overrides=None, **how):
     recording, config = recording or session(0.38, 0.38).recording(), friction_config(overrides)
-    return Analysed(config, recording, analyse_friction(recording, config, **how))
+    return Result(config, recording, analyse_friction(recording, config, **how))

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from rig.recording import Mark, Span
+from rig.model.recording import Mark, Span
 from tests.analysis.stand_recordings import TrueStand, changed, unmarked
 from tests.report.reports import STARTED, Pdf, as_run, printed, series, session
 from tests.storage.logs import finished_run

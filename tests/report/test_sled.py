@@ -6,9 +6,9 @@ from itertools import combinations
 import pytest
 
 from drivers.base import Identity
-from rig.analysis.assessment import Assessment
-from rig.recording import Recording
-from rig.runtime.reading.runs import Analysed
+from rig.model.assessment import Assessment
+from rig.model.recording import Recording
+from rig.run.result import Result
 from rig.storage.reader import Damage
 from rig.supervisor.machine import Check
 from tests.analysis.sled_recordings import only, reference, synthetic, without
@@ -85,7 +85,7 @@ def test_good_figures_do_not_pass_a_run_that_is_not_whole(tmp_path, changes, wor
 
 def test_a_run_refused_before_any_sample_shows_the_check(tmp_path):
     why = "The guard is open. Close it."
-    empty = Analysed(sled_config(), Recording("a run", ()), Assessment(), "refused", [why])
+    empty = Result(sled_config(), Recording("a run", ()), Assessment(), "refused", [why])
     pdf = printed(as_run(empty, checks=[Check("guard", "Guard closed", False, why)]), tmp_path)
     assert "REFUSED" in pdf.verdict
     assert why in pdf.verdict

@@ -13,12 +13,12 @@ import pytest
 from matplotlib.figure import Figure
 
 from rig import __version__
-from rig.analysis.assessment import Assessment
-from rig.errors import InputError
-from rig.recording import Channel, Recording, Span
-from rig.report import write_report
-from rig.report.plotting import draw_channel
-from rig.runtime.reading.runs import Analysed
+from rig.document import write_report
+from rig.document.plotting import draw_channel
+from rig.model.assessment import Assessment
+from rig.model.errors import InputError
+from rig.model.recording import Channel, Recording, Span
+from rig.run.result import Result
 from tests.report.reports import Pdf, as_run, printed, series, session
 from tests.runtime.wired import simulated
 from tests.support import friction_config, program, run_rig
@@ -29,7 +29,7 @@ MARGIN_PT = 45
 
 def refused(**overrides):
     """The quickest report there is."""
-    return Analysed(friction_config(overrides), Recording("a run", ()), Assessment(), "refused", ["No."])
+    return Result(friction_config(overrides), Recording("a run", ()), Assessment(), "refused", ["No."])
 
 
 @pytest.mark.parametrize(
@@ -109,7 +109,7 @@ def test_a_path_that_cannot_take_the_report_is_refused(tmp_path, name):
 
 
 def test_importing_the_package_loads_nothing_heavy():
-    code = "import sys, rig.report; print({'matplotlib', 'typst', 'numpy'} & set(sys.modules))"
+    code = "import sys, rig.document; print({'matplotlib', 'typst', 'numpy'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
 
 

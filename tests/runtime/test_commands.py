@@ -72,7 +72,7 @@ class TestSled:
         assert "State: refused" in " ".join(answer["warnings"])
 
     def test_replay_shows_a_changed_decision(self, sled_run, rig, monkeypatch):
-        monkeypatch.setattr("rig.supervisor.sled.facts.REST_S", 0.4)
+        monkeypatch.setattr("rig.sled.supervisor.facts.REST_S", 0.4)
         status, answer = rig("replay", sled_run[1]["run"], "--json")
         assert (status, answer["replay"]["differences"][0]["key"]) == (1, "decisions")
 

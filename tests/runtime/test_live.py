@@ -5,11 +5,11 @@ import time
 
 import pytest
 
-from rig.errors import InputError
-from rig.runtime.reading.replay import replay
-from rig.runtime.rigs.bench import bench
-from rig.runtime.running.hands import lend_hands
-from rig.runtime.running.live import LiveRun
+from rig.hardware.rig import take_rig
+from rig.model.errors import InputError
+from rig.run.live.loop import LiveRun
+from rig.run.replay import replay
+from rig.run.simulated_operator import lend_hands
 from rig.storage.reader import RunLog
 from tests.runtime.wired import PATIENT
 from tests.storage.logs import FaultyDisk
@@ -18,7 +18,7 @@ from tests.support import eventually
 
 @pytest.fixture
 async def sled(tmp_path):
-    async with bench("sled", None, PATIENT["sled"], tmp_path / "logs", sim=True, seed=3) as rig:
+    async with take_rig("sled", None, PATIENT["sled"], tmp_path / "logs", sim=True, seed=3) as rig:
         yield rig
 
 
@@ -83,8 +83,8 @@ async def test_the_watchdog_is_fed_by_the_supervisor_and_not_by_the_polling(sled
 
     async def front():
         await arm(run)
-        run._intake.tick = lambda: None
-        run._switchboard.supervisor_progressed = lambda: None
+        run._acquisition.tick = lambda: None
+        run._io_loop.supervisor_progressed = lambda: None
         run.supervisor.handle = lambda event: []  # stuck, while the I/O task goes on reading
         while (await sled.simulator.truth())["outputs"]["arm"]:  # noqa: ASYNC110
             await asyncio.sleep(0.02)
@@ -96,14 +96,14 @@ async def test_the_watchdog_is_fed_by_the_supervisor_and_not_by_the_polling(sled
 
 async def test_a_fire_command_that_is_late_is_not_sent(sled):
     run = LiveRun(sled, "Operator A")
-    want = run._switchboard.want
+    want = run._io_loop.want
 
     def hang_after_deciding(on):
         want(on)
         if "fire" in on:
             time.sleep(sled.config.safety.stale_s + 0.05)
 
-    run._switchboard.want = hang_after_deciding
+    run._io_loop.want = hang_after_deciding
     analysed = await run.execute(lend_hands(run, sled.simulator, answering=True))
     assert (await sled.simulator.truth())["fire_commands"] == 0
     assert (analysed.outcome, sled.state.recall().memory) == ("aborted", "locked-out")
@@ -131,7 +131,7 @@ async def test_a_full_disk_refuses_to_arm(sled):
 
 async def test_a_disk_that_fills_once_fired_costs_nothing(sled, tmp_path, monkeypatch):
     (tmp_path / "a file").touch()
-    monkeypatch.setattr("rig.runtime.running.closing.RESCUE_FOLDER", tmp_path / "a file" / "no folder")
+    monkeypatch.setattr("rig.run.live.ending.RESCUE_FOLDER", tmp_path / "a file" / "no folder")
     disk = FaultyDisk()
     run = LiveRun(sled, "Operator A", disk=disk)
 
@@ -168,7 +168,7 @@ async def test_a_step_of_the_wall_clock_disturbs_no_sample_time(sled, monkeypatc
 
 async def test_a_replugged_stand_goes_on_from_a_new_tare_with_its_gap_on_record(tmp_path):
     settings = PATIENT["friction"] | {"series.reconnect_s": 30}
-    async with bench("friction", None, settings, tmp_path, sim=True, faults=["unplug"]) as stand:
+    async with take_rig("friction", None, settings, tmp_path, sim=True, faults=["unplug"]) as stand:
         run = LiveRun(stand, "Operator A")
 
         async def replug():

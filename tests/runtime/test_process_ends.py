@@ -7,8 +7,8 @@ import time
 
 import pytest
 
-from rig.runtime.reading.runs import load_run
-from rig.runtime.running.live import TICK_S, WAITING_BEATS
+from rig.run.live.loop import TICK_S, WAITING_BEATS
+from rig.run.result import load_run
 from rig.storage.rig_state import RigState
 from rig.storage.writer import WRITE_EVERY_S
 from tests.runtime.wired import answer_of, arm, lab, last_run, process, read_until, simulated, type_line

@@ -6,11 +6,11 @@ from pathlib import Path
 import numpy as np
 
 from drivers import Block, Identity, PortScale
-from rig.runtime.reading import notes
-from rig.runtime.reading.director import Director
-from rig.runtime.reading.runs import capture_for, conclude, start_of
-from rig.runtime.rigs.wiring import channels_on
-from rig.runtime.running.hands import MANUAL_STEPS
+from rig.hardware.wiring import channels_on
+from rig.run import notes
+from rig.run.dispatcher import Dispatcher
+from rig.run.result import capture_for, conclude, start_of
+from rig.run.simulated_operator import MANUAL_STEPS
 from rig.storage.entries import Header, Note, Samples
 from rig.supervisor import events
 from rig.supervisor.facts import Start
@@ -37,8 +37,8 @@ class VirtualRun:
         header = header or Header(
             config.kind, True, start.today, "", "", "", config.as_stored(), {"start": asdict(start)}
         )
-        self.director, self.capture = Director(config, start), capture_for(config, header, live=True)
-        self.supervisor = self.director.supervisor
+        self.dispatcher, self.capture = Dispatcher(config, start), capture_for(config, header, live=True)
+        self.supervisor = self.dispatcher.supervisor
         self.now_s = 0.0
         self.states = []
         self.clock_errors_s = {}  # by device: how far its time stamps are out
@@ -103,7 +103,7 @@ class VirtualRun:
 
     def record(self, entry):
         self.log(entry)
-        for command in self.director.feed(entry):
+        for command in self.dispatcher.feed(entry):
             self.log(notes.decision_note(entry.time_s, command))
             if isinstance(command, events.SetOutputs):
                 self._outputs = command.on

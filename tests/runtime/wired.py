@@ -5,7 +5,7 @@ import json
 import subprocess
 
 from rig.config.loading import EXAMPLES
-from rig.errors import RigError
+from rig.model.errors import RigError
 from rig.storage.entries import Note
 from rig.storage.reader import RunLog
 from tests.support import RIG, wait_until

@@ -11,8 +11,8 @@ import psutil
 import pytest
 from pymodbus.client import ModbusTcpClient
 
-from rig.errors import InputError, RigError
-from rig.runtime.rigs.simulator import simulator
+from rig.hardware.simulator import simulator
+from rig.model.errors import InputError, RigError
 from tests.support import RIG, friction_config, run_rig, sled_config, wait_until
 
 posix_only = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")

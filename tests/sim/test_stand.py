@@ -3,7 +3,7 @@ import math
 import numpy as np
 import pytest
 
-from rig.config.fixture import KEYS
+from rig.friction.fixture import KEYS
 from sim_hw.fixtures import torque_per_newton_m
 from tests.sim.rigs import do_all, measured, stand, true
 from tests.support import friction_config

@@ -5,7 +5,7 @@ import tracemalloc
 
 import pytest
 
-from rig.errors import RigError
+from rig.model.errors import RigError
 from rig.storage import rescue
 from rig.storage.entries import END, Note
 from rig.storage.reader import RunLog

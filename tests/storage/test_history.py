@@ -5,7 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from rig.errors import InputError
+from rig.model.errors import InputError
 from rig.storage.history import History
 from rig.storage.runs import list_runs
 from tests.storage.logs import finished_run

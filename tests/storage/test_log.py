@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from mcap.reader import NonSeekingReader, make_reader
 
 from drivers.blocks import Block
-from rig.errors import InputError
+from rig.model.errors import InputError
 from rig.storage import messages
 from rig.storage.entries import Note, Samples
 from rig.storage.layout import segments

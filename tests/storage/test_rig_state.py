@@ -5,8 +5,8 @@ import time
 
 import pytest
 
-from rig.errors import InputError, RefusedError
-from rig.runtime.lab.addresses import spellings
+from rig.hardware.addresses import spellings
+from rig.model.errors import InputError, RefusedError
 from rig.storage.evidence import Evidence
 from rig.storage.rig_state import KEPT_STOPS, RigState
 from tests.support import ROOT

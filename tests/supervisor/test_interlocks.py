@@ -4,8 +4,8 @@ import math
 
 import pytest
 
+from rig.sled.supervisor import interlocks
 from rig.supervisor import events
-from rig.supervisor.sled import interlocks
 from tests.supervisor.world import World
 from tests.support import sled_config
 

@@ -2,10 +2,10 @@
 
 import pytest
 
+from rig.sled.supervisor.movement import Movement
+from rig.sled.supervisor.prediction import predict
 from rig.supervisor import events
 from rig.supervisor.facts import Facts, Start
-from rig.supervisor.sled.movement import Movement
-from rig.supervisor.sled.prediction import predict
 from tests.supervisor.test_sled_cycle import CONFIG, launched, stopped
 from tests.supervisor.world import TODAY, World
 from tests.support import sled_config

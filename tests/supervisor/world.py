@@ -1,9 +1,9 @@
 """A sled in a few numbers, which tells a supervisor whatever a test wants."""
 
+from rig.sled.supervisor.supervisor import SledSupervisor
 from rig.supervisor import events
 from rig.supervisor.events import Memory, Reading
 from rig.supervisor.facts import Start
-from rig.supervisor.sled.supervisor import SledSupervisor
 
 STEP_S = 0.05
 TODAY = "2026-12-21"

@@ -9,10 +9,10 @@ import subprocess
 
 import pytest
 
-from rig.errors import InputError
-from rig.runtime.rigs.bench import bench
-from rig.runtime.running.hands import lend_hands
-from rig.runtime.running.live import LiveRun
+from rig.hardware.rig import take_rig
+from rig.model.errors import InputError
+from rig.run.live.loop import LiveRun
+from rig.run.simulated_operator import lend_hands
 from rig.telemetry import publisher, publishing
 from rig.telemetry.outbox import Outbox
 from tests.broker import HOST, PASSWORD, USER, Mosquitto
@@ -52,7 +52,7 @@ def broker(tmp_path):
 async def published_run(logs, settings, answering=False):
     """Yields while the run goes on, and aborts what is left of it."""
     async with (
-        bench("sled", None, settings, logs, True, 0) as rig,
+        take_rig("sled", None, settings, logs, True, 0) as rig,
         publishing(rig.config, logs, True) as mqtt,
     ):
         run = LiveRun(rig, "Operator A", patience_s=20)
@@ -74,7 +74,7 @@ async def test_a_launch_is_told_from_start_to_end(tmp_path, broker):
     with broker.witness() as witness:
         async with published_run(tmp_path, pointed_at(broker.port), answering=True) as (run, mqtt):
             await eventually(lambda: run.finished, 90)
-            truth = await run.bench.simulator.truth()
+            truth = await run.rig.simulator.truth()
         await eventually(lambda: not witness.on(f"{BASE}/state")[-1]["online"])
     assert mqtt.warnings == []
     cycle = ["armed", "firing", "holding", "releasing", "completed"]

@@ -10,13 +10,13 @@ from rig.cli.answer import Answer, finish
 from rig.cli.groups import friction, sled
 from rig.cli.import_options import Columns, Decimal, Encoding, Rate, Sheet, Zero, import_options, run_folder
 from rig.cli.options import DEFAULT_LOGS, ConfigFile, FileOrRun, Json, Logs, Set
-from rig.errors import InputError
+from rig.model.errors import InputError
 
 if TYPE_CHECKING:
     from rich.console import Console
 
-    from rig.files.options import ImportOptions
-    from rig.runtime.reading.runs import Analysed
+    from rig.formats.read.options import ImportOptions
+    from rig.run.result import Result
 
 Report = Annotated[Path | None, Option("--report", metavar="FILE.pdf", help="Write a report too.")]
 
@@ -81,10 +81,10 @@ def _analyse(
     logs: Path,
     corridor: str | None = None,
     slip_times_s: Sequence[float] = (),
-) -> "Analysed":
+) -> "Result":
     from rig.config.loading import parse_overrides
-    from rig.files.analysing import analyse_file
-    from rig.runtime.reading.runs import load_run
+    from rig.run.result import load_run
+    from rig.sources import analyse_file
 
     overrides = parse_overrides(settings)
     folder = run_folder(source, logs, options)
@@ -110,9 +110,9 @@ def _analyse(
     return load_run(folder, overrides, corridor=corridor, slip_times_s=slip_times_s)
 
 
-def _answer(analysed: "Analysed", report: Path | None, logs: Path, as_json: bool) -> NoReturn:
+def _answer(analysed: "Result", report: Path | None, logs: Path, as_json: bool) -> NoReturn:
     if report:
-        from rig.report import write_report
+        from rig.document import write_report
 
         write_report(analysed, report, logs)
 

@@ -39,7 +39,7 @@ def sled_brake(
 
     It reads sled.toml. The packaged example is worked out at sled.max_speed_km_h, its design point.
     """
-    from rig.runtime.lab import calculating
+    from rig.calc import calculation
 
     request = request_from(config_file, settings, lining, condition, logs, sim)
     columns = (
@@ -50,7 +50,7 @@ def sled_brake(
         "wanted_preload_mm",
         "wanted_clearance_mm",
     )
-    answer_with(partial(calculating.sled_brake, wanted_stop_m=stop_m), request, sweep, columns, sim, as_json)
+    answer_with(partial(calculation.sled_brake, wanted_stop_m=stop_m), request, sweep, columns, sim, as_json)
 
 
 @calc.command()
@@ -74,11 +74,11 @@ def brake(
     --set fixture.kind=KIND. A force or a torque that is needed and not given comes from the config.
     Given all three, it checks that the brake holds the torque.
     """
-    from rig.runtime.lab import calculating
+    from rig.calc import calculation
 
     request = request_from(config_file, settings, lining, condition, logs, sim)
     calculator = partial(
-        calculating.brake, force_n=force_n, torque_nm=torque_nm, mu=mu, pressure_mpa=pressure_mpa
+        calculation.brake, force_n=force_n, torque_nm=torque_nm, mu=mu, pressure_mpa=pressure_mpa
     )
     columns = ("force_n", "mu", "torque_nm", "force_needed_n", "self_locking_mu")
     answer_with(calculator, request, sweep, columns, sim, as_json)
@@ -99,11 +99,11 @@ def thruster(
 
     It reads [thruster] in calc.toml.
     """
-    from rig.runtime.lab import calculating
+    from rig.calc import calculation
 
     request = request_from(config_file, settings, lining, condition, logs, sim)
     columns = ("clearance_mm", "stroke_mm", "tilt_deg", "torque_nm")
-    answer_with(calculating.thruster, request, sweep, columns, sim, as_json)
+    answer_with(calculation.thruster, request, sweep, columns, sim, as_json)
 
 
 @calc.command()
@@ -121,7 +121,7 @@ def trailer_axle(
 
     It reads [trailer] in calc.toml.
     """
-    from rig.runtime.lab import calculating
+    from rig.calc import calculation
 
     request = request_from(config_file, settings, lining, condition, logs, sim)
     columns = (
@@ -130,7 +130,7 @@ def trailer_axle(
         "parking_torque_needed_nm",
         "parking_torque_available_nm",
     )
-    answer_with(calculating.trailer_axle, request, sweep, columns, sim, as_json)
+    answer_with(calculation.trailer_axle, request, sweep, columns, sim, as_json)
 
 
 @calc.command()
@@ -148,8 +148,8 @@ def rail_wagon(
 
     It reads [wagon] in calc.toml.
     """
-    from rig.runtime.lab import calculating
+    from rig.calc import calculation
 
     request = request_from(config_file, settings, lining, condition, logs, sim)
     columns = ("stopping_time_s", "stopping_distance_m", "brake_percentage", "braked_weight_t")
-    answer_with(calculating.rail_wagon, request, sweep, columns, sim, as_json)
+    answer_with(calculation.rail_wagon, request, sweep, columns, sim, as_json)

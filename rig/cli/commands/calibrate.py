@@ -57,8 +57,8 @@ def calibrate(
 ) -> None:
     """Calibrate a sensor against reference loads, or list the calibrations."""
     from rig.config.loading import CONFIGS, find_config, load_config, parse_overrides
-    from rig.errors import InputError
-    from rig.runtime.lab.calibrations import require_channel, withdraw_calibration
+    from rig.hardware.calibrations import require_channel, withdraw_calibration
+    from rig.model.errors import InputError
     from rig.storage.history import History
 
     overrides = parse_overrides(settings)
@@ -74,17 +74,17 @@ def calibrate(
         kept = f"{len(made)} runs were made with it, from {made[0]} on, and they keep it." if made else ""
         _list(config, history, as_json, [f"The calibration of {channel} is withdrawn. {kept}".rstrip()])
 
-    from rig.cli.guiding import guided
-    from rig.runtime.lab import calibrating
-    from rig.runtime.lab.guide import parse_quantity
-    from rig.runtime.rigs.bench import bench
+    from rig.cli.procedure import guided
+    from rig.hardware.rig import take_rig
+    from rig.procedures import calibration
+    from rig.procedures.guide import parse_quantity
 
     values = [parse_quantity(load, config.channels[channel].unit) for load in loads or ()]
-    plan = calibrating.Plan(channel, values, reference, reference_pct, tolerance_pct, valid_days)
-    calibrating.check_plan(config, plan)
+    plan = calibration.Plan(channel, values, reference, reference_pct, tolerance_pct, valid_days)
+    calibration.check_plan(config, plan)
     answer = guided(
-        bench(kind, config_file, overrides, logs, sim, seed),
-        lambda rig, guide: calibrating.calibrate(rig, config, plan, guide),
+        take_rig(kind, config_file, overrides, logs, sim, seed),
+        lambda rig, guide: calibration.calibrate(rig, config, plan, guide),
         options.operator_name(operator),
         sim,
         yes,
@@ -93,7 +93,7 @@ def calibrate(
 
 
 def _list(config: "RigConfig", history: "History", as_json: bool, notices: list[str]) -> NoReturn:
-    from rig.runtime.lab.calibrations import calibration_records, calibration_status, calibration_warnings
+    from rig.hardware.calibrations import calibration_records, calibration_status, calibration_warnings
 
     today = date.today()
     results = {

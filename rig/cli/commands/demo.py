@@ -8,8 +8,8 @@ from rig.cli.groups import app
 
 if TYPE_CHECKING:
     from rig.cli.keyboard import Screen
-    from rig.cli.running import Interruptions
-    from rig.runtime.reading.runs import Analysed
+    from rig.cli.live_run import Interruptions
+    from rig.run.result import Result
 
 _SETTINGS = {"sled": {}, "friction": {"series.trials": 3}}
 _SPECIMENS = {"sled": "Demo child restraint", "friction": "Demo lining"}
@@ -23,11 +23,11 @@ def demo(
     import asyncio
     from functools import partial
 
-    from rig.cli.running import REPORT, Request, add_report, conduct, in_terminal
+    from rig.cli.live_run import REPORT, Request, add_report, conduct, in_terminal
     from rig.cli.showing import show_assessment
     from rig.config.loading import EXAMPLES
 
-    async def both(screen: "Screen", interruptions: "Interruptions") -> "list[tuple[Analysed, Answer]]":
+    async def both(screen: "Screen", interruptions: "Interruptions") -> "list[tuple[Result, Answer]]":
         screen.say("A simulated operator runs both simulated rigs at once. It takes about 20 s.\n")
         runs = []
         for kind, settings in _SETTINGS.items():

@@ -33,15 +33,15 @@ def doctor(
     as_json: options.Json = False,
 ) -> None:
     """Contact every device and list all problems at once. It never arms or fires."""
-    from rig.cli.guiding import guided
+    from rig.cli.procedure import guided
     from rig.config.loading import parse_overrides
-    from rig.errors import InputError
-    from rig.runtime.commissioning.doctor import config_finding, examine, hindrances
-    from rig.runtime.commissioning.proving import prove
-    from rig.runtime.lab.guide import Finding, Guide
-    from rig.runtime.rigs.bench import Bench, bench
+    from rig.hardware.rig import Rig, take_rig
+    from rig.model.errors import InputError
+    from rig.procedures.doctor import config_finding, examine, hindrances
+    from rig.procedures.guide import Finding, Guide
+    from rig.sled.procedures.interlock_check import prove
 
-    async def work(rig: Bench, guide: Guide) -> Finding:
+    async def work(rig: Rig, guide: Guide) -> Finding:
         found = await examine(rig, _LISTENING_S)
         if is_guided:
             await prove(rig, guide, found)
@@ -56,7 +56,7 @@ def doctor(
     if found := config_finding(kind, config_file, overrides, sim):
         answer = Answer("completed", found.results, found.reasons, found.warnings, simulated=sim)
     else:
-        rig = bench(kind, config_file, overrides, logs, sim, seed, faults or (), lenient=True)
+        rig = take_rig(kind, config_file, overrides, logs, sim, seed, faults or (), lenient=True)
         answer = guided(rig, work, options.operator_name(operator), sim, yes)
     finish(answer, as_json, lambda console: _show(console, answer))
 

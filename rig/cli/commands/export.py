@@ -44,8 +44,8 @@ def export(
     ISO-MME is a folder, or a zip if PATH ends in .zip.
     """
     from rig.config.loading import parse_overrides
-    from rig.files.exporting import export_run
-    from rig.runtime.reading.runs import load_run
+    from rig.formats.write.export import export_run
+    from rig.run.result import load_run
     from rig.storage.runs import find_run
 
     folder = find_run(run, logs)
@@ -77,7 +77,7 @@ def export_runs(
     as_json: Json = False,
 ) -> None:
     """Write the results of many runs as one table."""
-    from rig.files.results_table import export_results
+    from rig.formats.write.results_table import export_results
     from rig.storage.runs import find_run, list_runs
     from rig.storage.summary import summarise
 

@@ -36,16 +36,16 @@ def inspect(
     as_json: Json = False,
 ) -> None:
     """List the channels in a file or a run."""
-    from rig.files.columns import FileChannel
-    from rig.files.importing import read_file
-    from rig.files.summary import describe_channels
-    from rig.recording import Recording
+    from rig.formats.read.columns import FileChannel
+    from rig.formats.read.file import read_file
+    from rig.formats.read.summary import describe_channels
+    from rig.model.recording import Recording
 
     options = import_options(columns, rate_hz, decimal, encoding, sheet)
     folder = run_folder(source, logs, options)
     recording: Recording
     if folder:
-        from rig.runtime.reading.runs import load_run
+        from rig.run.result import load_run
 
         run = load_run(folder)
         recording, damage = run.recording, [part.text for part in run.damage]

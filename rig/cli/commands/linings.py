@@ -41,10 +41,10 @@ def bearing(
     as_json: options.Json = False,
 ) -> None:
     """Measure the torque that the bearings take. Later series use it."""
-    from rig.cli.guiding import guided
+    from rig.cli.procedure import guided
     from rig.config.loading import parse_overrides
-    from rig.runtime.lab.bearing import measure_bearing, withdraw_bearing
-    from rig.runtime.rigs.bench import bench
+    from rig.friction.bearing import measure_bearing, withdraw_bearing
+    from rig.hardware.rig import take_rig
     from rig.storage.history import History
 
     name = options.operator_name(operator)
@@ -53,7 +53,7 @@ def bearing(
         notice = "The measured bearing torque is withdrawn, so load.bearing_torque_nm counts again."
         finish(Answer(warnings=[notice], simulated=sim), as_json)
     answer = guided(
-        bench("friction", config_file, parse_overrides(settings), logs, sim, seed),
+        take_rig("friction", config_file, parse_overrides(settings), logs, sim, seed),
         lambda rig, guide: measure_bearing(rig, radius_m, step_kg, trials, guide),
         name,
         sim,
@@ -78,8 +78,8 @@ def compare(
     as_json: options.Json = False,
 ) -> None:
     """Compare series with one another, and with their maker's μ."""
-    from rig.errors import InputError
-    from rig.runtime.lab import linings
+    from rig.friction import linings
+    from rig.model.errors import InputError
     from rig.storage.history import History
     from rig.storage.runs import find_run
 
@@ -94,7 +94,7 @@ def compare(
 
 
 def _show_comparison(console: "Console", results: dict[str, Any]) -> None:
-    from rig.analysis.friction_lines import plus_minus
+    from rig.friction.figures import plus_minus
 
     rows = (
         (
@@ -124,9 +124,9 @@ def drop(
     as_json: options.Json = False,
 ) -> None:
     """Leave a trial out of a series' mean. The log stays as it is."""
-    from rig.cli.running import REPORT, add_report
+    from rig.cli.live_run import REPORT, add_report
     from rig.cli.showing import show_assessment
-    from rig.runtime.lab.linings import decide_on_trial
+    from rig.friction.linings import decide_on_trial
     from rig.storage.runs import find_run
 
     folder = find_run(run, logs)
@@ -153,7 +153,7 @@ def withdraw_a_series(
     as_json: options.Json = False,
 ) -> None:
     """Have a series count no longer, for the launch interlock or for `rig calc`. The run stays as it is."""
-    from rig.runtime.lab.series import withdraw_series
+    from rig.friction.history import withdraw_series
     from rig.storage.history import history_of
 
     history, name = history_of(run, logs, sim)

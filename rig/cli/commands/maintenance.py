@@ -14,7 +14,7 @@ from rig.cli.listing import figure, moment, print_facts, print_table
 if TYPE_CHECKING:
     from rich.console import Console
 
-    from rig.config.sled import SledConfig
+    from rig.sled.config import SledConfig
     from rig.storage.history import History
 
 maintenance = group("The sled brake's upkeep. By itself: what is due, and the trend of the stops.")
@@ -51,7 +51,7 @@ def status(
     sim: SimHistory = False,
     as_json: options.Json = False,
 ) -> None:
-    from rig.errors import InputError
+    from rig.model.errors import InputError
     from rig.storage.history import History
 
     if context.invoked_subcommand is None:
@@ -78,7 +78,7 @@ def record(
     The brake was bled, its clearance adjusted, its pads changed; the rig was inspected after an overrun; or
     the launcher was reset after it went too fast.
     """
-    from rig.runtime.lab.upkeep import record_job
+    from rig.sled.history.upkeep import record_job
     from rig.storage.history import History
 
     config, history = _config(config_file, settings), History(logs, sim)
@@ -96,7 +96,7 @@ def set_stop_aside(
     as_json: options.Json = False,
 ) -> None:
     """Leave one stop's pad μ out of the launch interlock, as when its mass was entered wrongly."""
-    from rig.runtime.lab.upkeep import set_aside
+    from rig.sled.history.upkeep import set_aside
     from rig.storage.evidence import SOUND
     from rig.storage.history import history_of
 
@@ -128,13 +128,13 @@ def brake_test(
     as_json: options.Json = False,
 ) -> None:
     """Measure clearance and leak, with the sled standing off the bar. It never arms."""
-    from rig.cli.guiding import guided
+    from rig.cli.procedure import guided
     from rig.config.loading import parse_overrides
-    from rig.runtime.lab.brake_test import standing_brake_test
-    from rig.runtime.rigs.bench import bench
+    from rig.hardware.rig import take_rig
+    from rig.sled.procedures.brake_test import standing_brake_test
 
     answer = guided(
-        bench("sled", config_file, parse_overrides(settings), logs, sim, seed, faults or ()),
+        take_rig("sled", config_file, parse_overrides(settings), logs, sim, seed, faults or ()),
         lambda rig, guide: standing_brake_test(rig, hold_s, guide),
         options.operator_name(operator),
         sim,
@@ -146,7 +146,7 @@ def brake_test(
 def _config(file: Path | None, settings: list[str] | None) -> "SledConfig":
     from rig.config.limits import held
     from rig.config.loading import find_config, load_config, parse_overrides
-    from rig.config.sled import SledConfig
+    from rig.sled.config import SledConfig
 
     return held(load_config(SledConfig, find_config("sled", file), parse_overrides(settings)), False)[0]
 
@@ -154,7 +154,7 @@ def _config(file: Path | None, settings: list[str] | None) -> "SledConfig":
 def _answer_with_status(
     config: "SledConfig", file: Path | None, history: "History", last: int, as_json: bool
 ) -> NoReturn:
-    from rig.runtime.lab.lab_memory import logbook_for, maintenance_status
+    from rig.hardware.lab_memory import logbook_for, maintenance_status
 
     results, warnings = maintenance_status(config, logbook_for(config, history, file), date.today(), last)
     answer = Answer(results=results, warnings=warnings, simulated=history.simulated)
@@ -162,7 +162,7 @@ def _answer_with_status(
 
 
 def _show(console: "Console", status: dict[str, Any]) -> None:
-    from rig.runtime.lab.logbook import JOBS
+    from rig.sled.history.logbook import JOBS
 
     jobs = (
         (JOBS[name], moment(job["made"]) or "not on record", job["stops_since"], job["operator"], job["note"])

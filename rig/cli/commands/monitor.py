@@ -29,11 +29,11 @@ def monitor(
     """Show the channels and the inputs live. Nothing is recorded, and no output is touched."""
     from rig.cli.live_channels import channel_table, watch
     from rig.config.loading import parse_overrides
-    from rig.errors import InputError
-    from rig.runtime.rigs.bench import bench
+    from rig.hardware.rig import take_rig
+    from rig.model.errors import InputError
 
     if seconds is not None and not seconds > 0:
         raise InputError(f"--seconds is {seconds:g}.", "Give a time above 0, or leave it out.")
-    rig = bench(kind, config_file, parse_overrides(settings), logs, sim, seed, faults or ())
+    rig = take_rig(kind, config_file, parse_overrides(settings), logs, sim, seed, faults or ())
     answer = watch(rig, seconds or (_SNAPSHOT_S if as_json else None), quiet=as_json)
     finish(answer, as_json, lambda console: console.print(channel_table(answer.results)))

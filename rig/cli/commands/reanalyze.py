@@ -15,7 +15,7 @@ from rig.cli.options import DEFAULT_LOGS, Json, Logs, Set
 if TYPE_CHECKING:
     from rich.console import Console
 
-    from rig.runtime.reading.reanalysis import Reanalysed
+    from rig.run.reanalysis import Reanalysed
 
 _CHANGES_SHOWN = 5  # of each run; --json has them all
 
@@ -34,8 +34,8 @@ def reanalyze(
     It uses every core, and changes no file.
     """
     from rig.config.loading import parse_overrides
-    from rig.errors import InputError
-    from rig.runtime.reading.reanalysis import STATUSES
+    from rig.model.errors import InputError
+    from rig.run.reanalysis import STATUSES
     from rig.storage.runs import find_run, is_run, runs_under
 
     folders = [find_run(folder, logs)] if folder and is_run(folder, logs) else runs_under(folder or logs)
@@ -51,7 +51,7 @@ def reanalyze(
 def _with_progress(folders: list[Path], overrides: dict[str, Any]) -> list["Reanalysed"]:
     from rich.progress import track
 
-    from rig.runtime.reading.reanalysis import reanalyse_all
+    from rig.run.reanalysis import reanalyse_all
 
     with contextlib.closing(reanalyse_all(folders, overrides)) as finishing:
         if sys.stderr.isatty():

@@ -8,12 +8,12 @@ from typer import Option
 from rig.cli import options
 from rig.cli.answer import Answer, finish, terminal
 from rig.cli.groups import app
-from rig.errors import InputError
+from rig.model.errors import InputError
 
 if TYPE_CHECKING:
     from rich.console import Console
 
-    from rig.runtime.reading.replay import Difference, Replayed
+    from rig.run.replay import Difference, Replayed
 
 _MOST_TOLD = 12
 
@@ -31,7 +31,7 @@ def replay(
     With --set it shows what another calibration or geometry would have given. The run is left as it is.
     """
     from rig.config.loading import parse_overrides
-    from rig.runtime.reading.replay import replay as replay_run
+    from rig.run.replay import replay as replay_run
     from rig.storage.runs import find_run
 
     pace, overrides, folder = _pace(speed), parse_overrides(settings), find_run(run, logs)

@@ -8,7 +8,7 @@ from typer import Option
 from rig.cli.answer import Answer, finish
 from rig.cli.groups import app
 from rig.cli.options import DEFAULT_LOGS, Json, Logs, Run, Set
-from rig.errors import InputError
+from rig.model.errors import InputError
 
 
 @app.command()
@@ -21,8 +21,8 @@ def report(
 ) -> None:
     """Write a run's report as PDF."""
     from rig.config.loading import parse_overrides
-    from rig.report import write_report
-    from rig.runtime.reading.runs import load_run
+    from rig.document import write_report
+    from rig.run.result import load_run
     from rig.storage.layout import is_recording
     from rig.storage.runs import find_run
 

@@ -10,7 +10,7 @@ from rig.cli.answer import finish
 from rig.cli.groups import friction, sled
 
 if TYPE_CHECKING:
-    from rig.cli.running import Request
+    from rig.cli.live_run import Request
 
 Specimen = Annotated[
     str, Option("--specimen", metavar="TEXT", help="What is tested; it goes into the report.")
@@ -34,7 +34,7 @@ def run_sled(
     as_json: options.Json = False,
 ) -> None:
     """One whole cycle, from the checks to the reset."""
-    from rig.cli.running import Request
+    from rig.cli.live_run import Request
     from rig.config.loading import parse_overrides
 
     overrides = parse_overrides(settings) | ({} if corridor is None else {"pulse.corridor": corridor})
@@ -65,7 +65,7 @@ def run_friction(
     as_json: options.Json = False,
 ) -> None:
     """A series of trials on one lining."""
-    from rig.cli.running import Request
+    from rig.cli.live_run import Request
     from rig.config.loading import parse_overrides
 
     chosen = {"series.trials": trials, "lining.name": lining, "lining.condition": condition}
@@ -77,7 +77,7 @@ def run_friction(
 
 
 def _run(request: "Request", as_json: bool) -> NoReturn:
-    from rig.cli.running import add_report, conduct, in_terminal
+    from rig.cli.live_run import add_report, conduct, in_terminal
     from rig.cli.showing import show_assessment
 
     analysed, answer = in_terminal(partial(conduct, request), as_json=as_json)

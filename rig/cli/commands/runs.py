@@ -58,8 +58,8 @@ def _main_result(run: "RunSummary") -> str:
 @runs.command()
 def show(run: Run, logs: Logs = DEFAULT_LOGS, as_json: Json = False) -> None:
     """Show a run with the results that were stored for it."""
-    from rig.errors import InputError
-    from rig.runtime.lab.logbook import remarks_on
+    from rig.model.errors import InputError
+    from rig.sled.history.logbook import remarks_on
     from rig.storage.history import History
     from rig.storage.runs import find_run
     from rig.storage.summary import INTERRUPTED, read_particulars
@@ -73,7 +73,7 @@ def show(run: Run, logs: Logs = DEFAULT_LOGS, as_json: Json = False) -> None:
     results = about.pop("results")
     about = {key: value for key, value in about.items() if key not in ("figures", "order_s")}
     if about["outcome"] == INTERRUPTED:  # it stored none, so it is analysed as far as it goes
-        from rig.runtime.reading.runs import load_run
+        from rig.run.result import load_run
 
         analysed = load_run(folder)
         results, about["warnings"] = analysed.results, analysed.warnings

@@ -10,7 +10,7 @@ from rig.cli.groups import app
 
 if TYPE_CHECKING:
     from rig.cli.keyboard import Screen
-    from rig.cli.running import Interruptions
+    from rig.cli.live_run import Interruptions
 
 Port = Annotated[int, Option("--port", min=0, max=65535, metavar="N", help="0 takes any that is free.")]
 Host = Annotated[
@@ -33,7 +33,7 @@ def serve(
     """Serve the operator console to a browser, until interrupted."""
     import asyncio
 
-    from rig.cli.running import in_terminal
+    from rig.cli.live_run import in_terminal
     from rig.config.loading import parse_overrides
     from rig.console import serving
     from rig.console.settings import settle

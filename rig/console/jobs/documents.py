@@ -5,10 +5,10 @@ from pathlib import Path
 
 from rig.console.jobs.sources import RunSource, Source
 from rig.console.messages import TrialDecision
-from rig.errors import InputError
-from rig.report import write_report
-from rig.runtime.lab.linings import decide_on_trial
-from rig.runtime.reading.runs import load_run
+from rig.document import write_report
+from rig.friction.linings import decide_on_trial
+from rig.model.errors import InputError
+from rig.run.result import load_run
 from rig.storage.layout import RESULTS
 
 REPORT = "report.pdf"
@@ -28,7 +28,7 @@ def decide(source: RunSource, decision: TrialDecision) -> None:
 
 def make(source: Source, form: str, folder: Path) -> Path:
     """Writes the report or an export into a new `folder`."""
-    from rig.files.exporting import FORMATS, export_run
+    from rig.formats.write.export import FORMATS, export_run
 
     endings = {"pdf": ".pdf", _CSV_WITH_COMMA: ".csv", **FORMATS}
     if form not in endings:

@@ -3,21 +3,21 @@
 from datetime import date
 from typing import Any
 
-from rig.analysis.friction_lines import plus_minus
 from rig.config.loading import is_example
-from rig.config.sled import SledConfig
 from rig.console.jobs.plots import as_bytes
 from rig.console.limits import MOST_RUNS_LISTED
 from rig.console.messages import Job
 from rig.console.settings import RigSettings, Settings
 from rig.console.wording import for_the_console
-from rig.errors import InputError
-from rig.runtime.lab.calibrations import calibration_status, calibration_warnings
-from rig.runtime.lab.lab_memory import logbook_for, maintenance_status
-from rig.runtime.lab.linings import compare, latest_series
-from rig.runtime.lab.logbook import JOBS
-from rig.runtime.lab.series import lining_series
-from rig.runtime.lab.upkeep import record_job
+from rig.friction.figures import plus_minus
+from rig.friction.history import lining_series
+from rig.friction.linings import compare, latest_series
+from rig.hardware.calibrations import calibration_status, calibration_warnings
+from rig.hardware.lab_memory import logbook_for, maintenance_status
+from rig.model.errors import InputError
+from rig.sled.config import SledConfig
+from rig.sled.history.logbook import JOBS
+from rig.sled.history.upkeep import record_job
 from rig.storage.history import History
 
 

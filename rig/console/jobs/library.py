@@ -5,15 +5,15 @@ from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
 
-from rig.analysis.comparison import compare_series
 from rig.console.jobs.plots import Plot, as_bytes, channel_plot
 from rig.console.jobs.presenting import plots_of, present, tiles_of
 from rig.console.jobs.sources import Source
 from rig.console.limits import MOST_OVERLAID, MOST_RUNS_LISTED
-from rig.errors import InputError
-from rig.recording import Span
-from rig.report.verdicts import banner
-from rig.runtime.reading.runs import Analysed
+from rig.document.verdicts import banner
+from rig.friction.analysis.comparison import compare_series
+from rig.model.errors import InputError
+from rig.model.recording import Span
+from rig.run.result import Result
 from rig.storage.runs import list_runs
 
 _CHANNEL = "channel:"
@@ -46,7 +46,7 @@ def plot(sources: Sequence[Source], name: str, within: Span | None) -> bytes:
     raise InputError("There is no such plot.", "Open the run again.")
 
 
-def _load(sources: Sequence[Source]) -> list[Analysed]:
+def _load(sources: Sequence[Source]) -> list[Result]:
     runs = [source.load() for source in sources]
     if len({run.config.kind for run in runs}) > 1:
         raise InputError("Sled runs and friction series cannot be overlaid.", "Choose runs of one rig.")
@@ -74,7 +74,7 @@ def overlay(sources: Sequence[Source]) -> bytes:
     )
 
 
-def _subject(run: Analysed) -> str:
+def _subject(run: Result) -> str:
     figures = run.assessment.figures
     named = (run.recording.details.get("specimen"), figures.get("lining"), figures.get("condition"))
     return ", ".join(filter(None, named))
@@ -84,7 +84,7 @@ def _letter(number: int) -> str:
     return chr(ord("A") + number)
 
 
-def _overlaid(runs: Sequence[Analysed]) -> list[Plot]:
+def _overlaid(runs: Sequence[Result]) -> list[Plot]:
     """Each measured curve gets a plot, with a line for each run. Of a series, its last slip is shown."""
     merged: dict[str, Plot] = {}
     for number, run in enumerate(runs):

@@ -3,25 +3,25 @@
 from typing import Any
 
 from rig.config.common import RigConfig
-from rig.config.friction import FrictionConfig
 from rig.config.loading import is_example
-from rig.config.sled import SledConfig
 from rig.console.jobs.plots import as_bytes
-from rig.console.messages import SledTest, StandTest
+from rig.console.messages import FrictionTest, SledTest
 from rig.console.settings import RigSettings, Settings
 from rig.console.wording import for_the_console
-from rig.errors import InputError
-from rig.runtime.lab.lab_memory import apply_history, logbook_for
-from rig.runtime.lab.logbook import Logbook
-from rig.runtime.lab.series import lining_series
-from rig.runtime.reading.runs import launch_figures
-from rig.runtime.rigs.bench import within_limits
-from rig.runtime.rigs.wiring import Wiring
-from rig.runtime.running.beginning import start_for, warnings_before
+from rig.friction.config import FrictionConfig
+from rig.friction.history import lining_series
+from rig.hardware.lab_memory import apply_history, logbook_for
+from rig.hardware.rig import within_limits
+from rig.hardware.wiring import Wiring
+from rig.model.errors import InputError
+from rig.run.live.header import start_for, warnings_before
+from rig.run.result import launch_figures
+from rig.sled.config import SledConfig
+from rig.sled.history.logbook import Logbook
+from rig.sled.supervisor.facts import SledFacts
+from rig.sled.supervisor.interlocks import FORESEEN
 from rig.storage.history import History
 from rig.supervisor.machine import problems
-from rig.supervisor.sled.facts import SledFacts
-from rig.supervisor.sled.interlocks import FORESEEN
 
 NO_CONFIG = (
     "This folder has no {kind}.toml of your lab's, and real hardware is never driven from the example. "
@@ -29,7 +29,7 @@ NO_CONFIG = (
 )
 
 
-def plan(settings: Settings, test: SledTest | StandTest) -> bytes:
+def plan(settings: Settings, test: SledTest | FrictionTest) -> bytes:
     """`cannot` says why no run can start at all; `refusals`, why the rig would refuse this one."""
     rig, history = settings.rigs[test.kind], History(settings.logs, settings.sim)
     overrides = {**rig.overrides, **test.overrides()}

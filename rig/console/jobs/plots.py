@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from rig.analysis.thinning import thin
-from rig.recording import Channel, Floats, Span
-from rig.roles import ROLES
-from rig.units import si_factor
+from rig.model.recording import Channel, Floats, Span
+from rig.model.roles import ROLES
+from rig.model.units import si_factor
+from rig.signal.thinning import thin
 
 POINTS_IN_VIEW = 2000
 POINTS_BESIDE = 300

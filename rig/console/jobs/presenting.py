@@ -4,15 +4,15 @@ from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
-from rig.analysis.friction_lines import friction_lines, plus_minus
-from rig.analysis.sled_lines import sled_lines
-from rig.config.sled import SledConfig
 from rig.console.jobs.plots import Plot, as_bytes
 from rig.console.jobs.sled_plots import sled_plots
 from rig.console.jobs.stand_plots import stand_plots
 from rig.console.wording import for_the_console
-from rig.report.verdicts import banner
-from rig.runtime.reading.runs import Analysed
+from rig.document.verdicts import banner
+from rig.friction.figures import friction_lines, plus_minus
+from rig.run.result import Result
+from rig.sled.config import SledConfig
+from rig.sled.figures import sled_lines
 from rig.storage.summary import INTERRUPTED
 
 # The section, the key, the label, the decimal places and the unit.
@@ -28,13 +28,13 @@ _SLED_TILES = (
 _NO_CORRIDOR = "No corridor is chosen, so neither the pulse nor the specimen is judged."
 
 
-def plots_of(analysed: Analysed) -> list[Plot]:
+def plots_of(analysed: Result) -> list[Plot]:
     if isinstance(analysed.config, SledConfig):
         return sled_plots(analysed, analysed.config) if "pulse" in analysed.assessment.figures else []
     return stand_plots(analysed)
 
 
-def tiles_of(analysed: Analysed) -> list[dict[str, str]]:
+def tiles_of(analysed: Result) -> list[dict[str, str]]:
     figures = analysed.assessment.figures
     if figures.get("mu") is not None:
         return [
@@ -52,7 +52,7 @@ def tiles_of(analysed: Analysed) -> list[dict[str, str]]:
     ]
 
 
-def present(analysed: Analysed) -> dict[str, Any]:
+def present(analysed: Result) -> dict[str, Any]:
     assessment, kind = analysed.assessment, analysed.config.kind
     figures = assessment.figures
     lines = sled_lines(figures) if kind == "sled" else friction_lines(figures) if "lining" in figures else []
@@ -78,7 +78,7 @@ def present(analysed: Analysed) -> dict[str, Any]:
     }
 
 
-def present_live(analysed: Analysed, logs: Path, final: bool) -> bytes:
+def present_live(analysed: Result, logs: Path, final: bool) -> bytes:
     """Until the run has ended, it is judged as if it would end well."""
     if analysed.outcome == INTERRUPTED and not final:
         analysed = replace(analysed, outcome="completed")

@@ -1,16 +1,16 @@
 """A whole run for the page to play, and whether the supervisor decides the same when it is fed it again."""
 
-from rig.config.sled import SledConfig
 from rig.console.frames import TRACED_ROLES
 from rig.console.jobs.planning import track_of
 from rig.console.jobs.plots import as_bytes, as_shown, detailed, packed
 from rig.console.jobs.sources import RunSource
-from rig.recording import Span
-from rig.runtime.reading.replay import Replayed, replay
-from rig.runtime.reading.runs import load_run
+from rig.friction.supervisor.supervisor import PROMPTS as STAND_PROMPTS
+from rig.model.recording import Span
+from rig.run.replay import Replayed, replay
+from rig.run.result import load_run
+from rig.sled.config import SledConfig
+from rig.sled.supervisor.prompts import PROMPTS as SLED_PROMPTS
 from rig.supervisor.machine import Prompt
-from rig.supervisor.sled.prompts import PROMPTS as SLED_PROMPTS
-from rig.supervisor.stand.supervisor import PROMPTS as STAND_PROMPTS
 
 _POINTS = 20_000
 _LAUNCH = Span(-0.1, 1.0)

@@ -1,10 +1,10 @@
 """A sled test's plots. Time counts from T0, so that several runs lie over each other."""
 
-from rig.analysis.traces import Curve, sled_traces
-from rig.config.sled import SledConfig
 from rig.console.jobs.plots import Line, Plot
-from rig.recording import Span
-from rig.runtime.reading.runs import Analysed
+from rig.model.recording import Span
+from rig.run.result import Result
+from rig.sled.analysis.traces import Curve, sled_traces
+from rig.sled.config import SledConfig
 
 # The name, the title, the curves, and whether the pulse alone matters.
 _PLOTS = (
@@ -18,7 +18,7 @@ _PLOTS = (
 _AROUND_PULSE_MS = (20, 60)
 
 
-def sled_plots(analysed: Analysed, config: SledConfig) -> list[Plot]:
+def sled_plots(analysed: Result, config: SledConfig) -> list[Plot]:
     corridor = (analysed.assessment.figures.get("pulse") or {}).get("corridor") or ""
     traces = sled_traces(analysed.recording, config, corridor)
     origin_s = traces.t0_s or 0.0

@@ -7,8 +7,8 @@ from pathlib import Path
 
 from rig.console.limits import MOST_OVERLAID
 from rig.console.settings import RigSettings
-from rig.errors import InputError, RigError
-from rig.runtime.reading.runs import Analysed, load_run
+from rig.model.errors import InputError, RigError
+from rig.run.result import Result, load_run
 from rig.storage.layout import is_recording, segments
 from rig.storage.summary import source_bytes
 
@@ -29,7 +29,7 @@ class RunSource:
             raise InputError(f"The run {self.id} is still being recorded.", "Open it once it has ended.")
         return folder
 
-    def load(self) -> Analysed:
+    def load(self) -> Result:
         return _loaded_run(folder := self.folder, source_bytes(folder))
 
 
@@ -39,7 +39,7 @@ class FileSource:
     rig: RigSettings = field(compare=False)
     query: tuple[tuple[str, str], ...] = field(compare=False)  # the form beside the file
 
-    def load(self) -> Analysed:
+    def load(self) -> Result:
         settled = tuple((key, text.strip()) for key, text in self.query if key in _FORM and text.strip())
         try:
             return _loaded_file(self, settled)
@@ -52,15 +52,15 @@ _FORM = ("kind", "corridor", "columns", "rate", "decimal", "sheet", "zero", "sli
 
 
 @lru_cache(MOST_OVERLAID)
-def _loaded_run(folder: Path, size: int) -> Analysed:
+def _loaded_run(folder: Path, size: int) -> Result:
     """`size` tells a run from what it was before a trial was dropped."""
     return load_run(folder)
 
 
 @lru_cache(1)
-def _loaded_file(source: FileSource, settled: tuple[tuple[str, str], ...]) -> Analysed:
-    from rig.files.analysing import analyse_file
-    from rig.files.options import ImportOptions, parse_columns
+def _loaded_file(source: FileSource, settled: tuple[tuple[str, str], ...]) -> Result:
+    from rig.formats.read.options import ImportOptions, parse_columns
+    from rig.sources import analyse_file
 
     form, rig = dict(settled), source.rig
     options = ImportOptions(
@@ -84,10 +84,10 @@ def _loaded_file(source: FileSource, settled: tuple[tuple[str, str], ...]) -> An
 
 def likely_kind(file: Path) -> str:
     """Only what the page tries first. If the file cannot be read, that try says why."""
-    from rig.files.analysing import ROLES_OF
-    from rig.files.assigning import assign_roles
-    from rig.files.importing import read_file
-    from rig.files.options import DEFAULT_OPTIONS
+    from rig.formats.read.channel_roles import assign_roles
+    from rig.formats.read.file import read_file
+    from rig.formats.read.options import DEFAULT_OPTIONS
+    from rig.sources import ROLES_OF
 
     with contextlib.suppress(RigError):
         if kind := (read := read_file(file)).kind:

@@ -1,14 +1,14 @@
 """A friction series' plots."""
 
 from rig.console.jobs.plots import Line, Plot, as_shown
-from rig.recording import Span
-from rig.runtime.reading.runs import Analysed
+from rig.model.recording import Span
+from rig.run.result import Result
 
 _AROUND_SLIP = Span(-3.0, 1.0)
 _MOST_SLIPS = 10
 
 
-def stand_plots(analysed: Analysed) -> list[Plot]:
+def stand_plots(analysed: Result) -> list[Plot]:
     trials = analysed.assessment.figures.get("trials") or []
     marks = [(trial["slip_time_s"], f"slip {trial['number']}") for trial in trials]
     plots = []

@@ -1,0 +1,1 @@
+"""The ME-Systeme GSV-8."""

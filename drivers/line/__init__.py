@@ -1,0 +1,1 @@
+"""Devices that print their readings as text."""

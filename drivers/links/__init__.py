@@ -1,0 +1,1 @@
+"""The ways to a device: serial lines, Modbus and MQTT."""

@@ -1,0 +1,1 @@
+"""Sensors and I/O modules on Modbus."""

@@ -1,0 +1,1 @@
+"""Slow channels from an MQTT broker."""

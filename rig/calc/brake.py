@@ -1,0 +1,76 @@
+"""Any brake of the stand: two of force, torque and μ give the third."""
+
+from rig.calc.checks import Friction, at_least
+from rig.friction.fixture import Fixture
+from rig.mechanics.brakes import HIGHEST_MU, require_positive, self_locking_warning
+from rig.model.assessment import Assessment, Verdict
+from rig.model.errors import InputError
+
+
+def force_of_pressure_n(fixture: Fixture, pressure_mpa: float) -> float:
+    require_positive(pressure_mpa=pressure_mpa)
+    if fixture.kind != "hydraulic-disc" or fixture.piston_area_mm2 is None:
+        raise InputError(
+            "A pressure suits only the kind hydraulic-disc, with its fixture.piston_area_mm2.",
+            "Set fixture.kind and that key, or give the force.",
+        )
+    return pressure_mpa * fixture.piston_area_mm2
+
+
+def calculate_brake(
+    fixture: Fixture, force_n: float | None, torque_nm: float | None, friction: Friction | None
+) -> Assessment:
+    """Given all three, the torque is what the brake must hold."""
+    brake, needed = fixture.model(), {}
+    if friction is not None and friction.lowest > HIGHEST_MU:
+        raise InputError(f"No lining has a μ of {friction.lowest:g}.", f"Give one up to {HIGHEST_MU:g}.")
+    if force_n is not None and friction is not None:
+        if torque_nm is not None:
+            needed = {
+                "torque_needed_nm": torque_nm,
+                "force_needed_n": brake.force(torque_nm, friction.lowest),
+            }
+        solved, torque_nm = "torque_nm", brake.torque(force_n, friction.lowest)
+    elif torque_nm is not None and friction is not None:
+        solved, force_n = "force_n", brake.force(torque_nm, friction.lowest)
+    elif force_n is not None and torque_nm is not None:
+        mu = brake.mu(force_n, torque_nm)
+        solved, friction = "mu", Friction(mu, mu)
+    else:
+        raise InputError(
+            "It takes two of the force, the torque and μ to give the third.",
+            "Give --force, --torque, or --mu or --lining.",
+        )
+    figures = {"kind": fixture.kind, "sizes": fixture.geometry, "solved_for": solved, "force_n": force_n}
+    if fixture.kind == "hydraulic-disc" and fixture.piston_area_mm2:
+        figures["pressure_mpa"] = force_n / fixture.piston_area_mm2
+    assessment = Assessment(
+        {
+            **figures,
+            "mu": friction.lowest,
+            "torque_nm": torque_nm,
+            **needed,
+            "self_locking_mu": brake.self_locking_mu,
+        }
+    )
+    if needed:
+        remedy = "Apply more force, or use a lining with a higher μ."
+        holds = at_least("torque", "The torque held", torque_nm, needed["torque_needed_nm"], "N·m", remedy)
+        assessment.verdicts.append(holds)
+    if friction.lowest > HIGHEST_MU:
+        text = f"It takes a μ of {friction.lowest:.3g}, which no lining has. Check the force and the torque."
+        assessment.verdicts.append(Verdict("mu", False, text))
+    if brake.self_locking_mu is not None:
+        assessment.verdicts.append(_locking_verdict(friction.highest, brake.self_locking_mu))
+        if friction.highest < brake.self_locking_mu and (
+            near := self_locking_warning(brake, friction.highest)
+        ):
+            assessment.warnings.append(near)
+    return assessment
+
+
+def _locking_verdict(mu: float, locking_mu: float) -> Verdict:
+    text = f"μ is at most {mu:.4g}, and the brake locks itself from {locking_mu:.4g} on."
+    if mu < locking_mu:
+        return Verdict("self_locking", True, text)
+    return Verdict("self_locking", False, f"{text} Use a lower μ, or a geometry with less self-servo.")

@@ -1,0 +1,149 @@
+"""The sled's brake: the stop that it gives, and the setting for a wanted one."""
+
+import math
+from dataclasses import replace
+
+from rig.calc.checks import at_most
+from rig.mechanics.brakes import require_positive
+from rig.model.assessment import Assessment, Verdict
+from rig.sled.brake import SledBrake
+from rig.sled.brake_parts import pad_wear_mm, part_stresses
+from rig.sled.config import SledConfig
+
+
+def calculate_sled_brake(config: SledConfig, wanted_stop_m: float | None = None) -> Assessment:
+    brake, sled = config.brake.model(), config.sled
+    instant = replace(brake, build_up_s=0.0)  # the published model
+    needed_n = instant.force_for(sled.mass_kg, sled.speed_m_s, config.track.allowed_stop_m)
+    needed_pa = brake.pressure_for(needed_n)
+    stop_m = brake.stop_distance_m(sled.mass_kg, sled.speed_m_s)
+    reserve_mm = 1e3 * (brake.preload_m - brake.preload_for(needed_pa))
+    assessment = Assessment(
+        {
+            "speed_km_h": sled.speed_km_h,
+            "mass_kg": sled.mass_kg,
+            "pad_mu": brake.pad_mu,
+            "spring_force_n": brake.pressure_pa * brake.trigger_area_m2,
+            "pressure_mpa": brake.pressure_pa / 1e6,
+            "brake_force_n": brake.force_n,
+            "deceleration_m_s2": brake.force_n / sled.mass_kg,
+            "distance_m": instant.stop_distance_m(sled.mass_kg, sled.speed_m_s),
+            "distance_with_build_up_m": stop_m,
+            "allowed_stop_m": config.track.allowed_stop_m,
+            "brake_force_needed_n": needed_n,
+            "pressure_needed_mpa": needed_pa / 1e6,
+            "force_reserve_mm": None if brake.bottoms_out else reserve_mm,
+            "stroke_used_mm": 1e3 * brake.stroke_used_m,
+            "stroke_reserve_mm": 1e3 * (brake.trigger_stroke_m - brake.stroke_used_m),
+        },
+        [_stop_verdict(config, brake, stop_m), *_limit_verdicts(config, brake)],
+    )
+    missing = [key for key, value in assessment.figures.items() if value is None]
+    assessment.left_out = dict.fromkeys(missing, "There is no brake at all.")
+    _add_loads(assessment, config, brake)
+    if wanted_stop_m is not None:
+        _solve(assessment, config, brake, wanted_stop_m)
+    return assessment
+
+
+def _stop_verdict(config: SledConfig, brake: SledBrake, stop_m: float | None) -> Verdict:
+    """With the build-up, as the launch interlock judges it."""
+    if stop_m is not None:
+        what = f"The stop from {config.sled.speed_km_h:g} km/h, with the build-up,"
+        remedy = "Lower the speed or the mass, raise the preload, or narrow the clearance."
+        return at_most("stop", what, stop_m, config.track.allowed_stop_m, "m", remedy)
+    if brake.bottoms_out:
+        cause = f"the trigger cylinder bottoms out from {_bottoming_mm(brake):.2f} mm of clearance on"
+    else:
+        cause = "the clearance uses up the spring's whole preload"
+    return Verdict("stop", False, f"There is no brake at all: {cause}. Narrow the clearance.")
+
+
+def _bottoming_mm(brake: SledBrake) -> float:
+    return 1e3 * brake.trigger_stroke_m * brake.trigger_area_m2 / brake.caliper_area_m2
+
+
+def _highest_mpa(brake: SledBrake) -> float:
+    return replace(brake, clearance_m=0.0).pressure_pa / 1e6
+
+
+def _limit_verdicts(config: SledConfig, brake: SledBrake) -> list[Verdict]:
+    keys, sled = config.brake, config.sled
+    limits = (
+        ("mass", "The mass", sled.mass_kg, sled.max_mass_kg, "kg", "Lighten the sled."),
+        ("speed", "The speed", sled.speed_km_h, sled.max_speed_km_h, "km/h", "Lower it."),
+        ("clearance", "The clearance", keys.clearance_mm, keys.max_clearance_mm, "mm", "Narrow it."),
+        ("preload", "The preload", keys.preload_mm, keys.max_preload_mm, "mm", "Lower it."),
+        (
+            "pressure",
+            "The pressure with no clearance",
+            _highest_mpa(brake),
+            keys.max_pressure_mpa,
+            "MPa",
+            "Lower the preload.",
+        ),
+    )
+    return [at_most(*limit) for limit in limits]
+
+
+def _add_loads(assessment: Assessment, config: SledConfig, brake: SledBrake) -> None:
+    """The parts are judged with no clearance, where the spring pulls hardest."""
+    keys, hardest = config.brake, replace(brake, clearance_m=0.0)
+    parts = part_stresses(
+        hardest.pressure_pa, hardest.force_n, brake.trigger_area_m2, keys.control_bore_mm / 1e3
+    )
+    energy_j = config.sled.mass_kg * config.sled.speed_m_s**2 / 2
+    control_m2 = math.pi / 4 * (keys.control_bore_mm / 1e3) ** 2
+    assessment.figures |= {
+        "release_stroke_mm": keys.trigger_stroke_mm * brake.trigger_area_m2 / control_m2,
+        "energy_j": energy_j,
+        "pad_wear_mm": pad_wear_mm(energy_j, keys.wear_mm3_kwh, keys.pad_area_mm2),
+        "parts": [
+            {"part": part, "stress_mpa": stress_pa / 1e6, "allowed_mpa": allowed_pa / 1e6}
+            for part, stress_pa, allowed_pa in parts
+        ],
+    }
+    part, stress_pa, allowed_pa = max(parts, key=lambda part: part.stress_pa / part.allowed_pa)
+    what = f"The stress in the part nearest its limit ({part}), with no clearance,"
+    assessment.verdicts.append(
+        at_most("parts", what, stress_pa / 1e6, allowed_pa / 1e6, "MPa", "Lower the preload.")
+    )
+
+
+def _solve(assessment: Assessment, config: SledConfig, brake: SledBrake, stop_m: float) -> None:
+    """Each setting alone gives the stop, with the other as configured."""
+    require_positive(wanted_stop_m=stop_m)
+    keys, sled = config.brake, config.sled
+    pressure_pa = brake.pressure_for(brake.force_for(sled.mass_kg, sled.speed_m_s, stop_m))
+    preload_mm, clearance_mm = 1e3 * brake.preload_for(pressure_pa), 1e3 * brake.clearance_from(pressure_pa)
+    most_preload_mm = min(keys.max_preload_mm, keys.preload_mm * keys.max_pressure_mpa / _highest_mpa(brake))
+    most_clearance_mm = min(keys.max_clearance_mm, _bottoming_mm(brake))
+    assessment.figures["wanted_stop_m"] = stop_m
+    settings = []
+    for name, value_mm, most_mm in (
+        ("preload", preload_mm, most_preload_mm),
+        ("clearance", clearance_mm, most_clearance_mm),
+    ):
+        why_not = None
+        if name == "preload" and brake.bottoms_out:
+            why_not = "No preload helps while the trigger cylinder bottoms out."
+        elif value_mm < 0:
+            why_not = f"Even with no {name}, the stop is longer."
+        elif value_mm > most_mm:
+            why_not = f"It takes a {name} of {value_mm:.2f} mm; at most {most_mm:.4g} mm is allowed."
+        assessment.figures[f"wanted_{name}_mm"] = None if why_not else value_mm
+        if why_not:
+            assessment.left_out[f"wanted_{name}_mm"] = why_not
+        else:
+            settings.append(f"a {name} of {value_mm:.2f} mm")
+    assessment.verdicts.append(_wanted_verdict(stop_m, config.track.allowed_stop_m, settings))
+
+
+def _wanted_verdict(stop_m: float, allowed_m: float, settings: list[str]) -> Verdict:
+    if stop_m > allowed_m:
+        text = f"The wanted stop of {stop_m:g} m does not fit the track. Ask for at most {allowed_m:.4g} m."
+        return Verdict("wanted_stop", False, text)
+    if not settings:
+        text = f"Neither the preload nor the clearance alone gives a stop of {stop_m:g} m within its limit."
+        return Verdict("wanted_stop", False, f"{text} Change the other too, or the speed or the mass.")
+    return Verdict("wanted_stop", True, f"A stop of {stop_m:g} m takes {', or else '.join(settings)}.")

@@ -1,0 +1,14 @@
+"""PDF reports. Importing this is cheap: matplotlib and typst load when a report is written."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from rig.run.result import Result
+
+
+def write_report(analysed: "Result", output: Path, logs: Path | None = None) -> None:
+    """Writes the whole file or none of it. With `logs`, a series is compared with the lining's others."""
+    from rig.document.pdf import write
+
+    write(analysed, output, logs)

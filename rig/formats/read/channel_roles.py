@@ -1,0 +1,192 @@
+"""Decides which channel plays which role. Whatever is in doubt is put to the user."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import fields, replace
+
+import numpy as np
+
+from rig.formats.read.columns import FileChannel, listed, matching, not_found
+from rig.formats.read.names import is_code, is_usual, role_of
+from rig.formats.read.options import NO_COLUMN, TIME, ImportOptions
+from rig.formats.read.spelling import FILE_UNITS, fold, quantity_of, spellings_of, unit_symbol
+from rig.model.errors import InputError
+from rig.model.recording import Channel, Recording
+from rig.model.roles import ROLES
+from rig.model.units import UNITS, units_of
+
+_MOST_DISORDER = 0.05  # of the samples
+
+
+def assign_roles(recording: Recording, options: ImportOptions, wanted_roles: Collection[str]) -> Recording:
+    """The recording with those roles given out, each in a unit of rig.units and with its time rising."""
+    source = recording.source
+    channels = [_numbered(channel, number) for number, channel in enumerate(recording.channels, 1)]
+    chosen = _chosen(source, channels, options, wanted_roles)
+    free = [channel for channel in channels if channel not in chosen.values()]
+    warnings, problems, cast = list(recording.warnings), [], {}
+    for role in wanted_roles:
+        try:
+            channel = chosen.get(role) if role in options.columns else _found(source, role, free, warnings)
+            if channel is not None:
+                unit = options.columns[role].unit if role in options.columns else ""
+                cast[channel] = _in_known_unit(source, channel, role, unit, warnings)
+        except InputError as problem:
+            problems.append(problem)
+    if problems:
+        raise InputError(" ".join(p.cause for p in problems), " ".join(p.remedy for p in problems))
+    if not cast:
+        raise nothing_usable(recording, wanted_roles)
+    for channel in cast:
+        if channel.untimed:
+            raise channel.untimed
+        cast[channel] = _in_order(source, cast[channel], warnings)
+    open_roles = [
+        role for role in wanted_roles if role not in {*options.columns, *(c.role for c in cast.values())}
+    ]
+    warnings += _unused([channel for channel in free if channel not in cast], open_roles)
+    return replace(
+        recording,
+        channels=tuple(
+            cast.get(c) or replace(c, role=None if c.role in wanted_roles else c.role) for c in channels
+        ),
+        warnings=tuple(dict.fromkeys(warnings)),
+    )
+
+
+def nothing_usable(recording: Recording, roles: Collection[str]) -> InputError:
+    channels = [_numbered(channel, number) for number, channel in enumerate(recording.channels, 1)]
+    return InputError(
+        f"{recording.source} has no column that is known as {' or '.join(roles)}; it has {listed(channels)}.",
+        "Name one with --column ROLE=NAME:UNIT, where NAME may be its number.",
+    )
+
+
+def likely_role(channel: Channel) -> str | None:
+    if channel.role:
+        return channel.role
+    label = channel.label if isinstance(channel, FileChannel) else ""
+    by_code = role_of(label) if is_code(label) else None
+    role = by_code or role_of(channel.name)
+    if role is None or (
+        is_code(label) and not by_code and "SLED" not in label and role not in ("force", "angle")
+    ):
+        return None
+    quantity = quantity_of(channel.unit)
+    if role == "position" and quantity == "angle":
+        return "angle"
+    # Volts and grams may be the right signal in a unit that needs settling; another quantity is not.
+    doubtful = quantity in (None, "voltage") or (ROLES[role].quantity, quantity) == ("force", "acceleration")
+    return role if doubtful or quantity == ROLES[role].quantity else None
+
+
+def _numbered(channel: Channel, number: int) -> FileChannel:
+    if isinstance(channel, FileChannel):
+        return channel
+    return FileChannel(**{part.name: getattr(channel, part.name) for part in fields(channel)}, number=number)
+
+
+def _chosen(
+    source: str, channels: Sequence[FileChannel], options: ImportOptions, wanted_roles: Collection[str]
+) -> dict[str, FileChannel]:
+    chosen: dict[str, FileChannel] = {}
+    for role, choice in options.columns.items():
+        if role == TIME or choice.name == NO_COLUMN:
+            continue
+        if role not in wanted_roles:
+            raise InputError(
+                f"--column {role}: this analysis has no such role.",
+                f"Use one of: {', '.join([TIME, *wanted_roles])}.",
+            )
+        found = matching(channels, choice.name)
+        if not found:
+            raise not_found(source, role, choice, channels)
+        if len(found) > 1:
+            raise _several(source, role, found)
+        if found[0] in chosen.values():
+            raise InputError(f"--column gives {found[0].name!r} two roles.", "Give each role its own column.")
+        chosen[role] = found[0]
+    return chosen
+
+
+def _several(source: str, role: str, channels: Sequence[FileChannel]) -> InputError:
+    return InputError(
+        f"{source} has several columns that could be {role}: {listed(channels)}.",
+        f"Choose one with --column {role}=NUMBER.",
+    )
+
+
+def _found(
+    source: str, role: str, channels: Sequence[FileChannel], warnings: list[str]
+) -> FileChannel | None:
+    named = [channel for channel in channels if likely_role(channel) == role]
+    found = (
+        [channel for channel in named if channel.role]
+        or [channel for channel in named if quantity_of(channel.unit) != "voltage"]
+        or named
+    )
+    if len(found) > 1:
+        raise _several(source, role, found)
+    if found and not (found[0].role or is_usual(found[0].name) or is_code(found[0].label)):
+        warnings.append(
+            f"Column {listed(found)} is taken as {role}. If it is not, give --column {role}={NO_COLUMN}."
+        )
+    return found[0] if found else None
+
+
+def _in_known_unit(
+    source: str, channel: FileChannel, role: str, given: str, warnings: list[str]
+) -> FileChannel:
+    quantity = ROLES[role].quantity
+    symbol = unit_symbol(given or channel.unit)
+    if symbol is None or FILE_UNITS[symbol].quantity != quantity:
+        if not channel.unit:
+            fault = "has no unit"
+        elif symbol == "g" and quantity == "force":
+            fault = "is in g, which is ambiguous: grams of mass (gf, as a force), or an acceleration"
+        else:
+            fault = f"is in {channel.unit!r}, which is no known unit of {quantity}"
+        raise InputError(
+            f"{source}: column {channel.number} {channel.name!r} {fault}.",
+            f"Give --column {role}={channel.number}:UNIT, with one of: {spellings_of(quantity)}; "
+            f"or leave it out with --column {role}={NO_COLUMN}.",
+        )
+    if given and unit_symbol(channel.unit) not in (None, symbol):
+        warnings.append(
+            f"{channel.name!r} is read in {symbol}, as --column says; the file says {channel.unit}."
+        )
+    if not given and fold(channel.unit) in ("kg", "lb", "lbs"):
+        warnings.append(f"{channel.name!r} is in {channel.unit}, and is read as a force in {symbol}.")
+    if symbol in UNITS:
+        return replace(channel, role=role, unit=symbol)
+    return replace(
+        channel, role=role, unit=units_of(quantity)[0], values=channel.values * FILE_UNITS[symbol].in_si
+    )
+
+
+def _in_order(source: str, channel: FileChannel, warnings: list[str]) -> FileChannel:
+    time_s = channel.time_s
+    if (time_s[1:] > time_s[:-1]).all():
+        return channel
+    if (time_s[1:] < time_s[:-1]).all():
+        warnings.append("The rows run from the newest to the oldest, and are read in reverse.")
+        return replace(channel, time_s=time_s[::-1], values=channel.values[::-1])
+    rising = np.concatenate([[True], time_s[1:] > np.maximum.accumulate(time_s)[:-1]])
+    count = np.count_nonzero(~rising)
+    if count > max(1, _MOST_DISORDER * len(time_s)):
+        raise InputError(
+            f"{source}: the time is repeated or goes backward in {count} of {len(time_s)} rows, "
+            f"first after {time_s[np.argmin(rising) - 1]:.10g} s.",
+            "If the samples are evenly spaced, give --rate HZ; if the file holds several tests, split it.",
+        )
+    warnings.append(f"Rows whose time is repeated or goes backward are left out of the analysis: {count}.")
+    return replace(channel, time_s=time_s[rising], values=channel.values[rising])
+
+
+def _unused(channels: Sequence[FileChannel], open_roles: Sequence[str]) -> list[str]:
+    quantities = {ROLES[role].quantity for role in open_roles}
+    unused = [c for c in channels if not c.role and (not c.unit or quantity_of(c.unit) in quantities)]
+    if not unused or not open_roles:
+        return []
+    return [
+        f"These columns have no known role, and are not used: {listed(unused, 8)}. Give one with --column."
+    ]

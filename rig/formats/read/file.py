@@ -1,0 +1,110 @@
+"""Reads any supported file. Its content, not its name, says what it is."""
+
+import re
+import stat
+import zipfile
+import zlib
+from pathlib import Path
+
+from rig.formats.notes import apply_notes
+from rig.formats.read import isomme, lvm
+from rig.formats.read.columns import FileRecording, Table
+from rig.formats.read.decoding import HEAD_BYTES, find_encoding
+from rig.formats.read.delimited import read_delimited
+from rig.formats.read.isomme_sets import set_in_folder, set_in_zip
+from rig.formats.read.limits import check_size, check_zip
+from rig.formats.read.options import DEFAULT_OPTIONS, ImportOptions
+from rig.formats.read.timing import timed_channels
+from rig.model.errors import InputError
+
+_SUPPORTED = "Give a CSV or text export, an xlsx, .lvm, TDMS or Parquet file, or an ISO-MME set."
+_OTHER_FORMATS = {
+    b"\xd0\xcf\x11\xe0": (
+        "an old Excel file, or one locked with a password",
+        "Save it as a plain xlsx or CSV.",
+    ),
+    b"TDSh": ("only the index of a TDMS file", "Give the .tdms file beside it."),
+    b"%PDF": ("a PDF", _SUPPORTED),
+    b"\x1f\x8b": ("packed with gzip", "Unpack it first."),
+    b"\x89MCAP": ("an MCAP log outside a run's folder", "Give the run's folder."),
+}
+_ISO_CHANNEL = re.compile(r"(?im)^(channel code|sampling interval|time of first sample) *:")
+_ISO_SET = re.compile(r"(?im)^(data format edition number|name of channel 0*1) *:")
+_CONTROL = re.compile(r"[\x01-\x08\x0e-\x19]")
+
+
+def read_file(path: Path | str, options: ImportOptions = DEFAULT_OPTIONS) -> FileRecording:
+    """The file's channels in its own units, time columns left out. Its defects are in `warnings`."""
+    path = Path(path)
+    try:
+        table = _read_table(path, options)
+    except OSError as error:
+        raise InputError(
+            f"{error.filename or path} cannot be read: {error.strerror or error}.",
+            "Check the path, and that no other program holds the file.",
+        ) from None
+    channels = timed_channels(str(path), table, options)
+    if not channels:
+        raise InputError(f"{path} holds no channel of numbers, other than time.", _SUPPORTED)
+    warnings = tuple(dict.fromkeys(table.warnings))
+    recording = FileRecording(str(path), tuple(channels), warnings=warnings, details=table.details)
+    return apply_notes(recording, channels, table.notes) if table.notes else recording
+
+
+def _read_table(path: Path, options: ImportOptions) -> Table:
+    status = path.stat()
+    if stat.S_ISDIR(status.st_mode):
+        return isomme.read_set(path, set_in_folder(path), options)
+    if not stat.S_ISREG(status.st_mode):
+        raise InputError(f"{path} is not an ordinary file.", "Save the data as a file, and give that.")
+    check_size(str(path), status.st_size)
+    with path.open("rb") as stream:
+        head = stream.read(HEAD_BYTES)
+    if not head:
+        raise InputError(f"{path} is empty.", "Save or copy it again.")
+    if head.startswith((b"PK\x03\x04", b"PK\x05\x06")):
+        return _read_zip(path, options)
+    if head.startswith(b"TDSm"):
+        from rig.formats.read.tdms import read_tdms
+
+        return read_tdms(path)
+    if head.startswith(b"PAR1") and not head[4:5].decode("latin-1").isprintable():
+        from rig.formats.read.parquet import read_parquet
+
+        return read_parquet(path)
+    for signature, (what, remedy) in _OTHER_FORMATS.items():
+        if head.startswith(signature):
+            raise InputError(f"{path} is {what}.", remedy)
+    return _read_text(path, head, options)
+
+
+def _read_zip(path: Path, options: ImportOptions) -> Table:
+    try:
+        with zipfile.ZipFile(path) as archive:
+            check_zip(path, archive)
+            names = archive.namelist()
+            if "xl/workbook.xml" in names:
+                from rig.formats.read.workbook import read_workbook
+
+                return read_workbook(path, archive, options)
+            if "xl/workbook.bin" in names or "content.xml" in names:
+                raise InputError(f"{path} is an xlsb or OpenDocument file.", "Save it as xlsx or CSV.")
+            return isomme.read_set(path, set_in_zip(path, archive), options)
+    except (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, UnicodeDecodeError) as error:
+        raise InputError(
+            f"{path} is damaged or cut short ({str(error)[:200]}).", "Copy it again from its source."
+        ) from None
+
+
+def _read_text(path: Path, head: bytes, options: ImportOptions) -> Table:
+    encoding = find_encoding(head, options.encoding)
+    start = head[:8000].decode(encoding, "replace").replace("\r", "\n")
+    if len(_CONTROL.findall(start)) > 2 + len(start) // 100:
+        raise InputError(f"{path} is neither text nor a known format.", _SUPPORTED)
+    if start.startswith(lvm.SIGNATURE):
+        return lvm.read_lvm(path, encoding, options)
+    if _ISO_SET.search(start):
+        return isomme.read_set(path, set_in_folder(path), options)
+    if len(set(_ISO_CHANNEL.findall(start))) > 1 or re.search(r"(?m)^Channel code {16}:", start):
+        return isomme.read_channel(path, options)
+    return read_delimited(path, encoding, options)

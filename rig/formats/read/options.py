@@ -1,0 +1,79 @@
+"""What the user says of a file, to settle what the file leaves open."""
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from rig.formats.read.spelling import quantity_of, spellings_of, unit_symbol
+from rig.model.errors import InputError
+from rig.model.roles import ROLES
+
+TIME = "time"
+NO_COLUMN = "none"
+
+
+class Choice(NamedTuple):
+    name: str  # a column's name, its ISO-MME code, or its number from 1
+    unit: str = ""
+
+
+@dataclass(frozen=True)
+class ImportOptions:
+    columns: Mapping[str, Choice] = field(default_factory=dict)  # by role, or "time"
+    rate_hz: float | None = None
+    decimal: str | None = None  # "." or ","
+    encoding: str | None = None
+    sheet: str | None = None
+    zero: bool = False
+
+    def __post_init__(self) -> None:
+        if self.rate_hz is not None and not (math.isfinite(self.rate_hz) and 1e-9 < self.rate_hz < 1e12):
+            raise InputError(
+                f"--rate {self.rate_hz:g} is no sample rate.", "Give the samples a second, as --rate 100."
+            )
+        if self.decimal not in (None, ".", ","):
+            raise InputError(f"--decimal {self.decimal} is not known.", "Use point or comma.")
+        try:
+            "".encode(self.encoding or "utf-8")
+        except (LookupError, ValueError):
+            raise InputError(
+                f"--encoding {self.encoding} is not known.", "Use utf-8, utf-16, cp1250 or cp1252."
+            ) from None
+
+
+DEFAULT_OPTIONS = ImportOptions()
+
+
+def parse_columns(settings: Iterable[str] | None) -> dict[str, Choice]:
+    """Reads each ROLE=NAME[:UNIT] of --column."""
+    choices: dict[str, Choice] = {}
+    for setting in settings or ():
+        role, _, rest = (part.strip() for part in setting.partition("="))
+        role = role.lower()
+        if not rest:
+            raise InputError(
+                f"--column {setting!r} is not ROLE=NAME[:UNIT].", "Write it like --column force=2:kN."
+            )
+        if role != TIME and role not in ROLES:
+            raise InputError(
+                f"--column {setting}: {role!r} is no role.", f"Use one of: {', '.join([TIME, *ROLES])}."
+            )
+        if role in choices:
+            raise InputError(f"--column names {role} twice.", "Give each role once.")
+        choices[role] = _choice(role, rest)
+    return choices
+
+
+def _choice(role: str, text: str) -> Choice:
+    name, _, unit = (part.strip() for part in text.rpartition(":"))
+    if not name or not unit_symbol(unit):
+        return Choice(text)  # a name may hold a colon
+    quantity = TIME if role == TIME else ROLES[role].quantity
+    if quantity_of(unit) != quantity:
+        hint = " Grams of force are gf." if (quantity, unit) == ("force", "g") else ""
+        raise InputError(
+            f"--column {role}={text}: {unit} is no unit of {quantity}.",
+            f"Use one of: {spellings_of(quantity)}.{hint}",
+        )
+    return Choice(name, unit)

@@ -1,0 +1,208 @@
+"""Gives each column its time axis, and reports what is wrong with either."""
+
+from collections.abc import Sequence
+from itertools import groupby
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rig.formats.read.columns import Column, FileChannel, Table, listed, matching, not_found
+from rig.formats.read.names import is_time
+from rig.formats.read.options import NO_COLUMN, TIME, Choice, ImportOptions
+from rig.formats.read.spelling import FILE_UNITS, quantity_of, spellings_of, unit_symbol
+from rig.model.errors import InputError
+from rig.model.recording import Floats
+
+_UNEVEN = 0.1  # of the usual step
+_OVERLOAD = 1e30  # instruments write 9.9E37, or their largest number, for no reading
+_USUAL_STEP = "its usual step is"
+
+
+class _Axis(NamedTuple):
+    time_s: Floats
+    rows: NDArray[np.bool_] | slice  # those that have a time
+    length: int
+
+
+def timed_channels(source: str, table: Table, options: ImportOptions) -> list[FileChannel]:
+    """The table's channels, time columns left out. Adds to its warnings."""
+    choice = options.columns.get(TIME)
+    chosen = matching(table.columns, choice.name) if choice else []
+    if choice and not chosen and choice.name != NO_COLUMN:
+        raise not_found(source, TIME, choice, table.columns)
+    taken = [
+        c
+        for role, other in options.columns.items()
+        if role != TIME
+        for c in matching(table.columns, other.name)
+    ]
+    channels = []
+    for _, members in groupby(table.columns, lambda column: column.group):
+        columns = list(members)
+        likely = [column for column in columns if _is_time_column(column) and column not in taken]
+        clocks = [column for column in columns if column in chosen] or ([] if choice else likely)
+        signals = [column for column in columns if column not in clocks and column not in likely]
+        for candidates, served in _served(clocks, signals):
+            channels += _on_axis(source, candidates, served, options, table.warnings)
+    table.warnings += _missing_values(channels)
+    return channels
+
+
+def _is_time_column(column: Column) -> bool:
+    quantity = quantity_of(column.unit)
+    if column.stamps or (quantity == TIME and column.number == 1):
+        return True
+    if column.name in ("T", "t") and quantity != TIME:  # as often a temperature or a torque
+        return not column.unit and column.number == 1
+    return is_time(column.name) and quantity in (TIME, None)
+
+
+def _served(clocks: list[Column], signals: list[Column]) -> list[tuple[list[Column], list[Column]]]:
+    """Where time columns and signals alternate, each time column serves the signals to its right."""
+    ordered = sorted(clocks + signals, key=lambda column: column.number)
+    runs = [list(run) for _, run in groupby(ordered, clocks.__contains__)]
+    if len(runs) > 2 and len(runs) % 2 == 0 and runs[0][0] in clocks:
+        return list(zip(runs[::2], runs[1::2], strict=True))
+    return [(clocks, signals)]
+
+
+def _on_axis(
+    source: str, clocks: list[Column], signals: list[Column], options: ImportOptions, warnings: list[str]
+) -> list[FileChannel]:
+    axis, untimed = None, None
+    try:
+        if clocks and signals:
+            clock = _best_clock(source, clocks)
+            axis = _axis(source, clock, options, warnings)
+    except InputError as error:
+        untimed = error
+    own = [column.time_s for column in signals if column.time_s is not None]
+    if options.rate_hz and (axis or own):
+        warnings.append(f"The file's own times are set aside for --rate {options.rate_hz:g}.")
+    if not clocks and len(own) < len(signals):
+        untimed = InputError(
+            f"{source} has no time column that is known by its name; it has {listed(signals)}.",
+            "Name it with --column time=NAME:UNIT, or give the sample rate with --rate HZ.",
+        )
+    channels = []
+    for column in signals:
+        values, time_s, problem = column.values, column.time_s, None
+        if options.rate_hz:
+            known = axis.time_s if axis else time_s
+            values = _without_padding(values) if axis else values
+            start_s = known[0] if known is not None and len(known) else 0.0
+            time_s = start_s + np.arange(len(values)) / options.rate_hz
+        elif axis:
+            time_s, values = _against(axis, column, warnings)
+        elif time_s is None or clocks:
+            values = _without_padding(values)
+            time_s, problem = np.broadcast_to(np.nan, len(values)), untimed
+        if (unread := (values > _OVERLOAD) | (values < -_OVERLOAD)).any():
+            values = np.where(unread, np.nan, values)
+        channels.append(
+            FileChannel(
+                column.name,
+                column.unit,
+                time_s,
+                values,
+                number=column.number,
+                label=column.label,
+                group=column.group,
+                untimed=problem,
+            )
+        )
+    return channels
+
+
+def _without_padding(values: Floats) -> Floats:
+    return values[: len(values) - int(np.argmax(~np.isnan(values[::-1])))] if len(values) else values
+
+
+def _best_clock(source: str, clocks: list[Column]) -> Column:
+    """Elapsed time with a unit is finer than stamps, and either is surer than bare numbers."""
+    best = (
+        [clock for clock in clocks if not clock.stamps and quantity_of(clock.unit) == TIME]
+        or [clock for clock in clocks if clock.stamps]
+        or clocks
+    )
+    first, *others = (clock.values * _seconds_in(clock.unit) for clock in best)
+    if any(len(other) != len(first) or not np.allclose(other, first, equal_nan=True) for other in others):
+        raise InputError(
+            f"{source} has several time columns: {listed(best)}.", "Choose one with --column time=NUMBER."
+        )
+    return best[0]
+
+
+def _seconds_in(unit: str) -> float:
+    return FILE_UNITS[unit_symbol(unit) or "s"].in_si
+
+
+def _axis(source: str, clock: Column, options: ImportOptions, warnings: list[str]) -> _Axis:
+    unit = "s" if clock.stamps else options.columns.get(TIME, Choice("")).unit or clock.unit
+    if unit and quantity_of(unit) != TIME:
+        raise InputError(
+            f"{source}: the time column {clock.name!r} has the unit {unit!r}, which is not known.",
+            f"Give --column time={clock.number}:UNIT, with one of: {spellings_of(TIME)}.",
+        )
+    if not unit and not options.rate_hz:
+        warnings.append(
+            f"The time column {clock.name!r} has no unit, and is read as seconds. "
+            f"Settle it with --column time={clock.number}:s, or :ms."
+        )
+    known = np.isfinite(clock.values)
+    rows = slice(None) if known.all() else known
+    factor = _seconds_in(unit)
+    time_s = clock.values[rows] if factor == 1 else clock.values[rows] * factor
+    if not options.rate_hz:
+        warnings += time_defects(clock.name, time_s)
+    return _Axis(time_s, rows, len(known))
+
+
+def _against(axis: _Axis, column: Column, warnings: list[str]) -> tuple[Floats, Floats]:
+    values = column.values
+    if len(values) != axis.length:
+        warnings.append(f"{column.name!r} has {len(values)} samples, and its time channel has {axis.length}.")
+        values = np.concatenate([values[: axis.length], np.full(max(0, axis.length - len(values)), np.nan)])
+    if not isinstance(axis.rows, slice) and (lost := np.count_nonzero(~np.isnan(values[~axis.rows]))):
+        warnings.append(f"Samples of {column.name!r} whose time is missing are left out: {lost}.")
+    return axis.time_s, values[axis.rows]
+
+
+def is_about_spacing(warning: str) -> bool:
+    return _USUAL_STEP in warning
+
+
+def time_defects(name: str, time_s: Floats) -> list[str]:
+    steps = np.diff(time_s)
+    forward = steps[steps > 0]
+    usual = float(np.median(forward, overwrite_input=True)) if len(forward) else 0.0
+    del forward
+    found = {
+        "goes backward": steps < 0,
+        "is repeated": steps == 0,
+        f"has a gap ({_USUAL_STEP} {usual:.6g} s)": steps > 1.5 * usual,
+        f"is uneven ({_USUAL_STEP} {usual:.6g} s)": (steps > 0)
+        & (steps <= 1.5 * usual)
+        & ((steps < (1 - _UNEVEN) * usual) | (steps > (1 + _UNEVEN) * usual)),
+    }
+    return [
+        f"The time in {name!r} {defect} at {np.count_nonzero(where)} of {len(steps)} steps, "
+        f"first after {time_s[np.argmax(where)]:.10g} s."
+        for defect, where in found.items()
+        if where.any()
+    ]
+
+
+def _missing_values(channels: Sequence[FileChannel]) -> list[str]:
+    warnings = []
+    for channel in channels:
+        missing = np.isnan(channel.values)
+        if count := np.count_nonzero(missing):
+            first = int(np.argmax(missing))
+            where = f"sample {first + 1}" if channel.untimed else f"{channel.time_s[first]:.10g} s"
+            warnings.append(
+                f"{channel.name!r} has empty or missing values: {count} of {len(missing)}, "
+                f"the first at {where}. They are not filled in."
+            )
+    return warnings

@@ -1,0 +1,135 @@
+"""What goes into an export, whatever its format."""
+
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from rig import __version__
+from rig.formats.notes import write_notes
+from rig.formats.read.columns import Ending
+from rig.formats.read.names import is_time
+from rig.model.recording import Channel, Floats, Recording
+from rig.model.roles import ROLES
+from rig.model.units import si_factor
+from rig.run.result import Result
+
+Value = str | float | int | bool | None
+
+_EVEN = 1e-5  # of a step
+
+
+@dataclass(frozen=True, eq=False)
+class Group:
+    """Channels that share a time axis."""
+
+    time_s: Floats
+    channels: list[Channel]
+
+    @property
+    def step_s(self) -> float | None:
+        """None unless a start and a step give every time."""
+        if len(self.time_s) < 2:
+            return None
+        step_s = float(f"{(self.time_s[-1] - self.time_s[0]) / (len(self.time_s) - 1):.12g}")
+        errors_s = self.time_s - self.time_s[0] - step_s * np.arange(len(self.time_s))
+        return step_s if np.abs(errors_s).max() < _EVEN * step_s else None
+
+
+@dataclass(frozen=True)
+class Contents:
+    kind: str
+    simulated: bool
+    groups: list[Group]
+    notes: list[str]
+    facts: dict[str, str]  # whose test it was, and how it ended
+    results: dict[str, Any]
+
+    def columns(self) -> dict[str, Floats]:
+        """By heading, in the units that people use. Each time column serves those to its right."""
+        columns = {}
+        for number, group in enumerate(self.groups, 1):
+            columns["time [s]" if number == 1 else f"time {number} [s]"] = group.time_s
+            for channel in map(as_shown, group.channels):
+                columns[f"{channel.name} [{channel.unit}]"] = channel.values
+        return columns
+
+
+def pack(analysed: Result) -> Contents:
+    recording = _with_plain_names(analysed.recording)
+    kind = analysed.config.kind
+    groups: list[Group] = []
+    for channel in recording.channels:
+        group = next((group for group in groups if np.array_equal(group.time_s, channel.time_s)), None)
+        if group is None:
+            groups.append(group := Group(channel.time_s, []))
+        group.channels.append(channel)
+    results = analysed.results
+    dropped = {
+        trial["number"]: trial["dropped"]
+        for trial in results.get("trials", ())
+        if trial["dropped"] is not None
+    }
+    ending = Ending(analysed.outcome, analysed.ended_because, analysed.damage)
+    notes = write_notes(recording, kind, _for_analysis(analysed.config.as_stored()), dropped, ending)
+    return Contents(kind, recording.simulated, groups, notes, _facts(analysed), results)
+
+
+def as_shown(channel: Channel) -> Channel:
+    if channel.role not in ROLES:
+        return channel
+    unit = ROLES[channel.role].shown_in
+    return replace(channel, unit=unit, values=channel.values / si_factor(unit))
+
+
+def flattened(value: Any, key: str = "") -> Iterator[tuple[str, Value]]:
+    """Each figure under its dotted key. A list's items count from 1."""
+    if isinstance(value, Mapping | list | tuple):
+        for name, part in value.items() if isinstance(value, Mapping) else enumerate(value, 1):
+            yield from flattened(part, f"{key}.{name}" if key else str(name))
+    else:
+        yield key, value
+
+
+def _with_plain_names(recording: Recording) -> Recording:
+    """Names and units that every format holds as they are, and that no spreadsheet takes for a formula."""
+    channels: dict[str, Channel] = {}
+    for channel in recording.channels:
+        name = " ".join(re.sub(r"[^\w.-]+", " ", channel.name).split()).lstrip("-. ")[:100].strip()
+        name = f"channel {name}".strip() if not name or name[0].isdigit() or is_time(name) else name
+        while name in channels:
+            name += "_"
+        unit = re.sub(r"[^\w°%/*^().·-]+", "", channel.unit)
+        channels[name] = replace(channel, name=name, unit=unit).in_si()
+    empty = [
+        name for name, channel in channels.items() if not np.isfinite(channel.values + channel.time_s).any()
+    ]
+    return replace(
+        recording,
+        channels=tuple(channel for name, channel in channels.items() if name not in empty),
+        warnings=(*recording.warnings, *(f"{name!r} had no readings to export." for name in empty)),
+    )
+
+
+def _for_analysis(config: dict[str, Any]) -> dict[str, Any]:
+    """An export leaves the lab, so it says nothing of the lab's network."""
+    devices = {name: {"driver": device["driver"]} for name, device in config["devices"].items()}
+    return {key: part for key, part in config.items() if key not in ("mqtt", "recorder")} | {
+        "devices": devices
+    }
+
+
+def _facts(analysed: Result) -> dict[str, str]:
+    recording = analysed.recording
+    return {
+        "origin": "SIMULATED: no real hardware took part" if recording.simulated else "measured",
+        "run": analysed.folder.name if analysed.folder else "",
+        "kind": analysed.config.kind,
+        **recording.details,
+        "outcome": analysed.outcome,
+        "exported by": f"rig {__version__}",
+        **{f"reason {number}": text for number, text in enumerate(analysed.reasons, 1)},
+        **{f"warning {number}": text for number, text in enumerate(analysed.warnings, 1)},
+    }

@@ -1,0 +1,71 @@
+"""Exports a run in a format that other programs read, and that reads back here to the same results."""
+
+from pathlib import Path
+
+from rig.formats.write.contents import pack
+from rig.formats.write.isomme import holds_a_set, write_isomme
+from rig.formats.write.saving import new_file
+from rig.formats.write.tables import write_csv, write_parquet, write_xlsx
+from rig.model.errors import InputError
+from rig.run.result import Result
+
+# Each format's ending, when it is one file.
+FORMATS = {"csv": ".csv", "xlsx": ".xlsx", "isomme": ".zip", "tdms": ".tdms", "parquet": ".parquet"}
+USUAL_DUMMY = "H3"
+
+
+def export_run(
+    analysed: Result,
+    file_format: str | None,
+    output: Path,
+    *,
+    decimal: str = ".",
+    dummy: str = USUAL_DUMMY,
+    overwrite: bool = False,
+) -> Path:
+    """Writes the export, and says where. In a folder that is there already, it is named after the run.
+
+    With no `file_format`, the ending of `output` decides. ISO-MME is a folder unless `output` ends in .zip.
+    A `decimal` comma gives the CSV that Czech or German Excel opens. `dummy` goes into ISO-MME codes.
+    """
+    file_format = format_of(file_format, output, decimal, FORMATS)
+    parcel = pack(analysed)
+    if not parcel.groups:
+        raise InputError("The run holds no samples to export.", "See why with `rig runs show`.")
+    name = parcel.facts["run"] or parcel.kind
+    if file_format == "isomme":
+        if output.suffix.lower() == ".mme":
+            output = output.with_suffix("")
+        if output.is_dir() and any(output.iterdir()) and not holds_a_set(output):
+            output /= name
+        write_isomme(parcel, output, dummy.upper(), overwrite)
+        return output
+    if output.is_dir():
+        output /= name + FORMATS[file_format]
+    with new_file(output, overwrite) as draft:
+        if file_format == "csv":
+            write_csv(parcel, draft, decimal)
+        elif file_format == "tdms":
+            from rig.formats.write.tdms import write_tdms
+
+            write_tdms(parcel, draft)
+        else:
+            (write_xlsx if file_format == "xlsx" else write_parquet)(parcel, draft)
+    return output
+
+
+def format_of(chosen: str | None, output: Path, decimal: str, formats: dict[str, str]) -> str:
+    by_ending = next((name for name, ending in formats.items() if ending == output.suffix.lower()), None)
+    file_format = chosen.lower().replace("-", "") if chosen else by_ending
+    if file_format not in formats:
+        cause = f"--format {chosen} is not known." if chosen else f"The name {output} does not show a format."
+        raise InputError(cause, f"Give --format one of: {', '.join(formats)}.")
+    if by_ending not in (None, file_format):
+        raise InputError(
+            f"{output} has the ending of {by_ending}, and the format is {file_format}.", "Make the two agree."
+        )
+    if decimal not in (".", ","):
+        raise InputError(f"--decimal {decimal} is not known.", "Use point or comma.")
+    if decimal != "." and file_format != "csv":
+        raise InputError(f"--decimal suits csv, and the format is {file_format}.", "Leave it out.")
+    return str(file_format)

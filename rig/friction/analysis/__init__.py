@@ -1,0 +1,1 @@
+"""A series' recording in, its μ out."""

@@ -1,0 +1,99 @@
+"""One of the stand's channels, made ready for finding and reading a slip."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from rig.model.recording import Channel, Floats, Span, spans_where
+
+# Between samples, a pause longer than both of these is a gap, even if the source does not say so.
+GAP_STEPS = 5
+GAP_S = 0.15
+OUTLINE_STEP_S = 0.04
+MAD_TO_SIGMA = 1.4826
+
+
+class _Spans:
+    """Finds, among many spans, the last that touches a given one."""
+
+    def __init__(self, spans: tuple[Span, ...]) -> None:
+        self._starts_s, ends_s = np.array(sorted(spans), dtype=float).reshape(-1, 2).T
+        self._reach_s = np.maximum.accumulate(ends_s)
+
+    def end_within(self, span: Span) -> float | None:
+        begun = int(np.searchsorted(self._starts_s, span.end_s, "right"))
+        reach_s = float(self._reach_s[begun - 1]) if begun else -np.inf
+        return reach_s if reach_s >= span.start_s else None
+
+
+@dataclass(frozen=True, eq=False)
+class Trace:
+    """The usable samples, in SI units, and where there are none."""
+
+    label: str
+    time_s: Floats
+    values: Floats
+    step_s: float
+    flaws: dict[str, _Spans]
+    out_of_order: int  # samples left out because their time runs backwards
+
+    def between(self, start_s: float, end_s: float) -> tuple[Floats, Floats]:
+        first, last = np.searchsorted(self.time_s, start_s), np.searchsorted(self.time_s, end_s, "right")
+        return self.time_s[first:last], self.values[first:last]
+
+    def flaw_within(self, span: Span) -> str | None:
+        for flaw, spans in self.flaws.items():
+            if spans.end_within(span) is not None:
+                return f"the {self.label} channel {flaw}"
+        return None
+
+    def sound_since_s(self, span: Span) -> float:
+        """From when on `span` has no flaw."""
+        ends_s = (spans.end_within(span) for spans in self.flaws.values())
+        return max((end_s + 1e-9 for end_s in ends_s if end_s is not None), default=span.start_s)
+
+    @cached_property
+    def outline(self) -> "Trace":
+        """Medians, some 25 a second: no spike is left, and it is quick to search."""
+        stride = max(1, round(OUTLINE_STEP_S / self.step_s))
+        width = max(5, stride | 1)
+        if len(self.values) < width:
+            return self
+        windows = sliding_window_view(self.values, width)[::stride]
+        medians = np.partition(windows, width // 2, axis=1)[:, width // 2].copy()
+        time_s = self.time_s[width // 2 :: stride][: len(medians)].copy()
+        return Trace(self.label, time_s, medians, stride * self.step_s, {}, 0)
+
+
+def trace_of(channel: Channel, label: str) -> Trace | None:
+    """None where the channel holds next to nothing."""
+    time_s, values = channel.time_s, channel.values
+    in_order = time_s >= np.fmax.accumulate(time_s)
+    out_of_order = len(time_s) - int(np.count_nonzero(in_order))
+    if out_of_order:
+        time_s, values = time_s[in_order], values[in_order]
+    missing = ~np.isfinite(values)
+    blanks = spans_where(missing, time_s)
+    if blanks:
+        time_s, values = time_s[~missing], values[~missing]
+    steps_s = np.diff(time_s)
+    if not steps_s.any():
+        return None
+    step_s = float(np.median(steps_s[steps_s > 0]))
+    before = np.flatnonzero(steps_s > max(GAP_STEPS * step_s, GAP_S))
+    pauses = tuple(map(Span, time_s[before].tolist(), time_s[before + 1].tolist()))
+    flaws = {
+        "is clipped": _Spans(channel.clipped),
+        "has missing values": _Spans(blanks),
+        "has a gap": _Spans((*channel.gaps, *pauses)),
+    }
+    return Trace(label, time_s, values, step_s, flaws, out_of_order)
+
+
+def noise_of(values: Floats) -> float:
+    """The standard deviation of the noise, whatever slope or spikes lie under it."""
+    if len(values) < 3:
+        return 0.0
+    return MAD_TO_SIGMA * float(np.median(np.abs(np.diff(values, 2)))) / 6**0.5

@@ -1,0 +1,191 @@
+"""Finds a recording's trials: by times given by hand, by a run's marks, or from K and the angle alone."""
+
+import math
+from bisect import bisect_right
+from collections.abc import Iterator, Sequence
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from rig.friction.analysis.slip import Onset, Turn, find_onset, find_turns
+from rig.friction.analysis.slip_force import Reading, read_force
+from rig.friction.analysis.slip_trace import Trace, noise_of
+from rig.friction.config import FrictionConfig
+from rig.model.errors import InputError
+from rig.model.recording import Mark, Span
+
+Source = Literal["angle", "key", "given"]
+
+SOUND_BEFORE_S = 0.1  # how long before the slip both channels must be free of flaws
+LEAST_CHANGE = 0.03  # of K: less may be the drum's doing, and not the hand's
+LEAST_SLACKENING = 0.01  # of K, before the slip
+SLACK = 0.03  # of the K that the rod was tightened to
+NOISE_SIGMAS = 6
+DOUBT_SIGMAS = 4
+FALL_SIGMAS = 3
+LEAST_FALL = 0.002  # of K
+MARKED_LATE_S = 1.0  # how long before a trial's mark the slackening may have begun
+STEADY_S = 5.0
+NOISE_SAMPLES = 100_000
+SAME_FORCE = 1.3  # the ratio within which a turn the other way is a trial, and not the lever's return
+
+ON_LOADING = "the drum turned before K fell: it slipped on loading, or the load cell was at its limit"
+
+
+class Slip(NamedTuple):
+    time_s: float
+    uncertainty_s: float
+    source: Source
+    reading: Reading
+    steady: bool  # K had not fallen for STEADY_S
+
+
+class Void(NamedTuple):
+    time_s: float
+    reason: str
+
+
+def given_trials(force: Trace, times_s: Sequence[float], config: FrictionConfig) -> Iterator[Slip | Void]:
+    first_s, last_s = force.time_s[0], force.time_s[-1]
+    for time_s in sorted(set(times_s)):
+        if not first_s <= time_s <= last_s:
+            raise InputError(
+                f"The slip time {time_s:g} s lies outside the recording of K.",
+                f"Give --slip-time a time from {first_s:g} to {last_s:g} s.",
+            )
+        yield _read(force, time_s, config.uncertainty.slip_time_s, "given")
+
+
+def keyed_trials(force: Trace, marks: Sequence[Mark], config: FrictionConfig) -> Iterator[Slip | Void]:
+    """The operator presses the key a moment after the slip."""
+    keys_s = sorted(mark.time_s for mark in marks if mark.name == "slip-key")
+    delay_s, uncertainty_s = config.uncertainty.reaction_delay_s, config.uncertainty.reaction_time_s
+    for span, void in marked_spans(marks) or [(Span(key_s, key_s), "") for key_s in keys_s]:
+        pressed_s = next((key_s for key_s in keys_s if span.start_s <= key_s <= span.end_s), None)
+        if void or pressed_s is None:
+            yield Void(span.start_s, void or _cut_short(span) or "the slip was not marked with the key")
+        else:
+            yield _read(force, pressed_s - delay_s, uncertainty_s, "key")
+
+
+def angle_trials(
+    force: Trace, angle: Trace, marks: Sequence[Mark], config: FrictionConfig
+) -> Iterator[Slip | Void]:
+    least_deg = config.series.slip_angle_deg
+    turns = find_turns(angle, math.radians(least_deg))
+    spans = marked_spans(marks)
+    if not spans:
+        yield from _unmarked(force, angle, turns)
+    for span, void in spans:
+        following = bisect_right(turns, span.start_s, key=lambda turn: turn.time_s)
+        onset = find_onset(angle, force, turns[following]) if not void and following < len(turns) else None
+        if onset is not None and onset.time_s <= span.end_s:
+            slip = _read_at_onset(force, angle, onset)
+            since_s = min(span.start_s, onset.time_s) - MARKED_LATE_S
+            on_loading = isinstance(slip, Slip) and not _fell(force, since_s, slip.time_s, slip.reading)
+            yield Void(onset.time_s, ON_LOADING) if on_loading else slip
+        else:
+            no_slip = f"the drum did not slip by {least_deg:g}° (slow creep does not count)"
+            yield Void(span.start_s, void or angle.flaw_within(span) or _cut_short(span) or no_slip)
+
+
+def _cut_short(span: Span) -> str | None:
+    return "the recording ends before the slip" if span.end_s == math.inf else None
+
+
+def marked_spans(marks: Sequence[Mark]) -> list[tuple[Span, str]]:
+    """Each trial that a run marked, and why the run voided it, if it did."""
+    spans: list[tuple[Span, str]] = []
+    start_s = None
+    for mark in marks:
+        if mark.name == "trial":
+            if start_s is not None:
+                spans.append((Span(start_s, mark.time_s), ""))
+            start_s = mark.time_s
+        elif mark.name == "trial-end":
+            if start_s is not None or mark.detail:
+                spans.append((Span(mark.time_s if start_s is None else start_s, mark.time_s), mark.detail))
+            start_s = None
+    if start_s is not None:
+        spans.append((Span(start_s, math.inf), ""))
+    return spans
+
+
+def _unmarked(force: Trace, angle: Trace, turns: list[Turn]) -> Iterator[Slip | Void]:
+    """A trial is the first turn after the rod was tightened and then slackened."""
+    least_n = NOISE_SIGMAS * noise_of(force.values[:NOISE_SAMPLES])
+    tightening = _Tightening(force.outline, least_n)
+    lever_down = 0  # which way the lever fell, until it is lifted back
+    slip_n = math.nan
+    for turn in turns:
+        peak_n, now_n = tightening.until(turn.time_s)
+        slackened_n = peak_n - max(least_n, LEAST_SLACKENING * peak_n)  # K is below this once slackened
+        plainly = peak_n - now_n > max(least_n, LEAST_CHANGE * peak_n)
+        as_before = plainly and slip_n / SAME_FORCE < now_n < slip_n * SAME_FORCE
+        if turn.direction == -lever_down and not as_before:
+            lever_down = 0
+        elif peak_n <= least_n:
+            continue
+        elif now_n < slackened_n or force.flaw_within(Span(turn.time_s - SOUND_BEFORE_S, turn.time_s)):
+            if now_n <= max(least_n, SLACK * peak_n):
+                yield Void(turn.time_s, "the drum turned only when the rod was slack")
+            else:
+                slip = _read_at_onset(force, angle, find_onset(angle, force, turn))
+                on_loading = isinstance(slip, Slip) and slip.reading.force_n >= slackened_n
+                yield Void(slip.time_s, ON_LOADING) if on_loading else slip  # K fell only as the drum moved
+                lever_down, slip_n = turn.direction, now_n
+            tightening.forget()
+        else:
+            yield Void(turn.time_s, ON_LOADING)
+            lever_down, slip_n = turn.direction, math.nan
+
+
+class _Tightening:
+    """Follows K forwards, and keeps the most that it was tightened to since the last slip."""
+
+    def __init__(self, outline: Trace, least_n: float) -> None:
+        self._outline, self._least_n = outline, least_n
+        self._next = 0
+        self._peak_n = 0.0
+        self._lowest_n = 0.0  # a recording may begin with the rod already tight
+
+    def until(self, time_s: float) -> tuple[float, float]:
+        """That peak, or 0 if there is none; and K at `time_s`."""
+        end = max(1, int(np.searchsorted(self._outline.time_s, time_s, "right")))
+        values = self._outline.values[self._next : end]
+        lowest = np.minimum(np.minimum.accumulate(values), self._lowest_n)
+        risen = values - lowest > np.maximum(self._least_n, LEAST_CHANGE * values)
+        self._peak_n = float(values.max(initial=self._peak_n, where=risen))
+        self._lowest_n, self._next = float(lowest.min(initial=self._lowest_n)), end
+        return self._peak_n, float(self._outline.values[end - 1])
+
+    def forget(self) -> None:
+        self._peak_n, self._lowest_n = 0.0, math.inf
+
+
+def _read_at_onset(force: Trace, angle: Trace, onset: Onset) -> Slip | Void:
+    start_s = onset.time_s - onset.uncertainty_s - SOUND_BEFORE_S
+    if flaw := angle.flaw_within(Span(start_s, onset.moving_s)):
+        return Void(onset.time_s, f"{flaw} at the slip")
+    if start_s < angle.time_s[0]:
+        return Void(onset.time_s, "the drum was already turning when the recording began")
+    return _read(force, onset.time_s, onset.uncertainty_s, "angle")
+
+
+def _read(force: Trace, time_s: float, uncertainty_s: float, source: Source) -> Slip | Void:
+    around = Span(time_s - uncertainty_s - SOUND_BEFORE_S, time_s + uncertainty_s + force.step_s)
+    if flaw := force.flaw_within(around):
+        return Void(time_s, f"{flaw} at the slip")
+    reading = read_force(force, time_s, DOUBT_SIGMAS * uncertainty_s + force.step_s)
+    if reading is None or time_s > force.time_s[-1] + force.step_s:
+        return Void(time_s, "the force channel has too few samples just before the slip")
+    if reading.force_n <= NOISE_SIGMAS * reading.uncertainty_n:
+        return Void(time_s, f"K was {reading.force_n:.3g} N at the slip, so the rod was slack")
+    return Slip(time_s, uncertainty_s, source, reading, not _fell(force, time_s - STEADY_S, time_s, reading))
+
+
+def _fell(force: Trace, since_s: float, until_s: float, reading: Reading) -> bool:
+    """Whether K stood plainly above `reading` in that time."""
+    noise_n = noise_of(force.between(since_s, until_s)[1][-NOISE_SAMPLES:])
+    peak_n = float(force.outline.between(since_s, until_s)[1].max(initial=-math.inf))
+    return peak_n - reading.force_n > max(FALL_SIGMAS * noise_n, LEAST_FALL * reading.force_n)

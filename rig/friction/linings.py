@@ -1,0 +1,114 @@
+"""Work on recorded friction series: comparing them, and dropping a trial."""
+
+from collections.abc import Sequence
+from dataclasses import asdict, replace
+from pathlib import Path
+from typing import Any
+
+from rig.friction.analysis.comparison import compare_series, judge_stated
+from rig.friction.analysis.series import analyse_friction
+from rig.friction.config import FrictionConfig
+from rig.friction.history import lining_series, plain_name
+from rig.hardware.calibrations import require_reason
+from rig.mechanics.brakes import HIGHEST_MU
+from rig.model.errors import InputError
+from rig.procedures.guide import Finding
+from rig.run.result import Result, load_run
+from rig.storage.drops import record_decision
+from rig.storage.history import History
+from rig.storage.reader import RunLog
+from rig.storage.runs import dropped_trials, record_run
+from rig.storage.summary import read_particulars
+
+_SERIES_KEYS = ("lining", "condition", "mu", "mu_u95", "trials_used", "stated_mu")
+
+
+def latest_series(history: History, lining: str | None) -> list[Path]:
+    """The last on each lining in each condition."""
+    series = lining_series(history, lining)
+    latest = {(plain_name(one.lining), plain_name(one.condition)): one.run for one in series}
+    if not latest:
+        which = "simulated" if history.simulated else "real"
+        raise InputError(
+            f"{history.logs} has no {which} friction series{f' on {lining}' if lining else ''}.",
+            "`rig runs list` shows what there is; check --logs, and --sim for simulated ones.",
+        )
+    return [history.logs / run for run in latest.values()]
+
+
+def compare(folders: Sequence[Path], stated_mu: float | None = None) -> tuple[Finding, bool]:
+    """Also whether any is simulated. `stated_mu` stands in for the maker's figure that each series has."""
+    if stated_mu is not None and not 0 < stated_mu <= HIGHEST_MU:
+        raise InputError(f"--stated-mu is {stated_mu:g}.", f"Give a figure above 0 and up to {HIGHEST_MU:g}.")
+    folders = list({folder.resolve(): folder for folder in folders}.values())
+    runs = [_measured_series(folder) for folder in folders]
+    figures = [run["results"] | ({} if stated_mu is None else {"stated_mu": stated_mu}) for run in runs]
+    finding = Finding({"series": [], "differences": []})
+    for folder, run, own in zip(folders, runs, figures, strict=True):
+        verdict = judge_stated(own["mu"], own["mu_u95"], own["stated_mu"]) if own["stated_mu"] else None
+        row = {"id": folder.name, "started": run["started"], **{key: own[key] for key in _SERIES_KEYS}}
+        finding.results["series"].append(row | {"verdict": asdict(verdict) if verdict else None})
+        if verdict and not verdict.passed:
+            finding.reasons.append(f"{own['lining']} ({own['condition']}): {verdict.text}")
+    finding.results["differences"] = [
+        one._asdict() | {"first": folders[one.first].name, "second": folders[one.second].name}
+        for one in compare_series(figures)
+    ]
+    if len({run["simulated"] for run in runs}) > 1:
+        finding.warnings.append("Real and simulated series are mixed here.")
+    if len(runs) == 1 and not figures[0]["stated_mu"]:
+        finding.warnings.append("There is nothing to compare it with. Name more runs, or give --stated-mu.")
+    return finding, any(run["simulated"] for run in runs)
+
+
+def _measured_series(folder: Path) -> dict[str, Any]:
+    run = _series(folder)
+    if run["outcome"] != "completed" or run["results"].get("mu") is None:
+        raise InputError(
+            f"{folder.name} has no μ on record (it is {run['outcome']}).",
+            f"Leave it out; `rig runs show {folder.name}` says why.",
+        )
+    return run
+
+
+def _series(folder: Path) -> dict[str, Any]:
+    run = read_particulars(folder)
+    if run["kind"] != "friction":
+        raise InputError(f"{folder.name} is a {run['kind']} run.", "Name a friction series.")
+    return run
+
+
+def decide_on_trial(folder: Path, trial: int, drop: bool, reason: str, operator: str) -> Result:
+    """Drops a trial, or takes it back. Returns the series with its new results."""
+    reason = require_reason(reason)
+    if _series(folder)["outcome"] != "completed":
+        raise InputError(f"{folder.name} is no completed series.", "Only those have trials to drop.")
+    run = load_run(folder)
+    assert isinstance(run.config, FrictionConfig)
+    if run.damage:
+        raise InputError(
+            f"The log of {folder.name} is damaged, so its trials may no longer have their numbers.",
+            "Restore the run from a backup; `rig runs verify` says what is lost.",
+        )
+    dropped = _after_decision(dropped_trials(folder), len(run.results["trials"]), trial, drop, reason)
+    run = replace(run, assessment=analyse_friction(run.recording, run.config, dropped=dropped))
+    end = {"outcome": run.outcome, "reasons": run.reasons, "warnings": run.warnings, "results": run.results}
+    record_decision(folder, trial, drop, reason, operator, end)
+    record_run(folder, RunLog(folder).header, end)
+    return run
+
+
+def _after_decision(
+    dropped: dict[int, str], trials: int, trial: int, drop: bool, reason: str
+) -> dict[int, str]:
+    if not 1 <= trial <= trials:
+        raise InputError(
+            f"There is no trial {trial}: the series has {trials}.", "`rig runs show` lists them."
+        )
+    if drop and trial in dropped:
+        raise InputError(f"Trial {trial} is already dropped: {dropped[trial]}.", "--undo takes it back.")
+    if not drop and trial not in dropped:
+        raise InputError(f"Trial {trial} is not dropped.", "`rig runs show` says which are.")
+    if drop and len(dropped) + 1 == trials:
+        raise InputError(f"Trial {trial} is the only one left.", "Repeat the series instead.")
+    return {**dropped, trial: reason} if drop else {key: why for key, why in dropped.items() if key != trial}

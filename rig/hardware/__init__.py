@@ -1,0 +1,1 @@
+"""Takes a rig, real or simulated, and reads its sensors."""

@@ -1,0 +1,104 @@
+"""Turns a config's devices into drivers, and refuses what they cannot do. It does no I/O."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from pydantic import ValidationError
+
+from drivers.base import AnyDigitalIO, AnySensor, SettingError, Settings
+from drivers.links.shared_lines import check_shared_lines
+from drivers.registry import digital_io_driver, sensor_driver
+from rig.config.common import ChannelConfig, RigConfig
+from rig.config.mistakes import describe_mistakes
+from rig.model.errors import InputError
+from rig.model.roles import ROLES
+from rig.sled.config import SledConfig
+
+
+def channels_on(config: RigConfig, device: str) -> dict[str, ChannelConfig]:
+    return {name: channel for name, channel in config.channels.items() if channel.device == device}
+
+
+class Wiring:
+    """`source` is named in any error. With `addressed` off, an address may be missing.
+
+    With `lenient`, a device that is at fault is left out, and its error stays in `mistakes`.
+    """
+
+    def __init__(
+        self, config: RigConfig, source: str, *, addressed: bool = True, lenient: bool = False
+    ) -> None:
+        self._config = config
+        self._source = source
+        self._addressed = addressed
+        self.mistakes: list[InputError] = []
+        self.sensors: dict[str, AnySensor] = {}
+        self.io: AnyDigitalIO | None = None
+        for name in config.devices:
+            with self._noting_mistakes(f"devices.{name}."):
+                if isinstance(config, SledConfig) and name == config.io_device:
+                    self.io = self._digital_io(config, name)
+                elif channels_on(config, name):
+                    self.sensors[name] = self._sensor(name)
+        with self._noting_mistakes("devices."):
+            check_shared_lines({**self.sensors, **self._io_by_name()})
+        if self.mistakes and not lenient:
+            *others, last = self.mistakes
+            raise InputError("\n".join([*map(str, others), last.cause]), last.remedy)
+
+    def _io_by_name(self) -> dict[str, AnyDigitalIO]:
+        return {self._config.io_device: self.io} if self.io and isinstance(self._config, SledConfig) else {}
+
+    @contextmanager
+    def _noting_mistakes(self, prefix: str) -> Iterator[None]:
+        try:
+            yield
+        except SettingError as error:
+            key = f"a port on {prefix.rstrip('.')}" if error.key == "port" else prefix + error.key
+            self.mistakes.append(InputError(f"{self._source}: {key}: {error.cause}", error.remedy))
+        except InputError as error:
+            self.mistakes.append(error)
+
+    def _settings(self, name: str, model: type[Settings]) -> Settings:
+        keys = self._config.devices[name].settings()
+        if not keys["address"].strip():
+            if self._addressed:
+                raise InputError(
+                    f"{self._source}: devices.{name}.address is empty.",
+                    "Fill in its host or serial port, or try the command with --sim.",
+                )
+            keys["address"] = f"device-{list(self._config.devices).index(name)}"
+        try:
+            return model.model_validate(keys)
+        except ValidationError as error:
+            raise describe_mistakes(error, model, self._source, prefix=f"devices.{name}.") from None
+
+    def _digital_io(self, config: SledConfig, name: str) -> AnyDigitalIO:
+        if channels := channels_on(config, name):
+            raise InputError(
+                f"{self._source}: channels.{next(iter(channels))}.device is the I/O module that fires.",
+                "Give the channel a device of its own.",
+            )
+        driver = digital_io_driver(config.devices[name].driver)
+        inputs, outputs = ([one.port for one in table.values()] for table in (config.inputs, config.outputs))
+        return driver(self._settings(name, driver.settings_type), inputs, outputs)
+
+    def _sensor(self, name: str) -> AnySensor:
+        driver_name, channels = self._config.devices[name].driver, channels_on(self._config, name)
+        if driver_name == "mqtt" and (watched := [key for key, one in channels.items() if one.watched]):
+            raise InputError(
+                f"{self._source}: channels.{watched[0]} comes from MQTT, and nothing there may steer a test.",
+                "Wire it to a device, or give it the role temperature, humidity or auxiliary.",
+            )
+        driver = sensor_driver(driver_name)
+        sensor = driver(self._settings(name, driver.settings_type), [one.port for one in channels.values()])
+        for channel_name, channel in channels.items():
+            needed_hz = ROLES[channel.role].least_rate_hz if channel.role in ROLES else 0
+            if sensor.rate_hz < needed_hz:
+                raise InputError(
+                    f"{self._source}: devices.{name} is too slow for channels.{channel_name}: at "
+                    f"{sensor.rate_hz:g} Hz it gives a sample every {1e3 / sensor.rate_hz:.3g} ms, and the "
+                    f"role {channel.role} needs one every {1e3 / needed_hz:.3g} ms ({needed_hz:g} Hz).",
+                    f"Raise devices.{name}.rate_hz, or move the channel to a faster device.",
+                )
+        return sensor

@@ -1,0 +1,1 @@
+"""Guided work that suits any rig: calibration, the doctor, the monitor."""

@@ -1,0 +1,233 @@
+"""Examines a rig without driving it.
+
+A fault of the config, a link or a sensor is a problem. What only keeps a test from starting just now, such
+as an open guard, is a warning.
+"""
+
+import asyncio
+import shutil
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from serial.tools import list_ports
+
+from drivers.links.serial_ports import latency_warnings
+from rig.config.common import ChannelConfig, RigConfig
+from rig.config.loading import CONFIGS, Overrides, find_config, is_example, load_config, read_toml
+from rig.friction.config import FrictionConfig
+from rig.hardware.brokers import broker_problem
+from rig.hardware.rig import Rig
+from rig.hardware.wiring import Wiring, channels_on
+from rig.model.errors import InputError
+from rig.model.recording import Channel
+from rig.model.roles import ROLES
+from rig.model.units import si_factor
+from rig.procedures.guide import Finding
+from rig.procedures.probe import Probe, probe_io, probe_sensor
+from rig.sled.config import SledConfig
+from rig.sled.history.readiness import Readiness
+from rig.sled.procedures.interlock_check import named_levels
+from rig.sled.supervisor.facts import SledFacts
+from rig.sled.supervisor.interlocks import FORESEEN
+from rig.supervisor import machine, sensor_checks
+from rig.supervisor.facts import Average, Facts, Start
+
+_LEAST_SHARE_OF_RATE = 0.9
+
+
+def serial_ports() -> list[dict[str, Any]]:
+    return [
+        {
+            "port": port.device,
+            "description": "" if port.description == "n/a" else port.description,
+            "address": f"usb:{port.serial_number}" if port.serial_number else port.device,
+            "advice": " ".join(latency_warnings(port.device)),
+        }
+        for port in sorted(list_ports.comports())
+    ]
+
+
+def _blank_finding() -> Finding:
+    return Finding({"serial_ports": serial_ports(), "devices": [], "channels": [], "inputs": {}})
+
+
+def config_finding(kind: str, config_file: Path | None, overrides: Overrides, sim: bool) -> Finding | None:
+    """The problems that keep every device from being contacted, if there are any."""
+    file = find_config(kind, config_file)
+    read_toml(file)  # a file that cannot be read is bad usage
+    try:
+        config = load_config(CONFIGS[kind], file, overrides)
+        if sim:
+            Wiring(config, str(file), addressed=False)
+            return None
+        if not is_example(file):
+            return None
+        problems = [
+            f"This folder has no {kind}.toml of its own. Write one with `rig init`, or give --config."
+        ]
+    except InputError as error:
+        problems = str(error).splitlines()
+    return Finding(_blank_finding().results, problems, ["No device is contacted until the config is mended."])
+
+
+async def examine(rig: Rig, seconds: float) -> Finding:
+    config, wiring = rig.config, rig.wiring
+    found = _blank_finding()
+    found.reasons += [line for mistake in wiring.mistakes for line in str(mistake).splitlines()]
+    probes, broker = await asyncio.gather(_probe_devices(rig, seconds), _broker_problem(config))
+    for name, device in config.devices.items():
+        probe = probes.get(name)
+        if probe and name in wiring.sensors:
+            _judge_sensor(found, rig, name, probe)
+        elif probe and isinstance(config, SledConfig):
+            _judge_io(found, config, name, probe)
+        elif not channels_on(config, name) and name != getattr(config, "io_device", None):
+            found.warnings.append(f"No channel uses the device {name}, so it is not contacted.")
+        leads = rig.simulator.devices[name] if rig.simulator else {"address": device.address}
+        found.results["devices"].append(_describe(name, device.driver, leads["address"], probe))
+    found.reasons += filter(None, [broker, _disk_problem(rig)])
+    found.warnings += rig.warnings
+    return found
+
+
+async def _probe_devices(rig: Rig, seconds: float) -> dict[str, Probe]:
+    config, sensors = rig.config, rig.wiring.sensors
+    probes = {}
+    if rig.wiring.io and isinstance(config, SledConfig):
+        probes[config.io_device] = probe = await probe_io(rig.wiring.io)
+        if probe.driven_elsewhere:  # connecting to a sensor would end that program's stream
+            return probes
+    jobs = [probe_sensor(sensor, channels_on(config, name), seconds) for name, sensor in sensors.items()]
+    return probes | dict(zip(sensors, await asyncio.gather(*jobs), strict=True))
+
+
+async def _broker_problem(config: RigConfig) -> str | None:
+    return await broker_problem(config.mqtt) if config.mqtt.host else None
+
+
+def _describe(name: str, driver: str, address: str, probe: Probe | None) -> dict[str, Any]:
+    identity = probe.identity if probe else None
+    return {
+        "name": name,
+        "driver": driver,
+        "address": address,
+        "status": "not contacted" if not probe else "failed" if probe.problem else "answers",
+        **{key: getattr(identity, key, "") for key in ("model", "serial", "firmware")},
+        "rate_hz": probe.rate_hz if probe else None,
+        "latency_ms": probe.latency_s * 1e3 if probe and probe.latency_s is not None else None,
+    }
+
+
+def _stale_s(config: RigConfig) -> float:
+    if isinstance(config, SledConfig):
+        return config.safety.stale_s
+    assert isinstance(config, FrictionConfig)
+    return config.series.stale_s
+
+
+def _judge_io(found: Finding, config: SledConfig, name: str, probe: Probe) -> None:
+    problems = [probe.problem] if probe.problem else []
+    if probe.driven_elsewhere:
+        problems.append(
+            "Its watchdog is running, so the sensors are left alone. End the program that drives it."
+        )
+    elif probe.identity:
+        found.warnings += [f"Device {name}: {warning}" for warning in probe.identity.warnings]
+    # An input is up to two round trips old when the next reading replaces it.
+    if probe.latency_s and 2 * probe.latency_s > config.safety.stale_s:
+        problems.append(
+            f"A reading takes {probe.latency_s * 1e3:.0f} ms, too long for a safety.stale_s of "
+            f"{config.safety.stale_s:g} s. Give it a wired network of its own, or a higher baud rate."
+        )
+    if probe.levels:
+        found.results["inputs"] = inputs = named_levels(config, probe.levels)
+        if off := [key for key, safe in inputs.items() if not safe]:
+            found.warnings.append(
+                f"Inputs that are off, and would refuse a launch: {', '.join(off)}. If the rig is in order, "
+                "check their switches and wires with --guided."
+            )
+        if on := [key for key, output in config.outputs.items() if probe.levels.outputs[output.port]]:
+            problems.append(
+                f"The output {', '.join(on)} is on, with no watchdog running. Isolate the launcher, and find "
+                "the program that switched it."
+            )
+    found.reasons += [f"Device {name}: {problem}" for problem in problems]
+
+
+def _judge_sensor(found: Finding, rig: Rig, name: str, probe: Probe) -> None:
+    channels, sensor = channels_on(rig.config, name), rig.wiring.sensors[name]
+    watched = any(channel.watched for channel in channels.values())
+    problems = [probe.problem] if probe.problem else []
+    warnings = list(probe.identity.warnings) if probe.identity else []
+    if not probe.problem and not probe.channels:
+        silence = getattr(sensor, "silence", lambda: "It connects, and sends nothing. Check its settings.")
+        (problems if watched else warnings).append(str(silence()))
+    if probe.gaps:
+        problems.append(
+            f"Samples were lost ({probe.gaps[0].cause}); gaps: {len(probe.gaps)}. Check its cable and its "
+            "connectors, and close other programs."
+        )
+    elif probe.rate_hz and not probe.problem and probe.rate_hz < _LEAST_SHARE_OF_RATE * sensor.rate_hz:
+        needed_hz = max(
+            ROLES[one.role].least_rate_hz if one.role in ROLES else 0 for one in channels.values()
+        )
+        (problems if probe.rate_hz < needed_hz else warnings).append(
+            f"It gives {probe.rate_hz:.4g} readings a second where {sensor.rate_hz:g} are set, and "
+            f"its channels need {needed_hz:g}. Check its own rate, the baud rate and the latency timer."
+        )
+    if watched and probe.latency_s and probe.latency_s > _stale_s(rig.config):
+        problems.append(
+            f"Its samples arrive {probe.latency_s * 1e3:.0f} ms late, and would count as stale. Check its "
+            "link, and close other programs."
+        )
+    found.reasons += [f"Device {name}: {problem}" for problem in problems]
+    found.warnings += [f"Device {name}: {warning}" for warning in warnings]
+    for channel in probe.channels:
+        settings = channels[channel.name]
+        port = probe.identity.ports.get(settings.port) if probe.identity else None
+        _judge_channel(found, settings, channel, jitters=bool(port and port.jitters))
+
+
+def _judge_channel(found: Finding, settings: ChannelConfig, channel: Channel, jitters: bool) -> None:
+    name, valid = channel.name, channel.values[np.isfinite(channel.values)]
+    mean, noise = (float(valid.mean()), float(valid.std())) if len(valid) else (np.nan, np.nan)
+    problem: str | None
+    if channel.clipped:
+        problem = f"The {name} sensor is at the end of its range. Check its cable, its load and its scale."
+    elif len(valid) < len(channel.values):
+        share = f"{len(channel.values) - len(valid)} of {len(channel.values)}"
+        problem = f"The {name} sensor gave no valid value in {share} readings. Check it, and its port."
+    else:
+        flat = jitters and len(valid) > 1 and valid.min() == valid.max()
+        problem = sensor_checks.unsound(name, settings, Average(0.0, mean, noise, flat))
+    if problem:
+        (found.reasons if settings.watched else found.warnings).append(problem)
+    offset, spread = (value / si_factor(settings.unit) if len(valid) else None for value in (mean, noise))
+    found.results["channels"].append(
+        {"name": name, "unit": settings.unit, "offset": offset, "noise": spread, "sound": not problem}
+    )
+
+
+def _disk_problem(rig: Rig) -> str | None:
+    logs = rig.logs.absolute()
+    free_mb = shutil.disk_usage(next(part for part in (logs, *logs.parents) if part.exists())).free / 1e6
+    if free_mb >= (needed_mb := rig.config.recorder.min_free_disk_mb):
+        return None
+    return f"The logs' disk has {free_mb:.0f} MB free, under {needed_mb:g}. Free some space on it."
+
+
+def hindrances(rig: Rig) -> list[str]:
+    """What would refuse a test, apart from the devices."""
+    config, today, simulated = rig.config, date.today().isoformat(), bool(rig.simulator)
+    if not isinstance(config, SledConfig):
+        overdue = sensor_checks.calibration_overdue(Facts(config, Start(today, simulated), _stale_s(config)))
+        return [f"A series would be refused. {overdue}"] if overdue else []
+    standing = Readiness(config, rig.logbook)
+    refusals = machine.problems(FORESEEN, SledFacts(config, standing.told_to(Start(today, simulated))))
+    if rig.state.recall().memory != "idle":
+        run = rig.logbook.command("sled run")
+        refusals.append(f"The last launch misfired or was never finished. {run} clears that first.")
+    refused = [f"A launch would be refused. {refusal}" for refusal in refusals]
+    return [*refused, *standing.never_checked()]

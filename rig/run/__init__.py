@@ -1,0 +1,1 @@
+"""A run of any rig: live, read from its log, or replayed."""

@@ -1,1 +1,0 @@
-"""Joins drivers, log and supervisor, or replays a log."""

@@ -1,1 +1,0 @@
-"""Examines a rig without launching it."""

@@ -1,1 +1,0 @@
-"""The lab's memory, and the guided work that adds to it."""

@@ -1,1 +1,0 @@
-"""Reads a log's entries, live or afterwards: events for the supervisor, a recording for the analysis."""

@@ -1,1 +1,0 @@
-"""Takes possession of a rig, real or simulated, and reads its sensors."""

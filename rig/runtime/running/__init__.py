@@ -1,1 +1,0 @@
-"""A live run, from its header to its closed log."""

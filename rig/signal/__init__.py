@@ -1,0 +1,1 @@
+"""Filters, flaws and thinning: what any channel needs before it gives a figure."""

@@ -1,0 +1,146 @@
+"""A sled recording's channels, made ready for analysis: sound samples only, with their flaws listed."""
+
+import numpy as np
+
+from rig.model.recording import Channel, Floats, Recording, Span
+from rig.signal.cfc import cfc_filter, least_rate_hz
+from rig.signal.flaws import Flaw, MissingError, flat_tops, named
+
+CLASSES = {
+    "acceleration": 60,
+    "shoulder_belt": 60,
+    "lap_belt": 60,
+    **{f"chest_{axis}": 180 for axis in "xyz"},
+    **{f"head_{axis}": 1000 for axis in "xyz"},
+}
+SLED_ROLES = (*CLASSES, "position", "pressure")
+
+_NO_READING = 1e15  # loggers write such numbers for an overload, and no sensor here reads one
+_POLLED_STEP_S = 0.004
+
+
+def reach_s(cfc: float) -> float:
+    """How far the filter spreads a sample: beyond this, its weight is below 0.5 %."""
+    return 0.6 / cfc
+
+
+def integral(values: Floats, time_s: Floats) -> Floats:
+    return np.concatenate(([0.0], np.cumsum((values[1:] + values[:-1]) / 2 * np.diff(time_s))))
+
+
+def crossing_s(time_s: Floats, values: Floats, before: int, level: float) -> float:
+    """When the line from sample `before` to the next passes `level`."""
+    share = (level - values[before]) / (values[before + 1] - values[before])
+    return float(time_s[before] + share * (time_s[before + 1] - time_s[before]))
+
+
+def readable(channel: Channel) -> tuple[Floats, Floats]:
+    """The samples that have a time and a value."""
+    time_s, values = np.asarray(channel.time_s, dtype=float), np.asarray(channel.values, dtype=float)
+    known = (np.abs(time_s) < _NO_READING) & (np.abs(values) < _NO_READING)
+    return time_s[known], values[known]
+
+
+class Signal:
+    """Times ascend, and values are finite and in SI."""
+
+    def __init__(self, role: str, channel: Channel) -> None:
+        self.role = role
+        time_s, values = readable(channel)
+        ascending = np.diff(np.maximum.accumulate(time_s), prepend=-np.inf) > 1e-9
+        self.out_of_order = int((~ascending).sum())
+        self.time_s, self.values = time_s[ascending], values[ascending]
+        if len(self.time_s) < 3:
+            raise MissingError(f"The {named(role)} has hardly any readings.", "cut")
+        self.span = Span(float(self.time_s[0]), float(self.time_s[-1]))
+
+        steps_s = np.diff(self.time_s)
+        low_s, usual_s, high_s = np.quantile(steps_s, [0.1, 0.5, 0.75], method="lower")
+        # A polled sensor, or a time column with too few decimals, is uneven without losing anything.
+        uneven = usual_s > _POLLED_STEP_S or high_s > 1.2 * low_s
+        self._broken = steps_s > (3.0 if uneven else 1.5) * usual_s
+        self.rate_hz = float(1 / steps_s[~self._broken].mean())
+        self._filtered: dict[float, Floats] = {}
+
+        holes = map(Span, self.time_s[:-1][self._broken].tolist(), self.time_s[1:][self._broken].tolist())
+        # An overload leaves no reading, and that is no gap.
+        overloads_s = np.sort([span.start_s for span in channel.clipped])
+        gaps = [*channel.gaps, *(hole for hole in holes if not np.ptp(overloads_s.searchsorted(hole)))]
+        clipped = [*channel.clipped, *(() if role == "position" else flat_tops(self.time_s, self.values))]
+        self.flaws = [Flaw("gap", role, span) for span in gaps]
+        self.flaws += [Flaw("clipped", role, span) for span in clipped]
+
+    def supports(self, cfc: float) -> bool:
+        return self.rate_hz >= 0.999 * least_rate_hz(cfc)
+
+    def too_slow(self, needed_hz: float, purpose: str) -> MissingError:
+        return MissingError(
+            f"The rate of the {named(self.role)} is too low: {self.rate_hz:.4g} samples a second, "
+            f"where {purpose} needs {needed_hz:g}.",
+            "rate",
+        )
+
+    def filtered(self, cfc: float) -> Floats:
+        """Gaps are closed up for the filter, so a value within its reach of one is not to be trusted."""
+        if not self.supports(cfc):
+            raise self.too_slow(least_rate_hz(cfc), f"CFC {cfc:g}")
+        if cfc not in self._filtered:
+            steps = np.where(self._broken, 1.0, np.diff(self.time_s) * self.rate_hz)
+            places, even = np.concatenate(([0.0], np.cumsum(steps))), np.arange(len(self.values))
+            if np.abs(places - even).max() < 0.01:
+                self._filtered[cfc] = cfc_filter(self.values, self.rate_hz, cfc)
+            else:
+                smooth = cfc_filter(np.interp(even, places, self.values), self.rate_hz, cfc)
+                self._filtered[cfc] = np.interp(places, even, smooth)
+        return self._filtered[cfc]
+
+    def between(self, start_s: float, end_s: float) -> slice:
+        return slice(int(self.time_s.searchsorted(start_s)), int(self.time_s.searchsorted(end_s, "right")))
+
+    def require_unflawed(self, start_s: float, end_s: float, margin_s: float = 0.0) -> None:
+        wanted = Span(start_s - margin_s, end_s + margin_s)
+        for flaw in self.flaws:
+            if flaw.span.overlaps(wanted):
+                raise flaw.as_error()
+
+    def require(self, start_s: float, end_s: float, margin_s: float = 0.0) -> None:
+        """Raises unless that time is recorded, with no flaw within `margin_s` of it."""
+        self.require_unflawed(start_s, end_s, margin_s)
+        if start_s < self.span.start_s:
+            raise self.starts_late()
+        if end_s > self.span.end_s:
+            raise self.ends_early()
+
+    def require_no_long_gap(self, within: Span, longest_s: float) -> None:
+        for flaw in self.flaws:
+            if flaw.span.end_s - flaw.span.start_s > longest_s and flaw.span.overlaps(within):
+                raise flaw.as_error()
+
+    def starts_late(self) -> MissingError:
+        return MissingError(f"The recording starts too late, at {self.span.start_s:.3f} s.", "cut")
+
+    def ends_early(self) -> MissingError:
+        return MissingError(f"The recording is cut short at {self.span.end_s:.3f} s.", "cut")
+
+
+class Signals:
+    """By role. Asking for one that is not there raises MissingError."""
+
+    def __init__(self, recording: Recording) -> None:
+        self.fired_s = next((mark.time_s for mark in recording.marks if mark.name == "fire"), None)
+        self.present: dict[str, Signal] = {}
+        self._empty: dict[str, MissingError] = {}
+        for role in SLED_ROLES:
+            if channel := recording.by_role(role):
+                try:
+                    self.present[role] = Signal(role, channel)
+                except MissingError as error:
+                    self._empty[role] = error
+
+    def __contains__(self, role: str) -> bool:
+        return role in self.present or role in self._empty
+
+    def __getitem__(self, role: str) -> Signal:
+        if role in self.present:
+            return self.present[role]
+        raise self._empty.get(role) or MissingError(f"No channel has the role {role}.")

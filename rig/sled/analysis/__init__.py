@@ -1,0 +1,1 @@
+"""A sled test's recording in, its figures and verdicts out."""

@@ -1,0 +1,55 @@
+"""Judges a launch's measured speed against what was entered, and against the brake's limit."""
+
+from rig.model.assessment import Assessment, Verdict
+from rig.model.units import KM_H
+from rig.sled.config import Sled
+
+MOST_OVER_LIMIT = 0.05
+MOST_OVER_ENTERED = 0.10
+UNCERTAINTY = 0.005  # of a measured speed: less over the limit than this shows nothing
+
+
+def judge_speed(assessment: Assessment, sled: Sled) -> float | None:
+    """Adds its verdict, and returns the speed. Not for another lab's file, whose speed nobody entered."""
+    measured_km_h = _measured_km_h(assessment)
+    verdict, warnings = _verdict(measured_km_h, sled)
+    assessment.verdicts.append(verdict)
+    assessment.warnings += warnings
+    return measured_km_h
+
+
+def _measured_km_h(assessment: Assessment) -> float | None:
+    """Δv, which is the finer. Where the encoder disputes it, the higher of the two."""
+    speeds = [assessment.figures["pulse"]["delta_v_m_s"], assessment.figures["brake"]["speed_m_s"]]
+    known = [speed / KM_H for speed in speeds if speed is not None]
+    disputed = any(verdict.name == "encoder" and verdict.passed is False for verdict in assessment.verdicts)
+    return round(max(known) if disputed else known[0], 6) if known else None
+
+
+def agrees(measured_km_h: float, entered_km_h: float, limit_km_h: float) -> bool:
+    return measured_km_h <= min(entered_km_h * (1 + MOST_OVER_ENTERED), limit_km_h * (1 + UNCERTAINTY))
+
+
+def _verdict(measured_km_h: float | None, sled: Sled) -> tuple[Verdict, list[str]]:
+    """With the warning, if it is only a little over the limit."""
+    if measured_km_h is None:
+        return Verdict(
+            "speed", None, "The speed cannot be judged: neither Δv nor the top speed is known."
+        ), []
+    entered_km_h, limit_km_h = sled.speed_km_h, sled.max_speed_km_h
+    told = (
+        f"The sled went at {measured_km_h:.1f} km/h, with {entered_km_h:g} km/h entered and a limit of "
+        f"{limit_km_h:g} km/h."
+    )
+    over = [
+        f"{100 * (measured_km_h / base_km_h - 1):.0f} % over {what}"
+        for what, base_km_h, most in (
+            ("what was entered", entered_km_h, MOST_OVER_ENTERED),
+            ("the limit", limit_km_h, MOST_OVER_LIMIT),
+        )
+        if measured_km_h > base_km_h * (1 + most)
+    ]
+    if over:
+        return Verdict("speed", False, f"{told} That is {' and '.join(over)}. Reset the launcher."), []
+    slightly = [f"{told} That speed is over the brake's limit: set the launcher slower."]
+    return Verdict("speed", True, told), [] if agrees(measured_km_h, entered_km_h, limit_km_h) else slightly

@@ -1,0 +1,163 @@
+"""The keys of sled.toml."""
+
+import math
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, StrictBool, model_validator
+
+from rig.config.common import Count, Mu, NotNegative, Positive, RigConfig, Section, Simulator, WrongKey
+from rig.model.units import KM_H
+from rig.sled.brake import SledBrake
+from rig.sled.corridors import Corridor
+
+INPUTS = ("guard_closed", "estop_released", "sled_at_home", "screw_at_stop")
+OUTPUTS = ("arm", "warning", "fire")
+RELEASE_OUTPUT = "release"
+CLEARANCE_UNCERTAINTY_MM = 0.05  # of one that is worked out from the pressure
+
+
+def _disc_m2(diameter_mm: float) -> float:
+    return math.pi / 4 * (diameter_mm / 1e3) ** 2
+
+
+class Sled(Section):
+    mass_kg: Positive
+    speed_km_h: Positive
+    max_mass_kg: Positive
+    max_speed_km_h: Positive
+
+    @property
+    def speed_m_s(self) -> float:
+        return self.speed_km_h * KM_H
+
+
+class Pulse(Section):
+    corridor: str = ""  # empty: the pulse is not judged
+
+
+class Track(Section):
+    bar_length_m: Positive
+    braking_length_m: Positive
+    safety_factor: Annotated[float, Field(strict=True, ge=1)]
+
+    @property
+    def allowed_stop_m(self) -> float:
+        return self.braking_length_m / self.safety_factor
+
+
+class Brake(Section):
+    pad_mu: Mu
+    clearance_mm: NotNegative
+    preload_mm: Positive
+    build_up_ms: NotNegative
+    lining: str = ""
+    condition: str = "dry"
+    spring_rate_n_mm: Positive
+    caliper_pistons: Count
+    caliper_piston_mm: Positive
+    trigger_bore_mm: Positive
+    trigger_rod_mm: Positive
+    trigger_stroke_mm: Positive
+    control_bore_mm: Positive
+    pad_area_mm2: Positive
+    wear_mm3_kwh: Positive
+    max_clearance_mm: Positive
+    max_preload_mm: Positive
+    max_pressure_mpa: Positive
+    max_leak_pct_s: Positive = 0.5
+    bleed_every_days: Count = 31
+
+    def model(self) -> SledBrake:
+        return SledBrake(
+            pad_mu=self.pad_mu,
+            clearance_m=self.clearance_mm / 1e3,
+            preload_m=self.preload_mm / 1e3,
+            spring_rate_n_m=self.spring_rate_n_mm * 1e3,
+            caliper_area_m2=self.caliper_pistons * _disc_m2(self.caliper_piston_mm),
+            trigger_area_m2=_disc_m2(self.trigger_bore_mm) - _disc_m2(self.trigger_rod_mm),
+            trigger_stroke_m=self.trigger_stroke_mm / 1e3,
+            build_up_s=self.build_up_ms / 1e3,
+        )
+
+    @model_validator(mode="after")
+    def _rod_fits_its_bore(self) -> Self:
+        if self.trigger_rod_mm >= self.trigger_bore_mm:
+            raise WrongKey("trigger_rod_mm", "is no thinner than trigger_bore_mm. Measure both again.")
+        return self
+
+
+class Safety(Section):
+    stale_s: Annotated[float, Field(strict=True, ge=0.05, le=1)] = 0.5
+    warning_s: Positive = 3.0
+    ready_timeout_s: Annotated[float, Field(strict=True, gt=0, le=3600)] = 900.0
+    arm_timeout_s: Annotated[float, Field(strict=True, gt=0, le=600)] = 60.0
+    fire_pulse_s: Annotated[float, Field(strict=True, ge=0.05, le=0.5)] = 0.1
+    misfire_s: Annotated[float, Field(strict=True, ge=0.6, le=10)] = 1.0
+    lockout_s: Positive = 60.0
+    residual_pressure_mpa: Annotated[float, Field(strict=True, gt=0, le=1)] = 0.3
+    hold_s: Annotated[float, Field(strict=True, ge=0.5, le=30)] = 1.0
+    release_timeout_s: Positive = 10.0
+
+
+class Signal(Section):
+    """One digital input or output."""
+
+    device: str
+    port: str
+
+
+class Input(Signal):
+    inverted: StrictBool = False
+
+
+class SledSimulator(Simulator):
+    pad_mu: Mu = 0.42
+    clearance_mm: NotNegative = 0.8
+
+
+class SledConfig(RigConfig):
+    kind = "sled"
+    needed_roles = ("acceleration", "position", "pressure")
+
+    sled: Sled
+    pulse: Pulse = Pulse()
+    track: Track
+    brake: Brake
+    safety: Safety = Safety()
+    inputs: dict[Literal["guard_closed", "estop_released", "sled_at_home", "screw_at_stop"], Input]
+    outputs: dict[Literal["arm", "warning", "fire", "release"], Signal]
+    corridors: dict[str, Corridor] = {}
+    sim: SledSimulator = SledSimulator()
+
+    @property
+    def io_device(self) -> str:
+        return self.outputs["fire"].device
+
+    @model_validator(mode="after")
+    def _signals_are_wired(self) -> Self:
+        for table, needed in (("inputs", INPUTS), ("outputs", OUTPUTS)):
+            for name in needed:
+                if name not in getattr(self, table):
+                    raise WrongKey(f"{table}.{name}", "is missing. Add it, with its device and port.")
+        for table in ("inputs", "outputs"):
+            ports: dict[str, str] = {}
+            for name, signal in getattr(self, table).items():
+                self.require_device(f"{table}.{name}.device", signal.device)
+                if signal.device != self.io_device:
+                    raise WrongKey(
+                        f"{table}.{name}.device",
+                        f"is not {self.io_device!r}. Wire every input and output to the module that fires, "
+                        "so that one watchdog covers them all.",
+                    )
+                if (twin := ports.setdefault(signal.port, name)) != name:
+                    raise WrongKey(f"{table}.{name}.port", f"is the port of {twin} too. Give each its own.")
+        return self
+
+    @model_validator(mode="after")
+    def _corridor_is_known(self) -> Self:
+        if self.pulse.corridor and self.pulse.corridor not in self.corridors:
+            known = ", ".join(self.corridors)
+            raise WrongKey(
+                "pulse.corridor", f'is {self.pulse.corridor!r}. Use one of: {known}; or "" for none.'
+            )
+        return self

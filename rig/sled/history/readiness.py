@@ -1,0 +1,236 @@
+"""What both accounts of the sled mean for its next launch, in words that say how to go on."""
+
+from dataclasses import replace
+from datetime import date, datetime
+from typing import Any, NamedTuple
+
+from rig.friction.history import FULL_SERIES, lower_bound, nearly_named, series_in_force
+from rig.sled.config import CLEARANCE_UNCERTAINTY_MM, SledConfig
+from rig.sled.history.logbook import BRAKE_TEST, INSPECT, LAUNCHER, Logbook
+from rig.sled.history.trust import weigh
+from rig.sled.supervisor.switches import doubt_in_words
+from rig.storage.evidence import FAILED, LOST, Evidence
+from rig.supervisor.facts import Start
+
+LEAST_MU = 0.001  # a lower bound can be negative, and no brake model takes that
+OLD_SERIES_DAYS = 180
+ODD_MASS = 0.5  # of the usual one
+
+
+class GoverningMu(NamedTuple):
+    mu: float
+    source: str  # a phrase: what decided and, for a measurement, how to clear it
+
+
+def wiring_of(config: SledConfig) -> dict[str, Any]:
+    """What a guided check holds for."""
+    stored = config.as_stored()
+    return {
+        "device": stored["devices"][config.io_device],
+        **{key: stored[key] for key in ("inputs", "outputs")},
+    }
+
+
+class Readiness:
+    """One look at the logbook."""
+
+    def __init__(self, config: SledConfig, logbook: Logbook) -> None:
+        self._config = config
+        self._logbook = logbook
+        self._accounts = logbook.accounts()
+        self._trusts = [weigh(account, config) for account in self._accounts]
+        self._test = logbook.command(f"maintenance {BRAKE_TEST}")
+        self._check = logbook.command("doctor sled --guided")
+
+    @property
+    def doubts_of_the_history(self) -> list[Evidence]:
+        return self._trusts[0].doubts
+
+    def told_to(self, start: Start) -> Start:
+        brake, launch = self._config.brake, self.governing_mu()
+        if launch.mu < brake.pad_mu:
+            start = replace(start, pad_mu=launch.mu, pad_mu_source=launch.source)
+        speed_factor, speed_source = self._speed_excess()
+        return replace(
+            start,
+            clearance_mm=self._wide_clearance_mm(),
+            speed_factor=speed_factor,
+            speed_source=speed_source,
+            brake_unproven=self._brake_unproven(),
+            wiring_unproven=self._wiring_unproven(),
+            doubted_switches=self._doubted_switches(),
+            unopened=sorted({name for trust in self._trusts for name in trust.unopened}),
+            options=self._logbook.options(),
+        )
+
+    # What refuses a launch
+
+    def refusals(self) -> list[str]:
+        switches = doubt_in_words(self._doubted_switches(), self._logbook.options())
+        return list(filter(None, [self._brake_unproven(), self._wiring_unproven(), switches]))
+
+    def _brake_unproven(self) -> str | None:
+        untested = next((trust.untested for trust in self._trusts if trust.untested), None)
+        uninspected = next((trust.uninspected for trust in self._trusts if trust.uninspected), None)
+        told = [_what_happened(one) for one in (untested, uninspected) if one]
+        if uninspected:
+            told.append(
+                "Inspect the pads, the rail and the end stop before the next launch, and record that with "
+                f"{self._logbook.command(f'maintenance record {INSPECT}')}."
+            )
+        if untested:
+            told.append(f"No launch is allowed until {self._test} has passed; mend what it finds.")
+        if (
+            told
+            and self._trusts[-1].proven
+            and not (self._trusts[-1].untested or self._trusts[-1].uninspected)
+        ):
+            told.append(f"What was recorded outside {self._logbook.history.logs} does not count there.")
+        return " ".join(dict.fromkeys(told)) or None
+
+    def _wiring_unproven(self) -> str | None:
+        failed = next((trust.failed_check for trust in self._trusts if trust.failed_check), None)
+        if failed is None:
+            return None
+        return (
+            f"The guided check of {failed.made[:10]} failed, so an interlock may not work. No launch is "
+            f"allowed until {self._check} has passed; mend what it finds."
+        )
+
+    def _doubted_switches(self) -> list[str]:
+        return sorted({name for trust in self._trusts for name in trust.switches})
+
+    # What the stop is predicted with
+
+    def governing_mu(self) -> GoverningMu:
+        """A measurement can lower it, and never raise it."""
+        candidates = [
+            GoverningMu(self._config.brake.pad_mu, "the configured brake.pad_mu"),
+            *map(self._from_the_stand, self._series()),
+            *(self._from_a_stop(trust.poorest_stop) for trust in self._trusts if trust.poorest_stop),
+        ]
+        return min(candidates, key=lambda candidate: candidate.mu)
+
+    def _series(self) -> list[Evidence]:
+        brake = self._config.brake
+        return [
+            one for told in self._accounts for one in series_in_force(told, brake.lining, brake.condition)
+        ]
+
+    def _from_the_stand(self, series: Evidence) -> GoverningMu:
+        return GoverningMu(
+            max(LEAST_MU, lower_bound(series)),
+            f"the friction stand's lower bound for {series.data['lining']}, {series.data['condition']}, in "
+            f"run {series.run} (a newer series of {FULL_SERIES} trials or more replaces it; if it was "
+            f"measured wrongly, use {self._with_a_reason('friction withdraw', series)})",
+        )
+
+    def _from_a_stop(self, stop: Evidence) -> GoverningMu:
+        return GoverningMu(
+            max(LEAST_MU, stop.data["pad_mu"]),
+            f"the lowest of the recent stops, in run {stop.run}, with {stop.data['mass_kg']:g} kg entered "
+            f"(new pads clear it, once recorded with {self._logbook.command('maintenance record pads')}; if "
+            f"that mass was wrong, use {self._with_a_reason('maintenance set-aside', stop)})",
+        )
+
+    def _with_a_reason(self, command: str, about: Evidence) -> str:
+        return f"`rig {command} {about.run} --reason TEXT{self._logbook.options(config_too=False)}`"
+
+    def _speed_excess(self) -> tuple[float, str]:
+        found = [(1.0, "")]
+        for launch in (trust.too_fast for trust in self._trusts if trust.too_fast):
+            measured_km_h, entered_km_h = launch.data["measured_km_h"], launch.data["speed_km_h"]
+            source = (
+                f"In run {launch.run} the sled went at {measured_km_h:.1f} km/h, with {entered_km_h:g} km/h "
+                "entered. The stop is predicted with that excess until a launch agrees again, or a reset of "
+                f"the launcher is recorded with {self._logbook.command(f'maintenance record {LAUNCHER}')}."
+            )
+            found.append((measured_km_h / entered_km_h, source))
+        return max(found)
+
+    def _wide_clearance_mm(self) -> float | None:
+        widest_mm = max(trust.clearance_mm or 0.0 for trust in self._trusts)
+        return widest_mm if widest_mm > self._config.brake.clearance_mm + CLEARANCE_UNCERTAINTY_MM else None
+
+    # What only warns
+
+    def cautions(self, today: date) -> list[str]:
+        told = [
+            self._brake_unseen(),
+            *self.never_checked(),
+            self._speed_excess()[1],
+            self._clearance_stands_in(),
+            self._odd_mass(),
+            self._old_series(today),
+            *self._near_names(),
+        ]
+        return list(dict.fromkeys(filter(None, told)))
+
+    def _brake_unseen(self) -> str | None:
+        if any(trust.untested for trust in self._trusts):
+            return None
+        if any(trust.worked_on for trust in self._trusts):
+            return f"The brake has not been tested since it was worked on. Prove it with {self._test}."
+        if self._logbook.history.simulated or any(trust.proven for trust in self._trusts):
+            return None
+        return f"There is no record that this brake works: no stop, and no standing test. Run {self._test}."
+
+    def never_checked(self) -> list[str]:
+        passed = [trust.passed_check.data["wiring"] for trust in self._trusts if trust.passed_check]
+        if self._logbook.history.simulated or wiring_of(self._config) in passed or self._wiring_unproven():
+            return []
+        return [f"The interlocks and the watchdog are not proven as now wired. Run {self._check}."]
+
+    def _clearance_stands_in(self) -> str | None:
+        if (clearance_mm := self._wide_clearance_mm()) is None:
+            return None
+        return (
+            f"The stop is predicted with the clearance that the last stop showed, {clearance_mm:.2f} mm. "
+            f"Once it is set anew, record that with {self._logbook.command('maintenance record adjust')}."
+        )
+
+    def _odd_mass(self) -> str | None:
+        """A stop's μ tells whether its own mass was right."""
+        sled, least_mu = self._config.sled, ODD_MASS * self._config.brake.pad_mu
+        stops = [stop for trust in self._trusts for stop in trust.stops if stop.data["pad_mu"] >= least_mu]
+        usual_kg = min([sled.max_mass_kg, *(stop.data["mass_kg"] for stop in stops)])
+        if sled.mass_kg >= ODD_MASS * usual_kg:
+            return None
+        return (
+            f"The mass of {sled.mass_kg:g} kg is under half of the usual {usual_kg:g} kg. Check it before "
+            "arming: it is all that is braked, the sled too. A wrong mass makes the predicted stop wrong."
+        )
+
+    def _old_series(self, today: date) -> str | None:
+        newest = max(self._series(), key=lambda one: one.order_s, default=None)
+        days = (today - datetime.fromisoformat(newest.made).date()).days if newest else 0
+        if newest is None or days <= OLD_SERIES_DAYS:
+            return None
+        return (
+            f"The last series on {newest.data['lining']}, run {newest.run}, is {days} days old. "
+            "Measure the lining again on the friction stand."
+        )
+
+    def _near_names(self) -> list[str]:
+        brake = self._config.brake
+        return [
+            f"Run {one.run} measured {one.data['lining']} ({one.data['condition']}), with a lower bound of "
+            f"{lower_bound(one):.3f}. That name nearly matches this brake's {brake.lining} "
+            f"({brake.condition}), and does not count for it. If they are one lining, measure it again under "
+            f"the brake's name; {self._with_a_reason('friction withdraw', one)} ends this warning."
+            for one in nearly_named(self._accounts[-1], brake.lining, brake.condition)
+        ]
+
+
+def _what_happened(doubt: Evidence) -> str:
+    run = f"run {doubt.run}" if doubt.run else "the last launch"
+    if doubt.topic == LOST:
+        return "The rig's own record was damaged, so nothing is known of its brake."
+    if doubt.topic == BRAKE_TEST:
+        return f"The standing test of {doubt.made[:10]} failed."
+    fault = f" {doubt.data['fault']}." if doubt.data["stop"] == FAILED else ""
+    if doubt.data.get("overran"):
+        return f"There was an overrun in {run}.{fault if not fault.startswith(' Overrun') else ''}"
+    if fault:
+        return f"The brake failed in {run}.{fault}"
+    return f"The brake is unproven: the stop of {run} was not recorded well enough to show that it was sound."

@@ -1,0 +1,244 @@
+"""The sled brake's upkeep: what was done, what is due, and how the stops have changed."""
+
+from collections.abc import Mapping, Sequence
+from datetime import date, datetime, time, timedelta
+from statistics import median
+from typing import Any, NamedTuple
+
+from rig.hardware.calibrations import require_reason
+from rig.model.errors import InputError
+from rig.model.units import KM_H
+from rig.sled.brake_parts import pad_wear_mm
+from rig.sled.config import CLEARANCE_UNCERTAINTY_MM, SledConfig
+from rig.sled.history.logbook import (
+    BRAKE_JOBS,
+    BRAKE_TEST,
+    JOBS,
+    SET_ASIDE,
+    Logbook,
+    record_evidence,
+    runs_named,
+)
+from rig.sled.history.trust import RECENT_STOPS
+from rig.storage.evidence import Evidence
+from rig.storage.history import History, Record
+from rig.storage.summary import STOP_FIGURES, RunSummary
+
+CHANGED_STOP_PCT = 5.0  # about what 0.15 mm more clearance does to the published brake
+_CONDITIONS = ("mass_kg", "speed_km_h", "preload_mm")
+_INTERNAL = ("order_s", "switches", "opened")
+_EARLIEST_JOB = date(2000, 1, 1)
+
+Figures = Mapping[str, float]
+
+
+class Due(NamedTuple):
+    job: str
+    text: str
+
+
+class Upkeep:
+    """One look at the history."""
+
+    def __init__(self, config: SledConfig, logbook: Logbook) -> None:
+        history = logbook.history
+        self._brake = config.brake
+        self._command = logbook.command
+        self._set_aside = runs_named(history, SET_ASIDE)
+        self._records = history.records(*JOBS, BRAKE_TEST)
+        # A run that was copied or rescued is there twice, and was still one stop.
+        launches = {
+            (run.started, tuple(run.figures.items())): run
+            for run in history.runs("sled")
+            if run.figures.keys() & {"delta_v_m_s", "stop_distance_m", "pad_mu"}
+        }
+        self.stops = list(launches.values())
+
+    def last(self, *topics: str) -> Record | None:
+        return _latest([record for record in self._records if record.topic in topics])
+
+    def stops_since(self, *jobs: str) -> list[RunSummary]:
+        done = self.last(*jobs)
+        return [stop for stop in self.stops if not done or stop.in_order_s > record_evidence(done).order_s]
+
+    def bleed_due(self) -> date | None:
+        """With no bleeding on record, the time counts from the first stop."""
+        done = self.last("bleed")
+        since = done.made if done else self.stops[0].started if self.stops else None
+        interval = timedelta(days=self._brake.bleed_every_days)
+        return datetime.fromisoformat(since).date() + interval if since else None
+
+    def due(self, today: date, new_stop: Figures | None = None) -> list[Due]:
+        """`new_stop` is a stop that the history may not have yet."""
+        stops = [stop.figures for stop in self.stops_since(*BRAKE_JOBS)]
+        if new_stop is not None and stops[-1:] != [new_stop]:
+            stops.append(new_stop)
+        texts = (
+            ("bleed", self._bleeding_is_old(today)),
+            ("bleed", self._stop_changed(stops)),
+            ("bleed", self._leak_found() or self._last_launch_leaked()),
+            ("adjust", self._adjustment_follows() or self._clearance_is_wide()),
+        )
+        return [
+            Due(job, f"{text} Record it with {self._command(f'maintenance record {job}')}.")
+            for job, text in texts
+            if text
+        ]
+
+    def _bleeding_is_old(self, today: date) -> str | None:
+        due, done = self.bleed_due(), self.last("bleed")
+        if done and done.made_at.date() > today + timedelta(days=1):
+            return f"The last bleeding is dated {done.made[:10]}, by a wrong clock, so the next may be due."
+        if due is None or today < due:
+            return None
+        return f"Bleeding the brake has been due since {due} (every {self._brake.bleed_every_days} days)."
+
+    def _stop_changed(self, stops: Sequence[Figures]) -> str | None:
+        measured = [stop for stop in stops if stop.get("stop_distance_m", 0) > 0]
+        if not measured:
+            return None
+        *earlier, stop = measured
+        alike = [other for other in earlier if _same_conditions(other, stop)][-RECENT_STOPS:]
+        if not alike:
+            return None
+        usual_m = median(_distance_at_speed_of(other, stop) for other in alike)
+        change_pct = 100 * (stop["stop_distance_m"] / usual_m - 1)
+        if abs(change_pct) <= CHANGED_STOP_PCT:
+            return None
+        return (
+            f"The last stop took {stop['stop_distance_m']:.2f} m, {abs(change_pct):.0f} % "
+            f"{'more' if change_pct > 0 else 'less'} than the usual {usual_m:.2f} m under unchanged "
+            "conditions: check for a leak, then bleed."
+        )
+
+    def _leak_found(self) -> str | None:
+        test = self.last("bleed", BRAKE_TEST)
+        if test is None or not (test.data.get("leaks") or test.data.get("no_brake")):
+            return None
+        found = "no pressure" if test.data["no_brake"] else "a leak"
+        return f"The standing test of {test.made_at.date()} found {found}: mend it, then bleed."
+
+    def _last_launch_leaked(self) -> str | None:
+        stops = self.stops_since("bleed", BRAKE_TEST)
+        if stops and stops[-1].figures.get("leak_pct_s", 0) > self._brake.max_leak_pct_s:
+            return f"The brake leaked in run {stops[-1].id}: mend it, then bleed."
+        return None
+
+    def _adjustment_follows(self) -> str | None:
+        done = self.last(*BRAKE_JOBS)
+        if done is None or done.topic == "adjust":
+            return None
+        return f"Setting the pad clearance is due after the {JOBS[done.topic].lower()} of {done.made[:10]}."
+
+    def _clearance_is_wide(self) -> str | None:
+        clearance_mm, limit_mm = self.clearance_mm(), self._brake.max_clearance_mm
+        if clearance_mm is None or clearance_mm <= limit_mm + CLEARANCE_UNCERTAINTY_MM:
+            return None
+        return (
+            f"The pad clearance last measured {clearance_mm:.2f} mm, over its limit of {limit_mm:g} mm. "
+            "Set it; if the feeler gauge shows less, there is air in the fluid."
+        )
+
+    def clearance_mm(self) -> float | None:
+        """From the latest stop or standing test that measured it, since the brake was last worked on."""
+        latest = self.last(*BRAKE_JOBS, BRAKE_TEST)
+        figures: list[Mapping[str, Any]] = [latest.data] if latest and not latest.data.get("no_brake") else []
+        figures += [stop.figures for stop in self.stops_since(*BRAKE_JOBS, BRAKE_TEST)]
+        return next(
+            (one["clearance_mm"] for one in figures[::-1] if one.get("clearance_mm") is not None), None
+        )
+
+    def wear_mm(self, job: str) -> float:
+        """What each pad has lost since the job, from the energy of the stops."""
+        energy_j = sum(_energy_j(stop.figures) for stop in self.stops_since(job))
+        return pad_wear_mm(energy_j, self._brake.wear_mm3_kwh, self._brake.pad_area_mm2)
+
+    def fade_pct(self, key: str) -> float | None:
+        """How far the last stop's figure is below that of these pads' first in the same conditions."""
+        counted = (stop.figures for stop in self.stops_since("pads") if stop.id not in self._set_aside)
+        stops = [stop for stop in counted if stop.get(key, 0) > 0]
+        first = next((stop for stop in stops[:-1] if _same_conditions(stop, stops[-1])), None)
+        return 100 * (1 - stops[-1][key] / first[key]) if first else None
+
+    def status(self, today: date) -> dict[str, Any]:
+        bleed_due, test = self.bleed_due(), self.last(BRAKE_TEST)
+        found = {key: value for key, value in test.data.items() if key not in _INTERNAL} if test else {}
+        return {
+            "due": [due._asdict() for due in self.due(today)],
+            "jobs": {job: self._job_status(job) for job in JOBS},
+            "bleed_due": bleed_due.isoformat() if bleed_due else None,
+            "stops": len(self.stops),
+            "clearance_mm": self.clearance_mm(),
+            "pad_wear_mm": self.wear_mm("pads"),
+            "clearance_growth_mm": 2 * self.wear_mm("adjust"),
+            "mfdd_fade_pct": self.fade_pct("mfdd_m_s2"),
+            "pad_mu_fade_pct": self.fade_pct("pad_mu"),
+            "brake_test": {"made": test.made, "operator": test.operator, **found} if test else None,
+        }
+
+    def _job_status(self, job: str) -> dict[str, Any]:
+        done = self.last(job)
+        return {
+            "made": done.made if done else None,
+            "operator": done.operator if done else None,
+            "note": done.data["note"] if done else None,
+            "stops_since": len(self.stops_since(job)),
+        }
+
+    def trend(self, last: int | None = None) -> list[dict[str, Any]]:
+        """A row for each stop, oldest first."""
+        keys = (*_CONDITIONS, *STOP_FIGURES)
+        return [
+            {"id": stop.id, "started": stop.started, **{key: stop.figures.get(key) for key in keys}}
+            for stop in self.stops[-last if last else 0 :]
+        ]
+
+
+def record_job(history: History, job: str, operator: str, note: str = "", on: date | None = None) -> Record:
+    """A job of an earlier day counts from that day's start, so that none of its stops is forgotten."""
+    today = date.today()
+    if on is not None and not _EARLIEST_JOB <= on <= today:
+        raise InputError(f"No job can have been done on {on}.", f"Give --on a day up to today, {today}.")
+    made = datetime.combine(on, time.min).astimezone() if on and on < today else None
+    return Logbook(history).record(job, operator, {"note": note}, made)
+
+
+def set_aside(history: History, run: str, reason: str, operator: str) -> Evidence:
+    """Only the stop's μ: a doubt that it raised stays. The rig may remember it from another folder."""
+    reason, logbook = require_reason(reason), Logbook(history)
+    if run in runs_named(history, SET_ASIDE):
+        raise InputError(f"The μ of {run} is already set aside.", "Nothing more is needed.")
+    for stop in logbook.known():
+        if stop.run == run and stop.data.get("pad_mu") is not None:
+            logbook.record(SET_ASIDE, operator, {"run": run, "reason": reason})
+            return stop
+    raise InputError(
+        f"{history.logs} has no stop {run!r} with a pad μ.",
+        "Give an id that `rig maintenance` lists; --logs says where the runs are kept.",
+    )
+
+
+def standing_test(history: History) -> Record | None:
+    """The last one, unless the brake has been worked on since, or it found no pressure to judge by."""
+    latest = _latest(history.records(*BRAKE_JOBS, BRAKE_TEST))
+    return latest if latest and latest.topic == BRAKE_TEST and not latest.data["no_brake"] else None
+
+
+def _latest(records: list[Record]) -> Record | None:
+    """By their order, which no step of the clock upsets. Of two in one place, the one added later."""
+    return max(reversed(records), key=lambda record: record_evidence(record).order_s, default=None)
+
+
+def _same_conditions(one: Figures, other: Figures) -> bool:
+    return all(one.get(key) == other.get(key) for key in _CONDITIONS)
+
+
+def _distance_at_speed_of(stop: Figures, other: Figures) -> float:
+    """No launcher gives the same speed twice, and that is not the brake's doing."""
+    speeds = [one.get("delta_v_m_s", 0) for one in (stop, other)]
+    return stop["stop_distance_m"] * ((speeds[1] / speeds[0]) ** 2 if min(speeds) > 0 else 1)
+
+
+def _energy_j(stop: Figures) -> float:
+    speed_m_s = stop.get("delta_v_m_s", stop.get("speed_km_h", 0) * KM_H)
+    return stop.get("mass_kg", 0) * speed_m_s**2 / 2

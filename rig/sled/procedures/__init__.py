@@ -1,0 +1,1 @@
+"""Guided work on the sled, which never launches it."""

@@ -1,0 +1,229 @@
+"""The standing brake test: with the sled off the bar, pressure shows clearance and leak.
+
+It switches no output on. It also sees the home switch and the screw's work, against encoder and pressure.
+"""
+
+import asyncio
+from typing import Any
+
+import numpy as np
+
+from drivers.base import DeviceError
+from drivers.modbus.coils import OLD_TRIP
+from rig.hardware.rig import Rig
+from rig.hardware.sampler import Sampler, sampling
+from rig.model.errors import RefusedError
+from rig.model.recording import Channel
+from rig.procedures.guide import Finding, Guide, sound
+from rig.sled.config import CLEARANCE_UNCERTAINTY_MM, SledConfig
+from rig.sled.history.logbook import BRAKE_TEST, SWITCH_TEST
+from rig.sled.history.readiness import Readiness
+from rig.sled.supervisor.movement import REST_TRAVEL_M
+from rig.sled.supervisor.switches import AWAY_M, HOME, SCREW
+from rig.supervisor.events import Memory
+
+_LOOK_S = 0.25
+_SETTLING_S = 10.0
+_OFF_THE_BAR = 0.9  # of its length, since the config's figure is no finer than that
+_PREPARE = (
+    "Put the sled at home, with the control screw in against its stop. If the brake holds the sled, back "
+    "the screw off first."
+)
+_RELEASE = "Turn the control screw out by 1.5 turns."
+_RESET = "Push the sled home, turn the control screw in against its stop, and connect the launcher again."
+
+
+async def standing_brake_test(rig: Rig, hold_s: float, guide: Guide) -> Finding:
+    config, logbook = rig.config, rig.logbook
+    assert isinstance(config, SledConfig)
+    require_no_lockout(rig)
+    async with sampling(rig) as sampler:
+        gauge = _Gauge(sampler, config)
+        await guide.step("Cut the launcher off from its supply, and vent it.", "isolate-launcher")
+        await guide.step(_PREPARE, "screw-in")
+        _require(await _inputs(rig, config), HOME, SCREW)
+        await gauge.zero()
+        logbook.store(Memory.UNFINISHED)  # if it breaks off, the next run leads through the reset
+        try:
+            finding = await _measure(rig, config, gauge, hold_s, guide)
+            await _release(rig, config, gauge, guide, finding)
+        except BaseException:
+            guide.tell(f"The brake may be under pressure. {_RELEASE} {_RESET}")
+            raise
+    finding.warnings += [*rig.warnings, *Readiness(config, logbook).refusals()]
+    return finding
+
+
+def require_no_lockout(rig: Rig) -> None:
+    if rig.state.recall().memory == Memory.LOCKED_OUT:
+        raise RefusedError(
+            "The rig is locked out: the launcher misfired, or went by itself, so nobody may push the sled.",
+            f"Start {rig.logbook.command('sled run')} and acknowledge. Then abort it, and come back.",
+        )
+
+
+async def _release(rig: Rig, config: SledConfig, gauge: "_Gauge", guide: Guide, finding: Finding) -> None:
+    """The screw's switch is judged here, as the pressure falls."""
+    await guide.step(_RELEASE, "screw-out")
+    if (left_pa := await gauge.pressure_pa()) > gauge.released_pa:
+        finding.reasons.append(
+            f"{left_pa / 1e6:.2f} MPa stay with the control screw out. Check the control cylinder, "
+            "and let the pressure off at a bleed valve before you move the sled."
+        )
+        return
+    works = not (await _inputs(rig, config))[SCREW]
+    if works or not finding.results["no_brake"]:
+        rig.logbook.record_test(
+            SWITCH_TEST, guide.operator, {"switches": {SCREW: works}, "opened": [SCREW] * works}
+        )
+    if not works:
+        finding.reasons.append(
+            "The control screw's switch stayed on with the screw out. Mend it, and test again."
+        )
+    await guide.step(_RESET, "push-home", "screw-in", "connect-launcher")
+    levels = await _inputs(rig, config)
+    if levels[HOME] and levels[SCREW]:
+        rig.logbook.store(Memory.IDLE)
+
+
+class _Gauge:
+    def __init__(self, sampler: Sampler, config: SledConfig) -> None:
+        self._sampler = sampler
+        self._pressure, self._position = (str(config.channel_for(role)) for role in ("pressure", "position"))
+        self.released_pa = config.safety.residual_pressure_mpa * 1e6
+        self._zero_pa = self._home_m = self.travel_m = 0.0
+
+    async def zero(self) -> None:
+        self._zero_pa = await self.pressure_pa()
+        self._home_m = self.travel_m
+        if abs(self._zero_pa) > self.released_pa:
+            raise RefusedError(
+                f"The pressure reads {self._zero_pa / 1e6:.2f} MPa at home, where there should be none.",
+                "Turn the control screw out and in again, and check the transducer's cable.",
+            )
+
+    async def trace(self, seconds: float) -> Channel:
+        channels = await self._sampler.take(seconds)
+        self.travel_m = float(sound(channels, self._position).in_si().values[-1]) - self._home_m
+        pressure = sound(channels, self._pressure).in_si()
+        return Channel(pressure.name, pressure.unit, pressure.time_s, pressure.values - self._zero_pa)
+
+    async def pressure_pa(self) -> float:
+        return float(np.median((await self.trace(_LOOK_S)).values))
+
+
+async def _measure(rig: Rig, config: SledConfig, gauge: _Gauge, hold_s: float, guide: Guide) -> Finding:
+    instruction = "Push the sled until the roller leaves the bar; keep your hands clear of the caliper."
+    pushed = asyncio.create_task(guide.step(instruction, "push-off-bar"))
+    first_pa = 0.0
+    try:
+        # Watched meanwhile, since a leak does not wait for the key to be pressed.
+        while not pushed.done():
+            first_pa = max(first_pa, await gauge.pressure_pa())
+        await pushed
+    finally:
+        pushed.cancel()
+        await asyncio.gather(pushed, return_exceptions=True)
+    for _ in range(round(_SETTLING_S / _LOOK_S)):  # the key may be pressed while the sled still rolls
+        before_m, first_pa = gauge.travel_m, max(first_pa, await gauge.pressure_pa())
+        if abs(gauge.travel_m - before_m) <= REST_TRAVEL_M:
+            break
+    _require(levels := await _inputs(rig, config), SCREW)
+    if first_pa <= gauge.released_pa and gauge.travel_m < _OFF_THE_BAR * config.track.bar_length_m:
+        raise RefusedError(
+            f"The sled has moved {gauge.travel_m:.2f} m, on a bar of {config.track.bar_length_m:g} m.",
+            "Start again, and push it until the roller drops.",
+        )
+    guide.tell(f"The pressure is watched for {hold_s:g} s. Do not touch the sled.")
+    held = await gauge.trace(hold_s)
+    finding = judge_hold(config, held, first_pa)
+    finding.results["passed"] = not finding.reasons
+    switches = {HOME: not levels[HOME]} if abs(gauge.travel_m) > AWAY_M or not levels[HOME] else {}
+    rig.logbook.record_test(BRAKE_TEST, guide.operator, finding.results | {"switches": switches})
+    if switches.get(HOME) is False:
+        finding.reasons.append(
+            "The home switch stayed on with the sled off the bar. Mend it, and test again."
+        )
+    return finding
+
+
+def judge_hold(config: SledConfig, held: Channel, first_pa: float) -> Finding:
+    """`held` is the zeroed pressure in Pa, and `first_pa` the highest that it was before."""
+    brake, released_pa = config.brake, config.safety.residual_pressure_mpa * 1e6
+    slope_pa_s, start_pa = map(float, np.polyfit(held.time_s - held.time_s[0], held.values, 1))
+    pressure_pa = max(first_pa, start_pa, 0.0)
+    no_brake = min(start_pa, float(held.values.mean())) <= released_pa
+    leak_pct_s = None if no_brake else -100 * slope_pa_s / float(held.values.mean())
+    clearance_mm = 1e3 * brake.model().clearance_from(0.0 if no_brake else pressure_pa)
+    results: dict[str, Any] = {
+        "pressure_mpa": pressure_pa / 1e6,
+        "clearance_mm": clearance_mm,
+        "leak_pct_s": leak_pct_s,
+        "hold_s": float(held.time_s[-1] - held.time_s[0]),
+        "leaks": leak_pct_s is not None and leak_pct_s > brake.max_leak_pct_s,
+        "no_brake": no_brake,
+    }
+    return Finding(results, _failures(config, results))
+
+
+def _failures(config: SledConfig, results: dict[str, Any]) -> list[str]:
+    brake, clearance_mm = config.brake, results["clearance_mm"]
+    if results["no_brake"]:
+        return [
+            "The brake holds no pressure, so it would not stop the sled. Check the fluid, the hoses and the "
+            "pad clearance, then bleed it and test again."
+        ]
+    failures = []
+    if results["leaks"]:
+        failures.append(
+            f"The brake leaks: it loses {results['leak_pct_s']:.2f} % of its pressure a second, and "
+            f"{brake.max_leak_pct_s:g} % is allowed. Find and mend the leak, then bleed."
+        )
+    if clearance_mm > brake.max_clearance_mm + CLEARANCE_UNCERTAINTY_MM:
+        failures.append(
+            f"The pressure implies a pad clearance of {clearance_mm:.2f} mm, over its limit of "
+            f"{brake.max_clearance_mm:g} mm. Set it; if the feeler gauge shows less, bleed the air out."
+        )
+    if clearance_mm < -CLEARANCE_UNCERTAINTY_MM:
+        failures.append(
+            f"{results['pressure_mpa']:.2f} MPa is more than the spring can make. "
+            "Check brake.preload_mm, and calibrate the pressure transducer."
+        )
+    return failures
+
+
+async def _inputs(rig: Rig, config: SledConfig) -> dict[str, bool]:
+    module = rig.wiring.io
+    assert module is not None
+    try:
+        identity = await module.connect()
+        if OLD_TRIP in identity.warnings:  # a killed run leaves it so, and it then refuses reads
+            await module.take_control()
+            await module.give_up_control()
+        levels = await module.read()
+    except DeviceError as error:
+        raise RefusedError(f"Device {config.io_device}: {error.cause}", error.remedy) from None
+    finally:
+        await module.close()
+    if on := [name for name, signal in config.outputs.items() if levels.outputs[signal.port]]:
+        raise RefusedError(
+            f"The I/O module has {' and '.join(on)} switched on, so something else is driving the rig.",
+            "Press the emergency stop, and close that program.",
+        )
+    return {name: levels.inputs[signal.port] != signal.inverted for name, signal in config.inputs.items()}
+
+
+def _require(levels: dict[str, bool], *names: str) -> None:
+    problems = {
+        HOME: (
+            "The sled is not at home.",
+            "Push it back until the roller is on the bar, or mend its switch.",
+        ),
+        SCREW: (
+            "The control screw is out.",
+            "Turn it in against its stop, or mend its switch, and start again.",
+        ),
+    }
+    for name in names:
+        if not levels[name]:
+            raise RefusedError(*problems[name])

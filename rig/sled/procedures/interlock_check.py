@@ -1,0 +1,221 @@
+"""The guided check: proves each interlock input, and the watchdog's drop-out, with the launcher isolated.
+
+The only output that it ever switches on is the warning.
+"""
+
+import asyncio
+import contextlib
+from collections.abc import Callable
+from typing import NamedTuple
+
+from drivers.base import AnyDigitalIO, DeviceError, Levels
+from drivers.modbus.coils import OLD_TRIP, TRIP_MARGIN_S
+from rig.hardware.rig import Rig
+from rig.model.errors import RefusedError
+from rig.procedures.guide import Finding, Guide
+from rig.sled.config import SledConfig
+from rig.sled.history.logbook import GUIDED_CHECK
+from rig.sled.history.readiness import wiring_of
+from rig.sled.procedures.brake_test import require_no_lockout
+
+_ISOLATED = "isolated"
+_MOST_BETWEEN_FEEDS_S = 0.05
+
+
+class _Move(NamedTuple):
+    input: str
+    safe: bool  # how the input must read afterwards
+    instruction: str
+    simulated_step: str
+
+
+# The screw is out while the sled is away from home, so that the brake never comes on.
+_MOVES = (
+    _Move("guard_closed", False, "Open the guard.", "open-guard"),
+    _Move("screw_at_stop", False, "Turn the control screw out by 1.5 turns.", "screw-out"),
+    _Move("sled_at_home", False, "Push the sled away from home, clear of its switch.", "push-off-bar"),
+    _Move("sled_at_home", True, "Push the sled home.", "push-home"),
+    _Move("screw_at_stop", True, "Turn the control screw in against its stop.", "screw-in"),
+    _Move("guard_closed", True, "Leave the track and close the guard.", "close-guard"),
+    _Move("estop_released", False, "Press the emergency stop.", "press-estop"),
+    _Move("estop_released", True, "Release the emergency stop.", "release-estop"),
+)
+
+
+def named_levels(config: SledConfig, levels: Levels) -> dict[str, bool]:
+    """Whether each input is safe."""
+    return {name: levels.inputs[one.port] != one.inverted for name, one in config.inputs.items()}
+
+
+async def prove(rig: Rig, guide: Guide, found: Finding) -> None:
+    """Adds its results and its problems to what the examination found."""
+    config, io = rig.config, rig.wiring.io
+    assert isinstance(config, SledConfig)
+    found.results["proven"] = proven = dict.fromkeys([*config.inputs, "watchdog"], False)
+    device = next(one for one in found.results["devices"] if one["name"] == config.io_device)
+    if io is None or device["status"] != "answers":
+        found.reasons.append("The guided check needs the I/O module. Mend that first.")
+        return
+    try:
+        require_no_lockout(rig)
+    except RefusedError as error:
+        found.reasons.append(str(error))
+        return
+    answer = await guide.ask(f"Cut the launcher off from its supply, and vent it. Then type {_ISOLATED}.")
+    if guide.hear and answer.lower() != _ISOLATED:
+        found.reasons.append(f"The guided check did not start. Isolate the launcher, then type {_ISOLATED}.")
+        return
+    await guide.simulate("isolate-launcher")
+
+    def record() -> None:
+        works = [name for name in config.inputs if proven[name]]
+        shown = {"passed": all(proven.values()), "switches": dict.fromkeys(works, True), "opened": works}
+        rig.logbook.record_test(GUIDED_CHECK, guide.operator, shown | {"wiring": wiring_of(config)})
+
+    try:
+        await _Check(config, io, guide, proven, found.reasons, record).run()
+    except DeviceError as error:
+        found.reasons.append(f"The guided check broke off. Device {config.io_device}: {error}")
+    finally:
+        await io.close()
+    record()
+    passed = all(proven.values())
+    guide.tell("All is proven: connect the launcher again." if passed else "Keep the launcher isolated.")
+
+
+class _Check:
+    def __init__(
+        self,
+        config: SledConfig,
+        io: AnyDigitalIO,
+        guide: Guide,
+        proven: dict[str, bool],
+        problems: list[str],
+        failed: Callable[[], None],
+    ) -> None:
+        """`failed` is called at the first fault, since the operator may well break off there."""
+        self._failed = failed
+        self._config = config
+        self._io = io
+        self._guide = guide
+        self._proven = proven
+        self._problems = problems
+
+    async def run(self) -> None:
+        if OLD_TRIP in (await self._io.connect()).warnings:
+            await self._reset()
+        await self._prove_inputs()
+        self._proven["watchdog"] = await self._prove_watchdog()
+
+    async def _reset(self) -> None:
+        await self._io.take_control()
+        await self._io.give_up_control()
+
+    async def _inputs(self) -> dict[str, bool]:
+        await self._io.close()  # a module may hang up on a connection that idles while a person works
+        await self._io.connect()
+        return named_levels(self._config, await self._io.read())
+
+    async def _prove_inputs(self) -> None:
+        await self._guide.step(
+            "Put the sled at home with the control screw in, close the guard and release the emergency stop. "
+            "If the brake holds the sled, back the screw off first."
+        )
+        before = await self._inputs()
+        faults: dict[str, str] = {}
+        for move in _MOVES:
+            await self._guide.step(move.instruction, move.simulated_step)
+            after = await self._inputs()
+            if fault := _fault_of(move, before, after):
+                if not faults:
+                    self._failed()
+                faults.setdefault(move.input, fault)
+            self._guide.tell(
+                f"  {move.input}: {fault or ('on' if move.safe else 'off') + ', as it should be.'}"
+            )
+            before = after
+        self._proven |= {name: name not in faults for name in self._config.inputs}
+        self._problems += [f"The input {name} {fault}" for name, fault in faults.items()]
+
+    async def _prove_watchdog(self) -> bool:
+        io = self._io
+        await self._guide.step("The warning will now come on, and should then go off by itself.")
+        await self._inputs()
+        await io.take_control()
+        try:
+            await io.write({self._config.outputs["warning"].port: True})
+            came_on = await self._fed_while_asking("Is the warning on, and nothing else?")
+            await asyncio.sleep(io.watchdog_s * 1.1 + TRIP_MARGIN_S)  # in silence, like a hung computer
+            tripped = await self._refuses_reads()
+            if not (came_on and tripped):
+                self._failed()
+            dropped = await self._operator_sees("Has the warning gone off?", warning=False)
+        finally:
+            await self._leave_safe()
+        for held, problem in (
+            (came_on, "The warning alone did not come on. Check each output's port against its wire."),
+            (tripped, f"The watchdog did not trip within {io.watchdog_s:g} s. Check its settings."),
+            (dropped, "The watchdog did not drop the output. Set the module's outputs to go off on a trip."),
+        ):
+            if not held:
+                self._problems.append(problem)
+        return came_on and tripped and dropped
+
+    async def _refuses_reads(self) -> bool:
+        try:
+            await self._io.read()
+        except DeviceError:
+            return True
+        return False
+
+    async def _leave_safe(self) -> None:
+        try:
+            await self._io.give_up_control()
+        except DeviceError:  # it has tripped
+            await self._io.close()
+            await self._io.connect()
+            await self._reset()
+
+    async def _fed_while_asking(self, question: str) -> bool:
+        asking = asyncio.create_task(self._operator_sees(question, warning=True))
+        try:
+            while not asking.done():
+                await self._io.feed()
+                await asyncio.wait([asking], timeout=min(self._io.watchdog_s / 4, _MOST_BETWEEN_FEEDS_S))
+            await self._io.feed()  # fails if it has tripped too soon
+            return asking.result()
+        finally:
+            asking.cancel()
+            with contextlib.suppress(asyncio.CancelledError):
+                await asking
+
+    async def _operator_sees(self, question: str, warning: bool) -> bool:
+        guide = self._guide
+        if guide.hands:
+            on = [name for name, level in (await guide.hands.truth())["outputs"].items() if level]
+            guide.tell(f"(On the simulated rig, the outputs that are on: {', '.join(on) or 'none'}.)")
+            if not guide.hear:
+                return on == ["warning"] * warning
+        while (answer := (await guide.ask(f"{question} Type yes or no.")).lower()) not in (
+            "y",
+            "yes",
+            "n",
+            "no",
+        ):
+            pass
+        return answer.startswith("y")
+
+
+def _fault_of(move: _Move, before: dict[str, bool], after: dict[str, bool]) -> str | None:
+    others = [name for name in after if name != move.input and after[name] != before[name]]
+    if after[move.input] == move.safe != before[move.input]:
+        return None
+    when = f'at "{move.instruction.rstrip(".")}"'
+    if after[move.input] != before[move.input]:
+        return (
+            f"changed the wrong way {when}. Rewire its switch to be on when safe, or change its `inverted`."
+        )
+    state = "on" if after[move.input] else "off"
+    if others:
+        return f"stayed {state} {when}, and {', '.join(others)} changed instead. Swap their wires or ports."
+    return f"stayed {state} {when}. Check its switch, its wire and its port, and that nothing bridges it."

@@ -1,0 +1,1 @@
+"""The sled's cycle, as tables."""

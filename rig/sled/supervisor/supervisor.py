@@ -1,0 +1,134 @@
+"""Applies the sled's tables."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from rig.sled.config import SledConfig
+from rig.sled.supervisor import interlocks, tables
+from rig.sled.supervisor.facts import SledFacts
+from rig.sled.supervisor.prompts import PROMPTS, RELEASING_BY_OUTPUT, with_the_test
+from rig.sled.supervisor.states import BEFORE_ARMING, ENDS_EARLY, WHILE_ARMED, State
+from rig.sled.supervisor.switches import GUARD
+from rig.supervisor.events import Command, Enter, Memory, Remember, SetOutputs
+from rig.supervisor.facts import Start
+from rig.supervisor.machine import Check, Prompt, Supervisor, checklist
+
+_CHECKED_STATES = (State.CONNECTING, *BEFORE_ARMING, *WHILE_ARMED)
+_BEGIN_A_LOCKOUT = (State.COMMITTING, State.RUNAWAY)
+
+
+class SledSupervisor(Supervisor[SledFacts]):
+    conditions = tables.CONDITIONS
+    actions = tables.ACTIONS
+
+    def __init__(self, config: SledConfig, start: Start) -> None:
+        super().__init__(SledFacts(config, start), State.CONNECTING)
+        self._memory = Memory(start.memory)
+        self._memory_sent: Memory | None = None
+        self._outputs_sent: frozenset[str] = frozenset()
+        self._last_checks: list[Check] = []
+        self._committed = False
+
+    def checks(self) -> list[Check]:
+        if self.state in _CHECKED_STATES:
+            return checklist(interlocks.INTERLOCKS, self.facts)
+        return self._last_checks
+
+    def prompt(self) -> Prompt:
+        if self.state in (State.READY, *WHILE_ARMED):
+            return with_the_test(PROMPTS[self.state], self.facts.config)
+        return RELEASING_BY_OUTPUT if "release" in self.facts.outputs_on else PROMPTS[self.state]
+
+    def seconds_left(self) -> float | None:
+        facts, safety = self.facts, self.facts.config.safety
+        ends_s: dict[str, float] = {
+            State.LOCKED_OUT: facts.start.lockout_left_s,
+            State.WARNING: facts.entered_s + safety.warning_s,
+            State.ARMED: facts.entered_s + safety.arm_timeout_s,
+            State.MISFIRED: facts.entered_s + safety.lockout_s,
+        }
+        return max(0.0, ends_s[self.state] - facts.now_s) if self.state in ends_s else None
+
+    def unseen_switches(self) -> list[str]:
+        """Nothing else shows that the guard's is not bridged."""
+        if not self.facts.is_unseen(GUARD):
+            return []
+        return [
+            "The guard was never seen to open between the last launch and this test, so its switch may be "
+            "stuck or bridged. To be sure, open and close it before arming: the rig must then check again."
+        ]
+
+    def testimony(self) -> dict[str, Any]:
+        """What it has seen in this run that later runs must know. docs/reference.md has the keys."""
+        facts = self.facts
+        return {
+            "sled": self._what_the_sled_did(),
+            "runaway_s": facts.runaway_s,
+            "overran": facts.overran,
+            "switches": dict(facts.switches.findings),
+            "opened": sorted(facts.switches.opened),
+        }
+
+    def _what_the_sled_did(self) -> str | None:
+        facts = self.facts
+        if facts.went_unseen:
+            return "went unseen"
+        if facts.launched_s is not None:
+            return "went"
+        if not self._committed:
+            return None
+        return "stayed" if self.ended and (facts.fired_s is None or facts.seen_to_stay) else "unknown"
+
+    def _enter(self, state: str, reasons: Sequence[str]) -> Enter:
+        if state not in _CHECKED_STATES:
+            self._last_checks = self.checks()
+        if state == State.ABORTED:
+            self._memory = self._memory_after_abort()
+        self._memory = tables.MEMORY.get(state, self._memory)
+        if state in _BEGIN_A_LOCKOUT:
+            self._committed, self._memory_sent = True, None
+        if state in ENDS_EARLY:
+            self.reasons += reasons
+        if state in (State.ABORTED, State.COMPLETED):
+            self.reasons += [text for text in self._way_forward() if text not in self.reasons]
+        on = frozenset(tables.OUTPUTS.get(state, set()) & self.facts.config.outputs.keys())
+        if on != self.facts.outputs_on:
+            self.facts.set_outputs(on)
+        return super()._enter(state, reasons)
+
+    def _memory_after_abort(self) -> Memory:
+        facts = self.facts
+        if facts.runaway_s is not None:
+            return Memory.LOCKED_OUT
+        if self._committed and facts.fired_s is None:
+            return Memory.IDLE
+        return Memory.UNFINISHED if facts.launched_s is not None else self._memory
+
+    def _way_forward(self) -> list[str]:
+        """From how this run leaves the rig."""
+        facts, options = self.facts, self.facts.start.options
+        told = list(filter(None, [interlocks.switch_in_doubt(facts)]))
+        if self._memory == Memory.LOCKED_OUT and self._committed:
+            since = "the fire command" if facts.runaway_s is None else "the launch"
+            told.append(
+                f"The rig is locked out for {facts.config.safety.lockout_s:g} s from {since}. After that, "
+                f"start `rig sled run{options}` and acknowledge."
+            )
+        elif self.state in (State.RETURNING, State.RESETTING) and self._memory == Memory.UNFINISHED:
+            told.append(
+                "The sled is not reset: the next run leads through that. If the step was done and not "
+                f"noticed, check its switch with `rig doctor sled --guided{options}`."
+            )
+        return told
+
+    def _commands(self) -> list[Command]:
+        commands: list[Command] = []
+        if self.facts.outputs_on != self._outputs_sent or self.ended:
+            self._outputs_sent = self.facts.outputs_on
+            commands.append(SetOutputs(self._outputs_sent))
+        # An old lock-out is not stored again, which would start its wait anew.
+        kept_lockout = self._memory == Memory.LOCKED_OUT and self.state not in _BEGIN_A_LOCKOUT
+        if self._memory != self._memory_sent and not kept_lockout:
+            self._memory_sent = self._memory
+            commands.append(Remember(self._memory))
+        return commands

@@ -1,1 +1,0 @@
-"""The sled track's supervisor. Start at tables.py."""

@@ -1,1 +1,0 @@
-"""The friction stand's supervisor. Start at tables.py."""
