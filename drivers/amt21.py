@@ -12,6 +12,7 @@ from drivers.links.serial_line import Items, Port, SerialLink
 from drivers.links.shared_lines import Baud, LineUse, Rate, SerialSettings
 from drivers.readings import Pace, Readings
 from drivers.serial_sensor import check_ports, no_answer
+from rig.model.message import Message
 
 COUNTS = 1 << 14
 _TIMEOUT_S = 0.25
@@ -134,9 +135,9 @@ class Amt21(Sensor[Amt21Settings]):
             if held and not stragglers and check.accepts(held, position):
                 yield readings.add(held.sent_s + self.settings.seconds_for(1), [held.counts])
             elif held:
-                yield readings.miss("a reply of the encoder was not plausible")
+                yield readings.miss(Message("a reply of the encoder was not plausible"))
             if position is None:
-                yield readings.miss("a reply of the encoder was damaged or late")
+                yield readings.miss(Message("a reply of the encoder was damaged or late"))
             held = position
         raise self._failure()
 
@@ -152,8 +153,9 @@ class Amt21(Sensor[Amt21Settings]):
     def _failure(self) -> DeviceError:
         if len(self._heard) > 2 and 0 in (self._heard[0], self._heard[-1]):
             return DeviceError(
-                f"{self._link.name} sends stray zero bytes with its replies, so they cannot be trusted.",
+                "{name} sends stray zero bytes with its replies, so they cannot be trusted.",
                 "Fit bias resistors to the RS-485 line, or use an adapter that has them.",
+                name=self._link.name,
             )
         node = f"node = {self.settings.node:#04x}"
         return no_answer(self._link.name, self.settings, self._request, self._heard, node)

@@ -8,27 +8,20 @@ from typing import Any, ClassVar, Generic, NamedTuple, NoReturn, TypeVar
 from pydantic import BaseModel, ConfigDict
 
 from drivers.blocks import Block, Gap, PortScale
+from rig.model.errors import ExplainedError
 
 Emit = Callable[[Block | Gap], None]
 
 
-class DeviceError(Exception):
+class DeviceError(ExplainedError):
     """The device is missing, silent or says something that cannot be trusted."""
-
-    def __init__(self, cause: str, remedy: str) -> None:
-        super().__init__(cause, remedy)
-        self.cause = cause
-        self.remedy = remedy
-
-    def __str__(self) -> str:
-        return f"{self.cause} {self.remedy}"
 
 
 class SettingError(DeviceError):
     """The config asks what the device cannot do. `key` is the setting at fault, or "port"."""
 
-    def __init__(self, key: str, cause: str, remedy: str) -> None:
-        super().__init__(cause, remedy)
+    def __init__(self, key: str, cause: str, remedy: str, **values: Any) -> None:
+        super().__init__(cause, remedy, **values)
         self.key = key
 
 

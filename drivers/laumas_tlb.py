@@ -10,6 +10,7 @@ from drivers.links.modbus_rtu import ModbusRtu, RtuSettings
 from drivers.links.shared_lines import Rate
 from drivers.modbus.polling import PolledSensor
 from drivers.serial_sensor import check_ports
+from rig.model.message import Message
 
 
 class _Weight(NamedTuple):
@@ -50,8 +51,8 @@ class LaumasTlb(PolledSensor[LaumasTlbSettings]):
     settings_type = LaumasTlbSettings
 
     def __init__(self, settings: LaumasTlbSettings, ports: Sequence[str]) -> None:
-        check_ports(ports, _WEIGHTS, "The Laumas transmitter")
-        link = ModbusRtu(settings, "The Laumas transmitter", settings.rate_hz, [2 * _REGISTERS])
+        check_ports(ports, _WEIGHTS, Message("The Laumas transmitter"))
+        link = ModbusRtu(settings, Message("The Laumas transmitter"), settings.rate_hz, [2 * _REGISTERS])
         super().__init__(settings, ports, link, settings.rate_hz)
 
     async def _identify(self) -> Identity:
@@ -65,7 +66,9 @@ class LaumasTlb(PolledSensor[LaumasTlbSettings]):
         weights = [kg for port in self.ports if (kg := decode_weight(registers, port)) is not None]
         if len(weights) < len(self.ports):
             raise DeviceError(
-                f"{self._link.name} is set to a unit or a division that is not known ({registers[7]:#06x}).",
+                "{name} is set to a unit or a division that is not known ({registers:#06x}).",
                 "Set its unit to kg, g or t, and check that the driver suits it.",
+                name=self._link.name,
+                registers=registers[7],
             )
         return weights

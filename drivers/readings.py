@@ -6,6 +6,7 @@ import numpy as np
 
 from drivers.blocks import Block, Gap, now
 from drivers.links.serial_line import SILENCE_S, Items
+from rig.model.message import Message
 
 _BLOCK_S = 0.03
 _LEAST_STEP_S = 1e-6
@@ -55,7 +56,10 @@ class Readings:
         items: Items = []
         time_s = max(time_s, self._last_s + _LEAST_STEP_S) if self._begun else time_s
         if self._begun and (self._missed or time_s - self._last_s > _HOLE_S + 2 * self._period_s):
-            items = [*self._flush(), Gap(self._last_s, time_s, self._cause or "no reading came in time")]
+            items = [
+                *self._flush(),
+                Gap(self._last_s, time_s, self._cause or Message("no reading came in time")),
+            ]
             self._index += self._missed
         self._last_s, self._begun, self._missed, self._cause = time_s, True, 0, ""
         self._rows.append(tuple(values))

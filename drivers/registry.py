@@ -39,9 +39,15 @@ def _find(name: str, built_in: dict[str, str], base: type, job: str) -> type:
             found = added[name].load()
         except Exception as error:
             raise SettingError(
-                "driver", f"The added driver {name!r} does not load: {error}.", "Install its package again."
+                "driver",
+                "The added driver {name!r} does not load: {error}.",
+                "Install its package again.",
+                name=name,
+                error=error,
             ) from error
     if isinstance(found, type) and issubclass(found, base):
         return found
     known = ", ".join([*built_in, *(other for other in added if other != name)])
-    raise SettingError("driver", f"No driver named {name!r} {job}.", f"Use one of: {known}.")
+    raise SettingError(
+        "driver", "No driver named {name!r} {job}.", "Use one of: {known}.", name=name, job=job, known=known
+    )

@@ -9,6 +9,7 @@ from pydantic import Field
 from drivers.base import DeviceError, Identity, SettingError, Settings
 from drivers.links.modbus_tcp import ExceptionReply, ModbusTcp
 from drivers.modbus.coils import MAX_WATCHDOG_S, OLD_TRIP, BitMap, CoilIO, Watchdog
+from rig.model.message import Message
 
 _WATCHDOG_TIME = 0x1000
 _WATCHDOG_FUNCTIONS = 0x1001
@@ -37,13 +38,18 @@ class Wago750(CoilIO[WagoSettings]):
     settings_type = WagoSettings
 
     def __init__(self, settings: WagoSettings, inputs: Sequence[str], outputs: Sequence[str]) -> None:
-        super().__init__(settings, inputs, outputs, ModbusTcp(settings.address, "The WAGO coupler"), _BITS)
+        super().__init__(
+            settings, inputs, outputs, ModbusTcp(settings.address, Message("The WAGO coupler")), _BITS
+        )
         self._ticks = round(settings.watchdog_s / _TICK_S)
         if not math.isclose(self._ticks * _TICK_S, settings.watchdog_s):
             raise SettingError(
                 "watchdog_s",
-                f"The coupler counts in steps of {_TICK_S} s, so it cannot keep {settings.watchdog_s:g} s.",
-                f"Use {self._ticks * _TICK_S:.1f}.",
+                "The coupler counts in steps of {tick_s} s, so it cannot keep {watchdog_s:g} s.",
+                "Use {ticks:.1f}.",
+                tick_s=_TICK_S,
+                watchdog_s=settings.watchdog_s,
+                ticks=self._ticks * _TICK_S,
             )
 
     @property
@@ -55,8 +61,9 @@ class Wago750(CoilIO[WagoSettings]):
         warnings = await self._warnings()
         if await self._register(_WATCHDOG_MODE):
             raise DeviceError(
-                f"{self._link.name} has its watchdog in the alternative mode, where a trip does not latch.",
+                "{name} has its watchdog in the alternative mode, where a trip does not latch.",
                 "Choose the standard watchdog on the coupler's web page, and restart it.",
+                name=self._link.name,
             )
         if OLD_TRIP in warnings:  # only the watchdog's registers answer now
             return Identity("WAGO 750", warnings=warnings)
@@ -68,7 +75,9 @@ class Wago750(CoilIO[WagoSettings]):
         except ExceptionReply:
             return Identity("WAGO 750", warnings=warnings)
         if (series, item) != (750, 352):
-            warnings += ("The driver is written for the 750-352. Prove the watchdog with the guided check.",)
+            warnings += (
+                Message("The driver is written for the 750-352. Prove the watchdog with the guided check."),
+            )
         return Identity(f"WAGO {series}-{item}", firmware=str(firmware), warnings=warnings)
 
     async def feed(self) -> None:
@@ -82,8 +91,9 @@ class Wago750(CoilIO[WagoSettings]):
             if isinstance(error, ExceptionReply) and error.code == _BITS.trip_exception:
                 return Watchdog.TRIPPED
             raise DeviceError(
-                f"{self._link.name} does not have the watchdog of a WAGO 750-352.",
+                "{name} does not have the watchdog of a WAGO 750-352.",
                 "Check its address. For another make of module, use the modbus driver.",
+                name=self._link.name,
             ) from error
 
     async def _running_timeout_s(self) -> float:
@@ -99,8 +109,10 @@ class Wago750(CoilIO[WagoSettings]):
             await self._link.write_register(address, value)
             if await self._register(address) != value:
                 raise DeviceError(
-                    f"{self._link.name} did not keep the watchdog's setting in register {address:#06x}.",
+                    "{name} did not keep the watchdog's setting in register {address:#06x}.",
                     "Switch it off and on again.",
+                    name=self._link.name,
+                    address=address,
                 )
         # Only a value that differs from the last one counts.
         await self._link.write_register(
@@ -117,8 +129,12 @@ class Wago750(CoilIO[WagoSettings]):
         ):
             if span.stop > (fitted := await self._register(address)):
                 raise DeviceError(
-                    f"{self._link.name} has {fitted} digital {kind}s, and the config uses {kind} {span[-1]}.",
+                    "{name} has {fitted} digital {kind}s, and the config uses {kind} {span}.",
                     "Check that its modules are seated, and count the ports from 0.",
+                    name=self._link.name,
+                    fitted=fitted,
+                    kind=kind,
+                    span=span[-1],
                 )
 
     async def _register(self, address: int, function: int = 3) -> int:

@@ -28,6 +28,7 @@ import pandas as pd
 from rig.calc import calculation
 from rig.formats.read.options import DEFAULT_OPTIONS, ImportOptions, parse_columns
 from rig.model.errors import InputError
+from rig.model.message import Message
 from rig.model.recording import Channel
 from rig.run.result import Result, load_run
 from rig.sources import analyse_file
@@ -75,7 +76,12 @@ def calculate(
     "sled-brake" may be given `wanted_stop_m`; "brake", `force_n` or `pressure_mpa`, `torque_nm` and `mu`.
     """
     if name not in _CALCULATIONS:
-        raise InputError(f"There is no calculation {name!r}.", f"Use one of: {', '.join(_CALCULATIONS)}.")
+        raise InputError(
+            "There is no calculation {name!r}.",
+            "Use one of: {calculations}.",
+            name=name,
+            calculations=_CALCULATIONS,
+        )
     calculator, figures = _CALCULATIONS[name]
     _refuse_others(given, figures)
     series = calculation.measured(lining, condition, Path(logs), sim)
@@ -126,17 +132,17 @@ def open_run(run: Path | str, *, whole: bool = False, logs: Path | str = "logs")
     Each device has its own clock: where a channel has no sample at a time, it holds NaN.
     `attrs` holds `units` by channel, and the run's `outcome`, `simulated`, `reasons` and `warnings`.
     """
-    analysed = load_run(find_run(run, Path(logs)), whole=whole)
-    channels = [channel.in_si() for channel in analysed.recording.channels]
+    result = load_run(find_run(run, Path(logs)), whole=whole)
+    channels = [channel.in_si() for channel in result.recording.channels]
     if not channels:
-        raise InputError(f"The run {run} holds no samples.", "See why with `rig runs show`.")
+        raise InputError("The run {run} holds no samples.", "See why with `rig runs show`.", run=run)
     frame = _frame(channels)
     frame.attrs = {
         "units": {channel.name: channel.unit for channel in channels},
-        "outcome": analysed.outcome,
-        "simulated": analysed.recording.simulated,
-        "reasons": analysed.reasons,
-        "warnings": analysed.warnings,
+        "outcome": result.outcome,
+        "simulated": result.recording.simulated,
+        "reasons": result.reasons,
+        "warnings": result.warnings,
     }
     return frame
 
@@ -162,20 +168,22 @@ def _analysed(
     **choices: Any,
 ) -> Answer:
     path, overrides = Path(source), _plain(settings)
-    analysed: Result
+    result: Result
     if (path.is_file() and path.suffix != ".mcap") or not is_run(source, Path(logs)):
-        analysed = analyse_file(kind, path, _path(config), options, overrides=overrides, **choices)
+        result = analyse_file(kind, path, _path(config), options, overrides=overrides, **choices)
     elif config is not None or options != DEFAULT_OPTIONS:
         raise InputError(
-            f"{source} is a run, which has its own config and channels.", "Change a key with `settings`."
+            "{source} is a run, which has its own config and channels.",
+            "Change a key with `settings`.",
+            source=source,
         )
     else:
-        analysed = load_run(find_run(source, Path(logs)), overrides, **choices)
-        if (its_kind := analysed.config.kind) != kind:
-            raise InputError(f"{source} is a {its_kind} run.", f"Use analyze_{its_kind}.")
-    return Answer(
-        analysed.results, analysed.reasons, analysed.warnings, analysed.outcome, analysed.recording.simulated
-    )
+        result = load_run(find_run(source, Path(logs)), overrides, **choices)
+        if (its_kind := result.config.kind) != kind:
+            raise InputError(
+                "{source} is a {its_kind} run.", "Use analyze_{its_kind}.", source=source, its_kind=its_kind
+            )
+    return Answer(result.results, result.reasons, result.warnings, result.outcome, result.recording.simulated)
 
 
 def _options(columns: Mapping[str, str] | None, reading: Mapping[str, Any]) -> ImportOptions:
@@ -185,8 +193,13 @@ def _options(columns: Mapping[str, str] | None, reading: Mapping[str, Any]) -> I
 
 def _refuse_others(given: Mapping[str, Any], known: Sequence[str]) -> None:
     for name in given.keys() - known:
-        others = f"one of {', '.join(known)}; or " if known else ""
-        raise InputError(f"There is no argument {name} here.", f"Give {others}a config key in `settings`.")
+        others = Message("one of {known}; or ", known=known) if known else ""
+        raise InputError(
+            "There is no argument {name} here.",
+            "Give {others}a config key in `settings`.",
+            name=name,
+            others=others,
+        )
 
 
 def _path(file: Path | str | None) -> Path | None:

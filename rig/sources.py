@@ -16,6 +16,7 @@ from rig.friction.analysis.series import analyse_friction
 from rig.friction.config import FrictionConfig
 from rig.model.assessment import Assessment
 from rig.model.errors import InputError
+from rig.model.message import Message
 from rig.model.recording import Recording
 from rig.run.result import Result
 from rig.sled.analysis.launch import analyse_sled
@@ -47,7 +48,10 @@ def analyse_file(
     read = read_file(path, options)
     if read.kind not in (None, kind):
         raise InputError(
-            f"{read.source} is an export of a {read.kind} run.", f"Use `rig {read.kind} analyze`."
+            "{source} is an export of a {kind} run.",
+            "Use `rig {kind} analyze`.",
+            source=read.source,
+            kind=read.kind,
         )
     overrides = overrides or {}
     config, from_example = _config(kind, read, config, overrides)
@@ -76,9 +80,13 @@ def _config(
     """The config, and whether it is the packaged example."""
     model = CONFIGS[kind]
     if isinstance(given, RigConfig):
-        return validate(model, given.as_stored(), "The config", overrides) if overrides else given, False
+        return validate(
+            model, given.as_stored(), Message("The config"), overrides
+        ) if overrides else given, False
     if given is None and read.config:
-        return validate(model, read.config, f"The config in {read.source}", overrides), False
+        return validate(
+            model, read.config, Message("The config in {source}", source=read.source), overrides
+        ), False
     file = find_config(kind, given)
     return load_config(model, file, overrides), given is None and is_example(file)
 
@@ -89,7 +97,7 @@ def _sled(recording: Recording, config: SledConfig, corridor: str | None, export
         judge_speed(assessment, config.sled)
     if exported and corridor is None and (own := config.pulse.corridor):
         assessment.warnings.append(
-            f"The run's corridor was {own}. Give --corridor {own} to judge its export by it."
+            Message("The run's corridor was {own}. Give --corridor {own} to judge its export by it.", own=own)
         )
     return assessment
 
@@ -97,13 +105,21 @@ def _sled(recording: Recording, config: SledConfig, corridor: str | None, export
 def _config_warnings(kind: str, from_example: bool, overrides: Overrides) -> list[str]:
     warnings = []
     if from_example:
-        figures = "sled mass and brake" if kind == "sled" else "fixture and load"
+        figures = Message("sled mass and brake") if kind == "sled" else Message("fixture and load")
         warnings.append(
-            f"μ rests on the example config's {figures}{', with your --set' * bool(overrides)}. "
-            "For a rig of your own, give --config."
+            Message(
+                "μ rests on the example config's {figures}{overrides}. For a rig of your own, give --config.",
+                figures=figures,
+                overrides=", with your --set" * bool(overrides),
+            )
         )
     if scaled := [
         key for key in overrides if key.startswith("channels.") and key.endswith((".scale", ".offset"))
     ]:
-        warnings.append(f"--set {scaled[0]} has no effect on a file, whose values are already calibrated.")
+        warnings.append(
+            Message(
+                "--set {scaled} has no effect on a file, whose values are already calibrated.",
+                scaled=scaled[0],
+            )
+        )
     return warnings

@@ -24,6 +24,7 @@ from drivers.gsv8.frames import (
 from drivers.links.serial_line import SILENCE_S, Items, Port, SerialLink
 from drivers.links.shared_lines import Baud, LineUse, SerialSettings
 from drivers.serial_sensor import check_ports, no_answer
+from rig.model.message import Message
 
 STOP, START, ONE_VALUE, WRITE_VALUE_COUNT, READ_RATE, WRITE_RATE = 0x23, 0x24, 0x3B, 0x4A, 0x8A, 0x8B
 _ACCEPTED = (0x00, 0x01)
@@ -58,7 +59,14 @@ class Gsv8(Sensor[Gsv8Settings]):
         warnings = await self._link.open()
         await self._link.run(self._set_up)
         if not math.isclose(self._real_rate_hz, self.rate_hz, rel_tol=0.01):
-            warnings += (f"{self._link.name} runs at {self._real_rate_hz:g} Hz, not {self.rate_hz:g} Hz.",)
+            warnings += (
+                Message(
+                    "{name} runs at {real_rate_hz:g} Hz, not {rate_hz:g} Hz.",
+                    name=self._link.name,
+                    real_rate_hz=self._real_rate_hz,
+                    rate_hz=self.rate_hz,
+                ),
+            )
         scales = {port: PortScale("mV/V", jitters=True) for port in self.ports}
         return Identity("ME-Systeme GSV-8", rate_hz=self._real_rate_hz, ports=scales, warnings=warnings)
 
@@ -78,9 +86,14 @@ class Gsv8(Sensor[Gsv8Settings]):
             self._command(port, WRITE_VALUE_COUNT, struct.pack(">BH", 0, self._values_needed))
             if not self._frames_suit(port):
                 raise DeviceError(
-                    f"{self._link.name} sends {self._values} values a frame at {self._real_rate_hz:g} Hz, "
-                    f"which lacks a configured port or is more than {self.settings.baud} baud carries.",
-                    f"Set it to send channels 1 to {self._values_needed} with its maker's software.",
+                    "{name} sends {values} values a frame at {real_rate_hz:g} Hz, which lacks a configured "
+                    "port or is more than {baud} baud carries.",
+                    "Set it to send channels 1 to {values_needed} with its maker's software.",
+                    name=self._link.name,
+                    values=self._values,
+                    real_rate_hz=self._real_rate_hz,
+                    baud=self.settings.baud,
+                    values_needed=self._values_needed,
                 )
 
     def _stop(self, port: Port) -> None:
@@ -100,8 +113,9 @@ class Gsv8(Sensor[Gsv8Settings]):
         layout = self._ask(port, encode_request(ONE_VALUE), Layout)
         if not isinstance(layout, Layout) or layout.data_type != FLOAT32:
             raise DeviceError(
-                f"{self._link.name} sends whole numbers, whose scale is not certain.",
+                "{name} sends whole numbers, whose scale is not certain.",
                 "Set its data type to float with its maker's software.",
+                name=self._link.name,
             )
         self._values = layout.values
         load = self._real_rate_hz * self.settings.seconds_for(frame_bytes(layout.values))
@@ -112,8 +126,11 @@ class Gsv8(Sensor[Gsv8Settings]):
         assert isinstance(response, Response)
         if response.code not in _ACCEPTED:
             raise DeviceError(
-                f"{self._link.name} refused command {command:#04x} with code {response.code:#04x}.",
+                "{name} refused command {command:#04x} with code {code:#04x}.",
                 "Check that it offers this rate_hz and these ports, and that its settings are not locked.",
+                name=self._link.name,
+                command=command,
+                code=response.code,
             )
         return response.payload
 
@@ -148,7 +165,9 @@ class Gsv8(Sensor[Gsv8Settings]):
                 heard_s, begun = arrival.time_s, True
             if arrival.asked_s - heard_s > SILENCE_S + 2 / self._real_rate_hz:
                 raise DeviceError(
-                    f"{self._link.name} has stopped sending measurements.", "Check its power and its cable."
+                    "{name} has stopped sending measurements.",
+                    "Check its power and its cable.",
+                    name=self._link.name,
                 )
             if ready and arrival.time_s - sent_s >= _BLOCK_S:
                 yield self._items(ready)
@@ -166,6 +185,8 @@ class Gsv8(Sensor[Gsv8Settings]):
             for port in self.ports:
                 raw[port] = values[:, int(port) - 1]
             if head.lost_after_s is not None:
-                items.append(Gap(head.lost_after_s, float(times_s[0]), "frames were lost on the serial line"))
+                items.append(
+                    Gap(head.lost_after_s, float(times_s[0]), Message("frames were lost on the serial line"))
+                )
             items.append(Block(head.first, float(times_s[0]), raw, offsets_s=times_s - times_s[0]))
         return items

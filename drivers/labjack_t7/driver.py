@@ -22,6 +22,7 @@ from drivers.labjack_t7.scans import (
 )
 from drivers.labjack_t7.stream import StreamReceiver
 from drivers.links.modbus_tcp import ExceptionReply, ModbusTcp, open_connection
+from rig.model.message import Message
 
 # Registers, under LabJack's names.
 _STREAM_SCANRATE_HZ = 4002
@@ -51,8 +52,12 @@ _SINGLE_ENDED, _QUADRATURE, _TO_STREAM_PORT = 199, 10, 1
 _MAX_PACKET_SAMPLES = 512
 _CLOCK_READINGS = 4
 _STOP_TIMEOUT_S = 0.5
-_ERRORS = {2605: "a stream is already running", 2607: "bad scan list", 2608: "the rate is too high"}
-_RESTART = "Close any other program that uses it, then switch it off and on again."
+_ERRORS = {
+    2605: Message("a stream is already running"),
+    2607: Message("bad scan list"),
+    2608: Message("the rate is too high"),
+}
+_RESTART = Message("Close any other program that uses it, then switch it off and on again.")
 
 
 class T7Settings(Settings):
@@ -105,7 +110,7 @@ class LabJackT7(Sensor[T7Settings]):
     async def stream(self, emit: Emit) -> NoReturn:
         receiver = self._receiver
         if receiver is None:
-            raise DeviceError(f"{self._link.name} is not connected.", "Connect it first.")
+            raise DeviceError("{name} is not connected.", "Connect it first.", name=self._link.name)
         try:
             start_s = await self._start(receiver)
             decoder = ScanDecoder(
@@ -138,8 +143,17 @@ class LabJackT7(Sensor[T7Settings]):
         with contextlib.suppress(ExceptionReply):
             (product,) = await self._read(_PRODUCT_ID, "f")
         if product != 7:
-            found = f"a T{product:g}, whose samples differ" if product in (4, 8) else "another kind of device"
-            raise DeviceError(f"{self._link.name} is in fact {found}.", "Give the address of a LabJack T7.")
+            found = (
+                Message("a T{product:g}, whose samples differ", product=product)
+                if product in (4, 8)
+                else Message("another kind of device")
+            )
+            raise DeviceError(
+                "{name} is in fact {found}.",
+                "Give the address of a LabJack T7.",
+                name=self._link.name,
+                found=found,
+            )
 
     async def _read_calibration(self) -> PortScale:
         await self._write(_INTERNAL_FLASH_READ_POINTER, "I", _CALIBRATION_IN_FLASH)
@@ -151,9 +165,13 @@ class LabJackT7(Sensor[T7Settings]):
         )
         if not all(math.isclose(found, nominal, rel_tol=0.05) for found, nominal in found_and_nominal):
             raise DeviceError(
-                f"{self._link.name} holds a calibration that cannot be right "
-                f"({slope:.6g} and {negative_slope:.6g} V a count, about {centre:.6g}).",
+                "{name} holds a calibration that cannot be right ({slope:.6g} and {negative_slope:.6g} V a "
+                "count, about {centre:.6g}).",
                 "Have its maker calibrate it.",
+                name=self._link.name,
+                slope=slope,
+                negative_slope=negative_slope,
+                centre=centre,
             )
         limits = (max(centre + _RANGE_V / negative_slope, 0), min(centre + _RANGE_V / slope, 0xFFFE))
         return PortScale("V", slope, centre, -negative_slope, limits, jitters=True)
@@ -181,7 +199,13 @@ class LabJackT7(Sensor[T7Settings]):
         (rate_hz,) = await self._read(_STREAM_SCANRATE_HZ, "f")
         if not math.isclose(rate_hz, self.rate_hz, rel_tol=0.02):
             raise DeviceError(
-                f"{self._link.name} offers {rate_hz:g} Hz where {self.rate_hz:g} Hz was set.", _RESTART
+                Message(
+                    "{name} offers {rate_hz:g} Hz where {self__rate_hz:g} Hz was set.",
+                    name=self._link.name,
+                    rate_hz=rate_hz,
+                    self__rate_hz=self.rate_hz,
+                ),
+                _RESTART,
             )
         return float(rate_hz)
 
@@ -213,7 +237,13 @@ class LabJackT7(Sensor[T7Settings]):
             (code,) = await self._read(_LAST_ERR_DETAIL, "H")
             meaning = f": {_ERRORS[code]}" if code in _ERRORS else ""
             raise DeviceError(
-                f"{self._link.name} refused a write to register {address} (LabJack error {code}{meaning}).",
+                Message(
+                    "{name} refused a write to register {address} (LabJack error {code}{meaning}).",
+                    name=self._link.name,
+                    address=address,
+                    code=code,
+                    meaning=meaning,
+                ),
                 _RESTART,
             ) from error
 
@@ -223,4 +253,11 @@ class LabJackT7(Sensor[T7Settings]):
 
     async def _confirm(self, address: int, layout: str, *values: float) -> None:
         if await self._read(address, layout) != values:
-            raise DeviceError(f"{self._link.name} did not keep the setting in register {address}.", _RESTART)
+            raise DeviceError(
+                Message(
+                    "{name} did not keep the setting in register {address}.",
+                    name=self._link.name,
+                    address=address,
+                ),
+                _RESTART,
+            )

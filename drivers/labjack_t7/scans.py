@@ -9,6 +9,7 @@ import numpy as np
 
 from drivers.base import DeviceError, Emit, SettingError
 from drivers.blocks import Block, Gap
+from rig.model.message import Message
 
 ENCODER = "encoder"
 MAX_SAMPLES_S = 100_000
@@ -22,13 +23,13 @@ _ROOM_FOR_TIMER_SAMPLES_S = 0.9 * MAX_SAMPLES_S
 
 _HEADER = struct.Struct(">HHHxBB3xHH")  # counter, protocol, length, function, type, status, extra
 _OVERFLOWING, _RECOVERED = 2940, 2941
-_LOWER_THE_RATE = "Lower its rate_hz, or move channels to a second T7."
-_LIGHTEN_THE_LOAD = "Give it a wired network of its own, and close other programs on this computer."
+_LOWER_THE_RATE = Message("Lower its rate_hz, or move channels to a second T7.")
+_LIGHTEN_THE_LOAD = Message("Give it a wired network of its own, and close other programs on this computer.")
 _FATAL = {
-    2942: ("could not finish one scan before the next was due", _LOWER_THE_RATE),
-    2943: ("lost more scans than it can count", _LIGHTEN_THE_LOAD),
-    2944: ("ended its stream", "Close any other program that uses it."),
-    2945: ("stopped because its buffer was full", _LIGHTEN_THE_LOAD),
+    2942: (Message("could not finish one scan before the next was due"), _LOWER_THE_RATE),
+    2943: (Message("lost more scans than it can count"), _LIGHTEN_THE_LOAD),
+    2944: (Message("ended its stream"), Message("Close any other program that uses it.")),
+    2945: (Message("stopped because its buffer was full"), _LIGHTEN_THE_LOAD),
 }
 
 
@@ -54,19 +55,31 @@ class ScanList:
     def _require_sustainable(self, rate_hz: float) -> None:
         words = len(self.addresses)
         if words * rate_hz > MAX_SAMPLES_S:
-            note = " (the encoder takes two)" if self.has_encoder else ""
+            note = Message(" (the encoder takes two)") if self.has_encoder else ""
             raise SettingError(
                 "rate_hz",
-                f"{words} scan list entries{note} × {rate_hz:g} Hz = {words * rate_hz:.0f} samples/s, "
-                f"and a T7 sustains {MAX_SAMPLES_S}.",
-                f"Lower the rate to {MAX_SAMPLES_S // words} Hz or less, or move channels to a second T7.",
+                "{words} scan list entries{note} × {rate_hz:g} Hz = {words2:.0f} samples/s, and a T7 "
+                "sustains {max_samples_s}.",
+                "Lower the rate to {max_samples_s2} Hz or less, or move channels to a second T7.",
+                words=words,
+                note=note,
+                rate_hz=rate_hz,
+                words2=words * rate_hz,
+                max_samples_s=MAX_SAMPLES_S,
+                max_samples_s2=MAX_SAMPLES_S // words,
             )
 
 
 def _analog_number(port: str) -> int:
     match = _ANALOG_PORT.fullmatch(port)
     if match is None:
-        raise SettingError("port", f"A T7 has no port {port!r}.", f"Use AIN0 to AIN13, or {ENCODER}.")
+        raise SettingError(
+            "port",
+            "A T7 has no port {port!r}.",
+            "Use AIN0 to AIN13, or {encoder}.",
+            port=port,
+            encoder=ENCODER,
+        )
     return int(match[1])
 
 
@@ -114,11 +127,13 @@ class ScanDecoder:
         while len(data) - at >= _HEADER.size:
             counter, protocol, length, function, kind, status, extra = _HEADER.unpack_from(data, at)
             if (protocol, function, kind) != (0, 76, 16):
-                raise self._failure("sent something other than a stream packet")
+                raise self._failure(Message("sent something other than a stream packet"))
             if status not in (0, _OVERFLOWING, _RECOVERED):
-                raise self._failure(*_FATAL.get(status, (f"stopped with stream error {status}",)))
+                raise self._failure(
+                    *_FATAL.get(status, (Message("stopped with stream error {status}", status=status),))
+                )
             if length + 6 != self._packet_bytes:
-                raise self._failure("sent a stream packet of the wrong length")
+                raise self._failure(Message("sent a stream packet of the wrong length"))
             if len(data) - at < self._packet_bytes:
                 break
             if counter != self._counter:
@@ -149,7 +164,7 @@ class ScanDecoder:
                 break
             del self._samples[: self._scan_bytes]
             self._unmarked_bytes = 0
-            self._skip(self._skips.popleft(), "the device's buffer overflowed")
+            self._skip(self._skips.popleft(), Message("the device's buffer overflowed"))
         else:
             self._emit_scans(len(self._samples) - len(self._samples) % self._scan_bytes)
         if max(len(self._samples), self._unmarked_bytes) > 2 * BUFFER_BYTES:
@@ -168,7 +183,9 @@ class ScanDecoder:
         lost_bytes = len(self._samples) + packets * (self._packet_bytes - _HEADER.size) - self._broken_bytes
         self._samples.clear()
         self._broken_bytes = -lost_bytes % self._scan_bytes
-        self._skip((lost_bytes + self._broken_bytes) // self._scan_bytes, "packets were lost on the network")
+        self._skip(
+            (lost_bytes + self._broken_bytes) // self._scan_bytes, Message("packets were lost on the network")
+        )
 
     def _skip(self, scans: int, cause: str) -> None:
         self._open_gap = self._open_gap or (self._index, cause)
@@ -207,12 +224,12 @@ class ScanDecoder:
         return self._start_s + index * self._period_s
 
     def _lost_count(self) -> DeviceError:
-        return self._failure("lost scans that cannot be counted", _LIGHTEN_THE_LOAD)
+        return self._failure(Message("lost scans that cannot be counted"), _LIGHTEN_THE_LOAD)
 
     def _failure(
-        self, what: str, remedy: str = "Check its stream_port, then switch it off and on again."
+        self, what: str, remedy: str = Message("Check its stream_port, then switch it off and on again.")
     ) -> DeviceError:
-        return DeviceError(f"{self._name} {what}.", remedy)
+        return DeviceError(Message("{name} {what}.", name=self._name, what=what), remedy)
 
 
 def _timer_of(data: bytearray, scan_end: int) -> int:

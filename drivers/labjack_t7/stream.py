@@ -47,7 +47,11 @@ class StreamReceiver(asyncio.BufferedProtocol):
             loop.call_at((loop.time() // self._batch_s + 1) * self._batch_s, self._transport.resume_reading)
 
     def connection_lost(self, exc: Exception | None) -> None:
-        self._fail(DeviceError(f"{self._name} closed its stream.", "Check its power and its network cable."))
+        self._fail(
+            DeviceError(
+                "{name} closed its stream.", "Check its power and its network cable.", name=self._name
+            )
+        )
 
     def close(self) -> None:
         self._transport.close()
@@ -73,8 +77,10 @@ class StreamReceiver(asyncio.BufferedProtocol):
             self._news.clear()
             return
         raise DeviceError(
-            f"{self._name} has sent no data for {_SILENCE_S:g} s.",
+            "{name} has sent no data for {silence_s:g} s.",
             "Check its power and its network cable; it cannot stream over WiFi.",
+            name=self._name,
+            silence_s=_SILENCE_S,
         )
 
     def _keep(self, data: bytes) -> None:

@@ -13,6 +13,7 @@ from drivers.links.serial_line import SILENCE_S, Items, Port, SerialLink
 from drivers.links.shared_lines import LineUse, Rate, SerialSettings
 from drivers.readings import Pace, Readings
 from drivers.serial_sensor import check_ports, no_answer
+from rig.model.message import Message
 
 _SICS_NOW, _SICS_SERIAL_NUMBER = b"SI\r\n", b"I4\r\n"
 _NOT_FOR_SICS = ("format", "request", "decimal_comma", "checksum")
@@ -64,8 +65,9 @@ class LineSensor(Sensor[LineSettings]):
     async def connect(self) -> Identity:
         if self._zero_lost:
             raise DeviceError(
-                f"{self._link.name} was lost, and may have tared itself under load as it started again.",
+                "{name} was lost, and may have tared itself under load as it started again.",
                 "Unload it and give the command again. If it never tares itself, set tares_at_start = false.",
+                name=self._link.name,
             )
         warnings = await self._link.open()
         await self._first_readings()
@@ -85,7 +87,7 @@ class LineSensor(Sensor[LineSettings]):
             raise
 
     def _balance_format(self) -> SicsFormat:
-        check_ports(self.ports, ["weight"], "An MT-SICS balance")
+        check_ports(self.ports, ["weight"], Message("An MT-SICS balance"))
         for key in self.settings.model_fields_set.intersection(_NOT_FOR_SICS):
             raise SettingError(
                 key, "An MT-SICS balance has no use for it.", 'Delete it, or use preset = "custom".'
@@ -101,7 +103,7 @@ class LineSensor(Sensor[LineSettings]):
                 'Write a line as the device prints it, such as "Load: {force} kg".',
             )
         text_format = TextFormat(settings.format, self.ports, settings.decimal_comma, settings.checksum)
-        check_ports(self.ports, list(filter(None, text_format.ports)), "The line")
+        check_ports(self.ports, list(filter(None, text_format.ports)), Message("The line"))
         return text_format
 
     async def _first_readings(self) -> None:
@@ -144,9 +146,9 @@ class LineSensor(Sensor[LineSettings]):
                 if held and check.accepts(held[1], numbers):
                     items += readings.add(held[0], held[1].values)
                 elif held:
-                    items += readings.miss("a line seemed to have lost a character")
+                    items += readings.miss(Message("a line seemed to have lost a character"))
                 for _ in range(unreadable):
-                    items += readings.miss("a line was damaged, late or not a reading")
+                    items += readings.miss(Message("a line was damaged, late or not a reading"))
                 if not numbers.shapes:
                     items += readings.add(line.time_s, numbers.values)
                 held, unreadable, good_s = (line.time_s, numbers) if numbers.shapes else None, 0, now()
@@ -208,8 +210,10 @@ class LineSensor(Sensor[LineSettings]):
         texts = LineSplitter().feed(heard + b"\n")
         if texts and self._format.parse(texts[-1]):
             return DeviceError(
-                f"{self._link.name} has stopped, or sends fewer than {self.rate_hz:g} lines a second.",
+                "{name} has stopped, or sends fewer than {rate_hz:g} lines a second.",
                 "Check its power and its cable, and that rate_hz is its real rate.",
+                name=self._link.name,
+                rate_hz=self.rate_hz,
             )
         text = (
             (texts[-2:] or [b"\0"])[0].decode("ascii", "replace").expandtabs(1)
@@ -217,8 +221,13 @@ class LineSensor(Sensor[LineSettings]):
         if not text.isprintable() or not text.isascii():
             return no_answer(self._link.name, self.settings, self._request, self._heard)
         return DeviceError(
-            f"{self._link.name} sends lines such as {text[:60]!r}, not {self._format.expected}.",
-            "Set the device, or unit in the config, to match."
+            Message(
+                "{name} sends lines such as {text!r}, not {expected}.",
+                name=self._link.name,
+                text=text[:60],
+                expected=self._format.expected,
+            ),
+            Message("Set the device, or unit in the config, to match.")
             if self._is_balance
-            else 'Describe its lines in the config, as in format = "Load: {1} kg".',
+            else Message('Describe its lines in the config, as in format = "Load: {1} kg".'),
         )

@@ -11,6 +11,7 @@ from statistics import median
 from typing import NamedTuple
 
 from drivers.base import SettingError
+from rig.model.message import Message
 
 _LONGEST_LINE = 400
 _FIELD = re.compile(r"\{(\w*)\}")
@@ -45,7 +46,7 @@ class SicsFormat:
 
     def __init__(self, unit: str) -> None:
         self._unit = unit
-        self.expected = f'a weight in the unit "{unit}"'
+        self.expected = Message('a weight in the unit "{unit}"', unit=unit)
         self.size = 18
 
     def parse(self, line: bytes) -> Numbers | None:
@@ -103,8 +104,9 @@ def _fields(template: str) -> list[str]:
     if not names or len(set(names)) < len(names) or "" in _FIELD.split(template)[2:-1:2]:
         raise SettingError(
             "format",
-            f"{template!r} must name each number once, in braces, with something between any two.",
-            'Write a line as the device prints it, such as "Load: {force} kg".',
+            "{template!r} must name each number once, in braces, with something between any two.",
+            'Write a line as the device prints it, such as "Load: {{force}} kg".',
+            template=template,
         )
     return fields
 

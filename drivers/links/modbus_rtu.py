@@ -27,6 +27,7 @@ from drivers.links.modbus_tcp import ModbusLink, ModbusTcp
 from drivers.links.serial_line import Port, SerialLink
 from drivers.links.shared_lines import LineUse, SerialSettings
 from drivers.serial_sensor import no_answer
+from rig.model.message import Message
 
 _LEAST_PAUSE_S = 0.00175
 _LOOK_AGAIN_S = 0.02
@@ -138,8 +139,8 @@ class ModbusRtu(ModbusLink):
         unit = f"unit_id = {self._settings.unit_id}"
         if replies or any(whole_replies(heard.replace(request, b""))):
             return NoReply(
-                f"{self.name} answers late, or another device answers in its place.",
-                f"Raise timeout_s, and check that only this device has {unit}.",
+                Message("{name} answers late, or another device answers in its place.", name=self.name),
+                Message("Raise timeout_s, and check that only this device has {unit}.", unit=unit),
             )
         error = no_answer(self.name, self._settings, request, heard, unit)
         return NoReply(error.cause, error.remedy)

@@ -15,13 +15,20 @@ from pymodbus.pdu import ModbusPDU, bit_message, register_message
 from pymodbus.transaction import TransactionManager
 
 from drivers.base import DeviceError, SettingError
+from rig.model.message import Message
 
 MODBUS_PORT = 502
 TIMEOUT_S = 1.0
 _CONNECT_TIMEOUT_S = 3.0
 _ADDRESS = re.compile(r"(?:(?P<name>[\w.-]*)|\[(?P<ipv6>[\w:.%]+)\])(?::(?P<port>\d{1,5}))?", re.ASCII)
-_EXCEPTIONS = {1: "no such function", 2: "no such address", 3: "bad value", 4: "device failure", 6: "busy"}
-_CHECK_THE_ADDRESS = "Check that its address leads to this device, and that the driver suits it."
+_EXCEPTIONS = {
+    1: Message("no such function"),
+    2: Message("no such address"),
+    3: "bad value",
+    4: "device failure",
+    6: "busy",
+}
+_CHECK_THE_ADDRESS = Message("Check that its address leads to this device, and that the driver suits it.")
 
 ProtocolT = TypeVar("ProtocolT", bound=asyncio.BaseProtocol)
 
@@ -34,9 +41,16 @@ class ExceptionReply(DeviceError):
 
     def __init__(self, name: str, request: ModbusPDU, code: int) -> None:
         super().__init__(
-            f"{name} refused function {request.function_code} at address {request.address} "
-            f"with Modbus exception {code} ({_EXCEPTIONS.get(code, 'see its manual')}).",
-            "Check the device's keys in the config against its manual.",
+            Message(
+                "{name} refused function {function_code} at address {address} with Modbus exception {code} "
+                "({get}).",
+                name=name,
+                function_code=request.function_code,
+                address=request.address,
+                code=code,
+                get=_EXCEPTIONS.get(code, "see its manual"),
+            ),
+            Message("Check the device's keys in the config against its manual."),
         )
         self.code = code
 
@@ -104,7 +118,10 @@ class ModbusLink(ABC):
 
     def _require(self, fits: bool) -> None:
         if not fits:
-            raise DeviceError(f"{self.name} sent a reply that does not fit the request.", _CHECK_THE_ADDRESS)
+            raise DeviceError(
+                Message("{name} sent a reply that does not fit the request.", name=self.name),
+                _CHECK_THE_ADDRESS,
+            )
 
 
 class ModbusTcp(ModbusLink):
@@ -151,14 +168,20 @@ class ModbusTcp(ModbusLink):
         if isinstance(error, OSError):
             return self._lost()
         if isinstance(error, ValueError):
-            return DeviceError(f"{self.name} sent a reply that is not Modbus.", _CHECK_THE_ADDRESS)
+            return DeviceError(
+                Message("{name} sent a reply that is not Modbus.", name=self.name), _CHECK_THE_ADDRESS
+            )
         return DeviceError(
-            f"{self.name} did not answer within {self._timeout_s:g} s.",
+            "{name} did not answer within {timeout_s:g} s.",
             "Check its power, its network cable and its address.",
+            name=self.name,
+            timeout_s=self._timeout_s,
         )
 
     def _lost(self) -> DeviceError:
-        return DeviceError(f"{self.name} is no longer connected.", "Check its power and its network cable.")
+        return DeviceError(
+            "{name} is no longer connected.", "Check its power and its network cable.", name=self.name
+        )
 
 
 class _Guard(asyncio.Protocol):
@@ -195,8 +218,10 @@ def split_address(address: str, usual_port: int = MODBUS_PORT) -> tuple[str, int
     if not 0 < port < 65536 or (address and not host):
         raise SettingError(
             "address",
-            f"{address!r} is not a network address.",
-            f"Give a host name or an IP address, with :port after it if the port is not {usual_port}.",
+            "{address!r} is not a network address.",
+            "Give a host name or an IP address, with :port after it if the port is not {usual_port}.",
+            address=address,
+            usual_port=usual_port,
         )
     return host, port
 
@@ -210,16 +235,22 @@ async def open_connection(protocol: Callable[[], ProtocolT], host: str, port: in
             return (await asyncio.get_running_loop().create_connection(protocol, host, port))[1]
     except (socket.gaierror, UnicodeError) as error:
         raise DeviceError(
-            f"{name} cannot be found: no host has that name.", "Check the spelling, or give its IP address."
+            "{name} cannot be found: no host has that name.",
+            "Check the spelling, or give its IP address.",
+            name=name,
         ) from error
     except ConnectionRefusedError as error:
         raise DeviceError(
-            f"{name} refuses a connection to port {port}.",
+            "{name} refuses a connection to port {port}.",
             "Check that the address is this device's, and close any other program that uses it.",
+            name=name,
+            port=port,
         ) from error
     except OSError as error:
         why = os.strerror(error.errno) if error.errno else "no answer"
         raise DeviceError(
-            f"{name} cannot be reached ({why}).",
+            "{name} cannot be reached ({why}).",
             "Check its power and its cable, the firewall, and that this computer is on the same subnet.",
+            name=name,
+            why=why,
         ) from error

@@ -16,6 +16,7 @@ from aiomqtt.exceptions import MqttConnectError
 
 from drivers.base import DeviceError
 from drivers.blocks import now
+from rig.model.message import Message
 
 PASSWORD_ENV = "RIG_MQTT_PASSWORD"
 TIMEOUT_S = 5.0
@@ -38,7 +39,7 @@ class Broker(NamedTuple):
 
     @property
     def name(self) -> str:
-        return f"The MQTT broker at {self.host}:{self.port}"
+        return Message("The MQTT broker at {host}:{port}", host=self.host, port=self.port)
 
 
 class _Client(aiomqtt.Client):
@@ -85,7 +86,9 @@ async def connected(
         await client.__aexit__(None, None, None)
     except aiomqtt.MqttError:
         raise DeviceError(
-            f"{broker.name} has closed the connection or fallen silent.", "Check the broker and the network."
+            "{name} has closed the connection or fallen silent.",
+            "Check the broker and the network.",
+            name=broker.name,
         ) from None
     finally:
         await asyncio.wait([connecting])  # its thread cannot be interrupted, and may yet open a socket
@@ -100,8 +103,9 @@ def _tls_context(broker: Broker) -> ssl.SSLContext | None:
         context = ssl.create_default_context(cafile=broker.ca_file or None)
     except (OSError, ValueError):
         raise DeviceError(
-            f"The ca_file {broker.ca_file} is missing, or holds no certificate.",
+            "The ca_file {ca_file} is missing, or holds no certificate.",
             "Give the path of the PEM certificate that signed the broker's.",
+            ca_file=broker.ca_file,
         ) from None
     context.sslsocket_class = _TlsSocket
     return context
@@ -112,25 +116,35 @@ def _explain(broker: Broker, error: Exception) -> DeviceError:
     if isinstance(error, MqttConnectError):
         unset = broker.username and broker.password_env not in os.environ
         return DeviceError(
-            f"{broker.name} refuses the login ({error.rc}).",
-            "Check the username, and the password in the environment variable that password_env names"
-            f"{', which is not set' if unset else ''}.",
+            "{name} refuses the login ({rc}).",
+            "Check the username, and the password in the environment variable that password_env "
+            "names{unset}.",
+            name=broker.name,
+            rc=error.rc,
+            unset=", which is not set" if unset else "",
         )
     if isinstance(cause, ssl.SSLCertVerificationError):
         return DeviceError(
-            f"{broker.name} has a certificate that is not trusted ({cause.verify_message.rstrip('.')}).",
+            "{name} has a certificate that is not trusted ({verify_message}).",
             "Give the certificate that signed it as ca_file, and use the host name that it was made for.",
+            name=broker.name,
+            verify_message=cause.verify_message.rstrip("."),
         )
     if isinstance(cause, socket.gaierror) or isinstance(error, ValueError):
         return DeviceError(
-            f"{broker.name} cannot be found: no host has that name.",
+            "{name} cannot be found: no host has that name.",
             "Give its host name or IP address alone, with no mqtt:// before it.",
+            name=broker.name,
         )
     if isinstance(cause, ConnectionRefusedError):
-        return DeviceError(f"{broker.name} refuses the connection.", "Start the broker, and check its port.")
+        return DeviceError(
+            "{name} refuses the connection.", "Start the broker, and check its port.", name=broker.name
+        )
     return DeviceError(
-        f"{broker.name} does not answer ({error}).",
+        "{name} does not answer ({error}).",
         "Check the network and the port, and that TLS is on both there and here, or neither.",
+        name=broker.name,
+        error=error,
     )
 
 

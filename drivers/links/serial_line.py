@@ -115,8 +115,9 @@ class Port:
         except OSError as error:
             self._shut()  # at once, or the adapter comes back under another name
             raise DeviceError(
-                f"The serial port {self.address} has gone: it was unplugged, or another program reads it.",
+                "The serial port {address} has gone: it was unplugged, or another program reads it.",
                 "Plug it in again, and close any other program that uses it.",
+                address=self.address,
             ) from error
 
     def _shut(self) -> None:
@@ -210,4 +211,4 @@ class SerialLink:
         return self._thread
 
     def _closed(self) -> DeviceError:
-        return DeviceError(f"{self.name} is not connected.", "Connect it again.")
+        return DeviceError("{name} is not connected.", "Connect it again.", name=self.name)

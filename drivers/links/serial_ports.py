@@ -14,6 +14,7 @@ from serial.tools import list_ports
 
 from drivers.base import DeviceError, SettingError
 from drivers.links.shared_lines import SerialSettings
+from rig.model.message import Message
 
 _WAIT_S = 0.02
 _WRITE_TIMEOUT_S = 1.0
@@ -51,7 +52,9 @@ def check_address(address: str) -> None:
 
 def open_wire(settings: SerialSettings) -> Wire:
     if not settings.address:
-        raise DeviceError("The device has no address.", f"Give its serial port in the config. {_present()}")
+        raise DeviceError(
+            "The device has no address.", "Give its serial port in the config. {present}", present=_present()
+        )
     return _Socket(settings.address) if "://" in settings.address else _Serial(settings)
 
 
@@ -101,8 +104,10 @@ class _Socket:
             self._socket = socket.create_connection(_host_and_port(address), _CONNECT_TIMEOUT_S)
         except (OSError, UnicodeError) as error:
             raise DeviceError(
-                f"The serial server at {address} cannot be reached ({error}).",
+                "The serial server at {address} cannot be reached ({error}).",
                 "Check its power, its cable and its address, and close any other program that uses it.",
+                address=address,
+                error=error,
             ) from error
         self._socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         self._socket.setblocking(False)
@@ -133,8 +138,9 @@ def _host_and_port(address: str) -> tuple[str, int]:
             return parts.hostname, parts.port
     raise SettingError(
         "address",
-        f"{address!r} is not the address of a serial port.",
+        "{address!r} is not the address of a serial port.",
         "Give one such as COM3, /dev/ttyUSB0, usb:A50285BI or socket://host:4001.",
+        address=address,
     )
 
 
@@ -150,12 +156,17 @@ def find_port(address: str) -> str:
     ]
     if not paths:
         raise DeviceError(
-            f"No USB adapter with the serial number {number} is plugged in.", f"Plug it in. {_present()}"
+            "No USB adapter with the serial number {number} is plugged in.",
+            "Plug it in. {present}",
+            number=number,
+            present=_present(),
         )
     if len(paths) > 1:
         raise DeviceError(
-            f"The serial number {number} belongs to more than one port: {', '.join(sorted(paths))}.",
+            "The serial number {number} belongs to more than one port: {paths}.",
             "Give the name of the port as the address instead.",
+            number=number,
+            paths=sorted(paths),
         )
     return paths[0]
 
@@ -165,7 +176,11 @@ def _present() -> str:
         port.device + (f" (usb:{port.serial_number})" if port.serial_number else "")
         for port in list_ports.comports()
     )
-    return f"This computer has: {', '.join(names)}." if names else "This computer has no serial port."
+    return (
+        Message("This computer has: {names}.", names=names)
+        if names
+        else Message("This computer has no serial port.")
+    )
 
 
 def _explain(path: str, error: Exception) -> DeviceError:
@@ -173,21 +188,28 @@ def _explain(path: str, error: Exception) -> DeviceError:
     number, text = getattr(error, "errno", None), str(error)
     if number in (errno.ENOENT, errno.ENODEV, errno.ENXIO) or "FileNotFoundError" in text:
         return DeviceError(
-            f"There is no serial port {path}.", f"Plug the device in, or correct its address. {_present()}"
+            "There is no serial port {path}.",
+            "Plug the device in, or correct its address. {present}",
+            path=path,
+            present=_present(),
         )
     if number in (errno.EAGAIN, errno.EBUSY) or "PermissionError" in text:
         return DeviceError(
-            f"Another program holds the serial port {path}.",
+            "Another program holds the serial port {path}.",
             "Close it: look for a terminal, the maker's own software or a second rig command.",
+            path=path,
         )
     if number in (errno.EACCES, errno.EPERM):
         return DeviceError(
-            f"This user has no permission to open the serial port {path}.",
+            "This user has no permission to open the serial port {path}.",
             "Add the user to the port's group, usually dialout, then log out and in again.",
+            path=path,
         )
     return DeviceError(
-        f"{path} cannot be opened as a serial port ({text}).",
+        "{path} cannot be opened as a serial port ({text}).",
         "Check the address, and that the adapter takes this baud rate and parity.",
+        path=path,
+        text=text,
     )
 
 
@@ -199,12 +221,21 @@ def latency_warnings(path: str) -> tuple[str, ...]:
         if timer_ms <= 2:
             return ()
         return (
-            f"The FTDI adapter {path} has its latency timer at {timer_ms} ms, which allows only about "
-            f"{1000 // timer_ms} exchanges a second. Write 1 to {timer}.",
+            Message(
+                "The FTDI adapter {path} has its latency timer at {timer_ms} ms, which allows only about "
+                "{timer_ms2} exchanges a second. Write 1 to {timer}.",
+                path=path,
+                timer_ms=timer_ms,
+                timer_ms2=1000 // timer_ms,
+                timer=timer,
+            ),
         )
     if any(port.device == path and port.vid == _FTDI_VENDOR for port in list_ports.comports()):
         return (
-            f"{path} is an FTDI adapter, whose latency timer of 16 ms allows only about 62 exchanges a "
-            "second. Unless that is done, set it to 1 ms in the port's advanced settings.",
+            Message(
+                "{path} is an FTDI adapter, whose latency timer of 16 ms allows only about 62 exchanges a "
+                "second. Unless that is done, set it to 1 ms in the port's advanced settings.",
+                path=path,
+            ),
         )
     return ()

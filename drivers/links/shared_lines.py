@@ -7,6 +7,7 @@ from typing import Annotated, Literal, NamedTuple
 from pydantic import Field
 
 from drivers.base import SettingError, Settings
+from rig.model.message import Message
 
 Baud = Annotated[int, Field(ge=300, le=12_000_000)]
 Rate = Annotated[float, Field(ge=0.1)]
@@ -40,13 +41,22 @@ class LineUse(NamedTuple):
         """Raises SettingError unless the line carries this much."""
         if self.rate_hz * self.scan_s <= 1:
             return self
-        pauses = f" and {self.pauses_s * 1000:.3g} ms of pauses" if self.pauses_s else ""
+        pauses = (
+            Message(" and {pauses_ms:.3g} ms of pauses", pauses_ms=self.pauses_s * 1000)
+            if self.pauses_s
+            else ""
+        )
         raise SettingError(
             "rate_hz",
-            f"The line cannot carry {self.rate_hz:g} readings a second: each is {self.bytes_per_scan:g} "
-            f"bytes at {self.settings.baud} baud{pauses}, which takes {self.scan_s * 1000:.3g} ms, "
-            f"so at most {int(10 / self.scan_s) / 10:g} fit in a second.",
+            "The line cannot carry {rate_hz:g} readings a second: each is {bytes_per_scan:g} bytes at "
+            "{baud} baud{pauses}, which takes {scan_ms:.3g} ms, so at most {scan_s:g} fit in a second.",
             "Lower rate_hz, or raise the baud rate both on the device and in the config.",
+            rate_hz=self.rate_hz,
+            bytes_per_scan=self.bytes_per_scan,
+            baud=self.settings.baud,
+            pauses=pauses,
+            scan_ms=self.scan_s * 1000,
+            scan_s=int(10 / self.scan_s) / 10,
         )
 
 
@@ -66,25 +76,37 @@ def check_shared_lines(sensors: Mapping[str, object]) -> None:
 
 
 def _check_pair(address: str, first: str, first_use: LineUse, second: str, second_use: LineUse) -> None:
-    both = f"The devices {first} and {second} are both on {address}"
+    both = Message(
+        "The devices {first} and {second} are both on {address}", first=first, second=second, address=address
+    )
     if not first_use.bus or first_use.bus != second_use.bus:
         raise SettingError(
-            f"{second}.address", f"{both}, but cannot share a line.", "Give each a serial port of its own."
+            f"{second}.address",
+            "{both}, but cannot share a line.",
+            "Give each a serial port of its own.",
+            both=both,
         )
     for key in ("baud", "parity", "stop_bits"):
         one, other = getattr(first_use.settings, key), getattr(second_use.settings, key)
         if one != other:
             raise SettingError(
                 f"{second}.{key}",
-                f"{both}, but one has {key} = {one} and the other {key} = {other}.",
+                "{both}, but one has {name} = {one} and the other {name} = {other}.",
                 "Set every device on a line alike, both on the device and in the config.",
+                both=both,
+                name=key,
+                one=one,
+                other=other,
             )
     if first_use.unit and first_use.unit == second_use.unit:
         key, value = first_use.unit
         raise SettingError(
             f"{second}.{key}",
-            f"{both} with {key} = {value}, so both would answer at once.",
-            f"Give each its own {key}, both on the device and in the config.",
+            "{both} with {name} = {value}, so both would answer at once.",
+            "Give each its own {name}, both on the device and in the config.",
+            both=both,
+            name=key,
+            value=value,
         )
 
 
@@ -96,7 +118,10 @@ def _check_load(address: str, uses: Mapping[str, LineUse]) -> None:
         )
         raise SettingError(
             f"{max(loads, key=loads.__getitem__)}.rate_hz",
-            f"The devices on {address} ask for more than the line carries: "
-            f"{terms} = {sum(loads.values()) * 1000:.0f} ms in every second.",
+            "The devices on {address} ask for more than the line carries: {terms} = {values_ms:.0f} ms in "
+            "every second.",
             "Lower their rates, raise the baud rate, or give one a serial port of its own.",
+            address=address,
+            terms=terms,
+            values_ms=sum(loads.values()) * 1000,
         )

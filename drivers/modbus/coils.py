@@ -10,12 +10,13 @@ from typing import NamedTuple
 
 from drivers.base import DeviceError, DigitalIO, Levels, SettingError, SettingsT
 from drivers.links.modbus_tcp import ExceptionReply, ModbusLink
+from rig.model.message import Message
 
 MAX_WATCHDOG_S = 60.0
-OLD_TRIP = (
+OLD_TRIP = Message(
     "Its watchdog has tripped, so the last program to drive it ended abruptly. The next run clears that."
 )
-IN_USE = "Its watchdog is running, so another program may be driving the rig."
+IN_USE = Message("Its watchdog is running, so another program may be driving the rig.")
 
 _READ_BACKS = 5
 _READ_BACK_PAUSE_S = 0.005  # a module may show a write only after its next internal cycle
@@ -31,8 +32,8 @@ class Watchdog(Enum):
 class WatchdogTripped(DeviceError):
     def __init__(self, name: str) -> None:
         super().__init__(
-            f"{name} reports that its watchdog has tripped and dropped the outputs.",
-            "Check the network and the load on this computer, then start again.",
+            Message("{name} reports that its watchdog has tripped and dropped the outputs.", name=name),
+            Message("Check the network and the load on this computer, then start again."),
         )
 
 
@@ -109,8 +110,9 @@ class CoilIO(DigitalIO[SettingsT]):
         with self._latching_trips():
             if any(wanted.values()) and not self._in_control:
                 raise DeviceError(
-                    f"{self._link.name} has no watchdog running, so no output may be switched on.",
+                    "{name} has no watchdog running, so no output may be switched on.",
                     "Take control of it first.",
+                    name=self._link.name,
                 )
             if self.outputs:
                 await self._switch([int(port) for port, level in wanted.items() if level])
@@ -132,8 +134,9 @@ class CoilIO(DigitalIO[SettingsT]):
         await asyncio.sleep(min(await self._running_timeout_s(), MAX_WATCHDOG_S) * 1.1 + TRIP_MARGIN_S)
         if await self._watchdog() is Watchdog.RUNNING:
             raise DeviceError(
-                f"{self._link.name} has its watchdog kept running, so another program is driving the rig.",
+                "{name} has its watchdog kept running, so another program is driving the rig.",
                 "Find that program, on this computer or another, and end it.",
+                name=self._link.name,
             )
 
     def _require_running(self, watchdog: Watchdog) -> None:
@@ -142,8 +145,9 @@ class CoilIO(DigitalIO[SettingsT]):
         if watchdog is Watchdog.STOPPED:
             self._in_control = False
             raise DeviceError(
-                f"{self._link.name} reports that its watchdog is not running.",
+                "{name} reports that its watchdog is not running.",
                 "Check its power and its watchdog's settings, and that no other program uses it.",
+                name=self._link.name,
             )
 
     async def _switch(self, on: Sequence[int]) -> None:
@@ -161,8 +165,9 @@ class CoilIO(DigitalIO[SettingsT]):
                 return
             await asyncio.sleep(_READ_BACK_PAUSE_S)
         raise DeviceError(
-            f"{self._link.name} accepted a write, but its outputs read back otherwise.",
+            "{name} accepted a write, but its outputs read back otherwise.",
             "Isolate the launcher. Check the module, the outputs' ports, and that no other program uses it.",
+            name=self._link.name,
         )
 
     async def _read_back(self) -> dict[str, bool]:
@@ -207,8 +212,10 @@ def _span(ports: Sequence[str], limit: int) -> range:
         if not re.fullmatch(r"0|[1-9][0-9]{0,4}", port) or int(port) >= limit:
             raise SettingError(
                 "port",
-                f"An I/O module has no port {port!r}.",
-                f"Use the bit's number, from 0 to {limit - 1}.",
+                "An I/O module has no port {port!r}.",
+                "Use the bit's number, from 0 to {limit}.",
+                port=port,
+                limit=limit - 1,
             )
     numbers = [int(port) for port in ports]
     return range(min(numbers), max(numbers) + 1) if numbers else range(0)

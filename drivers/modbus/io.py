@@ -9,11 +9,12 @@ from drivers.links.modbus_rtu import modbus_link
 from drivers.links.modbus_tcp import ExceptionReply, ModbusLink
 from drivers.modbus.coils import OLD_TRIP, TRIP_MARGIN_S, BitMap, CoilIO, Watchdog, WatchdogTripped
 from drivers.modbus.io_map import PORTS, Flag, ModbusIOSettings, Request, WatchdogMap
+from rig.model.message import Message
 
-_LABEL = "The I/O module"
+_LABEL = Message("The I/O module")
 _LEAST_CYCLES_HZ = 10.0  # of a read and a feed: any slower, and the interlocks' inputs go stale
 _TRIAL_S = 0.2
-_CHECK_THE_MAP = "Check the keys of its watchdog table against its manual."
+_CHECK_THE_MAP = Message("Check the keys of its watchdog table against its manual.")
 
 
 class ModbusIO(CoilIO[ModbusIOSettings]):
@@ -108,9 +109,12 @@ class ModbusIO(CoilIO[ModbusIOSettings]):
         await self.write({})
         if not tripped:
             raise DeviceError(
-                f"{self._link.name} was left unfed for longer than its time-out of {ticks * unit_s:g} s, and "
-                "its watchdog did not trip.",
-                f"{_CHECK_THE_MAP} See that no other program polls it.",
+                "{name} was left unfed for longer than its time-out of {ticks:g} s, and its watchdog did "
+                "not trip.",
+                "{check_the_map} See that no other program polls it.",
+                name=self._link.name,
+                ticks=ticks * unit_s,
+                check_the_map=_CHECK_THE_MAP,
             )
         self._proven = True
 
@@ -119,7 +123,11 @@ class ModbusIO(CoilIO[ModbusIOSettings]):
         await self._send(Request(function=timeout.function, address=timeout.address, value=ticks))
         if await self._link.read_registers(timeout.address) != [ticks]:
             raise DeviceError(
-                f"{self._link.name} did not keep the watchdog's time-out in register {timeout.address}.",
+                Message(
+                    "{name} did not keep the watchdog's time-out in register {address}.",
+                    name=self._link.name,
+                    address=timeout.address,
+                ),
                 _CHECK_THE_MAP,
             )
         for request in self._map.start:
@@ -130,7 +138,11 @@ class ModbusIO(CoilIO[ModbusIOSettings]):
             await self._send(request)
         if (state := await self._watchdog()) is not Watchdog.STOPPED:
             raise DeviceError(
-                f"{self._link.name} reports its watchdog as {state.name.lower()} after a stop command.",
+                Message(
+                    "{name} reports its watchdog as {name2} after a stop command.",
+                    name=self._link.name,
+                    name2=state.name.lower(),
+                ),
                 _CHECK_THE_MAP,
             )
 
@@ -162,7 +174,9 @@ class ModbusIO(CoilIO[ModbusIOSettings]):
         for function, address in [*places, (timeout.function, timeout.address)]:
             if function in ((5, 15) if in_coils else (6, 16)) and address in taken:
                 raise SettingError(
-                    "watchdog", f"It would write to address {address}, which is an output's.", _CHECK_THE_MAP
+                    "watchdog",
+                    Message("It would write to address {address}, which is an output's.", address=address),
+                    _CHECK_THE_MAP,
                 )
 
 
@@ -175,8 +189,11 @@ def _ticks(watchdog_s: float, unit_s: float) -> int:
     if not math.isclose(ticks * unit_s, watchdog_s):
         raise SettingError(
             "watchdog_s",
-            f"The module counts in steps of {unit_s:g} s, so it cannot keep {watchdog_s:g} s.",
-            f"Use {max(ticks, 1) * unit_s:g}.",
+            "The module counts in steps of {unit_s:g} s, so it cannot keep {watchdog_s:g} s.",
+            "Use {ticks:g}.",
+            unit_s=unit_s,
+            watchdog_s=watchdog_s,
+            ticks=max(ticks, 1) * unit_s,
         )
     return ticks
 
@@ -191,5 +208,7 @@ def _link(settings: ModbusIOSettings, watchdog: WatchdogMap) -> ModbusLink:
     except SettingError as error:
         if error.key != "rate_hz":
             raise
-        remedy = "The interlocks need that many. Raise the baud rate, on the module and in the config."
+        remedy = Message(
+            "The interlocks need that many. Raise the baud rate, on the module and in the config."
+        )
         raise SettingError("baud", error.cause, remedy) from None

@@ -13,6 +13,7 @@ from drivers.links.modbus_rtu import ModbusRtu, NoReply
 from drivers.links.modbus_tcp import ExceptionReply, ModbusLink
 from drivers.links.serial_line import Items
 from drivers.readings import Pace, Readings
+from rig.model.message import Message
 
 _BUSY = 6
 _HOLD_UP_S = 0.2  # within a scan of several requests; with more, their values share no one time
@@ -48,7 +49,11 @@ class PolledSensor(Sensor[SettingsT]):
         for port, value in zip(self.ports, values, strict=True):
             if not math.isfinite(value):
                 state = "invalid" if math.isnan(value) else "overloaded"
-                warnings += (f"{self._link.name} reports {port} as {state}.",)
+                warnings += (
+                    Message(
+                        "{name} reports {port} as {state}.", name=self._link.name, port=port, state=state
+                    ),
+                )
         return replace(identity, rate_hz=self.rate_hz, warnings=warnings)
 
     async def close(self) -> None:
@@ -74,11 +79,11 @@ class PolledSensor(Sensor[SettingsT]):
         try:
             values = await self._scan()
         except (NoReply, ExceptionReply) as error:
-            items = readings.miss("a reply was damaged, late or missing")
+            items = readings.miss(Message("a reply was damaged, late or missing"))
             if readings.failing or (isinstance(error, ExceptionReply) and error.code != _BUSY):
                 raise
             return items
         first_s, last_s = self._asked_s[0], self._asked_s[-1]
         if last_s - first_s > _HOLD_UP_S + 1 / self.rate_hz:
-            return readings.miss("a scan was held up")
+            return readings.miss(Message("a scan was held up"))
         return readings.add((first_s + last_s) / 2, values)

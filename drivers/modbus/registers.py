@@ -70,11 +70,15 @@ class Register(BaseModel):
         if words > 1 and self.word_order is None:
             raise SettingError(
                 f"{key}.word_order",
-                f"A {self.type} takes {words} registers, and makers order them differently.",
+                "A {type} takes {words} registers, and makers order them differently.",
                 'Set word_order to "high-first" or "low-first", as the manual says.',
+                type=self.type,
+                words=words,
             )
         if self.address + words > 0x10000:
-            raise SettingError(f"{key}.address", f"A {self.type} does not fit there.", "Check the manual.")
+            raise SettingError(
+                f"{key}.address", "A {type} does not fit there.", "Check the manual.", type=self.type
+            )
         if self.scale == 0:
             raise SettingError(f"{key}.scale", "At 0, every reading would be 0.", "Copy it from the manual.")
         if self.status and not (

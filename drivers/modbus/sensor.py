@@ -10,6 +10,7 @@ from drivers.links.modbus_rtu import ModbusSettings, modbus_link
 from drivers.modbus.polling import PolledSensor
 from drivers.modbus.registers import Register, plan_reads
 from drivers.serial_sensor import check_ports
+from rig.model.message import Message
 
 _MOST_HZ = 200  # each scan is a round trip that this computer must time
 
@@ -23,13 +24,13 @@ class ModbusSensor(PolledSensor[ModbusSensorSettings]):
     settings_type = ModbusSensorSettings
 
     def __init__(self, settings: ModbusSensorSettings, ports: Sequence[str]) -> None:
-        check_ports(ports, settings.registers, "The register map")
+        check_ports(ports, settings.registers, Message("The register map"))
         for name, register in settings.registers.items():
             register.check(f"registers.{name}")
         self._registers = {port: settings.registers[port] for port in ports}
         self._reads = plan_reads(self._registers.values())
         data_bytes = [2 * read.words for read in self._reads]
-        link = modbus_link(settings, "The Modbus sensor", settings.rate_hz, data_bytes)
+        link = modbus_link(settings, Message("The Modbus sensor"), settings.rate_hz, data_bytes)
         super().__init__(settings, ports, link, settings.rate_hz)
 
     async def _identify(self) -> Identity:

@@ -13,6 +13,7 @@ from drivers.blocks import Block, Gap, PortScale, now
 from drivers.links.modbus_tcp import split_address
 from drivers.links.mqtt import PASSWORD_ENV, TIMEOUT_S, Aside, Broker, connected
 from drivers.mqtt.values import LatestValues
+from rig.model.message import Message
 
 # Too slow for every role that an interlock reads, so no message can let a rig fire.
 RATE_HZ = 2.0
@@ -57,7 +58,9 @@ class MqttSensor(Sensor[MqttSettings]):
         while not subscribed.done():
             self._require_listening()
             if now() > deadline_s:
-                raise DeviceError(f"{self._broker.name} does not answer.", "Check its name and the network.")
+                raise DeviceError(
+                    "{name} does not answer.", "Check its name and the network.", name=self._broker.name
+                )
             await asyncio.sleep(_LOOKING_S)
         return Identity("MQTT", rate_hz=RATE_HZ, ports=dict.fromkeys(self.ports, PortScale("")))
 
@@ -69,7 +72,7 @@ class MqttSensor(Sensor[MqttSettings]):
             scan = self._values.at(time_s)
             if not all(map(math.isnan, scan.values())):
                 if index and time_s - last_s > 3 / RATE_HZ:
-                    emit(Gap(last_s, time_s, "no fresh message had come"))
+                    emit(Gap(last_s, time_s, Message("no fresh message had come")))
                 emit(Block.single(index, time_s, scan))
                 index, last_s = index + 1, time_s
             elif time_s - last_s > self.settings.stale_s:
@@ -83,10 +86,14 @@ class MqttSensor(Sensor[MqttSettings]):
 
     def silence(self) -> DeviceError:
         """Why a port has no value."""
-        why = self._values.complaint or f"nothing new has come on {', '.join(self._values.topics)}"
+        why = self._values.complaint or Message(
+            "nothing new has come on {topics}", topics=self._values.topics
+        )
         return DeviceError(
-            f"{self._broker.name} has no fresh value: {why}.",
+            "{name} has no fresh value: {why}.",
             "Check the sensor, its clock, how often it publishes, and each channel's port.",
+            name=self._broker.name,
+            why=why,
         )
 
     def _no_values(self) -> LatestValues:
@@ -96,7 +103,7 @@ class MqttSensor(Sensor[MqttSettings]):
         if self._listener and self._listener.ended.done():
             self._listener.ended.result()
         if not self._listener or self._listener.ended.done():
-            raise DeviceError(f"{self._broker.name} is not connected.", "Connect it again.")
+            raise DeviceError("{name} is not connected.", "Connect it again.", name=self._broker.name)
 
     async def _listen(self, values: LatestValues, subscribed: Future[None]) -> None:
         async with connected(self._broker) as client:
@@ -104,8 +111,10 @@ class MqttSensor(Sensor[MqttSettings]):
                 # At most once, and in a clean session, so that the broker saves up no old message.
                 if (await client.subscribe(topic, qos=0))[0] != 0:
                     raise DeviceError(
-                        f"{self._broker.name} refuses a subscription to {topic}.",
+                        "{name} refuses a subscription to {topic}.",
                         "Allow this user to read it, in the broker's access list.",
+                        name=self._broker.name,
+                        topic=topic,
                     )
             subscribed.set_result(None)
             async for message in client.messages:

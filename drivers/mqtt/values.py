@@ -9,6 +9,7 @@ from datetime import datetime
 from typing import NamedTuple
 
 from drivers.base import SettingError
+from rig.model.message import Message
 
 _LARGEST_PAYLOAD_BYTES = 65_536
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
@@ -26,8 +27,9 @@ class Source(NamedTuple):
         if not topic or "+" in topic or not topic.isprintable() or (mark and not all(field.split("."))):
             raise SettingError(
                 "port",
-                f"The port {port!r} is not one MQTT topic.",
+                "The port {port!r} is not one MQTT topic.",
                 "Write it like lab/room/temperature, or lab/room#temperature for a JSON field; no wildcards.",
+                port=port,
             )
         return cls(topic, field)
 
@@ -58,7 +60,9 @@ class LatestValues:
         for port, field in ports.items():
             found = _pick(content, field)
             if math.isnan(value := _number(found)):
-                self.complaint = f"the message {payload[:60]!r} holds no number for {port}"
+                self.complaint = Message(
+                    "the message {payload!r} holds no number for {port}", payload=payload[:60], port=port
+                )
             # Some sensors send only the fields that changed. Anything else withdraws the last value.
             if found is not _MISSING or not isinstance(content, dict):
                 self._values[port] = (time_s - age_s, value)
@@ -67,15 +71,26 @@ class LatestValues:
         if not self._time_field:
             if not retained:
                 return 0.0
-            self.complaint = f"{topic} has only a retained message, whose age is unknown without time_field"
+            self.complaint = Message(
+                "{topic} has only a retained message, whose age is unknown without time_field", topic=topic
+            )
             return None
         age_s = time.time() - _seconds_since_1970(_pick(content, self._time_field))
         if abs(age_s) <= self._stale_s:
             return max(age_s, 0.0)
         self.complaint = (
-            f"the message on {topic} has no time in its field {self._time_field!r}"
+            Message(
+                "the message on {topic} has no time in its field {time_field!r}",
+                topic=topic,
+                time_field=self._time_field,
+            )
             if math.isnan(age_s)
-            else f"the message on {topic} is dated {abs(age_s):.0f} s {'ago' if age_s > 0 else 'ahead'}"
+            else Message(
+                "the message on {topic} is dated {age_s:.0f} s {age_s2}",
+                topic=topic,
+                age_s=abs(age_s),
+                age_s2="ago" if age_s > 0 else "ahead",
+            )
         )
         return None
 

@@ -5,6 +5,7 @@ from rig.friction.fixture import Fixture
 from rig.mechanics.brakes import HIGHEST_MU, require_positive, self_locking_warning
 from rig.model.assessment import Assessment, Verdict
 from rig.model.errors import InputError
+from rig.model.message import Message
 
 
 def force_of_pressure_n(fixture: Fixture, pressure_mpa: float) -> float:
@@ -23,7 +24,12 @@ def calculate_brake(
     """Given all three, the torque is what the brake must hold."""
     brake, needed = fixture.model(), {}
     if friction is not None and friction.lowest > HIGHEST_MU:
-        raise InputError(f"No lining has a μ of {friction.lowest:g}.", f"Give one up to {HIGHEST_MU:g}.")
+        raise InputError(
+            "No lining has a μ of {lowest:g}.",
+            "Give one up to {highest_mu:g}.",
+            lowest=friction.lowest,
+            highest_mu=HIGHEST_MU,
+        )
     if force_n is not None and friction is not None:
         if torque_nm is not None:
             needed = {
@@ -54,11 +60,16 @@ def calculate_brake(
         }
     )
     if needed:
-        remedy = "Apply more force, or use a lining with a higher μ."
-        holds = at_least("torque", "The torque held", torque_nm, needed["torque_needed_nm"], "N·m", remedy)
+        remedy = Message("Apply more force, or use a lining with a higher μ.")
+        holds = at_least(
+            "torque", Message("The torque held"), torque_nm, needed["torque_needed_nm"], "N·m", remedy
+        )
         assessment.verdicts.append(holds)
     if friction.lowest > HIGHEST_MU:
-        text = f"It takes a μ of {friction.lowest:.3g}, which no lining has. Check the force and the torque."
+        text = Message(
+            "It takes a μ of {lowest:.3g}, which no lining has. Check the force and the torque.",
+            lowest=friction.lowest,
+        )
         assessment.verdicts.append(Verdict("mu", False, text))
     if brake.self_locking_mu is not None:
         assessment.verdicts.append(_locking_verdict(friction.highest, brake.self_locking_mu))
@@ -70,7 +81,13 @@ def calculate_brake(
 
 
 def _locking_verdict(mu: float, locking_mu: float) -> Verdict:
-    text = f"μ is at most {mu:.4g}, and the brake locks itself from {locking_mu:.4g} on."
+    text = Message(
+        "μ is at most {mu:.4g}, and the brake locks itself from {locking_mu:.4g} on.",
+        mu=mu,
+        locking_mu=locking_mu,
+    )
     if mu < locking_mu:
         return Verdict("self_locking", True, text)
-    return Verdict("self_locking", False, f"{text} Use a lower μ, or a geometry with less self-servo.")
+    return Verdict(
+        "self_locking", False, Message("{text} Use a lower μ, or a geometry with less self-servo.", text=text)
+    )

@@ -17,6 +17,7 @@ from rig.friction.config import FrictionConfig
 from rig.friction.fixture import KEYS
 from rig.model.assessment import Assessment
 from rig.model.errors import InputError
+from rig.model.message import Message
 from rig.sled.config import SledConfig
 
 if TYPE_CHECKING:
@@ -42,8 +43,11 @@ class Request:
         mu, mu_u95 = self.lining.mu, self.lining.mu_u95 or 0.0
         if mu <= mu_u95:
             raise InputError(
-                f"Run {self.lining.run} gives μ = {mu:.3f} ± {mu_u95:.3f}, too uncertain to design with.",
+                "Run {run} gives μ = {mu:.3f} ± {mu_u95:.3f}, too uncertain to design with.",
                 "Repeat the series with more trials.",
+                run=self.lining.run,
+                mu=mu,
+                mu_u95=mu_u95,
             )
         return Friction(mu - mu_u95, mu + mu_u95)
 
@@ -52,7 +56,7 @@ class Request:
         if self.friction is None:
             return self.overrides
         if key in self.overrides:
-            raise InputError(f"Both --lining and {key} give μ.", "Leave one of them out.")
+            raise InputError("Both --lining and {name} give μ.", "Leave one of them out.", name=key)
         return {**self.overrides, key: self.friction.lowest}
 
 
@@ -125,7 +129,12 @@ def brake(
     tables_set = {key.partition(".")[0] for key in request.overrides}
     for table, given, option in (("actuator", force_n, "force"), ("load", torque_nm, "torque")):
         if table in tables_set and given is not None:
-            raise InputError(f"Both an option and [{table}] give the {option}.", "Leave one of them out.")
+            raise InputError(
+                "Both an option and [{table}] give the {option}.",
+                "Leave one of them out.",
+                table=table,
+                option=option,
+            )
     actuator = getattr(config, "actuator", None)
     if actuator and force_n is None and (friction is None or "actuator" in tables_set):
         force_n = actuator.force_n
@@ -135,7 +144,12 @@ def brake(
     ignored = {f"fixture.{key}" for keys in KEYS.values() for key in keys if key not in fixture.geometry}
     if idle := [key for key in request.overrides if key in ignored]:
         assessment.warnings.append(
-            f"The kind {fixture.kind} ignores {', '.join(idle)}. It reads: {', '.join(fixture.geometry)}."
+            Message(
+                "The kind {kind} ignores {idle}. It reads: {geometry}.",
+                kind=fixture.kind,
+                idle=idle,
+                geometry=fixture.geometry,
+            )
         )
     return assessment
 
@@ -166,13 +180,21 @@ def _refuse_other_tables(overrides: Overrides, own: tuple[str, ...]) -> None:
         table = key.partition(".")[0]
         if table in CalcConfig.model_fields and table not in own:
             tables = ", ".join(f"[{name}]" for name in own)
-            raise InputError(f"{key} plays no part in this calculation.", f"Use the keys under {tables}.")
+            raise InputError(
+                "{name} plays no part in this calculation.",
+                "Use the keys under {tables}.",
+                name=key,
+                tables=tables,
+            )
 
 
 def _table(table: TableT | None, name: str, file: Path) -> TableT:
     if table is None:
         raise InputError(
-            f"{file} has no [{name}].", "Give --config a calc.toml that has; `rig init` writes one."
+            "{file} has no [{name}].",
+            "Give --config a calc.toml that has; `rig init` writes one.",
+            file=file,
+            name=name,
         )
     return table
 
@@ -202,6 +224,6 @@ def _worked_out(request: Request, file: Path, calculate: Callable[[], Assessment
             "mu_u95": series.mu_u95,
         }
         assessment.warnings.append(
-            "The stand measures the static μ. Allow for less in a lining that slides, or is hot."
+            Message("The stand measures the static μ. Allow for less in a lining that slides, or is hot.")
         )
     return assessment

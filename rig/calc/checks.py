@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from rig.model.assessment import Verdict
+from rig.model.message import Message
 
 ROUNDING = 1e-9  # a figure that was solved for its limit must meet it
 
@@ -16,12 +17,22 @@ class Friction(NamedTuple):
 
 def at_most(name: str, what: str, value: float, limit: float, unit: str, remedy: str) -> Verdict:
     passed = value <= limit * (1 + ROUNDING)
-    return _verdict(name, passed, f"{what} is {_both(value, limit, unit, 'at most')} is allowed.", remedy)
+    return _verdict(
+        name,
+        passed,
+        Message("{what} is {value} is allowed.", what=what, value=_both(value, limit, unit, "at most")),
+        remedy,
+    )
 
 
 def at_least(name: str, what: str, value: float, limit: float, unit: str, remedy: str) -> Verdict:
     passed = value >= limit * (1 - ROUNDING)
-    return _verdict(name, passed, f"{what} is {_both(value, limit, unit, 'at least')} is needed.", remedy)
+    return _verdict(
+        name,
+        passed,
+        Message("{what} is {value} is needed.", what=what, value=_both(value, limit, unit, "at least")),
+        remedy,
+    )
 
 
 def rounded(value: float, figures: int = 4) -> str:

@@ -6,6 +6,7 @@ from dataclasses import replace
 from rig.calc.checks import at_most
 from rig.mechanics.brakes import require_positive
 from rig.model.assessment import Assessment, Verdict
+from rig.model.message import Message
 from rig.sled.brake import SledBrake
 from rig.sled.brake_parts import pad_wear_mm, part_stresses
 from rig.sled.config import SledConfig
@@ -39,7 +40,7 @@ def calculate_sled_brake(config: SledConfig, wanted_stop_m: float | None = None)
         [_stop_verdict(config, brake, stop_m), *_limit_verdicts(config, brake)],
     )
     missing = [key for key, value in assessment.figures.items() if value is None]
-    assessment.left_out = dict.fromkeys(missing, "There is no brake at all.")
+    assessment.left_out = dict.fromkeys(missing, Message("There is no brake at all."))
     _add_loads(assessment, config, brake)
     if wanted_stop_m is not None:
         _solve(assessment, config, brake, wanted_stop_m)
@@ -49,14 +50,21 @@ def calculate_sled_brake(config: SledConfig, wanted_stop_m: float | None = None)
 def _stop_verdict(config: SledConfig, brake: SledBrake, stop_m: float | None) -> Verdict:
     """With the build-up, as the launch interlock judges it."""
     if stop_m is not None:
-        what = f"The stop from {config.sled.speed_km_h:g} km/h, with the build-up,"
-        remedy = "Lower the speed or the mass, raise the preload, or narrow the clearance."
+        what = Message(
+            "The stop from {speed_km_h:g} km/h, with the build-up,", speed_km_h=config.sled.speed_km_h
+        )
+        remedy = Message("Lower the speed or the mass, raise the preload, or narrow the clearance.")
         return at_most("stop", what, stop_m, config.track.allowed_stop_m, "m", remedy)
     if brake.bottoms_out:
-        cause = f"the trigger cylinder bottoms out from {_bottoming_mm(brake):.2f} mm of clearance on"
+        cause = Message(
+            "the trigger cylinder bottoms out from {brake_mm:.2f} mm of clearance on",
+            brake_mm=_bottoming_mm(brake),
+        )
     else:
-        cause = "the clearance uses up the spring's whole preload"
-    return Verdict("stop", False, f"There is no brake at all: {cause}. Narrow the clearance.")
+        cause = Message("the clearance uses up the spring's whole preload")
+    return Verdict(
+        "stop", False, Message("There is no brake at all: {cause}. Narrow the clearance.", cause=cause)
+    )
 
 
 def _bottoming_mm(brake: SledBrake) -> float:
@@ -70,17 +78,24 @@ def _highest_mpa(brake: SledBrake) -> float:
 def _limit_verdicts(config: SledConfig, brake: SledBrake) -> list[Verdict]:
     keys, sled = config.brake, config.sled
     limits = (
-        ("mass", "The mass", sled.mass_kg, sled.max_mass_kg, "kg", "Lighten the sled."),
-        ("speed", "The speed", sled.speed_km_h, sled.max_speed_km_h, "km/h", "Lower it."),
-        ("clearance", "The clearance", keys.clearance_mm, keys.max_clearance_mm, "mm", "Narrow it."),
-        ("preload", "The preload", keys.preload_mm, keys.max_preload_mm, "mm", "Lower it."),
+        ("mass", Message("The mass"), sled.mass_kg, sled.max_mass_kg, "kg", Message("Lighten the sled.")),
+        ("speed", Message("The speed"), sled.speed_km_h, sled.max_speed_km_h, "km/h", Message("Lower it.")),
+        (
+            "clearance",
+            Message("The clearance"),
+            keys.clearance_mm,
+            keys.max_clearance_mm,
+            "mm",
+            Message("Narrow it."),
+        ),
+        ("preload", Message("The preload"), keys.preload_mm, keys.max_preload_mm, "mm", Message("Lower it.")),
         (
             "pressure",
-            "The pressure with no clearance",
+            Message("The pressure with no clearance"),
             _highest_mpa(brake),
             keys.max_pressure_mpa,
             "MPa",
-            "Lower the preload.",
+            Message("Lower the preload."),
         ),
     )
     return [at_most(*limit) for limit in limits]
@@ -104,9 +119,9 @@ def _add_loads(assessment: Assessment, config: SledConfig, brake: SledBrake) -> 
         ],
     }
     part, stress_pa, allowed_pa = max(parts, key=lambda part: part.stress_pa / part.allowed_pa)
-    what = f"The stress in the part nearest its limit ({part}), with no clearance,"
+    what = Message("The stress in the part nearest its limit ({part}), with no clearance,", part=part)
     assessment.verdicts.append(
-        at_most("parts", what, stress_pa / 1e6, allowed_pa / 1e6, "MPa", "Lower the preload.")
+        at_most("parts", what, stress_pa / 1e6, allowed_pa / 1e6, "MPa", Message("Lower the preload."))
     )
 
 
@@ -126,24 +141,44 @@ def _solve(assessment: Assessment, config: SledConfig, brake: SledBrake, stop_m:
     ):
         why_not = None
         if name == "preload" and brake.bottoms_out:
-            why_not = "No preload helps while the trigger cylinder bottoms out."
+            why_not = Message("No preload helps while the trigger cylinder bottoms out.")
         elif value_mm < 0:
-            why_not = f"Even with no {name}, the stop is longer."
+            why_not = Message("Even with no {name}, the stop is longer.", name=name)
         elif value_mm > most_mm:
-            why_not = f"It takes a {name} of {value_mm:.2f} mm; at most {most_mm:.4g} mm is allowed."
+            why_not = Message(
+                "It takes a {name} of {value_mm:.2f} mm; at most {most_mm:.4g} mm is allowed.",
+                name=name,
+                value_mm=value_mm,
+                most_mm=most_mm,
+            )
         assessment.figures[f"wanted_{name}_mm"] = None if why_not else value_mm
         if why_not:
             assessment.left_out[f"wanted_{name}_mm"] = why_not
         else:
-            settings.append(f"a {name} of {value_mm:.2f} mm")
+            settings.append(Message("a {name} of {value_mm:.2f} mm", name=name, value_mm=value_mm))
     assessment.verdicts.append(_wanted_verdict(stop_m, config.track.allowed_stop_m, settings))
 
 
 def _wanted_verdict(stop_m: float, allowed_m: float, settings: list[str]) -> Verdict:
     if stop_m > allowed_m:
-        text = f"The wanted stop of {stop_m:g} m does not fit the track. Ask for at most {allowed_m:.4g} m."
+        text = Message(
+            "The wanted stop of {stop_m:g} m does not fit the track. Ask for at most {allowed_m:.4g} m.",
+            stop_m=stop_m,
+            allowed_m=allowed_m,
+        )
         return Verdict("wanted_stop", False, text)
     if not settings:
-        text = f"Neither the preload nor the clearance alone gives a stop of {stop_m:g} m within its limit."
-        return Verdict("wanted_stop", False, f"{text} Change the other too, or the speed or the mass.")
-    return Verdict("wanted_stop", True, f"A stop of {stop_m:g} m takes {', or else '.join(settings)}.")
+        text = Message(
+            "Neither the preload nor the clearance alone gives a stop of {stop_m:g} m within its limit.",
+            stop_m=stop_m,
+        )
+        return Verdict(
+            "wanted_stop", False, Message("{text} Change the other too, or the speed or the mass.", text=text)
+        )
+    return Verdict(
+        "wanted_stop",
+        True,
+        Message(
+            "A stop of {stop_m:g} m takes {settings}.", stop_m=stop_m, settings=", or else ".join(settings)
+        ),
+    )

@@ -5,6 +5,7 @@ import math
 from rig.calc.checks import at_least, at_most
 from rig.calc.config import Thruster
 from rig.model.assessment import Assessment, Verdict
+from rig.model.message import Message
 
 MEASURING_ERROR_MM = 0.05
 
@@ -26,12 +27,29 @@ def calculate_thruster(thruster: Thruster) -> Assessment:
     }
     verdicts = [
         _closes(closed_mm),
-        at_most("stroke", "The stroke", stroke_mm, thruster.max_stroke_mm, "mm", "Open the arms less."),
-        at_least(
-            "clearance", "The clearance", clearance_mm, thruster.min_clearance_mm, "mm", "Open them more."
+        at_most(
+            "stroke",
+            Message("The stroke"),
+            stroke_mm,
+            thruster.max_stroke_mm,
+            "mm",
+            Message("Open the arms less."),
         ),
         at_least(
-            "torque", "The torque held", torque_nm, thruster.torque_needed_nm, "N·m", "Fit a stronger spring."
+            "clearance",
+            Message("The clearance"),
+            clearance_mm,
+            thruster.min_clearance_mm,
+            "mm",
+            Message("Open them more."),
+        ),
+        at_least(
+            "torque",
+            Message("The torque held"),
+            torque_nm,
+            thruster.torque_needed_nm,
+            "N·m",
+            Message("Fit a stronger spring."),
         ),
     ]
     return Assessment(figures, verdicts)
@@ -39,10 +57,13 @@ def calculate_thruster(thruster: Thruster) -> Assessment:
 
 def _closes(closed_mm: float) -> Verdict:
     if closed_mm > -MEASURING_ERROR_MM:
-        return Verdict("closes", True, "The thruster is short enough to let the brake close.")
+        return Verdict("closes", True, Message("The thruster is short enough to let the brake close."))
     return Verdict(
         "closes",
         False,
-        f"The thruster bottoms out {-closed_mm:.4g} mm before the brake closes, so it would hold nothing. "
-        "Shorten the tie rod, or fit a shorter thruster.",
+        Message(
+            "The thruster bottoms out {closed_mm:.4g} mm before the brake closes, so it would hold nothing. "
+            "Shorten the tie rod, or fit a shorter thruster.",
+            closed_mm=-closed_mm,
+        ),
     )

@@ -7,6 +7,7 @@ from rig.calc.checks import at_least, at_most
 from rig.calc.config import Trailer, WagonKeys
 from rig.mechanics.vehicles import GRAVITY, RATED_SPEED_M_S, brake_percentage, weight_on_slope
 from rig.model.assessment import Assessment, Verdict
+from rig.model.message import Message
 
 
 def calculate_trailer(trailer: Trailer) -> Assessment:
@@ -34,11 +35,11 @@ def calculate_trailer(trailer: Trailer) -> Assessment:
     }
     reservoir = at_least(
         "reservoir",
-        "The reservoir",
+        Message("The reservoir"),
         trailer.reservoir_l,
         figures["reservoir_needed_l"],
         "l",
-        "Fit a larger one.",
+        Message("Fit a larger one."),
     )
     verdicts = [
         verdict for use in ("service", "parking") for verdict in _axle_verdicts(use, figures, trailer)
@@ -49,27 +50,27 @@ def calculate_trailer(trailer: Trailer) -> Assessment:
 def _axle_verdicts(use: str, figures: dict[str, float], trailer: Trailer) -> list[Verdict]:
     torque = at_least(
         f"{use}_torque",
-        f"The {use} brake's torque at a wheel",
+        Message("The {use} brake's torque at a wheel", use=use),
         figures[f"{use}_torque_available_nm"],
         figures[f"{use}_torque_needed_nm"],
         "N·m",
-        "Use a stronger chamber, a longer slack adjuster or a lining with a higher μ.",
+        Message("Use a stronger chamber, a longer slack adjuster or a lining with a higher μ."),
     )
     adhesion = at_least(
         f"{use}_adhesion",
-        f"The tyres' grip for the {use} brake",
+        Message("The tyres' grip for the {use} brake", use=use),
         figures[f"{use}_adhesion_n"],
         figures[f"{use}_force_needed_n"],
         "N",
-        "The wheels would slide: brake more of the load, or check trailer.adhesion.",
+        Message("The wheels would slide: brake more of the load, or check trailer.adhesion."),
     )
     cam = at_most(
         f"{use}_cam_torque",
-        f"The {use} brake's torque at the cam",
+        Message("The {use} brake's torque at the cam", use=use),
         figures[f"{use}_cam_torque_nm"],
         trailer.max_cam_torque_nm,
         "N·m",
-        "Use a weaker chamber or a shorter slack adjuster.",
+        Message("Use a weaker chamber or a shorter slack adjuster."),
     )
     # The shares that these two demand come from the published design, not from the regulation's own text.
     return [replace(torque, unverified=True), replace(adhesion, unverified=True), cam]
@@ -99,17 +100,23 @@ def calculate_wagon(keys: WagonKeys) -> Assessment:
         }
     )
     if percentage is None:
-        why = "The brake percentage's formula holds at 200 km/h only."
+        why = Message("The brake percentage's formula holds at 200 km/h only.")
         assessment.left_out = dict.fromkeys(("brake_percentage", "braked_weight_t"), why)
         assessment.verdicts.append(Verdict("brake_percentage", None, why))
     else:
-        remedy = "Fit more discs, or lighten the wagon."
+        remedy = Message("Fit more discs, or lighten the wagon.")
         least = keys.min_brake_percentage
-        verdict = at_least("brake_percentage", "The brake percentage", percentage, least, "%", remedy)
+        verdict = at_least(
+            "brake_percentage", Message("The brake percentage"), percentage, least, "%", remedy
+        )
         assessment.verdicts.append(replace(verdict, unverified=True))
     if (discs_n := wagon.discs * wagon.disc_force_n) > wagon.adhesion_cap_n:
         assessment.warnings.append(
-            f"The discs could give {discs_n:.0f} N, but adhesion allows {wagon.adhesion_cap_n:.0f} N, which "
-            "these figures use. The pressure must be lowered for this load, or the wheels slide."
+            Message(
+                "The discs could give {discs_n:.0f} N, but adhesion allows {adhesion_cap_n:.0f} N, which these "
+                "figures use. The pressure must be lowered for this load, or the wheels slide.",
+                discs_n=discs_n,
+                adhesion_cap_n=wagon.adhesion_cap_n,
+            )
         )
     return assessment

@@ -7,6 +7,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NoReturn
 
+from rig.cli.voice import VOICE, TerminalVoice
+from rig.model.message import Message
+
 if TYPE_CHECKING:
     from rich.console import Console
 
@@ -32,6 +35,11 @@ class Answer:
     def exit_status(self) -> int:
         return _EXIT_STATUS[self.outcome] or int(bool(self.reasons))
 
+    @property
+    def voice(self) -> TerminalVoice:
+        VOICE.given["--sim"] = VOICE.given.get("--sim") or self.simulated
+        return VOICE
+
     def as_json(self) -> str:
         answer = {
             "outcome": self.outcome,
@@ -45,7 +53,7 @@ class Answer:
             answer["simulator"] = self.simulator
         if self.replay is not None:
             answer["replay"] = self.replay
-        return json.dumps(answer, allow_nan=False)
+        return json.dumps(self.voice.say_all(answer), allow_nan=False)
 
 
 def terminal(*, stderr: bool = False) -> "Console":
@@ -68,15 +76,15 @@ def finish(answer: Answer, as_json: bool, show: Callable[["Console"], None] | No
 
 
 def tell(answer: Answer, show: Callable[["Console"], None] | None = None) -> None:
-    console = terminal(stderr=answer.outcome == "error")
+    console, say = terminal(stderr=answer.outcome == "error"), answer.voice.say
     if answer.simulated and answer.outcome != "error":
-        console.print("SIMULATED: no real hardware took part.", style="bold magenta")
+        console.print(Message("SIMULATED: no real hardware took part."), style="bold magenta")
     if show:
         show(console)
     for warning in answer.warnings:
-        console.print(f"Warning: {warning}", style="yellow", soft_wrap=True)
+        console.print(say(Message("Warning: {warning}", warning=warning)), style="yellow", soft_wrap=True)
     heading = "Failed" if answer.outcome == "completed" else answer.outcome.capitalize()
     for reason in answer.reasons:
-        console.print(f"{heading}: {reason}", style="bold red", soft_wrap=True)
+        console.print(f"{heading}: {say(reason)}", style="bold red", soft_wrap=True)
     if answer.run:
         console.print(f"Run: {answer.run}", soft_wrap=True)

@@ -14,7 +14,9 @@ from rig import __version__
 from rig.cli import commands
 from rig.cli.answer import Answer, finish
 from rig.cli.groups import app
-from rig.model.errors import RefusedError, RigError
+from rig.cli.voice import VOICE
+from rig.model.errors import RefusedError, RigError, explained
+from rig.model.message import Message, joined
 
 for _module in pkgutil.iter_modules(commands.__path__):
     import_module(f"{commands.__name__}.{_module.name}")
@@ -32,6 +34,7 @@ def main(arguments: list[str] | None = None) -> NoReturn:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a legacy Windows console has no μ
+    VOICE.given.clear()
     try:
         status = app(arguments, prog_name="rig", standalone_mode=False)
     except BrokenPipeError:
@@ -53,16 +56,12 @@ def _explain(error: BaseException) -> tuple[str, str]:
     if isinstance(error, RigError):
         return "refused" if isinstance(error, RefusedError) else "error", str(error)
     if isinstance(error, KeyboardInterrupt | typer.Abort):
-        return "aborted", "Interrupted. Give the command again to start over."
+        return "aborted", Message("Interrupted. Give the command again to start over.")
     if hasattr(error, "format_message"):  # typer's usage errors
         command = getattr(getattr(error, "ctx", None), "command_path", "rig")
-        return "error", f"{error.format_message()} See `{command} --help`."
-    if isinstance(error, OSError) and error.filename:
-        return (
-            "error",
-            f"{error.filename}: {error.strerror}. Check the path, its permissions and the free space.",
+        return "error", Message(
+            "{format_message} See `{command} --help`.", format_message=error.format_message(), command=command
         )
-    return "error", (
-        f"The program failed unexpectedly ({type(error).__name__}: {error}). "
-        "Please report this; with RIG_DEBUG=1 in the environment it shows where."
-    )
+    failure = explained(error)
+    hint = Message("With RIG_DEBUG=1 in the environment, it shows where.")
+    return "error", str(failure) if isinstance(error, OSError) else joined([str(failure), hint])

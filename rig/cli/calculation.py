@@ -9,6 +9,7 @@ from typer import Option
 
 from rig.cli.answer import Answer, finish
 from rig.model.errors import InputError
+from rig.model.message import Message
 
 if TYPE_CHECKING:
     from rich.console import Console
@@ -49,22 +50,32 @@ def parse_sweep(text: str) -> tuple[str, list[Any]]:
     from rig.config.loading import parse_overrides
 
     key, _, rest = (part.strip() for part in text.partition("="))
-    remedy = "Write it like brake.preload_mm=47:52:1, or brake.preload_mm=47,50,52.8."
+    remedy = Message("Write it like brake.preload_mm=47:52:1, or brake.preload_mm=47,50,52.8.")
     parts = rest.split(":" if ":" in rest else ",")
     if not all(key.split(".")) or not all(part.strip() for part in parts):
-        raise InputError(f"--sweep {text!r} is neither KEY=FROM:TO:STEP nor KEY=A,B,C.", remedy)
+        raise InputError(
+            Message("--sweep {text!r} is neither KEY=FROM:TO:STEP nor KEY=A,B,C.", text=text), remedy
+        )
     values = [parse_overrides([f"{key}={part}"])[key] for part in parts]
     count = len(values)
     if ":" in rest:
         numbers = all(type(value) in (int, float) and abs(value) < 1e15 for value in values)
         if len(values) != 3 or not numbers or abs(values[2]) < 1e-15:
-            raise InputError(f"--sweep {text!r} needs three numbers, and a step that is not 0.", remedy)
+            raise InputError(
+                Message("--sweep {text!r} needs three numbers, and a step that is not 0.", text=text), remedy
+            )
         first, last, step = values
         step = abs(step) if last >= first else -abs(step)
         count = math.floor((last - first) / step + 1e-9) + 1
         values = [round(first + place * step, 12) for place in range(min(count, MOST_ROWS))]
     if count > MOST_ROWS:
-        raise InputError(f"--sweep {text!r} gives {count} rows.", f"Ask for at most {MOST_ROWS}.")
+        raise InputError(
+            "--sweep {text!r} gives {count} rows.",
+            "Ask for at most {most_rows}.",
+            text=text,
+            count=count,
+            most_rows=MOST_ROWS,
+        )
     return key, values
 
 
@@ -97,11 +108,16 @@ def _show(console: "Console", results: Mapping[str, Any], columns: Sequence[str]
     table = Table(box=None, pad_edge=False, show_header=False)
     table.add_column()
     table.add_column(overflow="fold")
-    table.add_row("Config", results["config"] or "the packaged example")
+    table.add_row("Config", results["config"] or Message("the packaged example"))
     if lining := results["lining"]:
         mu = plus_minus(lining["mu"], lining["mu_u95"] or 0)
         name = f"{lining['name']}, {lining['condition']}"
-        table.add_row("Lining", f"{name}: μ = {mu} in run {lining['run']}; its lower bound is used")
+        table.add_row(
+            "Lining",
+            Message(
+                "{name}: μ = {mu} in run {run}; its lower bound is used", name=name, mu=mu, run=lining["run"]
+            ),
+        )
     for line in calculation_lines(results, results["left_out"]):
         table.add_row(*line)
     console.print(table)
@@ -111,11 +127,11 @@ def _show(console: "Console", results: Mapping[str, Any], columns: Sequence[str]
     console.print()
     for verdict in results["verdicts"]:
         if verdict["passed"] is not False:  # the answer itself tells the failures
-            heading, style = ("Passed", "green") if verdict["passed"] else ("Not judged", "yellow")
+            heading, style = ("Passed", "green") if verdict["passed"] else (Message("Not judged"), "yellow")
             console.print(f"{heading}: {verdict['text']}", style=style, soft_wrap=True)
     if any(verdict["unverified"] for verdict in results["verdicts"]):
         console.print(
-            "Legal limits are the config's, and unverified: check them against the rules that apply."
+            Message("Legal limits are the config's, and unverified: check them against the rules that apply.")
         )
 
 

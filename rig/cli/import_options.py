@@ -61,12 +61,15 @@ def run_folder(name: str, logs: Path, options: "ImportOptions") -> Path | None:
         if name and path.exists():
             return None
         raise InputError(
-            f"There is no file {name!r}, and no run of that name in {logs}.",
+            "There is no file {name!r}, and no run of that name in {logs}.",
             "Check the path, or see the runs with `rig runs list`.",
+            name=name,
+            logs=logs,
         )
     if options != type(options)():
         raise InputError(
-            f"{name} is a run, and --column, --rate, --decimal, --encoding, --sheet and --zero suit files.",
+            "{name} is a run, and --column, --rate, --decimal, --encoding, --sheet and --zero suit files.",
             "Leave them out; --set changes a run's calibration.",
+            name=name,
         )
     return find_run(name, logs)

@@ -9,6 +9,7 @@ import time
 from typing import TYPE_CHECKING
 
 from rig.cli.answer import terminal
+from rig.cli.voice import VOICE
 
 if TYPE_CHECKING:
     from collections.abc import Callable
@@ -56,7 +57,7 @@ class Screen:
         if self._asking:
             self._write("\r\x1b[2K\x1b[1A\x1b[2K")
         self._asking = False
-        self._put(lambda: self._console.print(text, style=style or None, soft_wrap=True))
+        self._put(lambda: self._console.print(VOICE.say(text), style=style or None, soft_wrap=True))
 
     def line_was_typed(self) -> None:
         self._asking = False

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
+from rig.cli.voice import VOICE
 from rig.model.text import printable
 
 if TYPE_CHECKING:
@@ -35,4 +36,4 @@ def moment(iso_time: str | None) -> str:
 
 
 def _cell(value: object) -> str:
-    return "" if value is None else printable(str(value))
+    return "" if value is None else printable(VOICE.say(value) if isinstance(value, str) else str(value))

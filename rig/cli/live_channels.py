@@ -15,6 +15,7 @@ from drivers.blocks import now
 from rig.cli.answer import Answer, terminal
 from rig.cli.listing import figure
 from rig.hardware.rig import Rig
+from rig.model.message import Message
 from rig.procedures.monitor import monitoring
 from rig.run.dispatcher import essential_devices
 
@@ -47,7 +48,8 @@ async def _watch(
                 await asyncio.sleep(min(_REDRAW_S, seconds))
                 answer.results, answer.reasons = monitor.look(), []
                 answer.warnings = [
-                    f"Device {name}: gaps in its samples: {n}." for name, n in monitor.gaps.items()
+                    Message("Device {name}: gaps in its samples: {n}.", name=name, n=n)
+                    for name, n in monitor.gaps.items()
                 ]
                 for name, problem in monitor.problems.items():
                     (answer.reasons if name in essential else answer.warnings).append(
@@ -59,7 +61,7 @@ async def _watch(
 @contextlib.contextmanager
 def _display(quiet: bool, simulated: bool) -> Iterator[Show]:
     console, began_s, lines = terminal(), now(), 0
-    heading = f"{'SIMULATED. ' * simulated}Calibrated, not zeroed. Ctrl-C ends."
+    heading = Message("{simulated}Calibrated, not zeroed. Ctrl-C ends.", simulated="SIMULATED. " * simulated)
 
     def print_line(view: dict[str, Any], troubles: list[str]) -> None:
         nonlocal lines
@@ -84,7 +86,7 @@ def _value(channel: dict[str, Any]) -> str:
 
 def channel_table(view: dict[str, Any]) -> Table:
     table = Table("Channel", box=None, pad_edge=False)
-    for heading in ("Value", "Noise, rms", "Min", "Max"):
+    for heading in ("Value", Message("Noise, rms"), "Min", "Max"):
         table.add_column(heading, justify="right", min_width=10)
     table.add_column("Unit")
     table.add_column("Status")

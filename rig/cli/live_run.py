@@ -14,6 +14,8 @@ from rig.cli.options import operator_name
 from rig.cli.terminal_front import TerminalFront
 from rig.hardware.rig import take_rig
 from rig.model.errors import InputError, RigError
+from rig.model.message import Message
+from rig.model.particulars import Particulars
 from rig.run.live.loop import LiveRun
 from rig.run.result import Result
 from rig.run.simulated_operator import NAME, lend_hands
@@ -23,12 +25,12 @@ T = TypeVar("T")
 
 REPORT = "report.pdf"
 _SIGNALS = {
-    "SIGINT": "Ctrl-C was pressed",
-    "SIGTERM": "The program was told to stop",
-    "SIGHUP": "The terminal was closed",
-    "SIGBREAK": "The terminal was closed",
-    "SIGQUIT": "The program was told to stop",
-    "SIGTSTP": "Ctrl-Z was pressed",  # a suspended program could not watch the interlocks
+    "SIGINT": Message("Ctrl-C was pressed"),
+    "SIGTERM": Message("The program was told to stop"),
+    "SIGHUP": Message("The terminal was closed"),
+    "SIGBREAK": Message("The terminal was closed"),
+    "SIGQUIT": Message("The program was told to stop"),
+    "SIGTSTP": Message("Ctrl-Z was pressed"),  # a suspended program could not watch the interlocks
 }
 
 
@@ -56,7 +58,9 @@ class Interruptions:
     @contextlib.contextmanager
     def caught(self, loop: asyncio.AbstractEventLoop) -> Iterator[None]:
         def catch(number: int, _: object) -> None:
-            self._reason = f"{_SIGNALS[signal.Signals(number).name]}, so the run was aborted."
+            self._reason = Message(
+                "{signals}, so the run was aborted.", signals=_SIGNALS[signal.Signals(number).name]
+            )
             loop.call_soon_threadsafe(self._abort)
 
         numbers = [getattr(signal, name) for name in _SIGNALS if hasattr(signal, name)]
@@ -112,7 +116,7 @@ async def conduct(
         publishing(rig.config, rig.logs, request.sim) as telemetry,
     ):
         keyboard = None if request.yes else Keyboard()
-        run = LiveRun(rig, operator, request.specimen)
+        run = LiveRun(rig, Particulars.entered({"operator": operator, "specimen": request.specimen}))
         interruptions.guard(run)
         telemetry.follow(run)
         front = TerminalFront(run, screen, keyboard, label)
@@ -121,47 +125,55 @@ async def conduct(
             beside.append(
                 lend_hands(run, rig.simulator, answering=request.yes, say=lambda text: front.say(f"  {text}"))
             )
-        analysed = await run.execute(*beside)
+        result = await run.execute(*beside)
         truth = None
         with contextlib.suppress(RigError):  # it has died, as the run's reasons will say
             truth = await rig.simulator.truth() if rig.simulator else None
     if run.closing.unsaved:
-        analysed = await _ask_where_to_save(run, analysed, screen, keyboard)
+        result = await _ask_where_to_save(run, result, screen, keyboard)
     answer = Answer(
-        analysed.outcome,
-        analysed.results,
-        analysed.reasons,
-        [*analysed.warnings, *telemetry.warnings],
-        analysed.folder,
+        result.outcome,
+        result.results,
+        result.reasons,
+        [*result.warnings, *telemetry.warnings],
+        result.folder,
         request.sim,
         truth,
     )
-    return analysed, answer
+    return result, answer
 
 
 async def _ask_where_to_save(
-    run: LiveRun, analysed: Result, screen: Screen, keyboard: Keyboard | None
+    run: LiveRun, result: Result, screen: Screen, keyboard: Keyboard | None
 ) -> Result:
-    screen.say("The run is in memory only, and is lost if this program ends.", "bold red")
+    screen.say(Message("The run is in memory only, and is lost if this program ends."), "bold red")
     while keyboard:
-        screen.say("Plug in a USB stick or free some space, then type a folder to save it in.", "cyan")
+        screen.say(
+            Message("Plug in a USB stick or free some space, then type a folder to save it in."), "cyan"
+        )
         if (folder := await keyboard.lines.get()) is None:
             break
         try:
-            return run.closing.save_to(Path(folder.strip('"')), analysed)
+            return run.closing.save_to(Path(folder.strip('"')), result)
         except RigError as error:
             screen.say(str(error), "yellow")
-    return analysed
+    return result
 
 
-def add_report(analysed: Result, answer: Answer, logs: Path) -> None:
+def add_report(result: Result, answer: Answer, logs: Path) -> None:
     """A report that fails costs nothing: it can be made again from the log."""
     from rig.document import write_report
 
-    if analysed.folder is None:
+    if result.folder is None:
         return
     try:
-        write_report(analysed, analysed.folder / REPORT, logs)
+        write_report(result, result.folder / REPORT, logs)
     except (Exception, KeyboardInterrupt) as error:
         cause = error.cause if isinstance(error, RigError) else f"{type(error).__name__}: {error}."
-        answer.warnings.append(f"No report was written. {cause} Make it with `rig report {analysed.folder}`.")
+        answer.warnings.append(
+            Message(
+                "No report was written. {cause} Make it with `rig report {folder}`.",
+                cause=cause,
+                folder=result.folder,
+            )
+        )

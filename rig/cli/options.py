@@ -1,24 +1,41 @@
 """The arguments and options that several commands take."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
-from typer import Argument, Option
+from typer import Argument, CallbackParam, Option
 
-DEFAULT_LOGS = Path("logs")
+from rig.cli.voice import DEFAULT_LOGS, VOICE
+
+__all__ = ["DEFAULT_LOGS"]
+
+
+def carried(parameter: CallbackParam, value: Any) -> Any:
+    """For an option that a command in a message must repeat."""
+    VOICE.given[parameter.opts[0]] = value
+    return value
+
 
 Run = Annotated[str, Argument(metavar="RUN", help="A run's folder or its id.")]
 FileOrRun = Annotated[str, Argument(metavar="FILE|RUN", help="A data file, or a run's folder or id.")]
 ConfigFile = Annotated[
     Path | None,
-    Option("--config", metavar="FILE", help="Default: this folder's own from `rig init`, else the example."),
+    Option(
+        "--config",
+        callback=carried,
+        metavar="FILE",
+        help="Default: this folder's own from `rig init`, else the example.",
+    ),
 ]
 Set = Annotated[
     list[str] | None, Option("--set", metavar="KEY=VALUE", help="Change a config key; repeatable.")
 ]
-Logs = Annotated[Path, Option("--logs", metavar="DIR", help="Where the runs and the lab's history are kept.")]
+Logs = Annotated[
+    Path,
+    Option("--logs", callback=carried, metavar="DIR", help="Where the runs and the lab's history are kept."),
+]
 Json = Annotated[bool, Option("--json", help="Answer with one JSON object.")]
-Sim = Annotated[bool, Option("--sim", help="Use simulated hardware.")]
+Sim = Annotated[bool, Option("--sim", callback=carried, help="Use simulated hardware.")]
 Yes = Annotated[
     bool, Option("--yes", help="With --sim: a simulated operator answers and does the manual steps.")
 ]

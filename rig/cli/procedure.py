@@ -9,6 +9,7 @@ from functools import partial
 
 from rig.cli.answer import Answer
 from rig.cli.keyboard import Keyboard
+from rig.cli.voice import VOICE
 from rig.hardware.rig import Rig
 from rig.model.errors import InputError
 from rig.procedures.guide import Finding, Guide
@@ -35,7 +36,7 @@ def guided(
 
 
 def _tell(text: str) -> None:
-    print(text, file=sys.stderr, flush=True)
+    print(VOICE.say(text), file=sys.stderr, flush=True)
 
 
 async def _typed_line(keyboard: Keyboard) -> str:

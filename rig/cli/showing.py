@@ -2,6 +2,8 @@
 
 from typing import TYPE_CHECKING, Any
 
+from rig.model.message import Message
+
 if TYPE_CHECKING:
     from rich.console import Console
 
@@ -33,7 +35,7 @@ def show_assessment(console: "Console", kind: str, assessment: "Assessment", who
     missing: dict[str, list[str]] = {}
     for key, why in assessment.left_out.items():
         missing.setdefault(why, []).append(key.rpartition(".")[2])
-    section("Left out", [("-", f"{', '.join(keys)}: {why}") for why, keys in missing.items()])
+    section(Message("Left out"), [("-", f"{', '.join(keys)}: {why}") for why, keys in missing.items()])
     console.print()
 
 

@@ -13,6 +13,7 @@ from rig.config.common import RigConfig
 from rig.config.loading import parse_overrides
 from rig.hardware.simulator import Simulator, simulator
 from rig.model.errors import InputError
+from rig.model.message import Message
 from rig.sled.config import SledConfig
 
 _LOOKING_S = 0.1
@@ -20,9 +21,9 @@ _WALKING_S = 2.0
 _BETWEEN_STEPS_S = 0.7
 _LONGEST_STEP_S = 15.0
 _WORDS = {
-    "fault NAME": "Bring a fault on; `fault NAME off` ends it.",
-    "truth": "Print what really happened, as one line of JSON.",
-    "help": "List the steps and the faults.",
+    "fault NAME": Message("Bring a fault on; `fault NAME off` ends it."),
+    "truth": Message("Print what really happened, as one line of JSON."),
+    "help": Message("List the steps and the faults."),
 }
 
 
@@ -35,7 +36,9 @@ async def serve(config: RigConfig, seed: int, faults: list[str], *, with_operato
             if with_operator and isinstance(config, SledConfig):
                 jobs.append(asyncio.create_task(_reset_after_each_stop(sim, config.safety.hold_s)))
             elif with_operator:
-                answer.warnings.append("--yes does nothing on the friction stand. Type its steps instead.")
+                answer.warnings.append(
+                    Message("--yes does nothing on the friction stand. Type its steps instead.")
+                )
             print(answer.as_json(), flush=True)
             if guide:
                 _guide(sim, answer.warnings)
@@ -83,15 +86,17 @@ def _list(heading: str, entries: Mapping[str, str]) -> None:
 
 
 def _guide(sim: Simulator, warnings: list[str]) -> None:
-    _say("\nSIMULATED: these devices listen until you press Ctrl-C.")
+    _say(Message("\nSIMULATED: these devices listen until you press Ctrl-C."))
     _list(
-        "To reach them from a config of your own (with its own --logs, since it takes them for real ones):",
+        Message(
+            "To reach them from a config of your own (with its own --logs, since it takes them for real ones):"
+        ),
         {
             name: " ".join(f"--set devices.{name}.{key}={value}" for key, value in settings.items())
             for name, settings in sim.devices.items()
         },
     )
-    _list("Type one of these, then Enter:", sim.steps | _WORDS)
+    _list(Message("Type one of these, then Enter:"), sim.steps | _WORDS)
     for warning in warnings:
         _say(f"Warning: {warning}")
 
@@ -121,7 +126,7 @@ async def _obey(sim: Simulator, words: list[str]) -> None:
         case ["truth"]:
             print(json.dumps(await sim.truth()), flush=True)
         case ["help"]:
-            _list("Steps, with any details as KEY=VALUE:", sim.steps | _WORDS)
+            _list(Message("Steps, with any details as KEY=VALUE:"), sim.steps | _WORDS)
             _list("Faults:", sim.faults)
         case ["fault", name] | ["fault", name, "on" | "off"]:
             on = words[2:] != ["off"]
@@ -138,7 +143,9 @@ async def _do(sim: Simulator, step: str, details: list[str]) -> bool:
         values = parse_overrides(details)
     except InputError:
         raise InputError(
-            f"{' '.join(details)!r} is not KEY=VALUE.", "Write it like `apply-load channel=force value=100`."
+            "{details!r} is not KEY=VALUE.",
+            "Write it like `apply-load channel=force value=100`.",
+            details=" ".join(details),
         ) from None
     try:
         worked = await asyncio.wait_for(sim.do(step, **values), _LONGEST_STEP_S)

@@ -5,6 +5,7 @@ from typing import Any
 
 from rig.cli.keyboard import Keyboard, Screen
 from rig.friction.figures import plus_minus
+from rig.model.message import Message
 from rig.run.live.loop import LiveRun
 from rig.sled.supervisor.states import WHILE_ARMED
 from rig.supervisor.machine import ENDS
@@ -51,11 +52,17 @@ class TerminalFront:
     def _introduce(self, view: dict[str, Any]) -> None:
         self.say(f"{'SIMULATED run' if view['simulated'] else 'Run'} {view['run']}", "bold")
         if self._keyboard:
-            self.say("Type abort, or press Ctrl-C, to stop at any time.")
+            self.say(Message("Type abort, or press Ctrl-C, to stop at any time."))
         if (launch := view["launch"]) and launch["predicted_stop_m"] is not None:
             self.say(
-                f"Predicted stop {launch['predicted_stop_m']:.2f} m, of {launch['allowed_stop_m']:.2f} m "
-                f"allowed, with a pad μ of {launch['pad_mu']:.3f} from {launch['pad_mu_source']}."
+                Message(
+                    "Predicted stop {predicted_stop_m:.2f} m, of {allowed_stop_m:.2f} m allowed, with a pad μ "
+                    "of {pad_mu:.3f} from {pad_mu_source}.",
+                    predicted_stop_m=launch["predicted_stop_m"],
+                    allowed_stop_m=launch["allowed_stop_m"],
+                    pad_mu=launch["pad_mu"],
+                    pad_mu_source=launch["pad_mu_source"],
+                )
             )
 
     def _refresh(self, view: dict[str, Any]) -> None:
@@ -66,7 +73,8 @@ class TerminalFront:
             for entered in self._run.display.entered_states[max(self._step, 0) :]:
                 if entered.reasons and entered.state in (*_ALARMS, "void"):
                     self.say(
-                        " ".join(["Trial void."] * (entered.state == "void") + [*entered.reasons]), "bold red"
+                        " ".join([Message("Trial void.")] * (entered.state == "void") + [*entered.reasons]),
+                        "bold red",
                     )
             self._step = view["step"]
             self._prompt(view)
@@ -75,10 +83,16 @@ class TerminalFront:
             for check in view["checks"]:
                 if not check["passed"] and check["name"] not in self._said:
                     self._said.add(check["name"])
-                    self._say_once(f"  Not yet: {check['text']}", "yellow")
+                    self._say_once(Message("  Not yet: {text}", text=check["text"]), "yellow")
         if self._input_ended and (view["answer"] or view["state"] in WHILE_ARMED):
-            remedy = "Run it in a terminal" + (", or add --yes." if view["simulated"] else ".")
-            self._run.act("abort", "", f"Nobody is there to answer: the keyboard's input has ended. {remedy}")
+            remedy = Message("Run it in a terminal") + (
+                Message(", or add --yes.") if view["simulated"] else "."
+            )
+            self._run.act(
+                "abort",
+                "",
+                Message("Nobody is there to answer: the keyboard's input has ended. {remedy}", remedy=remedy),
+            )
         if not self._label:
             self._screen.status(_status(view))
 
@@ -87,7 +101,13 @@ class TerminalFront:
             return
         series = view["series"]
         counted = series and view["state"] in ("tightening", "loading", "slackening")
-        trial = f"Trial {series['measured'] + 1} of {series['trials']}: " if counted else ""
+        trial = (
+            Message(
+                "Trial {measured} of {trials}: ", measured=series["measured"] + 1, trials=series["trials"]
+            )
+            if counted
+            else ""
+        )
         urgent = view["state"] in (*WHILE_ARMED, *_ALARMS, "disarming", "firing", "locked-out")
         self.say(
             f"{trial}{view['headline']}. {view['instruction']}".strip(), "bold red" if urgent else "bold"
@@ -98,17 +118,29 @@ class TerminalFront:
         answer = view["answer"]
         if self._keyboard and self._asked != self._step and (answer in (*_BY_ENTER, *view["offered"])):
             self._asked = self._step
-            how = "Press Enter when it is done" if answer == "continue" else f"Type {answer}, then Enter"
-            how = "Press Enter to mark it" if answer == "mark" else how
+            how = (
+                Message("Press Enter when it is done")
+                if answer == "continue"
+                else Message("Type {answer}, then Enter", answer=answer)
+            )
+            how = Message("Press Enter to mark it") if answer == "mark" else how
             others = [name for name in view["offered"] if name not in (answer, "abort")]
             self.say(f"  {how}{''.join(f'; or type {name}' for name in others)}.", "cyan")
 
     def _tell_trials(self) -> None:
-        analysed = self._run.display.analysed
-        trials = analysed.results.get("trials", []) if analysed else []
+        result = self._run.display.result
+        trials = result.results.get("trials", []) if result else []
         for trial in trials[self._trials_told :]:
             mu = plus_minus(trial["mu"], trial["mu_u95"])
-            self.say(f"  Trial {trial['number']}: μ = {mu}, at K = {trial['slip_force_n']:.1f} N", "green")
+            self.say(
+                Message(
+                    "  Trial {number}: μ = {mu}, at K = {slip_force_n:.1f} N",
+                    number=trial["number"],
+                    mu=mu,
+                    slip_force_n=trial["slip_force_n"],
+                ),
+                "green",
+            )
         self._trials_told = max(self._trials_told, len(trials))
 
     async def _obey(self, keyboard: Keyboard) -> None:
@@ -121,10 +153,13 @@ class TerminalFront:
             if word in supervisor.offered:
                 self._run.act(word)
             elif word == answer == "continue":
-                self.say("  K is still near zero. Tighten the nut first.", "yellow")
+                self.say(Message("  K is still near zero. Tighten the nut first."), "yellow")
             elif word or answer:
                 self.say(
-                    f"  Nothing was done. Just now you can type: {', '.join(supervisor.offered)}.", "yellow"
+                    Message(
+                        "  Nothing was done. Just now you can type: {offered}.", offered=supervisor.offered
+                    ),
+                    "yellow",
                 )
         self._input_ended = True
         keyboard.lines.put_nowait(None)  # for whoever asks next

@@ -5,6 +5,7 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, StrictBool, model_validator
 
+from rig.model.message import Message
 from rig.model.roles import AUXILIARY, ROLES
 from rig.model.units import si_factor, units_of
 
@@ -83,16 +84,24 @@ class ChannelConfig(Section):
     def _fits_its_role(self) -> Self:
         if self.scale == 0:
             raise WrongKey(
-                "scale", "is 0, so every reading would be 0. Copy it from the sensor's certificate."
+                "scale", Message("is 0, so every reading would be 0. Copy it from the sensor's certificate.")
             )
         if self.role == AUXILIARY:
             return self
         if self.role not in ROLES:
-            raise WrongKey("role", f"is {self.role!r}. Use one of: {', '.join([*ROLES, AUXILIARY])}.")
+            raise WrongKey(
+                "role",
+                Message("is {role!r}. Use one of: {roles}.", role=self.role, roles=[*ROLES, AUXILIARY]),
+            )
         units = units_of(ROLES[self.role].quantity)
         if self.unit not in units:
             raise WrongKey(
-                "unit", f"is {self.unit!r}, which does not suit its role. Use one of: {', '.join(units)}."
+                "unit",
+                Message(
+                    "is {unit!r}, which does not suit its role. Use one of: {units}.",
+                    unit=self.unit,
+                    units=units,
+                ),
             )
         return self
 
@@ -115,11 +124,13 @@ class Mqtt(Section):
     def _holds_no_password(self) -> Self:
         """Every run keeps its config, so the values are not repeated here either."""
         if set(self.host) & set("/@ ") or self.host.count(":") == 1:
-            raise WrongKey("host", "is more than a host's name. Give the name alone; port has its own key.")
+            raise WrongKey(
+                "host", Message("is more than a host's name. Give the name alone; port has its own key.")
+            )
         if not self.password_env.isidentifier():
             raise WrongKey(
                 "password_env",
-                "is no environment variable's name. Put the password in one, and name it here.",
+                Message("is no environment variable's name. Put the password in one, and name it here."),
             )
         return self
 
@@ -151,7 +162,12 @@ class RigConfig(Section):
     def require_device(self, key: str, name: str) -> None:
         if name not in self.devices:
             raise WrongKey(
-                key, f"is {name!r}, which is not under [devices]. Use one of: {', '.join(self.devices)}."
+                key,
+                Message(
+                    "is {name!r}, which is not under [devices]. Use one of: {devices}.",
+                    name=name,
+                    devices=self.devices,
+                ),
             )
 
     @model_validator(mode="after")
@@ -160,15 +176,26 @@ class RigConfig(Section):
         for name, channel in self.channels.items():
             self.require_device(f"channels.{name}.device", channel.device)
             if (twin := ports.setdefault((channel.device, channel.port), name)) != name:
-                raise WrongKey(f"channels.{name}.port", f"is the port of {twin} too. Give each its own.")
+                raise WrongKey(
+                    f"channels.{name}.port",
+                    Message("is the port of {twin} too. Give each its own.", twin=twin),
+                )
             if (
                 channel.role not in (AUXILIARY, "sync")
                 and (twin := self.channel_for(channel.role) or name) != name
             ):
                 raise WrongKey(
-                    f"channels.{name}.role", f"is the role of {twin} too. Make one of them {AUXILIARY!r}."
+                    f"channels.{name}.role",
+                    Message(
+                        "is the role of {twin} too. Make one of them {auxiliary!r}.",
+                        twin=twin,
+                        auxiliary=AUXILIARY,
+                    ),
                 )
         for role in self.needed_roles:
             if self.channel_for(role) is None:
-                raise WrongKey("channels", f"has none with the role {role!r}, which this rig needs. Add one.")
+                raise WrongKey(
+                    "channels",
+                    Message("has none with the role {role!r}, which this rig needs. Add one.", role=role),
+                )
         return self

@@ -10,10 +10,12 @@ def copy_examples(folder: Path) -> tuple[list[Path], list[Path]]:
     """Returns the files written, and those that were there already."""
     if folder.resolve() == EXAMPLES.resolve():
         raise InputError(
-            f"{folder} holds the packaged examples, which never drive real hardware.", "Name another folder."
+            "{folder} holds the packaged examples, which never drive real hardware.",
+            "Name another folder.",
+            folder=folder,
         )
     if folder.is_file():
-        raise InputError(f"{folder} is a file.", "Name a folder, new or old.")
+        raise InputError("{folder} is a file.", "Name a folder, new or old.", folder=folder)
     written: list[Path] = []
     kept: list[Path] = []
     try:
@@ -23,8 +25,10 @@ def copy_examples(folder: Path) -> tuple[list[Path], list[Path]]:
             (written if _create(copy, example.read_bytes()) else kept).append(copy)
     except OSError as error:
         raise InputError(
-            f"The configs cannot be written in {folder}: {error.strerror}.",
+            "The configs cannot be written in {folder}: {why}.",
             "Check its permissions and the free space, or name another folder.",
+            folder=folder,
+            why=error.strerror,
         ) from None
     return written, kept
 

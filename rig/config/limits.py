@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 from rig.config.common import Device, RigConfig
 from rig.config.loading import Overrides, load_config, read_toml
 from rig.model.errors import InputError
+from rig.model.message import Message
 from rig.sled.config import SledConfig
 
 ConfigT = TypeVar("ConfigT", bound=RigConfig)
@@ -67,16 +68,25 @@ def held(config: ConfigT, simulated: bool) -> tuple[ConfigT, list[str]]:
     if not simulated and config.safety.warning_s < SHORTEST_WARNING_S:
         update["safety"] = config.safety.model_copy(update={"warning_s": SHORTEST_WARNING_S})
         warnings.append(
-            f"The horn sounds for {SHORTEST_WARNING_S:g} s, the least on a real rig, where safety.warning_s "
-            f"asks for {config.safety.warning_s:g} s. Raise it."
+            Message(
+                "The horn sounds for {shortest_warning_s:g} s, the least on a real rig, where safety.warning_s "
+                "asks for {warning_s:g} s. Raise it.",
+                shortest_warning_s=SHORTEST_WARNING_S,
+                warning_s=config.safety.warning_s,
+            )
         )
     keys = config.devices[config.io_device].model_dump()
     if isinstance(asked_s := keys.get("watchdog_s"), int | float) and asked_s > LONGEST_WATCHDOG_S:
         keys["watchdog_s"] = _longest_watchdog_s(keys)
         update["devices"] = config.devices | {config.io_device: Device.model_validate(keys)}
         warnings.append(
-            f"The watchdog is held to {keys['watchdog_s']:g} s, where devices.{config.io_device}.watchdog_s "
-            f"asks for {asked_s:g} s: the outputs would stay on that long after a crash. Lower it."
+            Message(
+                "The watchdog is held to {watchdog_s:g} s, where devices.{io_device}.watchdog_s asks for "
+                "{asked_s:g} s: the outputs would stay on that long after a crash. Lower it.",
+                watchdog_s=keys["watchdog_s"],
+                io_device=config.io_device,
+                asked_s=asked_s,
+            )
         )
     return config.model_copy(update=update), warnings
 
@@ -110,7 +120,16 @@ def loosened(config: RigConfig, file: Path, overrides: Overrides | None) -> list
         was, now = filed.get(key), used.get(key)
         concerned = any(f"{key}.".startswith(f"{own}.") for own in overrides or ())
         if concerned and was != now and (how := _change(config, key, was, now)):
-            warnings.append(f"--set {how}: {key} is {_told(now)}, where {file.name} has {_told(was)}.")
+            warnings.append(
+                Message(
+                    "--set {how}: {key} is {now}, where {name} has {was}.",
+                    how=how,
+                    key=key,
+                    now=_told(now),
+                    name=file.name,
+                    was=_told(was),
+                )
+            )
     return warnings
 
 
@@ -123,7 +142,7 @@ def _change(config: RigConfig, key: str, was: Any, now: Any) -> str | None:
                 looser = now is None or key.endswith(("calibration_due", "watchdog_s"))
             return "loosens a limit" if looser else None
     if isinstance(config, SledConfig) and not _is_one_of(key, _NO_LIMITS):
-        return "changes what the checks go by"
+        return Message("changes what the checks go by")
     return None
 
 

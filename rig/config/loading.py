@@ -48,13 +48,22 @@ def load_config(model: type[ModelT], file: Path, overrides: Overrides | None = N
         corridors = read_toml(corridor_file)
         if stray := sorted(corridors.keys() - {"version", "corridors"}):
             raise InputError(
-                f"{corridor_file}: {stray[0]} is not a known key.", "Head each corridor [corridors.NAME]."
+                "{corridor_file}: {stray} is not a known key.",
+                "Head each corridor [corridors.NAME].",
+                corridor_file=corridor_file,
+                stray=stray[0],
             )
         tables.setdefault("corridors", corridors.get("corridors", {}))
         sources["corridors"] = str(corridor_file)
     for kind, other in CONFIGS.items():
         if issubclass(model, RigConfig) and other is not model and _section_of(kind) in tables:
-            raise InputError(f"{file} is a {kind} config.", f"Give --config a {model.kind}.toml.")
+            raise InputError(
+                "{file} is a {kind} config.",
+                "Give --config a {model_kind}.toml.",
+                file=file,
+                kind=kind,
+                model_kind=model.kind,
+            )
     return validate(model, tables, str(file), overrides, sources)
 
 
@@ -86,7 +95,11 @@ def parse_overrides(settings: Iterable[str] | None) -> dict[str, Any]:
     for setting in settings or ():
         key, equals, text = setting.partition("=")
         if not equals or not all(key.strip().split(".")):
-            raise InputError(f"--set {setting!r} is not KEY=VALUE.", "Write it like --set sled.mass_kg=520.")
+            raise InputError(
+                "--set {setting!r} is not KEY=VALUE.",
+                "Write it like --set sled.mass_kg=520.",
+                setting=setting,
+            )
         require_short_key(key, "--set")
         try:
             value = text if "#" in text else parse_toml(f"value = {text}", f"--set {key}")["value"]
@@ -102,10 +115,22 @@ def _set(tables: dict[str, Any], key: str, value: Any) -> None:
     for depth, name in enumerate(parents):
         named = depth == 1 and parents[0] in ("devices", "channels", "corridors")
         if named and name not in tables and (near := difflib.get_close_matches(name, tables, 1, 0.8)):
-            raise InputError(f"--set {key}: there is no {parents[0]}.{name}.", f"Did you mean {near[0]}?")
+            raise InputError(
+                "--set {name}: there is no {parents}.{name2}.",
+                "Did you mean {near}?",
+                name=key,
+                parents=parents[0],
+                name2=name,
+                near=near[0],
+            )
         tables = tables.setdefault(name, {})
         if not isinstance(tables, dict):
-            raise InputError(f"--set {key}: {name} is a value, with no keys below it.", f"Set {name} itself.")
+            raise InputError(
+                "--set {name}: {name2} is a value, with no keys below it.",
+                "Set {name2} itself.",
+                name=key,
+                name2=name,
+            )
     tables[last] = value
 
 
@@ -115,29 +140,38 @@ def read_toml(file: Path) -> dict[str, Any]:
             data = stream.read(LARGEST_CONFIG_BYTES + 1)
     except OSError as error:
         raise InputError(
-            f"{file} cannot be read: {error.strerror}.",
+            "{file} cannot be read: {why}.",
             "Check the path, or write the configs with `rig init`.",
+            file=file,
+            why=error.strerror,
         ) from None
     if len(data) > LARGEST_CONFIG_BYTES:
         raise InputError(
-            f"{file} is too large to be a config; the limit is {LARGEST_CONFIG_BYTES / 1e6:g} MB.",
+            "{file} is too large to be a config; the limit is {largest_config_mb:g} MB.",
             "Give --config a .toml file from `rig init`.",
+            file=file,
+            largest_config_mb=LARGEST_CONFIG_BYTES / 1e6,
         )
     try:
         tables = parse_toml(_decode(data), str(file))
     except tomllib.TOMLDecodeError as error:
         raise InputError(
-            f"{file} is not valid TOML: {error}.",
+            "{file} is not valid TOML: {error}.",
             'Mend that line: numbers take a decimal point, and text takes "straight quotes".',
+            file=file,
+            error=error,
         ) from None
     # A legacy code page is harmless in comments, but would garble a name.
     if "\ufffd" in repr(tables):
-        raise InputError(f"{file} has letters in an unknown encoding.", "Save it as UTF-8.")
+        raise InputError("{file} has letters in an unknown encoding.", "Save it as UTF-8.", file=file)
     version = tables.get("version")
     if isinstance(version, int) and version > CONFIG_VERSION:
         raise InputError(
-            f"{file} has version {version}, and this program reads up to {CONFIG_VERSION}.",
+            "{file} has version {version}, and this program reads up to {config_version}.",
             "Update the program.",
+            file=file,
+            version=version,
+            config_version=CONFIG_VERSION,
         )
     return tables
 

@@ -9,21 +9,22 @@ from pydantic_core import ErrorDetails
 
 from rig.config.common import WrongKey
 from rig.model.errors import InputError
+from rig.model.message import Message
 
 _REMEDIES = {
-    "float_type": "Write a number with a decimal point, no quotes and no unit.",
-    "finite_number": "Write an ordinary number.",
-    "int_type": "Write a whole number with no quotes.",
-    "bool_type": "Write true or false.",
-    "string_type": 'Write text in "quotes".',
-    "string_too_short": "Fill it in.",
-    "greater_than": "It must be above {gt:g}.",
-    "greater_than_equal": "It must be at least {ge:g}.",
-    "less_than": "It must be below {lt:g}.",
-    "less_than_equal": "It must be at most {le:g}.",
-    "literal_error": "Use {expected}.",
-    "model_type": "It must be a table of keys.",
-    "dict_type": "It must be a table of keys.",
+    "float_type": Message("Write a number with a decimal point, no quotes and no unit."),
+    "finite_number": Message("Write an ordinary number."),
+    "int_type": Message("Write a whole number with no quotes."),
+    "bool_type": Message("Write true or false."),
+    "string_type": Message('Write text in "quotes".'),
+    "string_too_short": Message("Fill it in."),
+    "greater_than": Message("It must be above {gt:g}."),
+    "greater_than_equal": Message("It must be at least {ge:g}."),
+    "less_than": Message("It must be below {lt:g}."),
+    "less_than_equal": Message("It must be at most {le:g}."),
+    "literal_error": Message("Use {expected}."),
+    "model_type": Message("It must be a table of keys."),
+    "dict_type": Message("It must be a table of keys."),
 }
 
 
@@ -41,7 +42,7 @@ def describe_mistakes(
         origins = [origin for known, origin in (key_sources or {}).items() if _related(key, known)]
         lines.append(f"{origins[-1] if origins else source}: {key} {problem}")
     cause, _, remedy = "\n".join(lines).rpartition(". ")
-    return InputError(f"{cause}.", remedy)
+    return InputError(Message("{why}.", why=cause), remedy)
 
 
 def _related(key: str, other: str) -> bool:
@@ -55,9 +56,11 @@ def _describe(details: ErrorDetails, model: type[BaseModel], prefix: str) -> tup
         return prefix + ".".join([*path, raised.key]), str(raised)
     key = prefix + ".".join(path)
     if details["type"] == "missing":
-        return key, "is missing. Add it; the files that `rig init` writes show every key."
+        return key, Message("is missing. Add it; the files that `rig init` writes show every key.")
     if details["type"] == "extra_forbidden":
-        return key, f"is not a known key. {_suggest(model, path, details['input'], prefix)}"
+        return key, Message(
+            "is not a known key. {model}", model=_suggest(model, path, details["input"], prefix)
+        )
     if details["type"] in _REMEDIES:
         remedy = _REMEDIES[details["type"]].format(**context)
     else:
@@ -74,8 +77,8 @@ def _suggest(model: type[BaseModel], path: list[str], value: Any, prefix: str) -
     moved = [key for key in known if key.rpartition(".")[2] == typed.rpartition(".")[2]]
     near = [siblings[name] for name in difflib.get_close_matches(path[-1].lower(), siblings, 1, 0.5)]
     if best := moved[:1] or near:
-        return f"Did you mean {prefix}{best[0]}?"
-    return f"The keys there are: {', '.join(siblings)}."
+        return Message("Did you mean {prefix}{best}?", prefix=prefix, best=best[0])
+    return Message("The keys there are: {siblings}.", siblings=siblings)
 
 
 def _keys(annotation: Any, path: Sequence[str], prefix: str = "") -> Iterator[str]:

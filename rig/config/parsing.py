@@ -37,9 +37,13 @@ def parse_toml(text: str, source: str) -> dict[str, Any]:
 def require_short_key(key: str, source: str) -> None:
     if len(key) > LONGEST_KEY:
         raise InputError(
-            f"{source} has a key or a number of {len(key)} characters, which begins {key[:20]!r}; "
-            f"the limit is {LONGEST_KEY}.",
+            "{source} has a key or a number of {count} characters, which begins {name!r}; the limit is "
+            "{longest_key}.",
             "Shorten it, or take it out.",
+            source=source,
+            count=len(key),
+            name=key[:20],
+            longest_key=LONGEST_KEY,
         )
     if key.count(".") >= DEEPEST:
         raise _too_deep(source)
@@ -58,6 +62,8 @@ def _require_modest(value: Any, source: str, depth: int) -> None:
 
 def _too_deep(source: str) -> InputError:
     return InputError(
-        f"{source} has tables or lists nested too deeply; the limit is {DEEPEST} levels.",
+        "{source} has tables or lists nested too deeply; the limit is {deepest} levels.",
         "Look for brackets that are never closed; the files that `rig init` writes show the layout.",
+        source=source,
+        deepest=DEEPEST,
     )

@@ -5,15 +5,17 @@ import os
 import re
 import secrets
 import socket
+from collections.abc import MutableMapping
 from dataclasses import dataclass
-from typing import Self
+from typing import Any, Self
 
 from starlette.datastructures import MutableHeaders
 from starlette.requests import HTTPConnection
 from starlette.responses import JSONResponse, RedirectResponse, Response
-from starlette.types import ASGIApp, Message, Receive, Scope, Send
+from starlette.types import ASGIApp, Receive, Scope, Send
 
 from rig.model.errors import InputError
+from rig.model.message import Message
 
 TOKEN_VARIABLE = "RIG_CONSOLE_TOKEN"
 _TOKEN = re.compile(r"[\w-]{16,200}", re.ASCII)
@@ -50,7 +52,9 @@ class Access:
         token = os.environ.get(TOKEN_VARIABLE) or None
         if token and not _TOKEN.fullmatch(token):
             raise InputError(
-                f"{TOKEN_VARIABLE} is no usable token.", "Give it 16 to 200 letters, digits, - or _."
+                "{token_variable} is no usable token.",
+                "Give it 16 to 200 letters, digits, - or _.",
+                token_variable=TOKEN_VARIABLE,
             )
         if is_loopback(host):
             return cls(token, None)
@@ -76,7 +80,7 @@ class Gate:
         self._access = access
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        async def send_with_headers(message: Message) -> None:
+        async def send_with_headers(message: MutableMapping[str, Any]) -> None:
             if message["type"] == "http.response.start":
                 headers = MutableHeaders(scope=message)
                 headers.update(_HEADERS)
@@ -94,7 +98,9 @@ class Gate:
         headers = connection.headers
         host, origin = headers.get("host", ""), headers.get("origin")
         if not self._access.knows_host(host):
-            return _refusal(403, "That is not this console's address. Use the one that `rig serve` printed.")
+            return _refusal(
+                403, Message("That is not this console's address. Use the one that `rig serve` printed.")
+            )
         foreign = origin is not None and origin.lower() not in (
             f"http://{host}".lower(),
             f"https://{host}".lower(),
@@ -105,7 +111,7 @@ class Gate:
         )
         unnamed = origin is None and connection.scope["type"] == "websocket"
         if foreign or linked or unnamed:
-            return _refusal(403, "The request comes from another site. Use the console's own page.")
+            return _refusal(403, Message("The request comes from another site. Use the console's own page."))
         return None
 
     def _ask_for_token(self, connection: HTTPConnection) -> Response | None:
@@ -119,7 +125,9 @@ class Gate:
         bearer = connection.headers.get("authorization", "").removeprefix("Bearer ")
         if self._access.accepts(connection.cookies.get(cookie)) or self._access.accepts(bearer):
             return None
-        return _refusal(401, "This console needs its token. Open the whole address that `rig serve` printed.")
+        return _refusal(
+            401, Message("This console needs its token. Open the whole address that `rig serve` printed.")
+        )
 
 
 def _refusal(status: int, problem: str) -> Response:

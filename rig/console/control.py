@@ -2,9 +2,10 @@
 
 from drivers.blocks import now
 from rig.console.browser import Browser
-from rig.console.messages import Act, Start
+from rig.console.requests import Act, Start
 from rig.console.station import Station
 from rig.model.errors import RefusedError
+from rig.model.message import Message
 from rig.sled.config import SledConfig
 from rig.sled.supervisor.states import WHILE_ARMED
 
@@ -40,7 +41,7 @@ class Control:
         if not self._station.busy:
             raise RefusedError("No run is under way.", "Starting one takes control.")
         if (holder := self._holder) and holder is not browser and not self._is_silent(holder):
-            raise RefusedError(f"{holder.operator} has control.", "Ask them to give it up.")
+            raise RefusedError("{operator} has control.", "Ask them to give it up.", operator=holder.operator)
         self._holder, browser.operator = browser, operator
         self._log("take control", operator)
 
@@ -55,7 +56,7 @@ class Control:
         if not self._station.busy:
             self._holder = None
         elif self._holder and self._is_silent(self._holder):
-            self._disarm(self._holder, f"was silent for {self.silence_s:g} s")
+            self._disarm(self._holder, Message("was silent for {silence_s:g} s", silence_s=self.silence_s))
 
     def require(self, browser: Browser) -> None:
         if self._station.busy and browser is not self._holder:
@@ -66,24 +67,32 @@ class Control:
         if run is None or not self._station.busy:
             raise RefusedError("No run is under way.", "Start one.")
         if browser is not self._holder:
-            self._log(f"{act.name} ignored (not in control)", browser.operator or "a watching browser")
+            self._log(
+                Message("{name} ignored (not in control)", name=act.name),
+                browser.operator or "a watching browser",
+            )
         self.require(browser)
         is_fresh = 0 <= now() - act.sent_s <= self.silence_s
         if (act.run, act.step) != (run.folder.name, run.display.step) or not is_fresh:
-            self._log(f"{act.name} ignored (stale or repeated)", browser.operator)
+            self._log(Message("{name} ignored (stale or repeated)", name=act.name), browser.operator)
             raise RefusedError(
-                f"The request to {act.name} was stale or repeated, and did nothing.",
+                "The request to {name} was stale or repeated, and did nothing.",
                 "Look at the state again.",
+                name=act.name,
             )
         if not run.act(act.name, browser.operator):
-            raise RefusedError(f"The rig cannot {act.name} just now.", "Follow the instruction shown.")
+            raise RefusedError(
+                "The rig cannot {name} just now.", "Follow the instruction shown.", name=act.name
+            )
 
     def _is_silent(self, browser: Browser) -> bool:
         return now() - browser.heard_s > self.silence_s
 
     def _disarm(self, browser: Browser, how: str) -> None:
         if self._station.run and self._station.run.supervisor.state in WHILE_ARMED:
-            reason = f"The controlling browser {how} while armed, so the rig was disarmed. Start again."
+            reason = Message(
+                "The controlling browser {how} while armed, so the rig was disarmed. Start again.", how=how
+            )
             self._station.abort(browser.operator, reason)
 
     def _log(self, action: str, operator: str) -> None:

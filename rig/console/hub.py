@@ -10,13 +10,14 @@ from starlette.status import WS_1008_POLICY_VIOLATION, WS_1013_TRY_AGAIN_LATER
 from starlette.websockets import WebSocket, WebSocketDisconnect
 
 from drivers.blocks import now
-from rig.console import messages
+from rig.console import requests
 from rig.console.browser import Browser
 from rig.console.control import Control
 from rig.console.frames import FRAMES_A_SECOND, Frames
 from rig.console.limits import MOST_BROWSERS, MOST_WAITING_JOBS
 from rig.console.station import Station
 from rig.model.errors import RefusedError, RigError
+from rig.model.message import Message
 
 _IDLE_EVERY_S = 0.2
 _GONE = (WebSocketDisconnect, RuntimeError, OSError)  # RuntimeError: a send after the close
@@ -48,7 +49,10 @@ class Hub:
         with contextlib.suppress(*_GONE):
             await socket.accept()
             if len(self._browsers) >= MOST_BROWSERS:
-                await socket.close(WS_1013_TRY_AGAIN_LATER, f"{MOST_BROWSERS} browsers are open. Close one.")
+                await socket.close(
+                    WS_1013_TRY_AGAIN_LATER,
+                    Message("{most_browsers} browsers are open. Close one.", most_browsers=MOST_BROWSERS),
+                )
                 return
             self._browsers.add(browser)
             sending = asyncio.create_task(self._send(socket, browser))
@@ -58,7 +62,7 @@ class Hub:
                 self._browsers.discard(browser)
                 self._control.let_go(browser, "was lost")
                 sending.cancel()
-            await socket.close(WS_1008_POLICY_VIOLATION, "This page sent too many messages.")
+            await socket.close(WS_1008_POLICY_VIOLATION, Message("This page sent too many messages."))
 
     async def _send(self, socket: WebSocket, browser: Browser) -> None:
         with contextlib.suppress(*_GONE):
@@ -73,31 +77,31 @@ class Hub:
             if browser.is_flooding():
                 return
             try:
-                self._obey(browser, messages.parse(messages.LIVE, received.get("text") or ""))
+                self._obey(browser, requests.parse(requests.LIVE, received.get("text") or ""))
             except RigError as error:
                 browser.problems.append(str(error))
             await asyncio.sleep(0)  # a burst of messages must not hold the loop
         raise WebSocketDisconnect
 
-    def _obey(self, browser: Browser, message: messages.Live) -> None:
+    def _obey(self, browser: Browser, message: requests.Live) -> None:
         match message:
-            case messages.Seen():
+            case requests.Seen():
                 browser.has_seen_a_frame()
-            case messages.Abort():
+            case requests.Abort():
                 operator = message.operator or browser.operator or "a watching browser"
-                self._station.abort(operator, f"Aborted by {operator}.")
-            case messages.Start():
+                self._station.abort(operator, Message("Aborted by {operator}.", operator=operator))
+            case requests.Start():
                 self._control.start(browser, message)
-            case messages.Act():
+            case requests.Act():
                 self._control.act(browser, message)
-            case messages.TakeControl():
+            case requests.TakeControl():
                 self._control.take(browser, message.operator)
-            case messages.GiveUpControl():
-                self._control.let_go(browser, "gave up control")
-            case messages.Simulate():
+            case requests.GiveUpControl():
+                self._control.let_go(browser, Message("gave up control"))
+            case requests.Simulate():
                 self._control.require(browser)
                 self._meanwhile(browser, self._station.training.obey(message, browser.operator))
-            case messages.Save():
+            case requests.Save():
                 self._meanwhile(browser, self._station.save(Path(message.folder.strip().strip('"'))))
 
     def _meanwhile(self, browser: Browser, errand: Coroutine[Any, Any, None]) -> None:

@@ -15,7 +15,7 @@ from starlette.requests import ClientDisconnect, Request
 from starlette.responses import FileResponse, JSONResponse, Response
 from starlette.routing import Route, WebSocketRoute
 
-from rig.console import messages
+from rig.console import requests
 from rig.console.assets import Assets, in_pieces
 from rig.console.hub import Hub
 from rig.console.jobs import documents, lab, library, planning, replaying
@@ -26,9 +26,10 @@ from rig.console.station import Station
 from rig.console.uploads import Uploads
 from rig.console.workers import Worker
 from rig.model.errors import InputError, RigError
+from rig.model.message import Message
+from rig.model.particulars import LONGEST_TEXT
 from rig.model.recording import Span
 from rig.model.text import one_line
-from rig.run.live.header import LONGEST_NAME
 
 T = TypeVar("T")
 
@@ -72,9 +73,11 @@ class Routes:
         return Starlette(routes=routes, exception_handlers=handlers)
 
     async def _abort(self, request: Request) -> Response:
-        operator = one_line(request.query_params.get("operator", "")[:LONGEST_NAME])
-        asker = operator or f"a request from {request.client.host if request.client else 'elsewhere'}"
-        aborted = self._station.abort(asker, f"Aborted by {asker}.")
+        operator = one_line(request.query_params.get("operator", "")[:LONGEST_TEXT])
+        asker = operator or Message(
+            "a request from {client}", client=request.client.host if request.client else "elsewhere"
+        )
+        aborted = self._station.abort(asker, Message("Aborted by {asker}.", asker=asker))
         return _json(json.dumps({"aborted": aborted, "state": self._hub.state()["state"]}).encode())
 
     async def _state(self, _: Request) -> Response:
@@ -88,7 +91,7 @@ class Routes:
 
     async def _plan(self, request: Request) -> Response:
         return _json(
-            await self._reader.do(planning.plan, self._settings, await _body(request, messages.TEST))
+            await self._reader.do(planning.plan, self._settings, await _body(request, requests.TEST))
         )
 
     async def _runs(self, request: Request) -> Response:
@@ -132,7 +135,7 @@ class Routes:
         )
 
     async def _trial(self, request: Request) -> Response:
-        decision = await _body(request, messages.TRIAL_DECISION)
+        decision = await _body(request, requests.TRIAL_DECISION)
         await self._writer.do(documents.decide, self._run(request), decision)
         return JSONResponse({})
 
@@ -141,7 +144,7 @@ class Routes:
         return _json(await self._reader.do(lab.conditions, self._settings, lining))
 
     async def _upkeep(self, request: Request) -> Response:
-        job = await _body(request, messages.JOB) if request.method == "POST" else None
+        job = await _body(request, requests.JOB) if request.method == "POST" else None
         return _json(await self._reader.do(lab.upkeep, self._settings, job))
 
     def _run(self, request: Request) -> RunSource:
@@ -152,7 +155,12 @@ class Routes:
         if "file" not in query:
             ids = list(dict.fromkeys(query.getlist("run"))) or [""]
             if len(ids) > MOST_OVERLAID:
-                raise InputError(f"{len(ids)} runs are chosen.", f"Overlay up to {MOST_OVERLAID}.")
+                raise InputError(
+                    "{count} runs are chosen.",
+                    "Overlay up to {most_overlaid}.",
+                    count=len(ids),
+                    most_overlaid=MOST_OVERLAID,
+                )
             return [RunSource(self._settings.logs, run_id) for run_id in ids]
         if (rig := self._settings.rigs.get(query.get("kind", ""))) is None:
             raise InputError("The file's kind of test is not known.", "Choose the sled or the stand.")
@@ -167,8 +175,14 @@ async def _body(request: Request, shape: TypeAdapter[T]) -> T:
     body = b""
     async for piece in request.stream():
         if len(body := body + piece) > LONGEST_MESSAGE_BYTES:
-            raise HTTPException(413, f"The request is over the limit of {LONGEST_MESSAGE_BYTES} bytes.")
-    return messages.parse(shape, body)
+            raise HTTPException(
+                413,
+                Message(
+                    "The request is over the limit of {longest_message_bytes} bytes.",
+                    longest_message_bytes=LONGEST_MESSAGE_BYTES,
+                ),
+            )
+    return requests.parse(shape, body)
 
 
 async def _explain(_: Request, error: Exception) -> Response:

@@ -21,6 +21,7 @@ from rig.console.settings import Settings
 from rig.console.station import Station
 from rig.console.workers import Worker
 from rig.model.errors import InputError
+from rig.model.message import Message
 
 _PARTING_S = 1
 # Imported before the first run, which an import would hold up.
@@ -62,7 +63,7 @@ async def serve(
             await asyncio.wait(ends, return_when=asyncio.FIRST_COMPLETED)
         finally:
             aborted = await station.close(
-                stop.result() if stop.done() else "The console failed. Start it again."
+                stop.result() if stop.done() else Message("The console failed. Start it again.")
             )
             server.should_exit = True
             broadcasting.cancel()
@@ -104,8 +105,11 @@ def _listen(host: str, port: int) -> socket.socket:
     except (OSError, TypeError) as error:
         why = str(getattr(error, "strerror", error)).partition(" (while")[0]
         raise InputError(
-            f"The console cannot listen on port {port} of {host}: {why}.",
+            "The console cannot listen on port {port} of {host}: {why}.",
             "If another console is open, use that one; else give another --port or --host.",
+            port=port,
+            host=host,
+            why=why,
         ) from None
     listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, True)  # its connections inherit this
     return listener

@@ -50,7 +50,7 @@ async def settle(
             "--fault and --seed are for simulated hardware only.", "Add --sim, or leave them out."
         )
     if any(part.is_file() for part in (logs, *logs.parents)):
-        raise InputError(f"{logs} is a file, or lies within one.", "Give --logs a folder.")
+        raise InputError("{logs} is a file, or lies within one.", "Give --logs a folder.", logs=logs)
     rigs = {kind: RigSettings(kind, file, {}) for kind, file in _config_files(config_file).items()}
     tables = {}
     for kind, rig in rigs.items():
@@ -97,7 +97,9 @@ async def _with_faults(rigs: Mapping[str, RigSettings], faults: Sequence[str]) -
                 known[kind] = list(devices.faults)
     every = list(dict.fromkeys(name for names in known.values() for name in names))
     if unknown := [fault for fault in faults if fault not in every]:
-        raise InputError(f"--fault {unknown[0]} is not known.", f"Use one of: {', '.join(every)}.")
+        raise InputError(
+            "--fault {unknown} is not known.", "Use one of: {every}.", unknown=unknown[0], every=every
+        )
     return {
         kind: replace(rig, faults=[fault for fault in faults if fault in known[kind]])
         for kind, rig in rigs.items()

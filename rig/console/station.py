@@ -9,7 +9,7 @@ from typing import Any
 
 from rig.console.jobs.documents import keep_report
 from rig.console.jobs.presenting import present_live
-from rig.console.messages import Start
+from rig.console.requests import Start
 from rig.console.settings import Settings
 from rig.console.training import Training
 from rig.console.wording import for_the_console
@@ -17,6 +17,8 @@ from rig.console.workers import Worker
 from rig.friction.config import FrictionConfig
 from rig.hardware.rig import take_rig
 from rig.model.errors import RefusedError, RigError
+from rig.model.message import Message
+from rig.model.particulars import Particulars
 from rig.run.live.loop import LiveRun
 from rig.run.result import Result
 from rig.telemetry import Publisher, publishing
@@ -85,7 +87,7 @@ class Station:
         if self._reports:
             await asyncio.wait(self._reports)
         if self.unsaved:
-            self._say("The last run was in memory only, and is lost.")
+            self._say(Message("The last run was in memory only, and is lost."))
         return aborted
 
     def state(self) -> dict[str, Any]:
@@ -119,7 +121,7 @@ class Station:
 
     async def _conduct(self, order: Start) -> None:
         try:
-            analysed = await self._execute(order)
+            result = await self._execute(order)
         except Exception as error:
             problem = _problem_of(error)
             self._say(problem)
@@ -128,8 +130,19 @@ class Station:
             else:
                 self._notices.append(problem)
         else:
-            self._say(" ".join([f"Run {analysed.recording.source}: {analysed.outcome}.", *analysed.reasons]))
-            await self._conclude(analysed)
+            self._say(
+                " ".join(
+                    [
+                        Message(
+                            "Run {source}: {outcome}.",
+                            source=result.recording.source,
+                            outcome=result.outcome,
+                        ),
+                        *result.reasons,
+                    ]
+                )
+            )
+            await self._conclude(result)
 
     async def _execute(self, order: Start) -> Result:
         settings, rig = self._settings, self._settings.rigs[order.test.kind]
@@ -140,17 +153,19 @@ class Station:
             ) as owned,
             publishing(owned.config, settings.logs, settings.sim) as self._telemetry,
         ):
-            run = self.run = LiveRun(owned, order.operator, order.specimen, PATIENCE_S)
+            run = self.run = LiveRun(
+                owned, Particulars(operator=order.operator, specimen=order.specimen), PATIENCE_S
+            )
             self._telemetry.follow(run)
             if self._early_abort:
                 run.act("abort", *self._early_abort)
             beside = [self._follow_results(run)]
             if owned.simulator:
                 beside.append(self.training.attend(run, owned.simulator, rig.faults))
-            analysed = await run.execute(*beside)
+            result = await run.execute(*beside)
             if owned.simulator:
                 await self.training.learn_truth(owned.simulator)
-            return analysed
+            return result
 
     async def _save(self, run: LiveRun, ended: Result, folder: Path) -> None:
         try:
@@ -158,34 +173,38 @@ class Station:
         finally:
             await self._conclude(ended)
 
-    async def _conclude(self, analysed: Result) -> None:
-        await self._present(analysed, final=True)
-        self._ended = analysed
-        if analysed.folder and not self.unsaved:
-            self._reports.add(task := asyncio.create_task(self._report(analysed.folder, self._notices)))
+    async def _conclude(self, result: Result) -> None:
+        await self._present(result, final=True)
+        self._ended = result
+        if result.folder and not self.unsaved:
+            self._reports.add(task := asyncio.create_task(self._report(result.folder, self._notices)))
             task.add_done_callback(self._reports.discard)
 
     async def _report(self, folder: Path, notices: list[str]) -> None:
         try:
             await self._writer.do(keep_report, folder, self._settings.logs)
         except RigError as error:
-            notices.append(f"No report was written. {error.cause} Open the run, and download it there.")
+            notices.append(
+                Message(
+                    "No report was written. {cause} Open the run, and download it there.", cause=error.cause
+                )
+            )
 
     async def _follow_results(self, run: LiveRun) -> None:
         shown = None
         while not run.finished:
-            if (analysed := run.display.analysed) is not None and analysed is not shown:
-                await self._present(shown := analysed, final=False)
+            if (result := run.display.result) is not None and result is not shown:
+                await self._present(shown := result, final=False)
             else:
                 await run.changed()
 
-    async def _present(self, analysed: Result, *, final: bool) -> None:
+    async def _present(self, result: Result, *, final: bool) -> None:
         """In a thread, as the run's own analysis is: the verdict must not wait behind a worker's job."""
         logs = self._settings.logs
         if not final and self.run and (reasons := self.run.supervisor.reasons):
-            analysed = replace(analysed, outcome="aborted", ended_because=list(reasons))
+            result = replace(result, outcome="aborted", ended_because=list(reasons))
         try:
-            self._show(await asyncio.to_thread(present_live, analysed, logs, final))
+            self._show(await asyncio.to_thread(present_live, result, logs, final))
         except Exception as error:  # a fault in a plot must not cost the run
             self._show(json.dumps({"problem": _problem_of(error)}).encode())
 
@@ -197,4 +216,6 @@ class Station:
 def _problem_of(error: Exception) -> str:
     if isinstance(error, RigError):
         return str(error)
-    return f"The program failed ({type(error).__name__}: {error}). Please report this."
+    return Message(
+        "The program failed ({kind}: {error}). Please report this.", kind=type(error).__name__, error=error
+    )

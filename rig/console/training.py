@@ -5,7 +5,7 @@ import contextlib
 from collections.abc import Sequence
 from typing import Any
 
-from rig.console.messages import Simulate
+from rig.console.requests import Simulate
 from rig.hardware.simulator import Simulator
 from rig.model.errors import InputError, RefusedError, RigError
 from rig.run.live.loop import LiveRun
@@ -74,10 +74,18 @@ class Training:
             raise RefusedError("No simulated rig is running.", "Start a test with `rig serve --sim`.")
         known = self.choices()[f"{order.what}s"]
         if order.name not in known:
-            raise InputError(f"There is no {order.what} {order.name}.", f"Use one of: {', '.join(known)}.")
+            raise InputError(
+                "There is no {what} {name}.",
+                "Use one of: {known}.",
+                what=order.what,
+                name=order.name,
+                known=known,
+            )
         run.act(f"simulated {order.what} {order.name}{'' if order.on else ' cleared'}", operator)
         if order.what == "fault":
             await simulator.inject(order.name, order.on)
             (self._injected.add if order.on else self._injected.discard)(order.name)
         elif not await simulator.do(order.name):
-            raise RefusedError(f"The step {order.name} had no effect.", "A brake or a fault may hold it.")
+            raise RefusedError(
+                "The step {name} had no effect.", "A brake or a fault may hold it.", name=order.name
+            )

@@ -11,10 +11,12 @@ from starlette.requests import Request
 
 from rig.console.limits import LARGEST_UPLOAD_BYTES, UPLOADS_KEPT
 from rig.model.errors import InputError, RigError
+from rig.model.message import Message
 
-_TOO_LARGE = (
-    f"The file is over the console's limit of {LARGEST_UPLOAD_BYTES / 1e6:g} MB. "
-    "Analyse it with `rig sled analyze` or `rig friction analyze`."
+_TOO_LARGE = Message(
+    "The file is over the console's limit of {largest_upload_mb:g} MB. Analyse it with `rig sled analyze` "
+    "or `rig friction analyze`.",
+    largest_upload_mb=LARGEST_UPLOAD_BYTES / 1e6,
 )
 _LONGEST_NAME = 60
 
@@ -35,7 +37,7 @@ class Uploads:
         if int(request.headers.get("content-length", 0)) > LARGEST_UPLOAD_BYTES:
             raise HTTPException(413, _TOO_LARGE)
         if self._receiving >= UPLOADS_KEPT:
-            raise HTTPException(429, "Too many files are on their way. Try again in a moment.")
+            raise HTTPException(429, Message("Too many files are on their way. Try again in a moment."))
         key = secrets.token_hex(8)
         file = self._folder / key / _plain_name(request.query_params.get("name", ""))
         self._receiving += 1
@@ -62,7 +64,9 @@ class Uploads:
                         raise HTTPException(413, _TOO_LARGE)
                     await asyncio.to_thread(stream.write, piece)
         except OSError as error:
-            raise RigError(f"The file cannot be stored: {error.strerror}.", "Free some disk space.") from None
+            raise RigError(
+                "The file cannot be stored: {why}.", "Free some disk space.", why=error.strerror
+            ) from None
 
 
 def _plain_name(name: str) -> str:

@@ -103,7 +103,12 @@ def _outcome(asked: bytes) -> tuple[object, RigError | None]:
         cause = f"{error.filename or 'A file'}: {error.strerror}."
         return None, RigError(cause, "Check its permissions and the free space.")
     except Exception as error:
-        return None, RigError(f"The program failed ({type(error).__name__}: {error}).", "Please report this.")
+        return None, RigError(
+            "The program failed ({kind}: {error}).",
+            "Please report this.",
+            kind=type(error).__name__,
+            error=error,
+        )
 
 
 def _lower_priority() -> None:

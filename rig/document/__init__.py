@@ -7,8 +7,8 @@ if TYPE_CHECKING:
     from rig.run.result import Result
 
 
-def write_report(analysed: "Result", output: Path, logs: Path | None = None) -> None:
+def write_report(result: "Result", output: Path, logs: Path | None = None) -> None:
     """Writes the whole file or none of it. With `logs`, a series is compared with the lining's others."""
     from rig.document.pdf import write
 
-    write(analysed, output, logs)
+    write(result, output, logs)

@@ -17,30 +17,31 @@ from rig.document.record import SOFTWARE, lab_of, operator_of, reference_of
 from rig.friction.config import FrictionConfig
 from rig.friction.document import friction_blocks
 from rig.model.errors import InputError
+from rig.model.message import Message
 from rig.run.result import Result
 from rig.sled.config import SledConfig
 
 _one_at_a_time = threading.Lock()  # matplotlib's settings belong to the whole process
 
 
-def write(analysed: Result, output: Path, logs: Path | None) -> None:
+def write(result: Result, output: Path, logs: Path | None) -> None:
     _check_name(output)
     with _one_at_a_time, house_style():
-        _save(_typeset(_compose(analysed, logs)), output)
+        _save(_typeset(_compose(result, logs)), output)
 
 
-def _compose(analysed: Result, logs: Path | None) -> Document:
-    config = analysed.config
+def _compose(result: Result, logs: Path | None) -> Document:
+    config = result.config
     if isinstance(config, FrictionConfig):
-        title, blocks = "Friction test report", friction_blocks(analysed, config, logs)
+        title, blocks = Message("Friction test report"), friction_blocks(result, config, logs)
     else:
         assert isinstance(config, SledConfig)
         from rig.sled.document import sled_blocks  # its filters are slow to import
 
-        title, blocks = "Sled test report", sled_blocks(analysed, config)
-    simulated = analysed.recording.simulated or bool(analysed.header and analysed.header.simulated)
+        title, blocks = Message("Sled test report"), sled_blocks(result, config)
+    simulated = result.recording.simulated or bool(result.header and result.header.simulated)
     return Document(
-        title, lab_of(analysed), reference_of(analysed), simulated, operator_of(analysed), SOFTWARE, blocks
+        title, lab_of(result), reference_of(result), simulated, operator_of(result), SOFTWARE, blocks
     )
 
 
@@ -62,8 +63,9 @@ def _check_name(output: Path) -> None:
     """A slip of the keyboard must not cost a log or a data file."""
     if output.suffix.lower() != ".pdf":
         raise InputError(
-            f"The report is a PDF file, and {str(output)!r} does not end in .pdf.",
+            "The report is a PDF file, and {output!r} does not end in .pdf.",
             "Give a file's name, such as report.pdf.",
+            output=str(output),
         )
 
 
@@ -78,8 +80,10 @@ def _save(content: bytes, output: Path) -> None:
         draft.replace(output)
     except OSError as error:
         raise InputError(
-            f"The report cannot be written to {output}: {error.strerror or error}.",
+            "The report cannot be written to {output}: {why}.",
             "Close the file if a viewer has it open, and check the path, its permissions and the free space.",
+            output=output,
+            why=error.strerror or error,
         ) from error
     finally:
         with contextlib.suppress(OSError):

@@ -12,6 +12,7 @@ from rig import __version__
 from rig.config.common import ChannelConfig
 from rig.document.blocks import Badge, Block, Cell, Code, Column, Facts, Noted, Remark, Table, section
 from rig.model.errors import RigError
+from rig.model.message import Message
 from rig.model.roles import ROLES
 from rig.run.result import Result
 from rig.storage.reader import RunLog
@@ -22,7 +23,7 @@ NOT_STATED = "not stated"
 MOST_CHANNELS = 60
 MOST_MOMENTS = 300
 
-_SCALING = "A value is (what the device reads − offset) × scale; u is its standard uncertainty."
+_SCALING = Message("A value is (what the device reads − offset) × scale; u is its standard uncertainty.")
 # A config key ends in its unit. Longer endings come first.
 _KEY_UNITS = {
     "_km_h": "km/h",
@@ -38,41 +39,41 @@ _KEY_UNITS = {
 }
 
 
-def lab_of(analysed: Result) -> str:
-    """A file that names its lab was measured there, wherever it is analysed."""
-    return analysed.recording.details.get("lab") or analysed.config.lab.name
+def lab_of(result: Result) -> str:
+    """A file that names its lab was measured there, wherever it is result."""
+    return result.recording.particulars.get("lab") or result.config.lab.name
 
 
-def operator_of(analysed: Result) -> str:
-    return analysed.header.operator if analysed.header else analysed.recording.details.get("operator", "")
+def operator_of(result: Result) -> str:
+    return result.recording.particulars["operator"]
 
 
-def reference_of(analysed: Result) -> str:
-    return (analysed.folder or Path(analysed.recording.source)).name
+def reference_of(result: Result) -> str:
+    return (result.folder or Path(result.recording.source)).name
 
 
-def particulars(analysed: Result, own: Sequence[tuple[str, Cell]]) -> Facts:
-    header, details = analysed.header, analysed.recording.details
+def particulars(result: Result, own: Sequence[tuple[str, Cell]]) -> Facts:
+    header, details = result.header, result.recording.particulars
     software = SOFTWARE
     if header and header.software.split()[-1:] != [__version__]:
-        software += f"; recorded with {header.software}"
+        software += Message("; recorded with {software}", software=header.software)
     pairs = [
-        ("Specimen", (header.specimen if header else details.get("specimen")) or NOT_STATED),
+        ("Specimen", details["specimen"] or NOT_STATED),
         *own,
-        ("Operator", operator_of(analysed) or NOT_STATED),
-        ("Laboratory", lab_of(analysed) or NOT_STATED),
+        ("Operator", operator_of(result) or NOT_STATED),
+        ("Laboratory", lab_of(result) or NOT_STATED),
         (
-            "Date of test",
+            Message("Date of test"),
             _moment(datetime.fromisoformat(header.started)) if header else details.get("date") or NOT_STATED,
         ),
-        ("Date of report", _moment(datetime.now().astimezone())),
+        (Message("Date of report"), _moment(datetime.now().astimezone())),
         ("Software", software),
     ]
-    wide: list[tuple[str, Cell]] = [] if header else [("Imported from", reference_of(analysed))]
-    if checksum := _checksum(analysed):
-        wide.append((f"{'Log' if analysed.folder else 'File'} SHA-256", Code(checksum)))
-    if header and (changes := list(_changes(header.config, analysed.config.as_stored()))):
-        wide.append(("Changed since the run", "; ".join(changes)))
+    wide: list[tuple[str, Cell]] = [] if header else [(Message("Imported from"), reference_of(result))]
+    if checksum := _checksum(result):
+        wide.append((f"{'Log' if result.folder else 'File'} SHA-256", Code(checksum)))
+    if header and (changes := list(_changes(header.config, result.config.as_stored()))):
+        wide.append((Message("Changed since the run"), "; ".join(changes)))
     return Facts(pairs, wide)
 
 
@@ -81,11 +82,11 @@ def _moment(moment: datetime) -> str:
     return f"{moment:%Y-%m-%d %H:%M} UTC" + (f"{offset[:3]}:{offset[3:5]}" if moment.utcoffset() else "")
 
 
-def _checksum(analysed: Result) -> str | None:
+def _checksum(result: Result) -> str | None:
     with contextlib.suppress(RigError, OSError, ValueError):
-        if analysed.folder:
-            return RunLog(analysed.folder).checksum()
-        if (file := Path(analysed.recording.source)).is_file():
+        if result.folder:
+            return RunLog(result.folder).checksum()
+        if (file := Path(result.recording.source)).is_file():
             with file.open("rb") as stream:
                 return hashlib.file_digest(stream, "sha256").hexdigest()
     return None
@@ -111,18 +112,23 @@ def setting_pairs(settings: Mapping[str, Any]) -> list[tuple[str, Cell]]:
     return pairs
 
 
-def record_sections(analysed: Result) -> list[Block]:
-    if analysed.header is None:
-        remark = (
-            "The data come from a file, and are taken as they are: this program saw neither the sensors nor "
-            "their calibration. The rig's settings are those of the config given to the analysis."
+def record_sections(result: Result) -> list[Block]:
+    if result.header is None:
+        remark = Message(
+            "The data come from a file, and are taken as they are: this program saw neither the sensors "
+            "nor their calibration. The rig's settings are those of the config given to the analysis."
         )
-        return section("Channels", _channels(analysed), Remark(remark))
-    tested = datetime.fromisoformat(analysed.header.started).date()
+        return section("Channels", _channels(result), Remark(remark))
+    tested = datetime.fromisoformat(result.header.started).date()
     return [
-        *section("Sensors and calibration", _sensors(analysed, tested), Remark(_SCALING), _devices(analysed)),
-        *section("Checks", *_checks(analysed.checks)),
-        *section("Timeline", _timeline(analysed.timeline)),
+        *section(
+            Message("Sensors and calibration"),
+            _sensors(result, tested),
+            Remark(_SCALING),
+            _devices(result),
+        ),
+        *section("Checks", *_checks(result.checks)),
+        *section("Timeline", _timeline(result.timeline)),
     ]
 
 
@@ -130,8 +136,8 @@ def _role(role: str | None) -> str:
     return ROLES[role].label if role in ROLES else "not used"
 
 
-def _channels(analysed: Result) -> Table:
-    channels = sorted(analysed.recording.channels, key=lambda channel: channel.role not in ROLES)
+def _channels(result: Result) -> Table:
+    channels = sorted(result.recording.channels, key=lambda channel: channel.role not in ROLES)
     rows = [
         [
             one.name,
@@ -144,23 +150,26 @@ def _channels(analysed: Result) -> Table:
     ]
     if len(channels) > MOST_CHANNELS:
         rows.append([f"{len(channels) - MOST_CHANNELS} more", "not used", "", "", ""])
-    numbers = [Column("Samples", right=True), Column("Rate, Hz", right=True)]
-    return Table([Column("Name in the file", 3), Column("Used as", 2), Column("Unit", 1), *numbers], rows)
+    numbers = [Column("Samples", right=True), Column(Message("Rate, Hz"), right=True)]
+    return Table(
+        [Column(Message("Name in the file"), 3), Column(Message("Used as"), 2), Column("Unit", 1), *numbers],
+        rows,
+    )
 
 
-def _sensors(analysed: Result, tested: date) -> Table:
+def _sensors(result: Result, tested: date) -> Table:
     rows: list[list[Cell]] = [
         [
             Noted(ROLES[one.role].label if one.role in ROLES else name, f"{one.device}, {one.port}"),
             Noted(one.sensor or NOT_STATED, f"serial {one.serial}" if one.serial else ""),
             Noted(f"{one.scale:.6g} {one.unit}", f"offset {one.offset:.4g}"),
             f"{one.uncertainty_pct:.2g} %" if one.needs_calibration else "–",
-            _due(one, tested, analysed.recording.simulated),
+            _due(one, tested, result.recording.simulated),
         ]
-        for name, one in analysed.config.channels.items()
+        for name, one in result.config.channels.items()
     ]
     columns = [Column("Channel", 1.2), Column("Sensor", 1.5), Column("Scale", 0.8), Column("u", right=True)]
-    return Table([*columns, Column("Calibration due")], rows)
+    return Table([*columns, Column(Message("Calibration due"))], rows)
 
 
 def _due(channel: ChannelConfig, tested: date, simulated: bool) -> Cell:
@@ -172,13 +181,13 @@ def _due(channel: ChannelConfig, tested: date, simulated: bool) -> Cell:
     return Badge(f"OVERDUE {due}", "bad") if channel.calibration_due < tested else due
 
 
-def _devices(analysed: Result) -> Table | None:
+def _devices(result: Result) -> Table | None:
     rows = [
         [name, one.model, one.serial or "–", one.firmware or "–", f"{one.rate_hz:g}" if one.rate_hz else "–"]
-        for name, one in analysed.devices.items()
+        for name, one in result.devices.items()
     ]
     columns = [Column("Device", 1), Column("Model", 1.5), Column("Serial", 1), Column("Firmware", 1)]
-    return Table([*columns, Column("Rate, Hz", right=True)], rows) if rows else None
+    return Table([*columns, Column(Message("Rate, Hz"), right=True)], rows) if rows else None
 
 
 def _checks(checks: Sequence[Check]) -> Iterator[Table]:
@@ -197,6 +206,6 @@ def _timeline(timeline: Sequence[tuple[float, str]]) -> Table | None:
     rows = [[moment, " · ".join(text for _, text in events)] for moment, events in moments]
     if len(rows) > MOST_MOMENTS:
         rows[MOST_MOMENTS // 2 : -MOST_MOMENTS // 2] = [
-            ["…", f"{len(rows) - MOST_MOMENTS} more are in the log"]
+            ["…", Message("{count} more are in the log", count=len(rows) - MOST_MOMENTS)]
         ]
     return Table([Column("Time, s", right=True), Column("Event", 1)], rows) if rows else None

@@ -12,6 +12,8 @@ from typing import Any
 from rig.formats.read.columns import Ending, FileChannel, FileRecording
 from rig.formats.read.timing import is_about_spacing
 from rig.model.errors import InputError
+from rig.model.message import Message
+from rig.model.particulars import Particulars
 from rig.model.recording import Mark, Recording, Span
 from rig.model.roles import AUXILIARY
 from rig.storage.reader import Damage
@@ -35,7 +37,7 @@ def write_notes(
 def _notes(
     recording: Recording, config: Mapping[str, Any], dropped: Mapping[int, str]
 ) -> Iterator[list[Any]]:
-    yield from (["detail", key, text[:_LONGEST_TEXT]] for key, text in recording.details.items())
+    yield from (["detail", key, text[:_LONGEST_TEXT]] for key, text in recording.particulars.items())
     for channel in recording.channels:
         yield ["channel", channel.name, channel.role or AUXILIARY, len(channel.values)]
         yield from (["gap", channel.name, *span] for span in channel.gaps)
@@ -60,15 +62,19 @@ def apply_notes(
         (name, version, *_), *_ = notes = [json.loads(line) for line in lines]
         if name == "version" and version > NOTES_VERSION:
             raise InputError(
-                f"{recording.source} was exported in version {version}, "
-                f"and this program reads up to {NOTES_VERSION}.",
+                "{source} was exported in version {version}, and this program reads up to {notes_version}.",
                 "Update the program.",
+                source=recording.source,
+                version=version,
+                notes_version=NOTES_VERSION,
             )
         return _applied(recording, channels, notes)
     except (ValueError, TypeError, KeyError, RecursionError):
         raise InputError(
-            f"The {NOTES_HEADING} in {recording.source} are damaged or incomplete.",
+            "The {notes_heading} in {source} are damaged or incomplete.",
             "Export the run again, or delete them all to read the samples alone.",
+            notes_heading=NOTES_HEADING,
+            source=recording.source,
         ) from None
 
 
@@ -88,7 +94,12 @@ def _applied(recording: FileRecording, channels: Sequence[FileChannel], notes: l
     roles = {str(name): str(role) for name, role, _ in of("channel")}
     lengths = {channel.name: len(channel.values) for channel in channels}
     changed = [
-        f"{name!r} was exported with a sample count of {samples}, and the file holds {lengths.get(name, 0)}."
+        Message(
+            "{name!r} was exported with a sample count of {samples}, and the file holds {get}.",
+            name=name,
+            samples=samples,
+            get=lengths.get(name, 0),
+        )
         for name, _, samples in of("channel")
         if lengths.get(name, 0) != samples
     ]
@@ -115,7 +126,7 @@ def _applied(recording: FileRecording, channels: Sequence[FileChannel], notes: l
         marks=tuple(Mark(float(time_s), str(name), str(detail)) for time_s, name, detail in of("mark")),
         warnings=(*defects, *changed, *(str(text) for (text,) in of("warning"))),
         simulated=origin != "measured",
-        details={str(key): str(text) for key, text in of("detail")},
+        particulars=Particulars({str(key): str(text) for key, text in of("detail")}),
         kind=str(kind),
         config=config,
         dropped={int(trial): str(reason) for trial, reason in of("dropped")},

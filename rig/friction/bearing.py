@@ -9,6 +9,7 @@ from rig.hardware.calibrations import BEARING, BEARING_WITHDRAWAL, measured_bear
 from rig.hardware.rig import Rig
 from rig.hardware.sampler import sampling
 from rig.model.errors import InputError, RefusedError
+from rig.model.message import Message
 from rig.model.units import STANDARD_GRAVITY
 from rig.procedures.guide import Finding, Guide, sound
 from rig.storage.history import History
@@ -47,13 +48,17 @@ async def measure_bearing(
     assert isinstance(config, FrictionConfig)
     radius_m = _cord_radius_m(config, radius_m)
     if not 0.001 <= step_kg <= 1:
-        raise InputError(f"--step-kg is {step_kg:g}.", "Give it in kg, from 0.001 to 1.")
-    opening = "Take the weight and the lever off, and run the nut off until the shoes hang clear."
+        raise InputError("--step-kg is {step_kg:g}.", "Give it in kg, from 0.001 to 1.", step_kg=step_kg)
+    opening = Message("Take the weight and the lever off, and run the nut off until the shoes hang clear.")
     await guide.step(opening, "lift-weight", "loosen")
     await _require_slack_rod(rig)
-    await guide.step(f"Wind a cord round the drum, so that it pulls at a radius of {radius_m:g} m.")
+    await guide.step(
+        Message(
+            "Wind a cord round the drum, so that it pulls at a radius of {radius_m:g} m.", radius_m=radius_m
+        )
+    )
     masses_kg = [await _turning_mass_kg(trial, radius_m, step_kg, guide) for trial in range(1, trials + 1)]
-    guide.tell("Take the cord off, and fit the lever again.")
+    guide.tell(Message("Take the cord off, and fit the lever again."))
     torque_nm, uncertainty_nm = bearing_torque(
         masses_kg, step_kg, radius_m, config.uncertainty.length_mm / 1e3
     )
@@ -69,13 +74,22 @@ async def measure_bearing(
     hung_nm = config.load.torque_nm + config.load.bearing_torque_nm
     if torque_nm > MOST_SHARE * hung_nm:
         finding.reasons.append(
-            f"{torque_nm:.3g} N·m is over {100 * MOST_SHARE:g} % of the load's {hung_nm:.3g} N·m, so it is "
-            "not stored. Check that the masses are in kg and the shoes clear, or service the bearings."
+            Message(
+                "{torque_nm:.3g} N·m is over {most_share_pct:g} % of the load's {hung_nm:.3g} N·m, so it is "
+                "not stored. Check that the masses are in kg and the shoes clear, or service the bearings.",
+                torque_nm=torque_nm,
+                most_share_pct=100 * MOST_SHARE,
+                hung_nm=hung_nm,
+            )
         )
     elif stdev(masses_kg) > max(MOST_SCATTER * fmean(masses_kg), step_kg):
         finding.reasons.append(
-            f"The masses range from {min(masses_kg):g} to {max(masses_kg):g} kg, so nothing is stored. "
-            "Check what you typed, and that nothing rubs in one position of the drum."
+            Message(
+                "The masses range from {masses_kg:g} to {masses_kg2:g} kg, so nothing is stored. Check what "
+                "you typed, and that nothing rubs in one position of the drum.",
+                masses_kg=min(masses_kg),
+                masses_kg2=max(masses_kg),
+            )
         )
     else:
         rig.history.add(BEARING, guide.operator, finding.results)
@@ -90,31 +104,48 @@ async def _require_slack_rod(rig: Rig) -> None:
         force = float(sound(await sampler.take(0.5), name).values.mean())
     if settings.max_zero is not None and abs(force) > settings.max_zero:
         raise RefusedError(
-            f"The rod still pulls with {force:.3g} {settings.unit}, so the shoes would drag.",
+            "The rod still pulls with {force:.3g} {unit}, so the shoes would drag.",
             "Run the nut further off, and start again.",
+            force=force,
+            unit=settings.unit,
         )
 
 
 async def _turning_mass_kg(trial: int, radius_m: float, step_kg: float, guide: Guide) -> float:
-    question = (
-        f"Trial {trial}: turn the drum to a new position, and add {step_kg:g} kg at a time to the cord "
-        "until it starts to turn."
+    question = Message(
+        "Trial {trial}: turn the drum to a new position, and add {step_kg:g} kg at a time to the cord "
+        "until it starts to turn.",
+        trial=trial,
+        step_kg=step_kg,
     )
     if not guide.hear:
         guide.tell(question)
         for steps in range(1, round(_SIMULATED_MOST_KG / step_kg)):
             if await guide.simulate("pull-cord", mass_kg=steps * step_kg, radius_m=radius_m):
                 return round(steps * step_kg, 6)
-        raise RefusedError(f"{_SIMULATED_MOST_KG:g} kg do not turn the drum.", "Give a larger --radius-m.")
+        raise RefusedError(
+            "{simulated_most_kg:g} kg do not turn the drum.",
+            "Give a larger --radius-m.",
+            simulated_most_kg=_SIMULATED_MOST_KG,
+        )
     while True:
-        mass_kg = await guide.quantity(f"{question} Type the whole mass, in kg.", "kg")
+        mass_kg = await guide.quantity(
+            Message("{question} Type the whole mass, in kg.", question=question), "kg"
+        )
         if mass_kg is not None and mass_kg >= step_kg:
             return mass_kg
-        guide.tell(f"The mass cannot be less than one step, {step_kg:g} kg. --step-kg sets a smaller one.")
+        guide.tell(
+            Message(
+                "The mass cannot be less than one step, {step_kg:g} kg. --step-kg sets a smaller one.",
+                step_kg=step_kg,
+            )
+        )
 
 
 def withdraw_bearing(history: History, reason: str, operator: str) -> None:
     """The config's figure counts again."""
     if measured_bearing(history) is None:
-        raise InputError(f"{history.file} has no bearing torque to withdraw.", "Check --logs and --sim.")
+        raise InputError(
+            "{file} has no bearing torque to withdraw.", "Check --logs and --sim.", file=history.file
+        )
     history.add(BEARING_WITHDRAWAL, operator, {"reason": require_reason(reason)})

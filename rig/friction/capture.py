@@ -7,6 +7,7 @@ import numpy as np
 
 from rig.friction.config import FrictionConfig
 from rig.friction.supervisor.states import State
+from rig.model.message import Message
 from rig.model.recording import Channel, Mark, Recording, Span
 from rig.run.capture import Capture
 from rig.storage.entries import Header
@@ -37,11 +38,13 @@ class FrictionCapture(Capture):
         elif state == State.SLIPPING and self.config.channel_for("angle") is None:
             self._marks.append(Mark(time_s, "slip-key"))
         elif state in (State.MEASURED, State.VOID):
-            self._end_trial(time_s, (" ".join(reasons) or "The operator redid it.") * (state == State.VOID))
+            self._end_trial(
+                time_s, (" ".join(reasons) or Message("The operator redid it.")) * (state == State.VOID)
+            )
         elif state in (State.ABORTED, State.REFUSED):
             self.reasons += reasons
             if self._state in _TIMED_BY_ANALYSIS:
-                self._end_trial(time_s, "The series was aborted during it.")
+                self._end_trial(time_s, Message("The series was aborted during it."))
         self._began |= state == State.TIGHTENING
         self._state, self._entered_s = state, time_s
 
@@ -65,5 +68,7 @@ class FrictionCapture(Capture):
             from_s = tare.start_s if number else -np.inf
             zeros[force.time_s >= from_s] = unloaded.mean() if len(unloaded) else np.nan
         if np.isnan(zeros).any():
-            warnings.append("The log has lost a tare, so the readings of K that rest on it are left out.")
+            warnings.append(
+                Message("The log has lost a tare, so the readings of K that rest on it are left out.")
+            )
         return replace(force, values=force.values - zeros)

@@ -29,6 +29,7 @@ from rig.friction.conditions import conditions_section
 from rig.friction.config import FrictionConfig
 from rig.friction.figures import plus_minus
 from rig.friction.plots import plot_series, plot_trial, plot_trials_mu
+from rig.model.message import Message
 from rig.model.recording import Recording, Span
 from rig.run.result import Result
 
@@ -47,35 +48,35 @@ class _Attempt(NamedTuple):
     remark: str
 
 
-def friction_blocks(analysed: Result, config: FrictionConfig, logs: Path | None) -> list[Block]:
-    figures = analysed.assessment.figures
+def friction_blocks(result: Result, config: FrictionConfig, logs: Path | None) -> list[Block]:
+    figures = result.assessment.figures
     attempts = sorted(_attempts(figures), key=lambda attempt: attempt.time_s)
-    lining = [("Lining", config.lining.name), ("Surface condition", config.lining.condition)]
+    lining = [("Lining", config.lining.name), (Message("Surface condition"), config.lining.condition)]
     return [
-        banner(analysed, _unjudged(figures)),
+        banner(result, _unjudged(figures)),
         *([_tiles(figures)] if figures.get("mu") is not None else []),
-        *section("Particulars", particulars(analysed, lining)),
+        *section("Particulars", particulars(result, lining)),
         *section(
             "Result",
-            *verdict_table(analysed, {"stated_mu": "Maker's μ"}),
-            _no_mu(analysed),
+            *verdict_table(result, {"stated_mu": "Maker's μ"}),
+            _no_mu(result),
             _trials_plot(figures),
         ),
-        *warnings_section(analysed),
+        *warnings_section(result),
         *section("Trials", _trials_table(attempts)),
         *_budget(figures),
-        *conditions_section(analysed, figures, logs),
-        *section("Force and angle", *_traces(analysed.recording, figures, attempts)),
-        *section("Fixture and load", _fixture(config)),
-        *record_sections(analysed),
+        *conditions_section(result, figures, logs),
+        *section(Message("Force and angle"), *_traces(result.recording, figures, attempts)),
+        *section(Message("Fixture and load"), _fixture(config)),
+        *record_sections(result),
     ]
 
 
 def _unjudged(figures: Figures) -> str:
     if figures.get("mu") is None:
-        return "No μ was measured."
+        return Message("No μ was measured.")
     if figures["stated_mu"] is None:
-        return "μ is measured, and the lining has no maker's value to judge it by."
+        return Message("μ is measured, and the lining has no maker's value to judge it by.")
     return ""
 
 
@@ -89,31 +90,33 @@ def _tiles(figures: Figures) -> Tiles:
     return Tiles(
         [
             Tile(
-                "Static friction coefficient μ ± U",
+                Message("Static friction coefficient μ ± U"),
                 plus_minus(mu, figures["mu_u95"]),
                 f"95 % coverage, k = {figures['coverage_factor']:.2f}",
             ),
             Tile("Maker's μ", f"{stated_mu:g}", f"measured: {100 * (mu / stated_mu - 1):+z.1f} %")
             if stated_mu is not None
             else Tile("Maker's μ", "–", "not stated"),
-            Tile("Trials used", str(figures["trials_used"]), left_out or "none left out"),
-            Tile("Standard deviation", f"{figures['mu_sd']:.4f}", "between trials")
+            Tile(Message("Trials used"), str(figures["trials_used"]), left_out or Message("none left out")),
+            Tile(Message("Standard deviation"), f"{figures['mu_sd']:.4f}", "between trials")
             if figures["mu_sd"] is not None
-            else Tile("Standard deviation", "–", "needs two trials"),
+            else Tile(Message("Standard deviation"), "–", Message("needs two trials")),
         ]
     )
 
 
-def _no_mu(analysed: Result) -> Bullets | None:
+def _no_mu(result: Result) -> Bullets | None:
     """Unless the banner has said why."""
-    why = analysed.assessment.left_out.get("mu")
-    return Bullets([why]) if why and why not in analysed.reasons else None
+    why = result.assessment.left_out.get("mu")
+    return Bullets([why]) if why and why not in result.reasons else None
 
 
 def _trials_plot(figures: Figures) -> Plot | None:
     if not figures.get("trials"):
         return None
-    return Plot(plot_trials_mu(figures), "μ of each trial and of the series, with their 95 % intervals.")
+    return Plot(
+        plot_trials_mu(figures), Message("μ of each trial and of the series, with their 95 % intervals.")
+    )
 
 
 def _attempts(figures: Figures) -> Iterator[_Attempt]:
@@ -121,7 +124,7 @@ def _attempts(figures: Figures) -> Iterator[_Attempt]:
         if trial["dropped"] is not None:
             yield _Attempt(trial["slip_time_s"], trial, Badge("DROPPED", "plain"), trial["dropped"])
         elif trial["outlier"]:
-            remark = "further from the others than their scatter explains; it still counts"
+            remark = Message("further from the others than their scatter explains; it still counts")
             yield _Attempt(trial["slip_time_s"], trial, Badge("OUTLIER", "doubt"), remark)
         else:
             yield _Attempt(trial["slip_time_s"], trial, None, "")
@@ -143,7 +146,7 @@ def _trials_table(attempts: list[_Attempt]) -> Table | None:
                 plus_minus(trial["mu"], trial["mu_u95"]),
                 f"{trial['slackening_pct_s']:z.1f}",
                 badge or "counts",
-                remark or f"slip from the {_FOUND_BY[trial['found_by']]}",
+                remark or Message("slip from the {found_by}", found_by=_FOUND_BY[trial["found_by"]]),
             ]
         )
     numbers = [Column(name, right=True) for name in ("Trial", "Time, s", "K, N", "μ ± U", "K falls, %/s")]
@@ -160,25 +163,28 @@ def _budget(figures: Figures) -> list[Block]:
     rows.append(["Combined, u", "", f"{figures['mu_u']:.5f}", ""])
     columns = [
         Column("Source", 1),
-        Column("Averages away"),
-        Column("Standard uncertainty of μ", right=True),
-        Column("Share of the variance", 1.2),
+        Column(Message("Averages away")),
+        Column(Message("Standard uncertainty of μ"), right=True),
+        Column(Message("Share of the variance"), 1.2),
     ]
     degrees = figures["degrees_of_freedom"]
-    method = (
-        f"U = k · u = {figures['coverage_factor']:.2f} × {figures['mu_u']:.5f} = {figures['mu_u95']:.5f}, "
-        f"for 95 % coverage at {'unlimited' if degrees is None else f'{degrees:.0f}'} effective degrees of "
-        "freedom. First-order propagation after the GUM (JCGM 100). An error that all trials share does not "
-        "average away."
+    method = Message(
+        "U = k · u = {coverage_factor:.2f} × {mu_u:.5f} = {mu_u95:.5f}, for 95 % coverage at {degrees} "
+        "effective degrees of freedom. First-order propagation after the GUM (JCGM 100). An error that all "
+        "trials share does not average away.",
+        coverage_factor=figures["coverage_factor"],
+        mu_u=figures["mu_u"],
+        mu_u95=figures["mu_u95"],
+        degrees="unlimited" if degrees is None else f"{degrees:.0f}",
     )
-    return section("Uncertainty budget", Table(columns, rows, total=True), Remark(method))
+    return section(Message("Uncertainty budget"), Table(columns, rows, total=True), Remark(method))
 
 
 def _traces(recording: Recording, figures: Figures, attempts: list[_Attempt]) -> Iterator[Block]:
     force, angle = recording.by_role("force"), recording.by_role("angle")
     if force is None or (whole := extent([force])) is None:
         return
-    caption = (
+    caption = Message(
         "The whole recording. K is the force that applies the brake; it is slackened until the drum slips."
     )
     yield Plot(plot_series(recording, figures, whole), caption)
@@ -190,13 +196,22 @@ def _traces(recording: Recording, figures: Figures, attempts: list[_Attempt]) ->
         if trial is None:
             panels.append(Panel(f"At {time_s:.2f} s", badge, svg, remark))
         else:
-            slip = f"Slip at {time_s:.2f} s: K = {trial['slip_force_n']:.1f} N, μ = {trial['mu']:.4f}"
+            slip = Message(
+                "Slip at {time_s:.2f} s: K = {slip_force_n:.1f} N, μ = {mu:.4f}",
+                time_s=time_s,
+                slip_force_n=trial["slip_force_n"],
+                mu=trial["mu"],
+            )
             panels.append(Panel(f"Trial {trial['number']}", badge, svg, slip))
     if panels:
         yield Panels(panels)
     if len(attempts) > MOST_PLOTTED:
         yield Remark(
-            f"The first {MOST_PLOTTED} trials are plotted. The table of trials has all {len(attempts)}."
+            Message(
+                "The first {most_plotted} trials are plotted. The table of trials has all {count}.",
+                most_plotted=MOST_PLOTTED,
+                count=len(attempts),
+            )
         )
 
 
@@ -218,10 +233,10 @@ def _fixture(config: FrictionConfig) -> Facts:
             ("Fixture", config.fixture.kind),
             *setting_pairs(config.fixture.geometry),
             (
-                "Self-locking at μ",
+                Message("Self-locking at μ"),
                 f"{locking_mu:.2f}" if locking_mu else "never",
             ),
             *setting_pairs(config.load.model_dump(exclude_none=True)),
-            ("Load torque", f"{config.load.torque_nm:.2f} N·m"),
+            (Message("Load torque"), f"{config.load.torque_nm:.2f} N·m"),
         ]
     )

@@ -4,9 +4,11 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
+from rig.model.message import Message
+
 Lines = list[tuple[str, str]]
 
-_FOUND_BY = {"angle": "", "key": ", marked by key", "given": ", time given by hand"}
+_FOUND_BY = {"angle": "", "key": Message(", marked by key"), "given": Message(", time given by hand")}
 
 
 def plus_minus(value: float, uncertainty: float) -> str:
@@ -19,7 +21,10 @@ def friction_lines(figures: Mapping[str, Any]) -> list[tuple[str, Lines]]:
     sections = [
         ("Friction", _series(figures)),
         ("Trials", _trials(figures)),
-        ("Uncertainty budget (standard uncertainty of μ, and share of the variance)", _budget(figures)),
+        (
+            Message("Uncertainty budget (standard uncertainty of μ, and share of the variance)"),
+            _budget(figures),
+        ),
     ]
     return [(heading, lines) for heading, lines in sections if lines]
 
@@ -33,10 +38,19 @@ def _series(figures: Mapping[str, Any]) -> Lines:
         basis = f"95 %, k = {figures['coverage_factor']:.2f}, {count} trial{'s' * (count > 1)}"
         lines.append(("Static μ", f"{plus_minus(figures['mu'], figures['mu_u95'])} ({basis})"))
     if figures["mu_sd"] is not None:
-        lines.append(("Standard deviation", f"{figures['mu_sd']:.4f}"))
+        lines.append((Message("Standard deviation"), f"{figures['mu_sd']:.4f}"))
     if figures["stated_mu"] is not None:
         lines.append(("Maker's μ", f"{figures['stated_mu']:g}"))
-    lines.append(("Fixture", f"{figures['fixture']['kind']}, loaded with {figures['torque_nm']:.2f} N·m"))
+    lines.append(
+        (
+            "Fixture",
+            Message(
+                "{kind}, loaded with {torque_nm:.2f} N·m",
+                kind=figures["fixture"]["kind"],
+                torque_nm=figures["torque_nm"],
+            ),
+        )
+    )
     return lines
 
 

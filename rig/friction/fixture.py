@@ -7,6 +7,7 @@ from pydantic import Field, StrictBool, model_validator
 
 from rig.config.common import Count, NotNegative, Positive, Section, WrongKey
 from rig.mechanics.brakes import BandBrake, Brake, DoubleShoe, PlainBrake, lever_disc_brake, s_cam_brake
+from rig.model.message import Message
 from rig.model.units import STANDARD_GRAVITY
 
 Kind = Literal[
@@ -98,12 +99,17 @@ class Fixture(Section):
     def _describes_its_kind(self) -> Self:
         if missing := [key for key in KEYS[self.kind] if getattr(self, key) is None]:
             keys = ", ".join(f"fixture.{key}" for key in missing)
-            raise WrongKey(missing[0], f"is missing. For the kind {self.kind!r}, add: {keys}.")
+            raise WrongKey(
+                missing[0],
+                Message("is missing. For the kind {kind!r}, add: {keys}.", kind=self.kind, keys=keys),
+            )
         sizes = self.geometry
         if self.kind == "differential-band" and sizes["second_band_arm_m"] >= sizes["band_arm_m"]:
             raise WrongKey(
                 "second_band_arm_m",
-                "is no shorter than fixture.band_arm_m, so the brake locks itself at any μ. Shorten it.",
+                Message(
+                    "is no shorter than fixture.band_arm_m, so the brake locks itself at any μ. Shorten it."
+                ),
             )
         return self
 
@@ -125,8 +131,10 @@ class Load(Section):
         if self.torque_nm <= 0:
             raise WrongKey(
                 "bearing_torque_nm",
-                "is more than the weight and the lever exert, so the drum would never turn. "
-                "Check it, or hang more weight.",
+                Message(
+                    "is more than the weight and the lever exert, so the drum would never turn. Check it, or "
+                    "hang more weight."
+                ),
             )
         return self
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from rig.hardware.calibrations import require_reason
 from rig.model.errors import InputError
+from rig.model.message import Message
 from rig.sled.history.logbook import WITHDRAWN, Logbook, runs_named
 from rig.storage.evidence import SERIES, Evidence
 from rig.storage.history import History
@@ -48,8 +49,21 @@ def measured_lining(history: History, name: str, condition: str = "dry") -> Lini
         return series[-1]
     known = sorted({f"{one.lining} ({one.condition})" for one in lining_series(history)})
     which = "simulated" if history.simulated else "real"
-    remedy = f"Use one of: {', '.join(known)}." if known else "Run `rig friction run`, or check --logs."
-    raise InputError(f"{history.logs} has no {which} series on {name} ({condition}).", remedy)
+    remedy = (
+        Message("Use one of: {known}.", known=known)
+        if known
+        else Message("Run `rig friction run`, or check --logs.")
+    )
+    raise InputError(
+        Message(
+            "{logs} has no {which} series on {name} ({condition}).",
+            logs=history.logs,
+            which=which,
+            name=name,
+            condition=condition,
+        ),
+        remedy,
+    )
 
 
 def valid_series(account: Sequence[Evidence]) -> list[Evidence]:
@@ -92,12 +106,14 @@ def withdraw_series(history: History, run: str, reason: str, operator: str) -> E
     """A sled remembers a series from another folder, so its folder need not be here."""
     reason, logbook = require_reason(reason), Logbook(history)
     if run in runs_named(history, WITHDRAWN):
-        raise InputError(f"{run} is already withdrawn.", "Nothing more is needed.")
+        raise InputError("{run} is already withdrawn.", "Nothing more is needed.", run=run)
     series = next((one for one in logbook.known() if (one.topic, one.run) == (SERIES, run)), None)
     if series is None:
         raise InputError(
-            f"{history.logs} has no friction series {run!r} with a μ.",
+            "{logs} has no friction series {run!r} with a μ.",
             "Give an id from `rig runs list`; --logs says where the runs are kept.",
+            logs=history.logs,
+            run=run,
         )
     logbook.record(WITHDRAWN, operator, {"run": run, "reason": reason})
     return series

@@ -12,6 +12,7 @@ from rig.friction.history import lining_series, plain_name
 from rig.hardware.calibrations import require_reason
 from rig.mechanics.brakes import HIGHEST_MU
 from rig.model.errors import InputError
+from rig.model.message import Message
 from rig.procedures.guide import Finding
 from rig.run.result import Result, load_run
 from rig.storage.drops import record_decision
@@ -30,8 +31,11 @@ def latest_series(history: History, lining: str | None) -> list[Path]:
     if not latest:
         which = "simulated" if history.simulated else "real"
         raise InputError(
-            f"{history.logs} has no {which} friction series{f' on {lining}' if lining else ''}.",
+            "{logs} has no {which} friction series{lining}.",
             "`rig runs list` shows what there is; check --logs, and --sim for simulated ones.",
+            logs=history.logs,
+            which=which,
+            lining=f" on {lining}" if lining else "",
         )
     return [history.logs / run for run in latest.values()]
 
@@ -39,7 +43,12 @@ def latest_series(history: History, lining: str | None) -> list[Path]:
 def compare(folders: Sequence[Path], stated_mu: float | None = None) -> tuple[Finding, bool]:
     """Also whether any is simulated. `stated_mu` stands in for the maker's figure that each series has."""
     if stated_mu is not None and not 0 < stated_mu <= HIGHEST_MU:
-        raise InputError(f"--stated-mu is {stated_mu:g}.", f"Give a figure above 0 and up to {HIGHEST_MU:g}.")
+        raise InputError(
+            "--stated-mu is {stated_mu:g}.",
+            "Give a figure above 0 and up to {highest_mu:g}.",
+            stated_mu=stated_mu,
+            highest_mu=HIGHEST_MU,
+        )
     folders = list({folder.resolve(): folder for folder in folders}.values())
     runs = [_measured_series(folder) for folder in folders]
     figures = [run["results"] | ({} if stated_mu is None else {"stated_mu": stated_mu}) for run in runs]
@@ -55,9 +64,11 @@ def compare(folders: Sequence[Path], stated_mu: float | None = None) -> tuple[Fi
         for one in compare_series(figures)
     ]
     if len({run["simulated"] for run in runs}) > 1:
-        finding.warnings.append("Real and simulated series are mixed here.")
+        finding.warnings.append(Message("Real and simulated series are mixed here."))
     if len(runs) == 1 and not figures[0]["stated_mu"]:
-        finding.warnings.append("There is nothing to compare it with. Name more runs, or give --stated-mu.")
+        finding.warnings.append(
+            Message("There is nothing to compare it with. Name more runs, or give --stated-mu.")
+        )
     return finding, any(run["simulated"] for run in runs)
 
 
@@ -65,8 +76,10 @@ def _measured_series(folder: Path) -> dict[str, Any]:
     run = _series(folder)
     if run["outcome"] != "completed" or run["results"].get("mu") is None:
         raise InputError(
-            f"{folder.name} has no μ on record (it is {run['outcome']}).",
-            f"Leave it out; `rig runs show {folder.name}` says why.",
+            "{name} has no μ on record (it is {outcome}).",
+            "Leave it out; `rig runs show {name}` says why.",
+            name=folder.name,
+            outcome=run["outcome"],
         )
     return run
 
@@ -74,7 +87,9 @@ def _measured_series(folder: Path) -> dict[str, Any]:
 def _series(folder: Path) -> dict[str, Any]:
     run = read_particulars(folder)
     if run["kind"] != "friction":
-        raise InputError(f"{folder.name} is a {run['kind']} run.", "Name a friction series.")
+        raise InputError(
+            "{name} is a {kind} run.", "Name a friction series.", name=folder.name, kind=run["kind"]
+        )
     return run
 
 
@@ -82,13 +97,16 @@ def decide_on_trial(folder: Path, trial: int, drop: bool, reason: str, operator:
     """Drops a trial, or takes it back. Returns the series with its new results."""
     reason = require_reason(reason)
     if _series(folder)["outcome"] != "completed":
-        raise InputError(f"{folder.name} is no completed series.", "Only those have trials to drop.")
+        raise InputError(
+            "{name} is no completed series.", "Only those have trials to drop.", name=folder.name
+        )
     run = load_run(folder)
     assert isinstance(run.config, FrictionConfig)
     if run.damage:
         raise InputError(
-            f"The log of {folder.name} is damaged, so its trials may no longer have their numbers.",
+            "The log of {name} is damaged, so its trials may no longer have their numbers.",
             "Restore the run from a backup; `rig runs verify` says what is lost.",
+            name=folder.name,
         )
     dropped = _after_decision(dropped_trials(folder), len(run.results["trials"]), trial, drop, reason)
     run = replace(run, assessment=analyse_friction(run.recording, run.config, dropped=dropped))
@@ -103,12 +121,20 @@ def _after_decision(
 ) -> dict[int, str]:
     if not 1 <= trial <= trials:
         raise InputError(
-            f"There is no trial {trial}: the series has {trials}.", "`rig runs show` lists them."
+            "There is no trial {trial}: the series has {trials}.",
+            "`rig runs show` lists them.",
+            trial=trial,
+            trials=trials,
         )
     if drop and trial in dropped:
-        raise InputError(f"Trial {trial} is already dropped: {dropped[trial]}.", "--undo takes it back.")
+        raise InputError(
+            "Trial {trial} is already dropped: {dropped}.",
+            "--undo takes it back.",
+            trial=trial,
+            dropped=dropped[trial],
+        )
     if not drop and trial not in dropped:
-        raise InputError(f"Trial {trial} is not dropped.", "`rig runs show` says which are.")
+        raise InputError("Trial {trial} is not dropped.", "`rig runs show` says which are.", trial=trial)
     if drop and len(dropped) + 1 == trials:
-        raise InputError(f"Trial {trial} is the only one left.", "Repeat the series instead.")
+        raise InputError("Trial {trial} is the only one left.", "Repeat the series instead.", trial=trial)
     return {**dropped, trial: reason} if drop else {key: why for key, why in dropped.items() if key != trial}

@@ -22,6 +22,7 @@ from rig.document.plotting import (
     span_at_least,
     within,
 )
+from rig.model.message import Message
 from rig.model.recording import Channel, Recording, Span
 
 Figures = Mapping[str, Any]
@@ -74,7 +75,7 @@ def plot_conditions(estimates: Sequence[Estimate], stated_mu: float | None) -> b
     figure, (axes,) = new_plot(0.7 + 0.22 * len(estimates), left_in=1.5)
     for place, (_, mu, mu_u95, own) in enumerate(estimates):
         axes.errorbar(mu, place, xerr=mu_u95, fmt="none", ecolor=NAVY, elinewidth=0.9, capsize=2.5)
-        label, fill = ("This series", NAVY) if own else ("Other series", "white")
+        label, fill = (Message("This series"), NAVY) if own else (Message("Other series"), "white")
         axes.plot(mu, place, "o", color=NAVY, mfc=fill, ms=4.5, label=label)
     if stated_mu is not None:
         axes.axvline(stated_mu, color=ORANGE, ls="--", label="Maker's μ")
@@ -105,7 +106,7 @@ def plot_series(recording: Recording, figures: Figures, window: Span) -> bytes:
             )
     if voids_s := [void["time_s"] for void in figures.get("void_trials", ())]:
         full_height = plots[0].get_xaxis_transform()
-        plots[0].vlines(voids_s, 0, 1, RED, ":", label="Void trial", lw=0.9, transform=full_height)
+        plots[0].vlines(voids_s, 0, 1, RED, ":", label=Message("Void trial"), lw=0.9, transform=full_height)
     add_legend(figure)
     return as_svg(figure)
 

@@ -5,6 +5,7 @@ import asyncio
 from drivers.base import DeviceError
 from drivers.links.mqtt import TIMEOUT_S, Aside, Broker, connected
 from rig.config.common import Mqtt
+from rig.model.message import Message
 
 
 def broker_of(settings: Mqtt) -> Broker:
@@ -23,7 +24,7 @@ async def broker_problem(settings: Mqtt) -> str | None:
 
     aside = Aside(visit)
     if not await aside.finish(TIMEOUT_S + 1):
-        return f"{broker.name} does not answer. Check its name, its port and the network."
+        return Message("{name} does not answer. Check its name, its port and the network.", name=broker.name)
     try:
         aside.ended.result()
     except DeviceError as error:

@@ -6,6 +6,7 @@ from typing import Any
 
 from rig.config.common import ChannelConfig, RigConfig
 from rig.model.errors import InputError
+from rig.model.message import Message
 from rig.model.units import UNITS, si_factor
 from rig.storage.history import History, Record
 
@@ -60,14 +61,22 @@ def _is_overtaken(calibration: Record, channel: ChannelConfig) -> bool:
 def calibration_warnings(config: RigConfig, history: History, today: date) -> list[str]:
     """An overdue one is left out, since that is an interlock's matter."""
     warnings = [
-        f"The calibration of {row['channel']} runs out on {row['due']}. "
-        f"Renew it with `rig calibrate {config.kind} {row['channel']}`."
+        Message(
+            "The calibration of {channel} runs out on {due}. Renew it with `rig calibrate {kind} {channel}`.",
+            channel=row["channel"],
+            due=row["due"],
+            kind=config.kind,
+        )
         for row in calibration_status(config, history, today)
         if row["due"] and today <= date.fromisoformat(row["due"]) <= today + NOTICE
     ]
     return warnings + [
-        f"The config's scale or due date for {name} has changed since its calibration of "
-        f"{record.made_at.date()}, so the config's figures count. Calibrate it again, or withdraw that one."
+        Message(
+            "The config's scale or due date for {name} has changed since its calibration of {made_at}, so the "
+            "config's figures count. Calibrate it again, or withdraw that one.",
+            name=name,
+            made_at=record.made_at.date(),
+        )
         for name, record in latest_calibrations(config, history).items()
         if _is_overtaken(record, config.channels[name])
     ]
@@ -107,8 +116,11 @@ def withdraw_calibration(
     calibration = latest_calibrations(config, history).get(channel)
     if calibration is None:
         raise InputError(
-            f"{history.file} has no calibration of {channel} to withdraw.",
-            f"`rig calibrate {config.kind}` lists them; check --logs and --sim.",
+            "{file} has no calibration of {channel} to withdraw.",
+            "`rig calibrate {kind}` lists them; check --logs and --sim.",
+            file=history.file,
+            channel=channel,
+            kind=config.kind,
         )
     history.add(
         WITHDRAWAL, operator, {"sensor": sensor_of(config, channel), "reason": require_reason(reason)}
@@ -125,8 +137,11 @@ def require_reason(reason: str) -> str:
 def require_channel(config: RigConfig, channel: str) -> None:
     if channel not in config.channels:
         raise InputError(
-            f"The {config.kind} config has no channel {channel!r}.",
-            f"Use one of: {', '.join(config.channels)}.",
+            "The {kind} config has no channel {channel!r}.",
+            "Use one of: {channels}.",
+            kind=config.kind,
+            channel=channel,
+            channels=config.channels,
         )
 
 

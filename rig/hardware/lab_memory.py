@@ -14,6 +14,7 @@ from rig.hardware.calibrations import (
     channel_keys,
     measured_bearing,
 )
+from rig.model.message import Message
 from rig.sled.config import CLEARANCE_UNCERTAINTY_MM, SledConfig
 from rig.sled.history.logbook import Logbook
 from rig.sled.history.readiness import Readiness
@@ -61,15 +62,23 @@ def upkeep_warnings(config: RigConfig, logbook: Logbook, results: dict[str, Any]
         warnings += [due.text for due in Upkeep(config, logbook).due(today, new_stop)]
         if (test := standing_test(history)) and config.brake.clearance_mm == test.data["clearance_mm"]:
             warnings.append(
-                f"The clearance that the standing test of {test.made_at.date()} found, "
-                f"{config.brake.clearance_mm:.2f} mm, stands in for the config's brake.clearance_mm."
+                Message(
+                    "The clearance that the standing test of {made_at} found, {clearance_mm:.2f} mm, stands in "
+                    "for the config's brake.clearance_mm.",
+                    made_at=test.made_at.date(),
+                    clearance_mm=config.brake.clearance_mm,
+                )
             )
     if isinstance(config, FrictionConfig):
         torque_nm = config.load.bearing_torque_nm
         if (bearing := measured_bearing(history)) and torque_nm == bearing.data["torque_nm"]:
             warnings.append(
-                f"The bearing torque measured on {bearing.made_at.date()}, {torque_nm:.3f} N·m, "
-                "stands in for the config's load.bearing_torque_nm."
+                Message(
+                    "The bearing torque measured on {made_at}, {torque_nm:.3f} N·m, stands in for the config's "
+                    "load.bearing_torque_nm.",
+                    made_at=bearing.made_at.date(),
+                    torque_nm=torque_nm,
+                )
             )
     return warnings
 
@@ -83,7 +92,13 @@ def maintenance_status(
     launch, status = standing.governing_mu(), upkeep.status(today)
     doubts = standing.refusals()
     if logbook.state and logbook.state.recall().memory == Memory.LOCKED_OUT:
-        doubts.insert(0, f"The rig is locked out. First start {logbook.command('sled run')} and acknowledge.")
+        doubts.insert(
+            0,
+            Message(
+                "The rig is locked out. First start {command} and acknowledge.",
+                command=logbook.command("sled run"),
+            ),
+        )
     status |= {
         "doubts": doubts,
         "cautions": standing.cautions(today),

@@ -68,8 +68,11 @@ async def take_rig(
     wiring = Wiring(as_written, str(file), addressed=not sim, lenient=lenient)
     if wiring.io and wiring.io.watchdog_s > LONGEST_WATCHDOG_S:  # a driver with a key of its own
         raise InputError(
-            f"{file}: the I/O module's watchdog takes {wiring.io.watchdog_s:g} s to drop the outputs.",
-            f"Set it to {LONGEST_WATCHDOG_S:g} s or less.",
+            "{file}: the I/O module's watchdog takes {watchdog_s:g} s to drop the outputs.",
+            "Set it to {longest_watchdog_s:g} s or less.",
+            file=file,
+            watchdog_s=wiring.io.watchdog_s,
+            longest_watchdog_s=LONGEST_WATCHDOG_S,
         )
     history = _history(logs, sim)
     config = apply_history(as_written, history, overrides)
@@ -97,5 +100,5 @@ def within_limits(
 
 def _history(logs: Path, simulated: bool) -> History:
     if any(part.is_file() for part in (logs, *logs.parents)):
-        raise InputError(f"{logs} is a file, or lies within one.", "Give --logs a folder.")
+        raise InputError("{logs} is a file, or lies within one.", "Give --logs a folder.", logs=logs)
     return History(logs, simulated)

@@ -15,6 +15,7 @@ from rig.hardware.rig import Rig
 from rig.hardware.streaming import keep_streaming
 from rig.hardware.wiring import channels_on
 from rig.model.errors import RefusedError
+from rig.model.message import Message
 from rig.model.recording import Channel
 from rig.model.units import si_factor
 
@@ -51,10 +52,13 @@ class Sampler:
         while behind := sorted(name for name in self._needed if self._heard_s.get(name, 0.0) < until_s):
             if failed := sorted(self._needed & self.problems.keys()):
                 cause = " ".join(f"Device {name}: {self.problems[name]}" for name in failed)
-                raise RefusedError(cause, f"`rig doctor {self._config.kind}` helps.")
+                raise RefusedError(cause, Message("`rig doctor {kind}` helps.", kind=self._config.kind))
             if now() > until_s + patience_s:
                 raise RefusedError(
-                    f"No samples come from {', '.join(behind)}.", f"Run `rig doctor {self._config.kind}`."
+                    "No samples come from {behind}.",
+                    "Run `rig doctor {kind}`.",
+                    behind=behind,
+                    kind=self._config.kind,
                 )
             await asyncio.sleep(_LOOK_EVERY_S)
 

@@ -68,8 +68,11 @@ def require_matching_units(channels: Mapping[str, ChannelConfig], identity: Iden
         alike = comparable and UNITS[unit].quantity == UNITS[channel.unit].quantity
         if alike and unit != channel.unit and abs(channel.scale) == 1:
             raise DeviceError(
-                f"It reads in {unit}, and channels.{name} takes that for {channel.unit} with a scale of 1.",
-                f'Set channels.{name}.unit to "{unit}", with its range and limits in {unit} too.',
+                "It reads in {unit}, and channels.{name} takes that for {channel_unit} with a scale of 1.",
+                'Set channels.{name}.unit to "{unit}", with its range and limits in {unit} too.',
+                unit=unit,
+                name=name,
+                channel_unit=channel.unit,
             )
 
 

@@ -8,6 +8,7 @@ from drivers.base import AnySensor, DeviceError, Emit, Identity
 from drivers.blocks import now
 from rig.config.common import ChannelConfig
 from rig.hardware.scaling import require_matching_units
+from rig.model.message import Message
 
 FIRST_PAUSE_S = 0.25
 LONGEST_PAUSE_S = 4.0
@@ -16,7 +17,11 @@ LONGEST_PAUSE_S = 4.0
 def problem_of(error: Exception) -> str:
     if isinstance(error, DeviceError):
         return str(error)
-    return f"Its driver failed ({type(error).__name__}: {error}). Report this to the driver's author."
+    return Message(
+        "Its driver failed ({kind}: {error}). Report this to the driver's author.",
+        kind=type(error).__name__,
+        error=error,
+    )
 
 
 async def keep_streaming(

@@ -11,6 +11,7 @@ from drivers.registry import digital_io_driver, sensor_driver
 from rig.config.common import ChannelConfig, RigConfig
 from rig.config.mistakes import describe_mistakes
 from rig.model.errors import InputError
+from rig.model.message import Message
 from rig.model.roles import ROLES
 from rig.sled.config import SledConfig
 
@@ -54,8 +55,17 @@ class Wiring:
         try:
             yield
         except SettingError as error:
-            key = f"a port on {prefix.rstrip('.')}" if error.key == "port" else prefix + error.key
-            self.mistakes.append(InputError(f"{self._source}: {key}: {error.cause}", error.remedy))
+            key = (
+                Message("a port on {prefix}", prefix=prefix.rstrip("."))
+                if error.key == "port"
+                else prefix + error.key
+            )
+            self.mistakes.append(
+                InputError(
+                    Message("{source}: {name}: {why}", source=self._source, name=key, why=error.cause),
+                    error.remedy,
+                )
+            )
         except InputError as error:
             self.mistakes.append(error)
 
@@ -64,8 +74,10 @@ class Wiring:
         if not keys["address"].strip():
             if self._addressed:
                 raise InputError(
-                    f"{self._source}: devices.{name}.address is empty.",
+                    "{source}: devices.{name}.address is empty.",
                     "Fill in its host or serial port, or try the command with --sim.",
+                    source=self._source,
+                    name=name,
                 )
             keys["address"] = f"device-{list(self._config.devices).index(name)}"
         try:
@@ -76,8 +88,10 @@ class Wiring:
     def _digital_io(self, config: SledConfig, name: str) -> AnyDigitalIO:
         if channels := channels_on(config, name):
             raise InputError(
-                f"{self._source}: channels.{next(iter(channels))}.device is the I/O module that fires.",
+                "{source}: channels.{channels}.device is the I/O module that fires.",
                 "Give the channel a device of its own.",
+                source=self._source,
+                channels=next(iter(channels)),
             )
         driver = digital_io_driver(config.devices[name].driver)
         inputs, outputs = ([one.port for one in table.values()] for table in (config.inputs, config.outputs))
@@ -87,8 +101,10 @@ class Wiring:
         driver_name, channels = self._config.devices[name].driver, channels_on(self._config, name)
         if driver_name == "mqtt" and (watched := [key for key, one in channels.items() if one.watched]):
             raise InputError(
-                f"{self._source}: channels.{watched[0]} comes from MQTT, and nothing there may steer a test.",
+                "{source}: channels.{watched} comes from MQTT, and nothing there may steer a test.",
                 "Wire it to a device, or give it the role temperature, humidity or auxiliary.",
+                source=self._source,
+                watched=watched[0],
             )
         driver = sensor_driver(driver_name)
         sensor = driver(self._settings(name, driver.settings_type), [one.port for one in channels.values()])
@@ -96,9 +112,17 @@ class Wiring:
             needed_hz = ROLES[channel.role].least_rate_hz if channel.role in ROLES else 0
             if sensor.rate_hz < needed_hz:
                 raise InputError(
-                    f"{self._source}: devices.{name} is too slow for channels.{channel_name}: at "
-                    f"{sensor.rate_hz:g} Hz it gives a sample every {1e3 / sensor.rate_hz:.3g} ms, and the "
-                    f"role {channel.role} needs one every {1e3 / needed_hz:.3g} ms ({needed_hz:g} Hz).",
-                    f"Raise devices.{name}.rate_hz, or move the channel to a faster device.",
+                    "{source}: devices.{name} is too slow for channels.{channel_name}: at {rate_hz:g} Hz "
+                    "it gives a sample every {rate_ms:.3g} ms, and the role {role} needs one every "
+                    "{needed_ms:.3g} ms ({needed_hz:g} Hz).",
+                    "Raise devices.{name}.rate_hz, or move the channel to a faster device.",
+                    source=self._source,
+                    name=name,
+                    channel_name=channel_name,
+                    rate_hz=sensor.rate_hz,
+                    rate_ms=1000.0 / sensor.rate_hz,
+                    role=channel.role,
+                    needed_ms=1000.0 / needed_hz,
+                    needed_hz=needed_hz,
                 )
         return sensor

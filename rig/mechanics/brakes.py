@@ -5,6 +5,7 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass
 
 from rig.model.errors import InputError
+from rig.model.message import Message
 
 HIGHEST_MU = 1.5  # no lining reaches it
 NEAR_LOCKING = 0.7  # of the self-locking μ
@@ -13,7 +14,7 @@ NEAR_LOCKING = 0.7  # of the self-locking μ
 def require_positive(**figures: float) -> None:
     for name, value in figures.items():
         if not 0 < value < math.inf:
-            raise InputError(f"{name} is {value:g}.", "Give a number above 0.")
+            raise InputError("{name} is {value:g}.", "Give a number above 0.", name=name, value=value)
 
 
 class Brake(ABC):
@@ -41,9 +42,11 @@ class Brake(ABC):
         locking = self.self_locking_mu
         if locking is not None and mu >= locking * (1 - 1e-12):
             raise InputError(
-                f"This brake locks itself from μ = {locking:.4g} on, so at μ = {mu:.4g} "
-                "its torque no longer depends on the force.",
+                "This brake locks itself from μ = {locking:.4g} on, so at μ = {mu:.4g} its torque no "
+                "longer depends on the force.",
                 "Use a lining with a lower μ, or a geometry with less self-servo.",
+                locking=locking,
+                mu=mu,
             )
         return self._gain_m(mu)
 
@@ -60,9 +63,12 @@ def self_locking_warning(brake: Brake, mu: float) -> str | None:
     locking = brake.self_locking_mu
     if locking is None or mu < NEAR_LOCKING * locking:
         return None
-    return (
-        f"μ = {mu:.3f} is {100 * mu / locking:.0f} % of the {locking:.3f} at which this brake locks itself: "
-        "it may grab, and small errors in its geometry weigh heavily. Use a geometry with less self-servo."
+    return Message(
+        "μ = {mu:.3f} is {mu_pct:.0f} % of the {locking:.3f} at which this brake locks itself: it may "
+        "grab, and small errors in its geometry weigh heavily. Use a geometry with less self-servo.",
+        mu=mu,
+        mu_pct=100 * mu / locking,
+        locking=locking,
     )
 
 
@@ -175,8 +181,10 @@ class BandBrake(Brake):
         rest = self._moment_m2 - gain_m * self.tight_arm_m
         if rest <= 0:
             raise InputError(
-                f"No μ lets this band brake hold {gain_m:.4g} N·m for each newton of force: "
-                f"the most that it can is {self._moment_m2 / self.tight_arm_m:.4g}.",
+                "No μ lets this band brake hold {gain_m:.4g} N·m for each newton of force: the most that "
+                "it can is {moment_m2:.4g}.",
                 "Check the force, the torque and the lever's arms.",
+                gain_m=gain_m,
+                moment_m2=self._moment_m2 / self.tight_arm_m,
             )
         return math.log1p(gain_m * (self.slack_arm_m + self.tight_arm_m) / rest) / self.wrap_angle_rad

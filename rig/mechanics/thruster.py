@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from rig.model.errors import InputError
+from rig.model.message import Message
 
 
 class Opening(NamedTuple):
@@ -34,11 +35,15 @@ class ThrusterLinkage:
         lean_m = self.arm_length_m * math.sin(angle_rad)
         tops_m, short_m = self.pivot_spacing_m + 2 * lean_m, self.crank_short_arm_m
         cosine = (tops_m**2 + short_m**2 - self.tie_rod_m**2) / (2 * tops_m * short_m)
-        opened = f"With the arms opened by {math.degrees(angle_rad):g}°"
+        opened = Message("With the arms opened by {degrees:g}°", degrees=math.degrees(angle_rad))
         if abs(cosine) >= 1:
             raise InputError(
-                f"{opened}, a tie rod of {self.tie_rod_m:.4g} m cannot join the left arm to the bell crank.",
-                f"Open them less, or make it from {abs(tops_m - short_m):.4g} to {tops_m + short_m:.4g} m.",
+                "{opened}, a tie rod of {tie_rod_m:.4g} m cannot join the left arm to the bell crank.",
+                "Open them less, or make it from {tops_m:.4g} to {tops_m2:.4g} m.",
+                opened=opened,
+                tie_rod_m=self.tie_rod_m,
+                tops_m=abs(tops_m - short_m),
+                tops_m2=tops_m + short_m,
             )
         sine = math.sqrt(1 - cosine**2)
         riser_m, long_m = self.crank_riser_m, self.crank_long_arm_m
@@ -46,8 +51,9 @@ class ThrusterLinkage:
         head_y_m = self.arm_length_m * math.cos(angle_rad) + riser_m * sine + long_m * cosine
         if head_y_m <= 0:
             raise InputError(
-                f"{opened}, the bell crank's long arm ends below the thruster's foot.",
+                "{opened}, the bell crank's long arm ends below the thruster's foot.",
                 "Shorten the tie rod or the long arm.",
+                opened=opened,
             )
         aside_m = self.foot_m - head_x_m
         return Opening(

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from rig.model.particulars import Particulars
 from rig.model.units import UNITS, si_factor, units_of
 
 Floats = NDArray[np.float64]
@@ -74,7 +75,7 @@ class Recording:
     marks: tuple[Mark, ...] = ()
     warnings: tuple[str, ...] = ()
     simulated: bool = False
-    details: dict[str, str] = field(default_factory=dict)  # lab, operator, specimen, date, where known
+    particulars: Particulars = field(default_factory=Particulars)
 
     def by_role(self, role: str) -> Channel | None:
         """The channel with this role, in SI units."""

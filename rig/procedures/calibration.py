@@ -9,6 +9,7 @@ from rig.hardware.calibrations import CALIBRATION, require_channel, sensor_of
 from rig.hardware.rig import Rig
 from rig.hardware.sampler import Sampler, sampling
 from rig.model.errors import InputError
+from rig.model.message import Message
 from rig.procedures.calibration_fit import Fit, Point, change_pct, doubts, fit_line, remarks, require_enough
 from rig.procedures.guide import Finding, Guide, sound
 
@@ -33,8 +34,10 @@ def check_plan(config: RigConfig, plan: Plan) -> None:
     channel = config.channels[plan.channel]
     if channel.role in ("angle", "sync"):
         raise InputError(
-            f"The {plan.channel} channel has no scale that reference loads could set.",
-            f"Check it with `rig doctor {config.kind}`.",
+            "The {channel} channel has no scale that reference loads could set.",
+            "Check it with `rig doctor {kind}`.",
+            channel=plan.channel,
+            kind=config.kind,
         )
     if not 0 <= plan.reference_pct <= 10 or not 0 < plan.tolerance_pct <= 10:
         raise InputError(
@@ -50,7 +53,12 @@ def check_plan(config: RigConfig, plan: Plan) -> None:
 def _beyond_range(load: float, channel: ChannelConfig) -> str | None:
     if channel.range is None or abs(load) < 0.99 * channel.range:
         return None
-    return f"{load:g} {channel.unit} is at or beyond the end of the sensor's range, {channel.range:g}."
+    return Message(
+        "{load:g} {unit} is at or beyond the end of the sensor's range, {range:g}.",
+        load=load,
+        unit=channel.unit,
+        range=channel.range,
+    )
 
 
 async def calibrate(rig: Rig, as_written: RigConfig, plan: Plan, guide: Guide) -> Finding:
@@ -68,10 +76,15 @@ async def calibrate(rig: Rig, as_written: RigConfig, plan: Plan, guide: Guide) -
     excuse = ""
     if problems and guide.hear:
         guide.tell("\n".join(problems))
-        excuse = await guide.ask("To store it all the same, type why. To discard it, just press Enter.")
+        excuse = await guide.ask(
+            Message("To store it all the same, type why. To discard it, just press Enter.")
+        )
     finding = Finding(_results(fit, before, as_written, plan) | {"accepted_because": excuse or None})
     if problems and not excuse:
-        finding.reasons = [*problems, "The calibration is not stored. Put that right, and calibrate again."]
+        finding.reasons = [
+            *problems,
+            Message("The calibration is not stored. Put that right, and calibrate again."),
+        ]
     else:
         rig.history.add(CALIBRATION, guide.operator, finding.results)
         finding.warnings = [*problems, *remarks(fit, before)]
@@ -83,33 +96,42 @@ async def _applied_loads(plan: Plan, channel: ChannelConfig, guide: Guide) -> As
     """Each load, once it is on the sensor."""
     name, unit = plan.channel, channel.unit
     zero = _zero_of(channel)
-    await guide.step(f"Bring the {name} sensor to zero: {zero}.", "apply-load", channel=name, value=0)
+    await guide.step(
+        Message("Bring the {name} sensor to zero: {zero}.", name=name, zero=zero),
+        "apply-load",
+        channel=name,
+        value=0,
+    )
     yield 0.0
     if plan.loads or not guide.hear:
         reach = channel.range or abs(channel.scale) * (1000 if channel.role == "position" else 1)
         for planned in plan.loads or [share * reach for share in _SIMULATED_SHARES]:
-            instruction = f"Apply {planned:g} {unit}, and let it settle."
+            instruction = Message("Apply {planned:g} {unit}, and let it settle.", planned=planned, unit=unit)
             await guide.step(instruction, "apply-load", channel=name, value=planned)
             yield planned
     else:
-        question = f"Apply a load, let it settle, and type it in {unit}. After the last, just press Enter."
+        question = Message(
+            "Apply a load, let it settle, and type it in {unit}. After the last, just press Enter.", unit=unit
+        )
         while (load := await guide.quantity(question, unit)) is not None:
             if problem := _beyond_range(load, channel):
-                guide.tell(f"{problem} Use a smaller load.")
+                guide.tell(Message("{problem} Use a smaller load.", problem=problem))
                 continue
             await guide.simulate("apply-load", channel=name, value=load)
             yield load
-    await guide.step(f"Bring it back to zero: {zero}.", "apply-load", channel=name, value=0)
+    await guide.step(
+        Message("Bring it back to zero: {zero}.", zero=zero), "apply-load", channel=name, value=0
+    )
     yield 0.0
 
 
 def _zero_of(channel: ChannelConfig) -> str:
     if channel.unit in ("g", "m/s²"):
-        return "at rest, with its axis level"
+        return Message("at rest, with its axis level")
     if channel.role == "position":
-        return "the sled at home"
+        return Message("the sled at home")
     if channel.role == "pressure":
-        return "open to the air"
+        return Message("open to the air")
     return "no load" if channel.needs_calibration else f"0 {channel.unit}"
 
 
@@ -117,7 +139,14 @@ async def _measure(sampler: Sampler, rig: Rig, name: str, load: float, guide: Gu
     settings = rig.config.channels[name]
     rate_hz = rig.wiring.sensors[settings.device].rate_hz or 1.0
     values = sound(await sampler.take(max(_LEAST_S, _LEAST_SAMPLES / rate_hz)), name).values
-    guide.tell(f"  At {load:g} {settings.unit} it reads {values.mean():.6g} {settings.unit}.")
+    guide.tell(
+        Message(
+            "  At {load:g} {unit} it reads {mean:.6g} {unit}.",
+            load=load,
+            unit=settings.unit,
+            mean=values.mean(),
+        )
+    )
     readings = values / settings.scale + settings.offset
     half = len(readings) // 2
     return Point(load, float(readings.mean()), float(readings[half:].mean() - readings[:half].mean()))

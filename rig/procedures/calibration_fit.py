@@ -8,6 +8,7 @@ import numpy as np
 
 from rig.config.common import ChannelConfig
 from rig.model.errors import InputError
+from rig.model.message import Message
 
 LEAST_LOADS = 2  # beside zero; any one load fits a line perfectly
 SUSPECT_CHANGE_PCT = 10.0
@@ -68,8 +69,9 @@ def fit_line(points: Sequence[Point], reference_pct: float) -> Fit:
 def require_enough(loads: Sequence[float]) -> None:
     if len(set(loads) - {0}) < LEAST_LOADS:
         raise InputError(
-            f"A calibration needs at least {LEAST_LOADS} different loads beside zero, so nothing is stored.",
+            "A calibration needs at least {least_loads} different loads beside zero, so nothing is stored.",
             "Use five if you can, spread over the range in which the sensor works.",
+            least_loads=LEAST_LOADS,
         )
 
 
@@ -83,18 +85,32 @@ def doubts(fit: Fit, before: ChannelConfig, tolerance_pct: float) -> list[str]:
     if fit.worst_residual_pct > tolerance_pct:
         worst = max(fit.points, key=lambda point: abs(point["residual"]))
         found.append(
-            f"At {worst['load']:g} {before.unit} the reading is {fit.worst_residual_pct:.2f} % of the "
-            f"largest load off the line, and {tolerance_pct:g} % is allowed. Check the loads and the sensor."
+            Message(
+                "At {load:g} {unit} the reading is {worst_residual_pct:.2f} % of the largest load off the "
+                "line, and {tolerance_pct:g} % is allowed. Check the loads and the sensor.",
+                load=worst["load"],
+                unit=before.unit,
+                worst_residual_pct=fit.worst_residual_pct,
+                tolerance_pct=tolerance_pct,
+            )
         )
     if fit.worst_drift_pct > tolerance_pct:
         found.append(
-            f"A reading moved by {fit.worst_drift_pct:.2f} % of the largest load while it was measured. "
-            "Let each load settle first."
+            Message(
+                "A reading moved by {worst_drift_pct:.2f} % of the largest load while it was measured. Let "
+                "each load settle first.",
+                worst_drift_pct=fit.worst_drift_pct,
+            )
         )
     if abs(change_pct(fit, before)) > SUSPECT_CHANGE_PCT:
         found.append(
-            f"The scale comes out as {fit.scale:.6g}, and it was {before.scale:.6g}. "
-            f"Check that the loads are in {before.unit}, and their direction."
+            Message(
+                "The scale comes out as {scale:.6g}, and it was {before_scale:.6g}. Check that the loads are "
+                "in {unit}, and their direction.",
+                scale=fit.scale,
+                before_scale=before.scale,
+                unit=before.unit,
+            )
         )
     return found
 
@@ -103,10 +119,20 @@ def remarks(fit: Fit, before: ChannelConfig) -> list[str]:
     """What is worth knowing of a fit that is stored."""
     found = []
     if abs(change := change_pct(fit, before)) > NOTABLE_CHANGE_PCT:
-        found.append(f"The scale has changed by {change:+.1f} %, so earlier runs may be off by as much.")
+        found.append(
+            Message(
+                "The scale has changed by {change:+.1f} %, so earlier runs may be off by as much.",
+                change=change,
+            )
+        )
     if before.range and fit.largest_load < LEAST_SHARE_OF_RANGE * before.range:
         found.append(
-            f"The loads reach only {fit.largest_load:g} of the sensor's {before.range:g} {before.unit}. "
-            "The uncertainty does not cover what lies beyond them."
+            Message(
+                "The loads reach only {largest_load:g} of the sensor's {range:g} {unit}. The uncertainty does "
+                "not cover what lies beyond them.",
+                largest_load=fit.largest_load,
+                range=before.range,
+                unit=before.unit,
+            )
         )
     return found

@@ -21,6 +21,7 @@ from rig.hardware.brokers import broker_problem
 from rig.hardware.rig import Rig
 from rig.hardware.wiring import Wiring, channels_on
 from rig.model.errors import InputError
+from rig.model.message import Message
 from rig.model.recording import Channel
 from rig.model.roles import ROLES
 from rig.model.units import si_factor
@@ -65,11 +66,16 @@ def config_finding(kind: str, config_file: Path | None, overrides: Overrides, si
         if not is_example(file):
             return None
         problems = [
-            f"This folder has no {kind}.toml of its own. Write one with `rig init`, or give --config."
+            Message(
+                "This folder has no {kind}.toml of its own. Write one with `rig init`, or give --config.",
+                kind=kind,
+            )
         ]
     except InputError as error:
         problems = str(error).splitlines()
-    return Finding(_blank_finding().results, problems, ["No device is contacted until the config is mended."])
+    return Finding(
+        _blank_finding().results, problems, [Message("No device is contacted until the config is mended.")]
+    )
 
 
 async def examine(rig: Rig, seconds: float) -> Finding:
@@ -84,7 +90,9 @@ async def examine(rig: Rig, seconds: float) -> Finding:
         elif probe and isinstance(config, SledConfig):
             _judge_io(found, config, name, probe)
         elif not channels_on(config, name) and name != getattr(config, "io_device", None):
-            found.warnings.append(f"No channel uses the device {name}, so it is not contacted.")
+            found.warnings.append(
+                Message("No channel uses the device {name}, so it is not contacted.", name=name)
+            )
         leads = rig.simulator.devices[name] if rig.simulator else {"address": device.address}
         found.results["devices"].append(_describe(name, device.driver, leads["address"], probe))
     found.reasons += filter(None, [broker, _disk_problem(rig)])
@@ -131,27 +139,37 @@ def _judge_io(found: Finding, config: SledConfig, name: str, probe: Probe) -> No
     problems = [probe.problem] if probe.problem else []
     if probe.driven_elsewhere:
         problems.append(
-            "Its watchdog is running, so the sensors are left alone. End the program that drives it."
+            Message("Its watchdog is running, so the sensors are left alone. End the program that drives it.")
         )
     elif probe.identity:
         found.warnings += [f"Device {name}: {warning}" for warning in probe.identity.warnings]
     # An input is up to two round trips old when the next reading replaces it.
     if probe.latency_s and 2 * probe.latency_s > config.safety.stale_s:
         problems.append(
-            f"A reading takes {probe.latency_s * 1e3:.0f} ms, too long for a safety.stale_s of "
-            f"{config.safety.stale_s:g} s. Give it a wired network of its own, or a higher baud rate."
+            Message(
+                "A reading takes {latency_ms:.0f} ms, too long for a safety.stale_s of {stale_s:g} s. Give it "
+                "a wired network of its own, or a higher baud rate.",
+                latency_ms=probe.latency_s * 1e3,
+                stale_s=config.safety.stale_s,
+            )
         )
     if probe.levels:
         found.results["inputs"] = inputs = named_levels(config, probe.levels)
         if off := [key for key, safe in inputs.items() if not safe]:
             found.warnings.append(
-                f"Inputs that are off, and would refuse a launch: {', '.join(off)}. If the rig is in order, "
-                "check their switches and wires with --guided."
+                Message(
+                    "Inputs that are off, and would refuse a launch: {off}. If the rig is in order, check "
+                    "their switches and wires with --guided.",
+                    off=off,
+                )
             )
         if on := [key for key, output in config.outputs.items() if probe.levels.outputs[output.port]]:
             problems.append(
-                f"The output {', '.join(on)} is on, with no watchdog running. Isolate the launcher, and find "
-                "the program that switched it."
+                Message(
+                    "The output {on} is on, with no watchdog running. Isolate the launcher, and find the "
+                    "program that switched it.",
+                    on=on,
+                )
             )
     found.reasons += [f"Device {name}: {problem}" for problem in problems]
 
@@ -162,25 +180,39 @@ def _judge_sensor(found: Finding, rig: Rig, name: str, probe: Probe) -> None:
     problems = [probe.problem] if probe.problem else []
     warnings = list(probe.identity.warnings) if probe.identity else []
     if not probe.problem and not probe.channels:
-        silence = getattr(sensor, "silence", lambda: "It connects, and sends nothing. Check its settings.")
+        silence = getattr(
+            sensor, "silence", lambda: Message("It connects, and sends nothing. Check its settings.")
+        )
         (problems if watched else warnings).append(str(silence()))
     if probe.gaps:
         problems.append(
-            f"Samples were lost ({probe.gaps[0].cause}); gaps: {len(probe.gaps)}. Check its cable and its "
-            "connectors, and close other programs."
+            Message(
+                "Samples were lost ({cause}); gaps: {count}. Check its cable and its connectors, and close "
+                "other programs.",
+                cause=probe.gaps[0].cause,
+                count=len(probe.gaps),
+            )
         )
     elif probe.rate_hz and not probe.problem and probe.rate_hz < _LEAST_SHARE_OF_RATE * sensor.rate_hz:
         needed_hz = max(
             ROLES[one.role].least_rate_hz if one.role in ROLES else 0 for one in channels.values()
         )
         (problems if probe.rate_hz < needed_hz else warnings).append(
-            f"It gives {probe.rate_hz:.4g} readings a second where {sensor.rate_hz:g} are set, and "
-            f"its channels need {needed_hz:g}. Check its own rate, the baud rate and the latency timer."
+            Message(
+                "It gives {rate_hz:.4g} readings a second where {sensor_rate_hz:g} are set, and its channels "
+                "need {needed_hz:g}. Check its own rate, the baud rate and the latency timer.",
+                rate_hz=probe.rate_hz,
+                sensor_rate_hz=sensor.rate_hz,
+                needed_hz=needed_hz,
+            )
         )
     if watched and probe.latency_s and probe.latency_s > _stale_s(rig.config):
         problems.append(
-            f"Its samples arrive {probe.latency_s * 1e3:.0f} ms late, and would count as stale. Check its "
-            "link, and close other programs."
+            Message(
+                "Its samples arrive {latency_ms:.0f} ms late, and would count as stale. Check its link, and "
+                "close other programs.",
+                latency_ms=probe.latency_s * 1e3,
+            )
         )
     found.reasons += [f"Device {name}: {problem}" for problem in problems]
     found.warnings += [f"Device {name}: {warning}" for warning in warnings]
@@ -195,10 +227,17 @@ def _judge_channel(found: Finding, settings: ChannelConfig, channel: Channel, ji
     mean, noise = (float(valid.mean()), float(valid.std())) if len(valid) else (np.nan, np.nan)
     problem: str | None
     if channel.clipped:
-        problem = f"The {name} sensor is at the end of its range. Check its cable, its load and its scale."
+        problem = Message(
+            "The {name} sensor is at the end of its range. Check its cable, its load and its scale.",
+            name=name,
+        )
     elif len(valid) < len(channel.values):
         share = f"{len(channel.values) - len(valid)} of {len(channel.values)}"
-        problem = f"The {name} sensor gave no valid value in {share} readings. Check it, and its port."
+        problem = Message(
+            "The {name} sensor gave no valid value in {share} readings. Check it, and its port.",
+            name=name,
+            share=share,
+        )
     else:
         flat = jitters and len(valid) > 1 and valid.min() == valid.max()
         problem = sensor_checks.unsound(name, settings, Average(0.0, mean, noise, flat))
@@ -215,7 +254,11 @@ def _disk_problem(rig: Rig) -> str | None:
     free_mb = shutil.disk_usage(next(part for part in (logs, *logs.parents) if part.exists())).free / 1e6
     if free_mb >= (needed_mb := rig.config.recorder.min_free_disk_mb):
         return None
-    return f"The logs' disk has {free_mb:.0f} MB free, under {needed_mb:g}. Free some space on it."
+    return Message(
+        "The logs' disk has {free_mb:.0f} MB free, under {needed_mb:g}. Free some space on it.",
+        free_mb=free_mb,
+        needed_mb=needed_mb,
+    )
 
 
 def hindrances(rig: Rig) -> list[str]:
@@ -223,11 +266,13 @@ def hindrances(rig: Rig) -> list[str]:
     config, today, simulated = rig.config, date.today().isoformat(), bool(rig.simulator)
     if not isinstance(config, SledConfig):
         overdue = sensor_checks.calibration_overdue(Facts(config, Start(today, simulated), _stale_s(config)))
-        return [f"A series would be refused. {overdue}"] if overdue else []
+        return [Message("A series would be refused. {overdue}", overdue=overdue)] if overdue else []
     standing = Readiness(config, rig.logbook)
     refusals = machine.problems(FORESEEN, SledFacts(config, standing.told_to(Start(today, simulated))))
     if rig.state.recall().memory != "idle":
         run = rig.logbook.command("sled run")
-        refusals.append(f"The last launch misfired or was never finished. {run} clears that first.")
-    refused = [f"A launch would be refused. {refusal}" for refusal in refusals]
+        refusals.append(
+            Message("The last launch misfired or was never finished. {run} clears that first.", run=run)
+        )
+    refused = [Message("A launch would be refused. {refusal}", refusal=refusal) for refusal in refusals]
     return [*refused, *standing.never_checked()]

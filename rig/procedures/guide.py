@@ -10,6 +10,7 @@ import numpy as np
 
 from rig.hardware.simulator import Simulator
 from rig.model.errors import InputError, RefusedError
+from rig.model.message import Message
 from rig.model.recording import Channel
 from rig.model.units import UNITS, units_of
 
@@ -39,7 +40,9 @@ class Guide:
         return (await self.hear()).strip() if self.hear else ""
 
     async def step(self, instruction: str, *simulated_steps: str, **details: Any) -> None:
-        await self.ask(f"{instruction} Then press Enter." if self.hear else instruction)
+        await self.ask(
+            Message("{instruction} Then press Enter.", instruction=instruction) if self.hear else instruction
+        )
         for step in simulated_steps:
             await self.simulate(step, **details)
 
@@ -61,15 +64,21 @@ def parse_quantity(text: str, unit: str) -> float:
     """In `unit`, although another of its kind may follow the number."""
     match = _QUANTITY.fullmatch(text.strip().replace("−", "-"))
     if not match or not math.isfinite(value := float(match[1].replace(",", "."))):
-        raise InputError(f"{text!r} is not a number.", f"Write it like 12.5 or 12.5 {unit}.")
+        raise InputError(
+            "{text!r} is not a number.", "Write it like 12.5 or 12.5 {unit}.", text=text, unit=unit
+        )
     if _THOUSANDS_OR_DECIMALS.fullmatch(match[1]):
         readings = f"{match[1].replace(',', '')} or {match[1].replace(',', '.')}"
-        raise InputError(f"{text!r} can be read in two ways.", f"Write {readings}.")
+        raise InputError(
+            "{text!r} can be read in two ways.", "Write {readings}.", text=text, readings=readings
+        )
     if match[2] in ("", unit):
         return value
     alike = units_of(UNITS[unit].quantity) if unit in UNITS else [unit]
     if match[2] not in alike:
-        raise InputError(f"{match[2]!r} is no unit for this.", f"Use one of: {', '.join(alike)}.")
+        raise InputError(
+            "{match!r} is no unit for this.", "Use one of: {alike}.", match=match[2], alike=alike
+        )
     return value * UNITS[match[2]].in_si / UNITS[unit].in_si
 
 
@@ -78,9 +87,12 @@ def sound(channels: dict[str, Channel], name: str) -> Channel:
     channel = channels.get(name)
     if channel is not None and channel.clipped:
         raise RefusedError(
-            f"The reading of {name} is at the end of its range, so nothing is stored.",
-            f"Use a smaller load, or check the cable and the scale and range of channels.{name}.",
+            "The reading of {name} is at the end of its range, so nothing is stored.",
+            "Use a smaller load, or check the cable and the scale and range of channels.{name}.",
+            name=name,
         )
     if channel is None or (valid := np.isfinite(channel.values)).sum() < 2:
-        raise RefusedError(f"There are too few valid readings of {name}.", "Check the sensor and its cable.")
+        raise RefusedError(
+            "There are too few valid readings of {name}.", "Check the sensor and its cable.", name=name
+        )
     return Channel(name, channel.unit, channel.time_s[valid], channel.values[valid], channel.role)

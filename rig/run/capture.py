@@ -8,6 +8,7 @@ from drivers.base import Identity
 from rig.config.common import RigConfig
 from rig.hardware.buffer import SampleBuffer
 from rig.hardware.wiring import channels_on
+from rig.model.particulars import Particulars
 from rig.model.recording import Channel, Mark, Recording
 from rig.run import notes
 from rig.run.dispatcher import essential_devices
@@ -111,12 +112,7 @@ class Capture(ABC):
         self, source: str, channels: list[Channel], marks: list[Mark], warnings: list[str]
     ) -> Recording:
         header = self.header
-        details = {
-            "lab": self.config.lab.name,
-            "operator": header.operator,
-            "specimen": header.specimen,
-            "date": header.started,
-        }
+        known = Particulars(header.particulars, lab=self.config.lab.name, date=header.started)
         in_order = tuple(sorted(marks, key=lambda mark: mark.time_s))
-        known = {key: text for key, text in details.items() if text}
+        known = Particulars({key: text for key, text in known.items() if text})
         return Recording(source, tuple(channels), in_order, tuple(warnings), header.simulated, known)

@@ -5,6 +5,7 @@ from typing import Any
 
 from drivers.base import Identity
 from drivers.blocks import PortScale
+from rig.model.message import Message
 from rig.storage.entries import Note
 from rig.supervisor import events
 from rig.supervisor.events import Command, Event
@@ -83,13 +84,18 @@ def in_words(note: Note) -> str | None:
     if topic == STATE:
         return " ".join([f"State: {data['state']}{'.' * bool(data['reasons'])}", *data["reasons"]])
     if topic == OUTPUTS:
-        return f"Outputs on: {', '.join(data['on'])}" if data["on"] else "Outputs off"
+        return Message("Outputs on: {on}", on=data["on"]) if data["on"] else Message("Outputs off")
     if topic == ACTION:
         return f"Action: {data['name']}" + (f", by {data['operator']}" if data["operator"] else "")
     if topic == LINK and data["problem"]:
         return f"Device {data['device']}: {data['problem']}"
     if topic == GAP:
-        return f"Gap of {(data['end_s'] - data['start_s']) * 1e3:.1f} ms on {data['device']}: {data['cause']}"
+        return Message(
+            "Gap of {end_ms:.1f} ms on {device}: {cause}",
+            end_ms=(data["end_s"] - data["start_s"]) * 1e3,
+            device=data["device"],
+            cause=data["cause"],
+        )
     if topic == REMEMBER:
-        return f"Kept for a restart: {data['memory']}"
+        return Message("Kept for a restart: {memory}", memory=data["memory"])
     return str(data["reason"]) if topic == FAILURE else None

@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 
 from rig.config.loading import CONFIGS, Overrides, validate
 from rig.model.errors import InputError, RigError
+from rig.model.message import Message
 from rig.storage.entries import Header
 from rig.storage.layout import is_recording
 from rig.storage.reader import RunLog, UnreadableLogError
@@ -45,7 +46,9 @@ def reanalyse_all(folders: Sequence[Path], overrides: Overrides) -> Generator[Re
             try:
                 yield job.result()
             except BrokenProcessPool:
-                problem = "A worker process died, perhaps for want of memory. Analyse this run by itself."
+                problem = Message(
+                    "A worker process died, perhaps for want of memory. Analyse this run by itself."
+                )
                 yield Reanalysed(jobs[job], FAILED, [problem])
     finally:
         pool.shutdown(cancel_futures=True)
@@ -79,12 +82,15 @@ def _check_overrides(folders: Sequence[Path], overrides: Overrides) -> None:
             continue
         own = _concerning(header, overrides)
         if own.keys() & untried.keys():
-            validate(CONFIGS[header.kind], header.config, f"The config of {folder.name}", own)
+            validate(
+                CONFIGS[header.kind], header.config, Message("The config of {name}", name=folder.name), own
+            )
             untried = {key: value for key, value in untried.items() if key not in own}
     if untried:
         raise InputError(
-            f"--set {next(iter(untried))} is no config key of any of these runs.",
+            "--set {untried} is no config key of any of these runs.",
             "Check its spelling against sled.toml or friction.toml.",
+            untried=next(iter(untried)),
         )
 
 
@@ -116,6 +122,10 @@ def _reanalyse(folder: Path, overrides: Overrides) -> Reanalysed:
     except (RigError, OSError) as error:
         return Reanalysed(folder, FAILED, [str(error)])
     except Exception as error:  # one run must not cost the others their turn
-        return Reanalysed(folder, FAILED, [f"Its analysis broke down ({type(error).__name__}: {error})."])
+        return Reanalysed(
+            folder,
+            FAILED,
+            [Message("Its analysis broke down ({kind}: {error}).", kind=type(error).__name__, error=error)],
+        )
     damage = [part.text for part in run.damage]
     return Reanalysed(folder, DAMAGED if damage else CHANGED if changes else SAME, damage, changes)

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 from rig.config.limits import held
 from rig.config.loading import Overrides
+from rig.model.message import Message
 from rig.run import notes
 from rig.run.dispatcher import Dispatcher
 from rig.run.result import Result, capture_for, conclude, start_of, stored_config
@@ -43,10 +44,20 @@ class Replayed(NamedTuple):
     @property
     def rules_have_changed(self) -> str | None:
         """What to say, if today's rules would have decided this run otherwise."""
-        found = [f"{one.key}: was {one.recorded}, now {one.replayed}." for one in self.by_new_rules]
+        found = [
+            Message(
+                "{key}: was {recorded}, now {replayed}.",
+                key=one.key,
+                recorded=one.recorded,
+                replayed=one.replayed,
+            )
+            for one in self.by_new_rules
+        ]
         if not found and not self.held_today:
             return None
-        told = "The rules have changed since this run was recorded, and today's would decide otherwise."
+        told = Message(
+            "The rules have changed since this run was recorded, and today's would decide otherwise."
+        )
         return " ".join([told, *found, *self.held_today])
 
 

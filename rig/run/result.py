@@ -14,6 +14,7 @@ from rig.friction.analysis.series import analyse_friction
 from rig.friction.capture import FrictionCapture
 from rig.friction.config import FrictionConfig
 from rig.model.assessment import Assessment
+from rig.model.message import Message
 from rig.model.recording import Recording
 from rig.model.units import KM_H
 from rig.run.capture import Capture
@@ -94,7 +95,10 @@ def load_run(
 
 def stored_config(log: RunLog, overrides: Overrides | None = None) -> RigConfig:
     return validate(
-        CONFIGS[log.header.kind], log.header.config, f"The config of {log.folder.name}", overrides
+        CONFIGS[log.header.kind],
+        log.header.config,
+        Message("The config of {name}", name=log.folder.name),
+        overrides,
     )
 
 
@@ -179,7 +183,9 @@ def _assess_launch(config: SledConfig, recording: Recording, corridor: str | Non
     launched = any(mark.detail in _LAUNCHED for mark in recording.marks)
     if launched or assessment.figures["pulse"]["peak_g"] is not None:
         return assessment
-    return Assessment(left_out={"pulse": "The recording shows no launch."})  # and so no specimen has passed
+    return Assessment(
+        left_out={"pulse": Message("The recording shows no launch.")}
+    )  # and so no specimen has passed
 
 
 def _assess_series(
@@ -192,5 +198,5 @@ def _assess_series(
     force = recording.by_role("force")
     if capture.has_event and force is not None and np.isfinite(force.values).any():
         return analyse_friction(recording, config, slip_times_s, dropped_trials(folder))
-    why = "There is no μ: the recording holds no tared reading of K."
+    why = Message("There is no μ: the recording holds no tared reading of K.")
     return Assessment({"mu": None, "mu_u95": None, "trials": []}, left_out={"mu": why})

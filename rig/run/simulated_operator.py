@@ -4,6 +4,7 @@ import asyncio
 from collections.abc import Callable
 
 from rig.hardware.simulator import Simulator
+from rig.model.message import Message
 from rig.run.live.loop import LiveRun
 from rig.sled.config import RELEASE_OUTPUT, SledConfig
 
@@ -50,7 +51,11 @@ async def _work(run: LiveRun, simulator: Simulator, answering: bool, say: Callab
     steps = () if automatic else MANUAL_STEPS.get(state, ())
     worked = all([await simulator.do(name) for name in steps])
     if steps and answer and worked and not answering:
-        say("The simulated drum turns." if answer == "mark" else "The simulated hands have done that.")
+        say(
+            Message("The simulated drum turns.")
+            if answer == "mark"
+            else Message("The simulated hands have done that.")
+        )
     if not answering or not (steps or answer):
         return
     if steps and answer == "continue":
@@ -61,5 +66,9 @@ async def _work(run: LiveRun, simulator: Simulator, answering: bool, say: Callab
             run.act(answer, NAME)
         elif supervisor.facts.now_s > give_up_s:
             instruction = supervisor.prompt().instruction
-            run.act("abort", NAME, f"The simulated operator could not do this: {instruction}")
+            run.act(
+                "abort",
+                NAME,
+                Message("The simulated operator could not do this: {instruction}", instruction=instruction),
+            )
         await asyncio.sleep(_LOOK_EVERY_S)

@@ -37,8 +37,11 @@ def cfc_filter(values: ArrayLike, rate_hz: float, cfc: float) -> Floats:
     """Filters evenly spaced samples. A NaN stays one, and each side of it is filtered by itself."""
     if not (cfc > 0 and 0.999 * least_rate_hz(cfc) <= rate_hz < math.inf):
         raise InputError(
-            f"CFC {cfc:g} needs {least_rate_hz(cfc):g} samples a second, and the signal has {rate_hz:g}.",
+            "CFC {cfc:g} needs {cfc2:g} samples a second, and the signal has {rate_hz:g}.",
             "Record faster, or use a lower class.",
+            cfc=cfc,
+            cfc2=least_rate_hz(cfc),
+            rate_hz=rate_hz,
         )
     samples = np.asarray(values, dtype=float)
     if samples.ndim != 1:

@@ -5,6 +5,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from rig.model.message import Message
 from rig.model.recording import Floats, Span, spans_where
 from rig.model.roles import ROLES
 
@@ -12,9 +13,11 @@ Kind = Literal["gap", "clipped", "rate", "cut", "stuck"]
 
 MOST_LISTED = 3
 _REMEDIES: dict[Kind, str] = {
-    "gap": "Check the device's link and the computer's load, or the file's export, before the next test.",
-    "clipped": "Check the sensor's mounting, or fit one with a wider range.",
-    "rate": "Record faster.",
+    "gap": Message(
+        "Check the device's link and the computer's load, or the file's export, before the next test."
+    ),
+    "clipped": Message("Check the sensor's mounting, or fit one with a wider range."),
+    "rate": Message("Record faster."),
     "cut": "",
     "stuck": "",
 }
@@ -71,7 +74,7 @@ def flaw_warnings(flaws: Iterable[Flaw], voided: Mapping[str, MissingError]) -> 
         found = [flaw for flaw in flaws if flaw.kind == kind]
         reasons = [_describe(found)] if found else list(dict.fromkeys(e.reason for e in lost.values()))
         if reasons:
-            cost = f"That voids {', '.join(lost)}." if lost else "No figure is touched."
+            cost = Message("That voids {lost}.", lost=lost) if lost else Message("No figure is touched.")
             warnings.append(" ".join([*reasons, cost, remedy]).strip())
     return warnings
 
@@ -80,14 +83,19 @@ def _describe(flaws: list[Flaw]) -> str:
     names = list(dict.fromkeys(named(flaw.role) for flaw in flaws))
     roles = ", ".join(names[:MOST_LISTED])
     if len(names) > MOST_LISTED:
-        roles += f" and {len(names) - MOST_LISTED} more"
+        roles += Message(" and {count} more", count=len(names) - MOST_LISTED)
     spans = _joined(flaw.span for flaw in flaws)
-    times = ", ".join(f"from {span.start_s:.4f} to {span.end_s:.4f} s" for span in spans[:MOST_LISTED])
+    times = ", ".join(
+        Message("from {start_s:.4f} to {end_s:.4f} s", start_s=span.start_s, end_s=span.end_s)
+        for span in spans[:MOST_LISTED]
+    )
     if len(spans) > MOST_LISTED:
-        times += f" and in {len(spans) - MOST_LISTED} more places"
+        times += Message(" and in {count} more places", count=len(spans) - MOST_LISTED)
     if flaws[0].kind == "gap":
-        return f"There is a gap in the {roles}, {times}."
-    return f"A sensor clipped at the end of its range: the {roles}, {times}."
+        return Message("There is a gap in the {roles}, {times}.", roles=roles, times=times)
+    return Message(
+        "A sensor clipped at the end of its range: the {roles}, {times}.", roles=roles, times=times
+    )
 
 
 def _joined(spans: Iterable[Span]) -> list[Span]:

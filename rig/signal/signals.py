@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from rig.model.message import Message
 from rig.model.recording import Channel, Floats, Recording, Span
 from rig.signal.cfc import cfc_filter, least_rate_hz
 from rig.signal.flaws import Flaw, MissingError, flat_tops, named
@@ -51,7 +52,7 @@ class Signal:
         self.out_of_order = int((~ascending).sum())
         self.time_s, self.values = time_s[ascending], values[ascending]
         if len(self.time_s) < 3:
-            raise MissingError(f"The {named(role)} has hardly any readings.", "cut")
+            raise MissingError(Message("The {role} has hardly any readings.", role=named(role)), "cut")
         self.span = Span(float(self.time_s[0]), float(self.time_s[-1]))
 
         steps_s = np.diff(self.time_s)
@@ -75,8 +76,14 @@ class Signal:
 
     def too_slow(self, needed_hz: float, purpose: str) -> MissingError:
         return MissingError(
-            f"The rate of the {named(self.role)} is too low: {self.rate_hz:.4g} samples a second, "
-            f"where {purpose} needs {needed_hz:g}.",
+            Message(
+                "The rate of the {role} is too low: {rate_hz:.4g} samples a second, where {purpose} needs "
+                "{needed_hz:g}.",
+                role=named(self.role),
+                rate_hz=self.rate_hz,
+                purpose=purpose,
+                needed_hz=needed_hz,
+            ),
             "rate",
         )
 
@@ -117,10 +124,14 @@ class Signal:
                 raise flaw.as_error()
 
     def starts_late(self) -> MissingError:
-        return MissingError(f"The recording starts too late, at {self.span.start_s:.3f} s.", "cut")
+        return MissingError(
+            Message("The recording starts too late, at {start_s:.3f} s.", start_s=self.span.start_s), "cut"
+        )
 
     def ends_early(self) -> MissingError:
-        return MissingError(f"The recording is cut short at {self.span.end_s:.3f} s.", "cut")
+        return MissingError(
+            Message("The recording is cut short at {end_s:.3f} s.", end_s=self.span.end_s), "cut"
+        )
 
 
 class Signals:
@@ -143,4 +154,4 @@ class Signals:
     def __getitem__(self, role: str) -> Signal:
         if role in self.present:
             return self.present[role]
-        raise self._empty.get(role) or MissingError(f"No channel has the role {role}.")
+        raise self._empty.get(role) or MissingError(Message("No channel has the role {role}.", role=role))

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rig.config.common import RigConfig
+from rig.model.message import Message
 from rig.model.recording import Channel, Span
 from rig.model.roles import ROLES
 
@@ -49,8 +50,12 @@ def align(config: RigConfig, channels: list[Channel]) -> Aligned:
             }
         else:
             warnings.append(
-                f"No trigger edge was seen on both {reference} and {device}, so only the computer's clock "
-                "aligns them, to some milliseconds. Wire the fire signal to a `sync` channel on each."
+                Message(
+                    "No trigger edge was seen on both {reference} and {device}, so only the computer's clock "
+                    "aligns them, to some milliseconds. Wire the fire signal to a `sync` channel on each.",
+                    reference=reference,
+                    device=device,
+                )
             )
     shifts = {device: skew["shift_s"] for device, skew in skews.items()}
     moved = [shifted(channel, shifts.get(device_of[channel.name], 0.0)) for channel in channels]

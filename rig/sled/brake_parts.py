@@ -6,6 +6,8 @@ The parts' dimensions are those of the published design (M. Procházka, CTU Prag
 import math
 from typing import NamedTuple
 
+from rig.model.message import Message
+
 _JOULES_IN_KWH = 3.6e6
 _CALIPER_CAP_M2 = 2375.8e-6
 _BODY_STRESS_PER_PRESSURE = 140 / 12.985  # by finite elements
@@ -25,17 +27,17 @@ def part_stresses(
     control_n = pressure_pa * math.pi / 4 * control_bore_m**2
     pressure_mpa = pressure_pa / 1e6
     in_mpa = (
-        ("Caliper cap thread M55×2", cap_n / _flanks_mm2(5, 53.701, 1.0825), 120),
-        ("Trigger lid thread M25×1", trigger_n / _flanks_mm2(7, 24.35, 0.5415), 120),
-        ("Trigger rod thread M8", trigger_n / _flanks_mm2(7.2, 7.188, 0.6765), 120),
-        ("Control lid thread M60×3", control_n / _flanks_mm2(8, 58.051, 1.624), 120),
-        ("Adjusting screw M45×1.5", control_n / _flanks_mm2(6.67, 44.026, 0.812), 120),
-        ("Control screw M30×3", control_n / _flanks_mm2(10, 28.051, 1.624), 18),  # turned under load
-        ("Trigger lug weld", trigger_n / (2.1 * 56), 69.75),
-        ("Trigger base weld", trigger_n / (0.7 * math.pi / 4 * (32**2 - 22**2)), 93),
-        ("Control base weld", 0.97 * pressure_mpa * (70 - 10) / (2 * 10), 93),
-        ("Bracket slot welds", brake_force_n / (0.7 * 6 * 8 * 60), 60.5),
-        ("Caliper body", pressure_mpa * _BODY_STRESS_PER_PRESSURE, 140),
+        (Message("Caliper cap thread M55×2"), cap_n / _flanks_mm2(5, 53.701, 1.0825), 120),
+        (Message("Trigger lid thread M25×1"), trigger_n / _flanks_mm2(7, 24.35, 0.5415), 120),
+        (Message("Trigger rod thread M8"), trigger_n / _flanks_mm2(7.2, 7.188, 0.6765), 120),
+        (Message("Control lid thread M60×3"), control_n / _flanks_mm2(8, 58.051, 1.624), 120),
+        (Message("Adjusting screw M45×1.5"), control_n / _flanks_mm2(6.67, 44.026, 0.812), 120),
+        (Message("Control screw M30×3"), control_n / _flanks_mm2(10, 28.051, 1.624), 18),  # turned under load
+        (Message("Trigger lug weld"), trigger_n / (2.1 * 56), 69.75),
+        (Message("Trigger base weld"), trigger_n / (0.7 * math.pi / 4 * (32**2 - 22**2)), 93),
+        (Message("Control base weld"), 0.97 * pressure_mpa * (70 - 10) / (2 * 10), 93),
+        (Message("Bracket slot welds"), brake_force_n / (0.7 * 6 * 8 * 60), 60.5),
+        (Message("Caliper body"), pressure_mpa * _BODY_STRESS_PER_PRESSURE, 140),
     )
     return [PartStress(part, stress * 1e6, allowed * 1e6) for part, stress, allowed in in_mpa]
 

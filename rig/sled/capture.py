@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from rig.hardware.buffer import SampleBuffer
+from rig.model.message import Message
 from rig.model.recording import Channel, Mark, Recording, Span
 from rig.run import notes
 from rig.run.capture import Capture
@@ -86,9 +87,11 @@ class SledCapture(Capture):
             channels = [_from(event.start_s, channel) for channel in channels]
             marks = [mark for mark in marks if event.start_s <= mark.time_s <= event.end_s]
         if self._ran_away:
-            warnings.append("Time 0 is just before the sled began to move, and not a fire command.")
+            warnings.append(Message("Time 0 is just before the sled began to move, and not a fire command."))
         elif self._fire_is_lost:
-            warnings.append("The log has lost the fire command, so time 0 is the first state after it.")
+            warnings.append(
+                Message("The log has lost the fire command, so time 0 is the first state after it.")
+            )
         recording = self._as_recording(source, channels, [Mark(0.0, "fire"), *marks], warnings)
         return recording, {"sync": skews} if skews else {}
 
@@ -100,7 +103,10 @@ class SledCapture(Capture):
         if len(at_rest):
             return replace(channel, values=channel.values - at_rest.mean())
         warnings.append(
-            f"{channel.name} has no samples from before the launch to zero it on, so it is left out."
+            Message(
+                "{name} has no samples from before the launch to zero it on, so it is left out.",
+                name=channel.name,
+            )
         )
         return replace(channel, role=None)
 

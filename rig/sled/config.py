@@ -6,6 +6,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, StrictBool, model_validator
 
 from rig.config.common import Count, Mu, NotNegative, Positive, RigConfig, Section, Simulator, WrongKey
+from rig.model.message import Message
 from rig.model.units import KM_H
 from rig.sled.brake import SledBrake
 from rig.sled.corridors import Corridor
@@ -82,7 +83,9 @@ class Brake(Section):
     @model_validator(mode="after")
     def _rod_fits_its_bore(self) -> Self:
         if self.trigger_rod_mm >= self.trigger_bore_mm:
-            raise WrongKey("trigger_rod_mm", "is no thinner than trigger_bore_mm. Measure both again.")
+            raise WrongKey(
+                "trigger_rod_mm", Message("is no thinner than trigger_bore_mm. Measure both again.")
+            )
         return self
 
 
@@ -138,7 +141,9 @@ class SledConfig(RigConfig):
         for table, needed in (("inputs", INPUTS), ("outputs", OUTPUTS)):
             for name in needed:
                 if name not in getattr(self, table):
-                    raise WrongKey(f"{table}.{name}", "is missing. Add it, with its device and port.")
+                    raise WrongKey(
+                        f"{table}.{name}", Message("is missing. Add it, with its device and port.")
+                    )
         for table in ("inputs", "outputs"):
             ports: dict[str, str] = {}
             for name, signal in getattr(self, table).items():
@@ -146,11 +151,17 @@ class SledConfig(RigConfig):
                 if signal.device != self.io_device:
                     raise WrongKey(
                         f"{table}.{name}.device",
-                        f"is not {self.io_device!r}. Wire every input and output to the module that fires, "
-                        "so that one watchdog covers them all.",
+                        Message(
+                            "is not {io_device!r}. Wire every input and output to the module that fires, so "
+                            "that one watchdog covers them all.",
+                            io_device=self.io_device,
+                        ),
                     )
                 if (twin := ports.setdefault(signal.port, name)) != name:
-                    raise WrongKey(f"{table}.{name}.port", f"is the port of {twin} too. Give each its own.")
+                    raise WrongKey(
+                        f"{table}.{name}.port",
+                        Message("is the port of {twin} too. Give each its own.", twin=twin),
+                    )
         return self
 
     @model_validator(mode="after")
@@ -158,6 +169,11 @@ class SledConfig(RigConfig):
         if self.pulse.corridor and self.pulse.corridor not in self.corridors:
             known = ", ".join(self.corridors)
             raise WrongKey(
-                "pulse.corridor", f'is {self.pulse.corridor!r}. Use one of: {known}; or "" for none.'
+                "pulse.corridor",
+                Message(
+                    'is {corridor!r}. Use one of: {known}; or "" for none.',
+                    corridor=self.pulse.corridor,
+                    known=known,
+                ),
             )
         return self

@@ -6,6 +6,7 @@ from typing import Literal, Self
 from pydantic import StrictBool, model_validator
 
 from rig.config.common import Number, Positive, Section, WrongKey
+from rig.model.message import Message
 
 Polyline = list[tuple[Number, Number]]
 Limited = Literal[
@@ -45,34 +46,54 @@ class Corridor(Sourced):
     def _a_pulse_can_fit(self) -> Self:
         _check_window("delta_v_km_h", self.delta_v_km_h)
         if not (self.lower_ms_g or self.upper_ms_g):
-            raise WrongKey("upper_ms_g", "is empty, and so is lower_ms_g. Give at least one of them.")
+            raise WrongKey(
+                "upper_ms_g", Message("is empty, and so is lower_ms_g. Give at least one of them.")
+            )
         for key in ("upper_ms_g", "lower_ms_g", "above_ms_g"):
             _check_line(key, getattr(self, key))
         for key in ("lower_ms_g", "above_ms_g"):
             if (at_ms := _crossing_ms(getattr(self, key), self.upper_ms_g)) is not None:
                 raise WrongKey(
-                    key, f"is above upper_ms_g at {at_ms:g} ms, so no pulse can fit. Check both lines."
+                    key,
+                    Message(
+                        "is above upper_ms_g at {at_ms:g} ms, so no pulse can fit. Check both lines.",
+                        at_ms=at_ms,
+                    ),
                 )
         return self
 
 
 def _check_window(key: str, window: tuple[float, float] | None) -> None:
     if window and window[0] >= window[1]:
-        raise WrongKey(key, f"runs from {window[0]:g} to {window[1]:g}. Write it as [least, most].")
+        raise WrongKey(
+            key,
+            Message(
+                "runs from {window:g} to {window2:g}. Write it as [least, most].",
+                window=window[0],
+                window2=window[1],
+            ),
+        )
 
 
 def _check_line(key: str, line: Polyline) -> None:
     if not line:
         return
     if any(min(point) < 0 for point in line):
-        raise WrongKey(key, "has a negative number. Write times from T0, and accelerations as magnitudes.")
+        raise WrongKey(
+            key, Message("has a negative number. Write times from T0, and accelerations as magnitudes.")
+        )
     for (before_ms, _), (after_ms, _) in pairwise(line):
         if after_ms < before_ms:
             raise WrongKey(
-                key, f"goes back from {before_ms:g} to {after_ms:g} ms. Write [ms, g] in order of time."
+                key,
+                Message(
+                    "goes back from {before_ms:g} to {after_ms:g} ms. Write [ms, g] in order of time.",
+                    before_ms=before_ms,
+                    after_ms=after_ms,
+                ),
             )
     if line[-1][0] - line[0][0] < 1:
-        raise WrongKey(key, "spans less than 1 ms. Give two or more points as [ms, g].")
+        raise WrongKey(key, Message("spans less than 1 ms. Give two or more points as [ms, g]."))
 
 
 def _crossing_ms(lower: Polyline, upper: Polyline) -> float | None:

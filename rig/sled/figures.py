@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
+from rig.model.message import Message
 from rig.model.units import KM_H, STANDARD_GRAVITY
 
 Lines = list[tuple[str, str]]
@@ -10,13 +11,13 @@ Figures = Mapping[str, Any]
 
 # The label, the unit and the decimal places.
 SPECIMEN_FIGURES = {
-    "shoulder_belt_peak_n": ("Shoulder belt peak", " N", 0),
-    "lap_belt_peak_n": ("Lap belt peak", " N", 0),
-    "head_peak_g": ("Head peak", " g", 1),
+    "shoulder_belt_peak_n": (Message("Shoulder belt peak"), " N", 0),
+    "lap_belt_peak_n": (Message("Lap belt peak"), " N", 0),
+    "head_peak_g": (Message("Head peak"), " g", 1),
     "hic15": ("HIC15", "", 0),
     "hic36": ("HIC36", "", 0),
-    "chest_3ms_g": ("Chest 3 ms", " g", 1),
-    "chest_3ms_unbroken_g": ("Chest 3 ms in one stretch", " g", 1),
+    "chest_3ms_g": (Message("Chest 3 ms"), " g", 1),
+    "chest_3ms_unbroken_g": (Message("Chest 3 ms in one stretch"), " g", 1),
 }
 
 
@@ -26,7 +27,7 @@ def sled_lines(figures: Figures) -> list[tuple[str, Lines]]:
         ("Pulse", _pulse(figures.get("pulse") or {})),
         ("Specimen", _specimen(figures.get("specimen") or {})),
         ("Brake", _brake(figures.get("brake") or {})),
-        ("Stress in the brake's parts", _stresses(figures.get("brake") or {})),
+        (Message("Stress in the brake's parts"), _stresses(figures.get("brake") or {})),
         ("Room", _room(figures.get("room") or {})),
     ]
     return [(heading, lines) for heading, lines in sections if lines]
@@ -61,15 +62,19 @@ def _pulse(pulse: Figures) -> Lines:
         ("Peak (CFC 60)", "{peak_g:.2f} g", " at {peak_at_ms:.1f} ms"),
         ("Duration", "{duration_ms:.1f} ms"),
         ("Δv", "{delta_v_m_s:.2f} m/s ({km_h:.1f} km/h)"),
-        ("Corridor", "{corridor}{mark}: {outcome}"),
-        ("Least margin", "{least_margin_g:.2f} g at {least_margin_at_ms:.1f} ms"),
+        ("Corridor", Message("{corridor}{mark}: {outcome}")),
+        (Message("Least margin"), "{least_margin_g:.2f} g at {least_margin_at_ms:.1f} ms"),
     )
 
 
 def _specimen(specimen: Figures) -> Lines:
     windows_ms = {f"{key}_ms": _scaled(specimen, key, 1e3) for key in specimen if key.endswith("_s")}
     rows = [
-        (label, f"{{{key}:.{places}f}}{unit}", f" ({{{key}_start_s_ms:.2f}} to {{{key}_end_s_ms:.2f}} ms)")
+        (
+            label,
+            f"{{{key}:.{places}f}}{unit}",
+            Message(" ({{{key}_start_s_ms:.2f}} to {{{key}_end_s_ms:.2f}} ms)", key=key),
+        )
         for key, (label, unit, places) in SPECIMEN_FIGURES.items()
     ]
     return _worded({**specimen, **windows_ms}, *rows)
@@ -83,22 +88,28 @@ def _brake(brake: Figures) -> Lines:
         "wear_um": _scaled(brake, "pad_wear_mm", 1e3),
         "stops": brake.get("stops_until_adjustment") or None,
         "loss": None if leak_pct_s is None else max(0.0, leak_pct_s),
-        "integrated": ", from the accelerometer" if brake.get("distances_from") == "accelerometer" else "",
-        "felt": ", timed by the deceleration" if brake.get("onset_from") == "acceleration" else "",
+        "integrated": Message(", from the accelerometer")
+        if brake.get("distances_from") == "accelerometer"
+        else "",
+        "felt": Message(", timed by the deceleration") if brake.get("onset_from") == "acceleration" else "",
     }
     return _worded(
         {**brake, **extra},
-        ("Stop distance", "{stop_distance_m:.3f} m{integrated}"),
-        ("Predicted stop", "{predicted_stop_m:.3f} m", " from the measured {speed_m_s:.2f} m/s"),
+        (Message("Stop distance"), "{stop_distance_m:.3f} m{integrated}"),
+        (
+            Message("Predicted stop"),
+            "{predicted_stop_m:.3f} m",
+            Message(" from the measured {speed_m_s:.2f} m/s"),
+        ),
         ("Onset", "at {onset_s:.4f} s", ", {onset_position_m:.3f} m from home", "{felt}"),
-        ("Build-up (10 to 90 %)", "{build_up_ms:.1f} ms"),
-        ("Plateau pressure", "{plateau_pressure_mpa:.2f} MPa"),
+        (Message("Build-up (10 to 90 %)"), "{build_up_ms:.1f} ms"),
+        (Message("Plateau pressure"), "{plateau_pressure_mpa:.2f} MPa"),
         ("MFDD", "{mfdd_m_s2:.1f} m/s² ({mfdd_g:.2f} g)"),
-        ("Pad μ", "{pad_mu:.3f}", ", with {mass_kg:g} kg braked"),
-        ("Pad clearance", "{clearance_mm:z.2f} mm"),
-        ("Pressure lost at standstill", "{loss:.2f} % a second"),
+        ("Pad μ", "{pad_mu:.3f}", Message(", with {mass_kg:g} kg braked")),
+        (Message("Pad clearance"), "{clearance_mm:z.2f} mm"),
+        (Message("Pressure lost at standstill"), "{loss:.2f} % a second"),
         ("Energy", "{energy_kj:.1f} kJ"),
-        ("Wear", "{wear_um:.3f} µm a pad", "; about {stops} such stops until adjustment"),
+        ("Wear", "{wear_um:.3f} µm a pad", Message("; about {stops} such stops until adjustment")),
     )
 
 

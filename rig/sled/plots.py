@@ -22,6 +22,7 @@ from rig.document.plotting import (
     new_plot,
     span_at_least,
 )
+from rig.model.message import Message
 from rig.model.recording import Floats, Recording, Span
 from rig.model.roles import ROLES
 from rig.model.units import si_factor
@@ -71,21 +72,31 @@ def plot_pulse(traces: SledTraces, flaws: Sequence[Flaw], pulse: Phase, worst_ms
     end_s = max(zero_s + PULSE_WINDOW.end_s, pulse.end_s, *(line.time_s[-1] for line in corridor.values()))
     window = Span(zero_s + PULSE_WINDOW.start_s, end_s - PULSE_WINDOW.start_s)
     clock = Clock(
-        window, zero_s, 1e3, "Time from T0, ms" if traces.t0_s is not None else "Time from about T0, ms"
+        window,
+        zero_s,
+        1e3,
+        Message("Time from T0, ms") if traces.t0_s is not None else Message("Time from about T0, ms"),
     )
     figure, (axes,) = new_plot(2.7, width_in=0.75 * PAGE_WIDTH_IN)
     clock.draw(
-        axes, curve, color=NAVY, lw=1.4, zorder=3, label=curve.label.replace("Sled acceleration", "Pulse")
+        axes,
+        curve,
+        color=NAVY,
+        lw=1.4,
+        zorder=3,
+        label=curve.label.replace(Message("Sled acceleration"), "Pulse"),
     )
     for side, line in corridor.items():
-        label, pattern = ("Least rise", "-.") if side == "above" else ("Corridor", "--")
+        label, pattern = (Message("Least rise"), "-.") if side == "above" else ("Corridor", "--")
         axes.plot(clock.at(line.time_s), line.values, color=GREEN, ls=pattern, lw=1, label=label)
     if "upper" in corridor and "lower" in corridor:
         outline = np.vstack((_grounded(corridor["upper"]), _grounded(corridor["lower"])[::-1]))
         axes.fill(clock.at(outline[:, 0]), outline[:, 1], color=GREEN, alpha=0.09, lw=0)
     if worst_ms is not None:
         level_g = np.interp(zero_s + worst_ms / 1e3, curve.time_s, curve.values)
-        axes.plot(worst_ms, level_g, "o", color=INK, mfc="white", ms=4.5, zorder=4, label="Least margin")
+        axes.plot(
+            worst_ms, level_g, "o", color=INK, mfc="white", ms=4.5, zorder=4, label=Message("Least margin")
+        )
     clock.hatch(axes, flaws, "acceleration")
     axes.set_ylabel("Acceleration, g")
     axes.locator_params("y", nbins=8)
@@ -114,7 +125,7 @@ def plot_motion(traces: SledTraces, flaws: Sequence[Flaw], clock: Clock, planned
                 ls=":",
                 lw=1.5,
                 zorder=4,
-                label="Encoder's velocity",
+                label=Message("Encoder's velocity"),
             )
         if name in traces.predicted:
             clock.draw(axes, traces.predicted[name], zorder=5, **_PREDICTED)
@@ -183,8 +194,8 @@ def plot_specimen(traces: SledTraces, flaws: Sequence[Flaw], clock: Clock, hic36
     for part, axes in zip(parts, plots, strict=True):
         if part == "belt":
             styles = {
-                "shoulder_belt": ("Shoulder belt", NAVY, "-"),
-                "lap_belt": ("Lap belt", ORANGE, (0, (6, 1.5))),
+                "shoulder_belt": (Message("Shoulder belt"), NAVY, "-"),
+                "lap_belt": (Message("Lap belt"), ORANGE, (0, (6, 1.5))),
             }
         else:
             styles = {part: ("Resultant", INK, "-")} | {
@@ -203,7 +214,7 @@ def plot_specimen(traces: SledTraces, flaws: Sequence[Flaw], clock: Clock, hic36
         if part == "head" and hic36:
             axes.axvspan(*clock.span(hic36), color=NAVY, alpha=0.12, lw=0, label="HIC36")
         clock.hatch(axes, flaws, *styles)
-        axes.set_ylabel("Belt force, kN" if part == "belt" else f"{part.capitalize()}, g")
+        axes.set_ylabel(Message("Belt force, kN") if part == "belt" else f"{part.capitalize()}, g")
         span_at_least(axes, _LEAST_SPAN["kN" if part == "belt" else "g"])
     clock.finish(plots)
     add_legend(figure)

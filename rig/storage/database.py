@@ -6,21 +6,20 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from rig.model.errors import InputError
+from rig.model.message import Message
 from rig.storage.layout import NewerFormatError
 
 HISTORY_VERSION = 1
 WAIT_S = 3.0  # for another program's lock; our own last milliseconds
 
 # SQLite does not notice a changed byte inside a value, so every row carries a checksum.
-_SCHEMA = f"""
-BEGIN IMMEDIATE;
-CREATE TABLE IF NOT EXISTS records (
-    number INTEGER PRIMARY KEY AUTOINCREMENT, content TEXT NOT NULL, checksum INTEGER NOT NULL
-);
-CREATE TABLE IF NOT EXISTS runs (id TEXT PRIMARY KEY, summary TEXT NOT NULL, checksum INTEGER NOT NULL);
-PRAGMA user_version = {HISTORY_VERSION};
-COMMIT;
-"""
+_SCHEMA = Message(
+    "\nBEGIN IMMEDIATE;\nCREATE TABLE IF NOT EXISTS records (\n    number INTEGER PRIMARY KEY "
+    "AUTOINCREMENT, content TEXT NOT NULL, checksum INTEGER NOT NULL\n);\nCREATE TABLE IF NOT EXISTS runs "
+    "(id TEXT PRIMARY KEY, summary TEXT NOT NULL, checksum INTEGER NOT NULL);\nPRAGMA user_version = "
+    "{history_version};\nCOMMIT;\n",
+    history_version=HISTORY_VERSION,
+)
 _NOT_DAMAGE = (
     "SQLITE_BUSY",
     "SQLITE_CANTOPEN",
@@ -37,8 +36,10 @@ def history_file(logs: Path, simulated: bool) -> Path:
 
 def damaged(file: Path, detail: object) -> InputError:
     return InputError(
-        f"The lab's history {file} is damaged ({detail}), so its calibrations and upkeep cannot be trusted.",
+        "The lab's history {file} is damaged ({detail}), so its calibrations and upkeep cannot be trusted.",
         "Restore it from a backup, or move it away and calibrate again; the runs are safe either way.",
+        file=file,
+        detail=detail,
     )
 
 
@@ -74,7 +75,7 @@ def _version(database: sqlite3.Connection, file: Path) -> int:
     if version > HISTORY_VERSION:
         raise NewerFormatError(file, version, HISTORY_VERSION)
     if version < 1 and tables:
-        raise damaged(file, "it has no version")
+        raise damaged(file, Message("it has no version"))
     return int(version)
 
 
@@ -90,6 +91,8 @@ def _connected(file: Path, on_disk: bool, wait_s: float = WAIT_S) -> Iterator[sq
         if not getattr(error, "sqlite_errorname", "").startswith(_NOT_DAMAGE):
             raise damaged(file, error) from None
         raise InputError(
-            f"The lab's history {file} cannot be used: {error}.",
+            "The lab's history {file} cannot be used: {error}.",
             "Check its permissions and the free space, and close any other program that has it open.",
+            file=file,
+            error=error,
         ) from None

@@ -44,6 +44,7 @@ def _stored(folder: Path) -> dict[str, Any]:
     except (ValueError, KeyError, TypeError):
         pass
     raise InputError(
-        f"{file} is damaged or was edited, so it is unknown which trials count.",
+        "{file} is damaged or was edited, so it is unknown which trials count.",
         "Restore it from a backup, or delete it and drop the trials again with `rig friction drop`.",
+        file=file,
     )

@@ -4,6 +4,8 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from drivers.blocks import Block
+from rig.model.message import from_templates, with_templates
+from rig.model.particulars import Particulars
 
 
 @dataclass(frozen=True)
@@ -12,10 +14,20 @@ class Header:
     simulated: bool
     started: str  # ISO 8601, with the UTC offset
     software: str
-    operator: str
-    specimen: str
+    particulars: Particulars
     config: dict[str, Any]  # as it was in force, calibrations included
     context: dict[str, Any] = field(default_factory=dict)  # what else the supervisor was told at the start
+
+    @classmethod
+    def from_stored(cls, stored: dict[str, Any]) -> "Header":
+        named = {key: stored[key] for key in ("kind", "simulated", "started", "software", "config")}
+        return cls(
+            **named, particulars=Particulars.stored_in(stored), context=from_templates(stored["context"])
+        )
+
+    def as_stored(self) -> dict[str, Any]:
+        named = {key: value for key, value in vars(self).items() if key != "particulars"}
+        return named | self.particulars.as_stored() | {"context": with_templates(self.context)}
 
 
 class Samples(NamedTuple):

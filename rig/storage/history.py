@@ -8,6 +8,7 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from rig.model.message import Message
 from rig.storage.catalogue import catalogue
 from rig.storage.database import damaged, history_file, reading, writing
 from rig.storage.runs import find_run, is_run
@@ -60,10 +61,10 @@ class History:
             rows = database.execute("SELECT content, checksum FROM records ORDER BY number").fetchall()
             added = database.execute("SELECT total(seq) FROM sqlite_sequence").fetchone()[0]
         if len(rows) != added:
-            raise damaged(self.file, "a record is missing")
+            raise damaged(self.file, Message("a record is missing"))
         for number, (content, checksum) in enumerate(rows, 1):
             if not isinstance(content, bytes) or zlib.crc32(content, number) != checksum:
-                raise damaged(self.file, f"record {number} fails its checksum")
+                raise damaged(self.file, Message("record {number} fails its checksum", number=number))
         records = [Record(**json.loads(content)) for content, _ in rows]
         return [record for record in records if not topics or record.topic in topics]
 

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from rig.model.errors import InputError
+from rig.model.message import Message
 
 RESULTS = "results.json"
 DROPPED_TRIALS = "dropped-trials.json"
@@ -20,8 +21,13 @@ SEGMENT = re.compile(r"log-(\d+)\.mcap")
 class NewerFormatError(InputError):
     def __init__(self, file: Path, found: int, known: int) -> None:
         super().__init__(
-            f"{file} has format version {found}, and this program reads up to version {known}.",
-            "A newer version of the program wrote it: update this one.",
+            Message(
+                "{file} has format version {found}, and this program reads up to version {known}.",
+                file=file,
+                found=found,
+                known=known,
+            ),
+            Message("A newer version of the program wrote it: update this one."),
         )
 
 

@@ -7,9 +7,10 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from rig.model.errors import InputError
+from rig.model.message import Message
+from rig.storage.encoding import CLOSING, HEADER_NUMBER, LOG_VERSION, decode, log_time_ns, start_ns
 from rig.storage.entries import END, Entry, Header, Note
 from rig.storage.layout import NewerFormatError, segments
-from rig.storage.messages import CLOSING, HEADER_NUMBER, LOG_VERSION, decode, log_time_ns, start_ns
 from rig.storage.salvage import is_whole, sound_messages
 
 
@@ -30,7 +31,9 @@ class RunLog:
         self.folder = folder
         self.files = segments(folder)
         if not self.files:
-            raise InputError(f"{folder} holds no run log.", "Give a folder or an id from `rig runs list`.")
+            raise InputError(
+                "{folder} holds no run log.", "Give a folder or an id from `rig runs list`.", folder=folder
+            )
         self.header = self._find_header()
         self.damage: list[Damage] = []
         self._start_ns = start_ns(self.header)
@@ -83,10 +86,13 @@ class RunLog:
                     stored = json.loads(payload)
                     if stored["version"] > LOG_VERSION:
                         raise NewerFormatError(file, stored["version"], LOG_VERSION)
-                    return Header(**stored["header"])
+                    return Header.from_stored(stored["header"])
         raise UnreadableLogError(
-            f"The log in {self.folder} is damaged or cut short at its very start, so the whole run is lost.",
-            "Check that its files may be read, or restore the folder from a backup.",
+            Message(
+                "The log in {folder} is damaged or cut short at its very start, so the whole run is lost.",
+                folder=self.folder,
+            ),
+            Message("Check that its files may be read, or restore the folder from a backup."),
         )
 
 
@@ -140,15 +146,30 @@ class _Tally:
             self._lose(None)
         for name, time_s in self._flawed.items():
             if name not in self._blamed:
-                text = f"{name} is damaged, but only in parts that hold no samples or events: none is lost."
+                text = Message(
+                    "{name} is damaged, but only in parts that hold no samples or events: none is lost.",
+                    name=name,
+                )
                 self._damage.append(Damage(time_s, time_s, text))
 
     def _lose(self, end_s: float | None) -> None:
         flawed = [name for name in self._since if name in self._flawed]
         self._blamed.update(flawed)
         if end_s is None:
-            text = f"The log is cut short at {self._time_s:.3f} s: whatever came after that is lost."
+            text = Message(
+                "The log is cut short at {time_s:.3f} s: whatever came after that is lost.",
+                time_s=self._time_s,
+            )
         else:
-            cause = f"{' and '.join(flawed)} is damaged" if flawed else "Part of the log is missing"
-            text = f"{cause}: what was recorded from {self._time_s:.3f} s to {end_s:.3f} s is lost."
+            cause = (
+                Message("{flawed} is damaged", flawed=" and ".join(flawed))
+                if flawed
+                else Message("Part of the log is missing")
+            )
+            text = Message(
+                "{cause}: what was recorded from {time_s:.3f} s to {end_s:.3f} s is lost.",
+                cause=cause,
+                time_s=self._time_s,
+                end_s=end_s,
+            )
         self._damage.append(Damage(self._time_s, end_s, text))

@@ -9,16 +9,17 @@ from itertools import chain
 from pathlib import Path
 
 from rig.model.errors import InputError, RigError
+from rig.model.message import Message
+from rig.storage.encoding import Encoded, encode
 from rig.storage.entries import Header
 from rig.storage.layout import new_folder
-from rig.storage.messages import Message, encode
 from rig.storage.reader import RunLog
 from rig.storage.segments import Disk, Limits, Segments
 
 PATIENCE_S = 10.0  # with an old disk that does not answer
 
 
-def save_elsewhere(old: Path, logs: Path, header: Header, held: Sequence[Message], entries: int) -> Path:
+def save_elsewhere(old: Path, logs: Path, header: Header, held: Sequence[Encoded], entries: int) -> Path:
     """The entries keep their numbers, so that whatever is in neither place shows as damage."""
     folder = None
     try:
@@ -32,17 +33,19 @@ def save_elsewhere(old: Path, logs: Path, header: Header, held: Sequence[Message
         if folder is not None:
             shutil.rmtree(folder, ignore_errors=True)
         raise InputError(
-            f"The run cannot be saved in {logs}: {error.strerror or error}.",
+            "The run cannot be saved in {logs}: {why}.",
             "It is still in memory, so keep the program open and name a folder on another disk.",
+            logs=logs,
+            why=error.strerror or error,
         ) from None
     return folder
 
 
-def _from_old_disk(folder: Path, before: int) -> Iterator[Message]:
+def _from_old_disk(folder: Path, before: int) -> Iterator[Encoded]:
     """Reads in a thread, since a stalled disk may never answer."""
     if before <= 1:
         return
-    messages: queue.Queue[Message | None] = queue.Queue(maxsize=256)
+    messages: queue.Queue[Encoded | None] = queue.Queue(maxsize=256)
     abandoned = threading.Event()
 
     def read() -> None:
@@ -51,7 +54,7 @@ def _from_old_disk(folder: Path, before: int) -> Iterator[Message]:
                 return
             messages.put(message)
 
-    threading.Thread(target=read, name="run log rescue", daemon=True).start()
+    threading.Thread(target=read, name=Message("run log rescue"), daemon=True).start()
     with contextlib.suppress(queue.Empty):
         try:
             while message := messages.get(timeout=PATIENCE_S):
@@ -61,7 +64,7 @@ def _from_old_disk(folder: Path, before: int) -> Iterator[Message]:
             messages.get_nowait()  # frees a reader that waits for room
 
 
-def _written(folder: Path, before: int) -> Iterator[Message]:
+def _written(folder: Path, before: int) -> Iterator[Encoded]:
     with contextlib.suppress(OSError, RigError):
         for number, entry in RunLog(folder).numbered():
             if number >= before:

@@ -86,8 +86,10 @@ class RigState:
 
     def cannot_be_written(self, error: OSError) -> RefusedError:
         return RefusedError(
-            f"The rig's lock-out cannot be stored in {self.file.parent}: {error.strerror}.",
+            "The rig's lock-out cannot be stored in {parent}: {why}.",
             "Check that folder's permissions and free space.",
+            parent=self.file.parent,
+            why=error.strerror,
         )
 
     def exists(self) -> bool:

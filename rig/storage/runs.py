@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from rig.model.errors import InputError
+from rig.model.message import Message
 from rig.storage.catalogue import catalogue, enter
 from rig.storage.drops import decisions
 from rig.storage.layout import RESULTS, SEGMENT, save_json, segments
@@ -22,10 +23,14 @@ def find_run(name: str | Path, logs: Path) -> Path:
     """The folder of a run that is given by its folder, its id or one of its log's files."""
     if folder := _locate(name, logs):
         return folder
-    remedy = "Give a run's folder, or an id from `rig runs list`; --logs says where the runs are kept."
+    remedy = Message(
+        "Give a run's folder, or an id from `rig runs list`; --logs says where the runs are kept."
+    )
     if str(name) and Path(name).exists():
-        raise InputError(f"{name} is not a run: it is no folder with a run log in it.", remedy)
-    raise InputError(f"There is no run {str(name)!r} in {logs}.", remedy)
+        raise InputError(
+            Message("{name} is not a run: it is no folder with a run log in it.", name=name), remedy
+        )
+    raise InputError(Message("There is no run {name!r} in {logs}.", name=str(name), logs=logs), remedy)
 
 
 def _locate(name: str | Path, logs: Path) -> Path | None:
@@ -40,7 +45,7 @@ def _locate(name: str | Path, logs: Path) -> Path | None:
 def list_runs(logs: Path, search: str = "") -> list[RunSummary]:
     """Real and simulated runs, oldest first."""
     if logs.is_file():
-        raise InputError(f"{logs} is a file.", "Give --logs the folder that holds the runs.")
+        raise InputError("{logs} is a file.", "Give --logs the folder that holds the runs.", logs=logs)
     return [run for run in catalogue(logs) if not search or run.matches(search)]
 
 

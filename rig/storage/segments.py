@@ -10,9 +10,9 @@ from typing import IO, Any
 
 from mcap.writer import CompressionType, Writer
 
+from rig.storage.encoding import CLOSING, HEADER_NUMBER, Encoded, encode_header, log_time_ns, start_ns
 from rig.storage.entries import Header
 from rig.storage.layout import segment_name
-from rig.storage.messages import CLOSING, HEADER_NUMBER, Message, encode_header, log_time_ns, start_ns
 
 CHUNK_BYTES = 64 * 1024  # a damaged byte costs its chunk
 
@@ -65,7 +65,7 @@ class Segments:
         self._write_header()
         self._write_header()
 
-    def write(self, messages: Iterable[Message]) -> None:
+    def write(self, messages: Iterable[Encoded]) -> None:
         """Returns once the operating system has them."""
         for message in messages:
             if self._bytes >= self._limits.segment_bytes or self._writes >= self._limits.segment_writes:
@@ -78,7 +78,7 @@ class Segments:
 
     def finish(self, entries: int) -> None:
         self._write_header()
-        self._add(Message(entries + 1, self._time_s, "closed", CLOSING))
+        self._add(Encoded(entries + 1, self._time_s, "closed", CLOSING))
         self._end()
 
     def sync(self) -> None:
@@ -99,10 +99,10 @@ class Segments:
 
     def _write_header(self) -> None:
         self._mcap.flush()
-        self._add(Message(HEADER_NUMBER, self._time_s, "header", self._header))
+        self._add(Encoded(HEADER_NUMBER, self._time_s, "header", self._header))
         self._mcap.flush()
 
-    def _add(self, message: Message) -> None:
+    def _add(self, message: Encoded) -> None:
         if message.topic not in self._channels:
             self._channels[message.topic] = self._mcap.register_channel(message.topic, message.encoding, 0)
         time_ns = log_time_ns(self._start_ns, message.time_s)

@@ -22,6 +22,10 @@ RUNNING, INTERRUPTED, UNREADABLE = "running", "interrupted", "unreadable"
 STOP_FIGURES = ("stop_distance_m", "plateau_pressure_mpa", "mfdd_m_s2", "pad_mu", "clearance_mm")
 
 
+class Summariser:
+    pass
+
+
 class RunSummary(NamedTuple):
     logs: Path
     id: str
@@ -91,8 +95,7 @@ def particulars(header: "Header", end: dict[str, Any]) -> dict[str, Any]:
         "started": header.started,
         "order_s": header.context.get("order_s"),
         "software": header.software,
-        "operator": header.operator,
-        "specimen": header.specimen,
+        **header.particulars.as_stored(),
         "lining": lining.get("name", lining.get("lining", "")),
         "condition": lining.get("condition", ""),
         "reasons": list(end.get("reasons", ())),

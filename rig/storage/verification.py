@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from rig.model.errors import InputError
+from rig.model.message import Message
 from rig.storage.drops import decisions
 from rig.storage.entries import END, Header, Samples
 from rig.storage.layout import RESULTS, NewerFormatError, is_recording
@@ -39,11 +40,13 @@ def verify_run(folder: Path) -> Verification:
         else:
             ended = ended or entry.topic == END
     if running:
-        found.faults = ["The run is still being recorded. Verify it once it has ended."]
+        found.faults = [Message("The run is still being recorded. Verify it once it has ended.")]
         return found
     found.damage = log.damage
     if not ended and all(damage.end_s is not None for damage in log.damage):
-        text = f"The run was interrupted at {found.duration_s:.3f} s, and has no outcome."
+        text = Message(
+            "The run was interrupted at {duration_s:.3f} s, and has no outcome.", duration_s=found.duration_s
+        )
         found.damage.append(Damage(found.duration_s, None, text))
     found.faults = [damage.text for damage in found.damage]
     _check_the_other_files(folder, found)
@@ -63,5 +66,8 @@ def _check_the_other_files(folder: Path, found: Verification) -> None:
         and not results_are_provisional(folder)
     ):
         found.warnings.append(
-            f"{RESULTS} was changed or no longer fits the log, so only the log is believed."
+            Message(
+                "{results} was changed or no longer fits the log, so only the log is believed.",
+                results=RESULTS,
+            )
         )

@@ -14,9 +14,10 @@ from typing import Self
 from filelock import FileLock
 
 from rig.model.errors import InputError, RefusedError
+from rig.model.message import Message
+from rig.storage.encoding import Encoded, encode
 from rig.storage.entries import END, Entry, Header, Note
 from rig.storage.layout import LOCK, new_folder
-from rig.storage.messages import Message, encode
 from rig.storage.rescue import save_elsewhere
 from rig.storage.segments import Disk, Limits, Segments
 
@@ -25,7 +26,7 @@ SYNC_EVERY_S = 0.5
 _OVERHEAD_BYTES = 250  # what Python needs to hold a message, beyond its payload
 
 
-def _size(message: Message) -> int:
+def _size(message: Encoded) -> int:
     return len(message.payload) + _OVERHEAD_BYTES
 
 
@@ -60,17 +61,21 @@ class RunWriter:
         self._claim = FileLock(folder / LOCK, timeout=5, thread_local=False)
         self._memory = threading.Lock()  # guards the next five, and is never held across a call to the disk
         self._entries = 0
-        self._waiting: deque[Message] = deque()
+        self._waiting: deque[Encoded] = deque()
         self._waiting_bytes = 0
-        self._recent: deque[Message] = deque()
+        self._recent: deque[Encoded] = deque()
         self._recent_bytes = 0
         self._written_s = self._synced_s = 0.0
         self._failure: str | None = None  # of the disk: nothing more is written to it
         self._loss: str | None = None
         self._writing, self._syncing = _Stopwatch(), _Stopwatch()
         self._begun, self._closing, self._written = threading.Event(), threading.Event(), threading.Event()
-        self._writer = threading.Thread(target=self._keep_writing, name="run log writer", daemon=True)
-        self._syncer = threading.Thread(target=self._keep_syncing, name="run log syncer", daemon=True)
+        self._writer = threading.Thread(
+            target=self._keep_writing, name=Message("run log writer"), daemon=True
+        )
+        self._syncer = threading.Thread(
+            target=self._keep_syncing, name=Message("run log syncer"), daemon=True
+        )
 
     @classmethod
     def create(
@@ -82,8 +87,10 @@ class RunWriter:
             writer._claim.acquire()
         except OSError as error:
             raise (RefusedError if error.errno in (errno.ENOSPC, errno.EDQUOT) else InputError)(
-                f"No run can be recorded in {logs}: {error.strerror or error}.",
-                "Check that --logs names a folder that you may write to, and free some space on its disk.",
+                Message("No run can be recorded in {logs}: {why}.", logs=logs, why=error.strerror or error),
+                Message(
+                    "Check that --logs names a folder that you may write to, and free some space on its disk."
+                ),
             ) from None
         writer._writer.start()
         writer._syncer.start()
@@ -100,7 +107,11 @@ class RunWriter:
             self._writing.elapsed_s > self._limits.stall_s
             or self._syncing.elapsed_s > self._limits.sync_stall_s
         )
-        stall = f"The disk of {self.folder.parent} has stalled, and takes no data." if stalled else None
+        stall = (
+            Message("The disk of {parent} has stalled, and takes no data.", parent=self.folder.parent)
+            if stalled
+            else None
+        )
         return " ".join(filter(None, (self._failure or stall, self._loss))) or None
 
     def append(self, entry: Entry) -> None:
@@ -110,12 +121,14 @@ class RunWriter:
             self._entries += 1
             # When memory is full the oldest stay, since the event is among them.
             if self._waiting_bytes >= self._limits.held_bytes and not _is_end(entry):
-                self._loss = "The memory that holds unsaved data is full, so the newest data is lost."
+                self._loss = Message(
+                    "The memory that holds unsaved data is full, so the newest data is lost."
+                )
                 return
             try:
                 message = encode(self._entries, entry)
             except Exception as error:
-                self._loss = f"An entry could not be recorded ({error})."
+                self._loss = Message("An entry could not be recorded ({error}).", error=error)
                 return
             self._waiting.append(message)
             self._waiting_bytes += _size(message)
@@ -139,8 +152,10 @@ class RunWriter:
             yield
         except Exception as error:  # whatever it is, the run must hear of it
             full = isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
-            cause = "the disk is full" if full else getattr(error, "strerror", None) or error
-            self._failure = self._failure or f"The log in {self.folder.parent} cannot be written: {cause}."
+            cause = Message("the disk is full") if full else getattr(error, "strerror", None) or error
+            self._failure = self._failure or Message(
+                "The log in {parent} cannot be written: {cause}.", parent=self.folder.parent, cause=cause
+            )
 
     def _keep_writing(self) -> None:
         with self._noting_failure():

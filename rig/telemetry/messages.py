@@ -83,8 +83,7 @@ class RunMessages:
         assert finished
         return self._messages.of(
             self._id,
-            operator=header.operator,
-            specimen=header.specimen,
+            **header.particulars.as_json(),
             outcome=finished.outcome,
             reasons=finished.reasons,
             warnings=finished.warnings,

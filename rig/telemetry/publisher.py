@@ -8,6 +8,7 @@ from pathlib import Path
 
 from drivers.blocks import now
 from rig.config.common import RigConfig
+from rig.model.message import Message
 from rig.run.live.loop import LiveRun
 from rig.supervisor.machine import ENDS
 from rig.telemetry.messages import IDLE, LIVE, OFFLINE, RESULTS, STATE, Messages, Payload, RunMessages
@@ -60,7 +61,10 @@ class _MqttPublisher(Publisher):
         ended = self._aside.ended
         broke = [_failure_of(error)] if ended.done() and (error := ended.exception()) else []
         unreadable = [
-            f"{file} is damaged, or from a newer version, and is not sent to MQTT. Delete it, or update."
+            Message(
+                "{file} is damaged, or from a newer version, and is not sent to MQTT. Delete it, or update.",
+                file=file,
+            )
             for file in self._connection.unreadable
         ]
         return [*filter(None, [self._connection.problem]), *broke, *self._failures, *unreadable]
@@ -76,10 +80,22 @@ class _MqttPublisher(Publisher):
             ended = await self._aside.finish(PARTING_S)
         words = self.warnings
         if not ended and not self._connection.problem:
-            words.append(f"{self._broker.name} is slow, or does not answer. Check it and the network.")
+            words.append(
+                Message(
+                    "{name} is slow, or does not answer. Check it and the network.", name=self._broker.name
+                )
+            )
         for run in sorted(self._stored.keys() - self._connection.delivered):
-            fate = "go out with a later run" if self._stored[run] else "could not be kept for later either"
-            words.append(f"The results of {run} have not reached the MQTT broker, and {fate}.")
+            fate = (
+                Message("go out with a later run")
+                if self._stored[run]
+                else Message("could not be kept for later either")
+            )
+            words.append(
+                Message(
+                    "The results of {run} have not reached the MQTT broker, and {fate}.", run=run, fate=fate
+                )
+            )
         self._last_words = words
 
     async def _follow(self, run: LiveRun) -> None:
@@ -120,7 +136,11 @@ class _MqttPublisher(Publisher):
 
 
 def _failure_of(error: BaseException) -> str:
-    return f"Publishing to MQTT failed ({type(error).__name__}: {error}). Please report this."
+    return Message(
+        "Publishing to MQTT failed ({kind}: {error}). Please report this.",
+        kind=type(error).__name__,
+        error=error,
+    )
 
 
 @contextlib.asynccontextmanager

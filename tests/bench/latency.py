@@ -16,6 +16,7 @@ import numpy as np
 import psutil
 
 from rig.hardware.rig import take_rig
+from rig.model.particulars import Particulars
 from rig.run.live.loop import LiveRun
 from tests.bench.measuring import Row, crappy
 from tests.console.chromium import Screen, chromium
@@ -61,7 +62,7 @@ async def _ours(rigged):
             run.act("arm")
 
         for _ in range(TRIPS):
-            run = LiveRun(rig, "benchmark")
+            run = LiveRun(rig, Particulars(operator="benchmark"))
             delay_s, _ = await asyncio.gather(asyncio.to_thread(trip, rigged), run.execute(operator(run)))
             delays_s.append(delay_s)
     return delays_s

@@ -13,7 +13,7 @@ import pytest
 
 from rig.config.loading import EXAMPLES, parse_overrides
 from rig.console import station as desk_module
-from rig.console.messages import Start
+from rig.console.requests import Start
 from rig.console.settings import settle
 from rig.console.station import Station
 from rig.console.workers import Worker

@@ -8,6 +8,7 @@ import pytest
 
 from rig.formats.write.contents import flattened
 from rig.friction.analysis.series import analyse_friction
+from rig.model.particulars import Particulars
 from rig.model.recording import Channel, Mark, Recording, Span
 from rig.run.result import Result
 from rig.sled.analysis.launch import analyse_sled
@@ -33,7 +34,7 @@ def sled_run(details=DETAILS, auxiliary="strain", unit="µm/m"):
         Channel("room", "°C", np.array([-0.01]), np.array([21.5]), "temperature"),
         Channel(auxiliary, unit, time_s, np.where(kept, noise, np.nan), "auxiliary"),
     )
-    recording = Recording(FOLDER.name, channels, (Mark(0.0, "fire"),), (), False, details)
+    recording = Recording(FOLDER.name, channels, (Mark(0.0, "fire"),), (), False, Particulars(details))
     config = sled_config({"sled.mass_kg": 432, "devices.daq.address": "daq.lab.example"})
     assessment = analyse_sled(recording, config)
     judge_speed(assessment, config.sled)
@@ -61,7 +62,9 @@ def friction_run():
             Mark(6 * trial + 5.8, "trial-end", "Bumped; redo" * (trial == 1)),
         )
     ]
-    recording = Recording(FOLDER.name, channels, tuple(marks), ("A tare was lost.",), True, DETAILS)
+    recording = Recording(
+        FOLDER.name, channels, tuple(marks), ("A tare was lost.",), True, Particulars(DETAILS)
+    )
     config = friction_config({"load.weight_kg": 12})
     assessment = analyse_friction(recording, config, dropped={3: "=oil on the drum"})
     return Result(config, recording, assessment, folder=FOLDER)

@@ -46,7 +46,10 @@ def export(run, folder, name, **options):
 
 def assert_same_results(back, run):
     assert_same_figures(back.results, run.results)
-    assert (back.recording.marks, back.recording.details) == (run.recording.marks, run.recording.details)
+    assert (back.recording.marks, back.recording.particulars) == (
+        run.recording.marks,
+        run.recording.particulars,
+    )
     assert back.recording.simulated == run.recording.simulated
 
 
@@ -143,7 +146,7 @@ def test_typed_text_stays_text(tmp_path, name):
     details = {"lab": "<r><t>x</t></r>", "operator": "{=1+1}", "specimen": HOSTILE}
     path = export(sled_run(details, auxiliary=HOSTILE, unit="=1;\n"), tmp_path, name)
     recording = read_file(path)
-    assert (recording.details, len(recording.channels)) == (details, 8)
+    assert (recording.particulars, len(recording.channels)) == (details, 8)
     assert "sample count" not in said(recording)
     assert list(tmp_path.iterdir()) == [path]
     if path.suffix == ".csv":

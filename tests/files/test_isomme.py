@@ -36,7 +36,7 @@ def test_a_set_is_analysed_by_its_codes(rig, iso_set, form):
     assert (status, answer["warnings"]) == (0, [])
     assert answer["results"]["pulse"]["peak_g"] == pytest.approx(20, rel=1e-3)
     assert answer["results"]["specimen"]["shoulder_belt_peak_n"] == pytest.approx(5000, rel=1e-3)
-    assert read_file(path).details["lab"] == "Zkušebna: Řež"
+    assert read_file(path).particulars["lab"] == "Zkušebna: Řež"
 
 
 def test_a_single_channel(iso_set):

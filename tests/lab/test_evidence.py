@@ -13,6 +13,7 @@ from rig.hardware.lab_memory import logbook_for
 from rig.hardware.rig import Rig
 from rig.model.assessment import Assessment, Verdict
 from rig.model.errors import InputError
+from rig.model.particulars import Particulars
 from rig.run.live.checkpoint import Checkpoint
 from rig.run.live.header import header_for, warnings_before
 from rig.run.result import Result
@@ -71,7 +72,7 @@ def test_each_doubt_says_what_happened(book, doubt, said):
 
 def test_a_switch_that_only_the_history_doubts_is_then_doubted_by_the_state(book, tmp_path):
     book.history.add("switch-test", "Operator A", {"switches": {"screw_at_stop": False}, "order_s": 1})
-    header_for(Rig(CONFIG, None, None, book, [], 0), "", "", 3)
+    header_for(Rig(CONFIG, None, None, book, [], 0), Particulars(), 3)
     assert "screw's switch" in told(logbook_for(CONFIG, History(tmp_path / "other", False), None))
 
 
@@ -181,7 +182,7 @@ def test_a_lockout_runs_down_from_the_longest_time_that_was_ever_meant(
     book.store("locked-out", [launch(1), launch(2, "stayed")], stored_s)
     later_s = book.state.recall().uptime_s + age_s
     monkeypatch.setattr(time, "monotonic", lambda: later_s)
-    start = header_for(Rig(CONFIG, None, None, book, [], filed_s), "", "", 3).context["start"]
+    start = header_for(Rig(CONFIG, None, None, book, [], filed_s), Particulars(), 3).context["start"]
     assert (start["lockout_left_s"], start["left_at_home"]) == (pytest.approx(left_s), True)
 
 
@@ -207,7 +208,7 @@ def test_no_number_of_other_runs_pushes_a_doubt_out_of_the_state(book):
 
 
 def test_what_a_run_keeps_late_never_replaces_its_end(book, tmp_path):
-    header = header_for(Rig(CONFIG, None, None, book, [], 0), "", "", 3)
+    header = header_for(Rig(CONFIG, None, None, book, [], 0), Particulars(), 3)
     checkpoint = Checkpoint(CONFIG, book, header, tmp_path)
     checkpoint.keep("idle", {}, None)
     assert book.state.recall().evidence == []
@@ -223,7 +224,7 @@ def test_a_series_is_kept_as_it_goes_and_in_no_state(tmp_path):
     config = friction_config()
     book = logbook_for(config, History(tmp_path, True), None)
     checkpoint = Checkpoint(
-        config, book, header_for(Rig(config, None, None, book, [], 0), "", "", 3), tmp_path
+        config, book, header_for(Rig(config, None, None, book, [], 0), Particulars(), 3), tmp_path
     )
     checkpoint.keep(None, {}, Result(config, None, Assessment({"mu": 0.2})))
     assert ((tmp_path / "results.json").exists(), book.state.exists()) == (True, False)

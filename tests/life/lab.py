@@ -18,6 +18,7 @@ from rig.config.loading import validate
 from rig.hardware.lab_memory import apply_history, logbook_for
 from rig.hardware.rig import Rig
 from rig.model.errors import RefusedError
+from rig.model.particulars import Particulars
 from rig.model.recording import Channel
 from rig.procedures.guide import Finding, Guide
 from rig.run import notes
@@ -56,7 +57,7 @@ class KeptRun(VirtualRun):
     """Logs and keeps what a live run does, in the same order. Its log has no samples."""
 
     def __init__(self, bench, rig, began_s):
-        header = header_for(bench, "Operator A", "", patience_s=5.0)
+        header = header_for(bench, Particulars(operator="Operator A"), patience_s=5.0)
         self.writer = RunWriter.create(bench.logs, header, UnsyncedDisk())
         self.checkpoint = Checkpoint(bench.config, bench.logbook, header, self.writer.folder)
         self.analysed = self.kept = None

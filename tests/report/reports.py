@@ -8,6 +8,7 @@ from pypdf import PdfReader
 from rig import __version__
 from rig.document import write_report
 from rig.friction.analysis.series import analyse_friction
+from rig.model.particulars import Particulars
 from rig.run.result import Result
 from rig.sled.analysis.launch import analyse_sled
 from rig.storage.entries import Header
@@ -41,8 +42,16 @@ def printed(analysed, folder, logs=None):
 
 def as_run(analysed, operator="Operator A", specimen="specimen 7", **changes):
     config, simulated = analysed.config, analysed.recording.simulated
-    header = Header(config.kind, simulated, STARTED, __version__, operator, specimen, config.as_stored())
-    return replace(analysed, header=header, **changes)
+    header = Header(
+        config.kind,
+        simulated,
+        STARTED,
+        __version__,
+        Particulars(operator=operator, specimen=specimen),
+        config.as_stored(),
+    )
+    recording = replace(analysed.recording, particulars=Particulars(header.particulars))
+    return replace(analysed, **{"header": header, "recording": recording, **changes})
 
 
 @cache

@@ -7,6 +7,7 @@ import pytest
 
 from rig.hardware.rig import take_rig
 from rig.model.errors import InputError
+from rig.model.particulars import Particulars
 from rig.run.live.loop import LiveRun
 from rig.run.replay import replay
 from rig.run.simulated_operator import lend_hands
@@ -42,7 +43,7 @@ async def require_safe_and_closed(rig, analysed, launches=0):
 
 
 async def test_an_exception_in_a_task_beside_the_run_aborts_it(sled):
-    run = LiveRun(sled, "Operator A")
+    run = LiveRun(sled, Particulars(operator="Operator A"))
 
     async def front():
         await arm(run)
@@ -54,7 +55,7 @@ async def test_an_exception_in_a_task_beside_the_run_aborts_it(sled):
 
 
 async def test_a_supervisor_that_fails_in_flight_costs_no_recording(sled):
-    run = LiveRun(sled, "Operator A")
+    run = LiveRun(sled, Particulars(operator="Operator A"))
 
     async def front():
         await arm(run)
@@ -69,7 +70,7 @@ async def test_a_supervisor_that_fails_in_flight_costs_no_recording(sled):
 
 
 async def test_cancelling_a_run_ends_it_in_order(sled):
-    run = LiveRun(sled, "Operator A")
+    run = LiveRun(sled, Particulars(operator="Operator A"))
     task = asyncio.create_task(run.execute())
     await arm(run)
     task.cancel()
@@ -79,7 +80,7 @@ async def test_cancelling_a_run_ends_it_in_order(sled):
 
 
 async def test_the_watchdog_is_fed_by_the_supervisor_and_not_by_the_polling(sled):
-    run = LiveRun(sled, "Operator A")
+    run = LiveRun(sled, Particulars(operator="Operator A"))
 
     async def front():
         await arm(run)
@@ -95,7 +96,7 @@ async def test_the_watchdog_is_fed_by_the_supervisor_and_not_by_the_polling(sled
 
 
 async def test_a_fire_command_that_is_late_is_not_sent(sled):
-    run = LiveRun(sled, "Operator A")
+    run = LiveRun(sled, Particulars(operator="Operator A"))
     want = run._io_loop.want
 
     def hang_after_deciding(on):
@@ -110,7 +111,7 @@ async def test_a_fire_command_that_is_late_is_not_sent(sled):
 
 
 async def test_pressure_while_armed_disarms(sled):
-    run = LiveRun(sled, "Operator A")
+    run = LiveRun(sled, Particulars(operator="Operator A"))
 
     async def front():
         await arm(run)
@@ -123,7 +124,7 @@ async def test_pressure_while_armed_disarms(sled):
 
 
 async def test_a_full_disk_refuses_to_arm(sled):
-    run = LiveRun(sled, "Operator A", patience_s=0.1, disk=FaultyDisk(room=30_000))
+    run = LiveRun(sled, Particulars(operator="Operator A"), patience_s=0.1, disk=FaultyDisk(room=30_000))
     analysed = await run.execute(lend_hands(run, sled.simulator, answering=True))
     assert analysed.outcome == "refused"
     assert "disk is full" in analysed.reasons[0]
@@ -133,7 +134,7 @@ async def test_a_disk_that_fills_once_fired_costs_nothing(sled, tmp_path, monkey
     (tmp_path / "a file").touch()
     monkeypatch.setattr("rig.run.live.ending.RESCUE_FOLDER", tmp_path / "a file" / "no folder")
     disk = FaultyDisk()
-    run = LiveRun(sled, "Operator A", disk=disk)
+    run = LiveRun(sled, Particulars(operator="Operator A"), disk=disk)
 
     async def front():
         await arm(run)
@@ -151,7 +152,7 @@ async def test_a_disk_that_fills_once_fired_costs_nothing(sled, tmp_path, monkey
 
 
 async def test_a_step_of_the_wall_clock_disturbs_no_sample_time(sled, monkeypatch):
-    run, wall_clock = LiveRun(sled, "Operator A"), time.time
+    run, wall_clock = LiveRun(sled, Particulars(operator="Operator A")), time.time
 
     async def front():
         await arm(run)
@@ -169,7 +170,7 @@ async def test_a_step_of_the_wall_clock_disturbs_no_sample_time(sled, monkeypatc
 async def test_a_replugged_stand_goes_on_from_a_new_tare_with_its_gap_on_record(tmp_path):
     settings = PATIENT["friction"] | {"series.reconnect_s": 30}
     async with take_rig("friction", None, settings, tmp_path, sim=True, faults=["unplug"]) as stand:
-        run = LiveRun(stand, "Operator A")
+        run = LiveRun(stand, Particulars(operator="Operator A"))
 
         async def replug():
             await reach(run, "reconnecting")

@@ -7,6 +7,7 @@ import numpy as np
 
 from drivers import Block, Identity, PortScale
 from rig.hardware.wiring import channels_on
+from rig.model.particulars import Particulars
 from rig.run import notes
 from rig.run.dispatcher import Dispatcher
 from rig.run.result import capture_for, conclude, start_of
@@ -35,7 +36,7 @@ class VirtualRun:
             config.model_dump(mode="json"), seed, faults
         )
         header = header or Header(
-            config.kind, True, start.today, "", "", "", config.as_stored(), {"start": asdict(start)}
+            config.kind, True, start.today, "", Particulars(), config.as_stored(), {"start": asdict(start)}
         )
         self.dispatcher, self.capture = Dispatcher(config, start), capture_for(config, header, live=True)
         self.supervisor = self.dispatcher.supervisor

@@ -8,12 +8,20 @@ from dataclasses import replace
 import numpy as np
 
 from drivers.blocks import Block
+from rig.model.particulars import Particulars
 from rig.storage.entries import END, Header, Note, Samples
 from rig.storage.runs import record_run
 from rig.storage.segments import Disk, Limits
 from rig.storage.writer import RunWriter
 
-HEADER = Header("sled", True, "2026-12-21T04:15:02+01:00", "1.0", "Operator A", "seat 7", {"sled": {}})
+HEADER = Header(
+    "sled",
+    True,
+    "2026-12-21T04:15:02+01:00",
+    "1.0",
+    Particulars(operator="Operator A", specimen="seat 7"),
+    {"sled": {}},
+)
 ENDING = {"outcome": "completed", "reasons": [], "warnings": [], "results": {}}
 SCAN = np.dtype([*((f"AIN{port}", "<u2") for port in range(7)), ("encoder", "<i4")])
 STEP_S = 0.02

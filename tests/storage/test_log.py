@@ -11,7 +11,7 @@ from mcap.reader import NonSeekingReader, make_reader
 
 from drivers.blocks import Block
 from rig.model.errors import InputError
-from rig.storage import messages
+from rig.storage import encoding
 from rig.storage.entries import Note, Samples
 from rig.storage.layout import segments
 from rig.storage.reader import RunLog
@@ -36,13 +36,13 @@ def test_everything_comes_back_bit_for_bit_and_in_order(tmp_path, segment_bytes,
 @given(st.floats(), st.text())
 def test_a_note_keeps_any_float_and_text(number, text):
     note = Note(0.1, text, {text: number})
-    assert repr(messages.decode(messages.encode(1, note).payload)) == repr(note)
+    assert repr(encoding.decode(encoding.encode(1, note).payload)) == repr(note)
 
 
 def test_a_view_of_some_ports_is_stored_without_the_others():
     scans = np.array([(1, 2.5, 3), (4, 5.5, 6)], [("a", "<u2"), ("b", "<f8"), ("c", "<i4")])
     entry = Samples(0, "daq", Block(0, 0, scans[["c", "a"]][::-1]))
-    assert messages.decode(messages.encode(1, entry).payload).block.raw.tolist() == [(6, 4), (3, 1)]
+    assert encoding.decode(encoding.encode(1, entry).payload).block.raw.tolist() == [(6, 4), (3, 1)]
 
 
 def test_a_note_is_stored_as_it_was_when_appended(tmp_path):
@@ -75,7 +75,7 @@ def test_runs_in_the_same_second_get_folders_of_their_own_in_order(tmp_path):
 
 def test_a_newer_format_is_refused(tmp_path, monkeypatch):
     with monkeypatch.context() as future:
-        future.setattr(messages, "LOG_VERSION", 2)
+        future.setattr(encoding, "LOG_VERSION", 2)
         folder = write_log(tmp_path, whole_run(1))
     with pytest.raises(InputError, match=r"format version 2.*update"):
         RunLog(folder)

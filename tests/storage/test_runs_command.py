@@ -3,7 +3,7 @@ import shutil
 
 import pytest
 
-from rig.storage import messages
+from rig.storage import encoding
 from rig.storage.layout import segments
 from rig.storage.writer import RunWriter
 from tests.storage.logs import HEADER, STEP_S, finished_run, step, whole_run, write_log
@@ -106,7 +106,7 @@ def test_a_run_that_is_being_recorded_is_not_called_intact(rig, logs):
 
 def test_a_newer_log_is_refused_and_the_list_goes_on(rig, logs, monkeypatch):
     with monkeypatch.context() as future:
-        future.setattr(messages, "LOG_VERSION", 2)
+        future.setattr(encoding, "LOG_VERSION", 2)
         run = write_log(logs, whole_run(1))
     code, text = rig("runs", "verify", run.name)
     assert (code, listed(rig)) == (2, [(run.name, "sled", "unreadable")])

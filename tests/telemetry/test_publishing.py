@@ -11,6 +11,7 @@ import pytest
 
 from rig.hardware.rig import take_rig
 from rig.model.errors import InputError
+from rig.model.particulars import Particulars
 from rig.run.live.loop import LiveRun
 from rig.run.simulated_operator import lend_hands
 from rig.telemetry import publisher, publishing
@@ -55,7 +56,7 @@ async def published_run(logs, settings, answering=False):
         take_rig("sled", None, settings, logs, True, 0) as rig,
         publishing(rig.config, logs, True) as mqtt,
     ):
-        run = LiveRun(rig, "Operator A", patience_s=20)
+        run = LiveRun(rig, Particulars(operator="Operator A"), patience_s=20)
         mqtt.follow(run)
         work = asyncio.create_task(run.execute(lend_hands(run, rig.simulator, answering=answering)))
         try:

@@ -42,8 +42,8 @@ def analyze_sled(
 ) -> None:
     """Analyse the pulse, the stop and the dummy in a file or a run."""
     options = import_options(columns, rate_hz, decimal, encoding, sheet, zero)
-    analysed = _analyse("sled", source, options, config_file, settings, logs, corridor=corridor)
-    _answer(analysed, report, logs, as_json)
+    result = _analyse("sled", source, options, config_file, settings, logs, corridor=corridor)
+    _answer(result, report, logs, as_json)
 
 
 @friction.command("analyze")
@@ -66,10 +66,10 @@ def analyze_friction(
 ) -> None:
     """Find the slips and μ in a file or a run."""
     options = import_options(columns, rate_hz, decimal, encoding, sheet)
-    analysed = _analyse(
+    result = _analyse(
         "friction", source, options, config_file, settings, logs, slip_times_s=slip_times_s or ()
     )
-    _answer(analysed, report, logs, as_json)
+    _answer(result, report, logs, as_json)
 
 
 def _analyse(
@@ -100,35 +100,38 @@ def _analyse(
         )
     if config_file:
         raise InputError(
-            f"{source} is a run, which keeps the config that it was made with.",
+            "{source} is a run, which keeps the config that it was made with.",
             "Leave --config out, and change a key with --set.",
+            source=source,
         )
     from rig.storage.summary import read_particulars
 
     if (its_kind := read_particulars(folder)["kind"]) != kind:
-        raise InputError(f"{source} is a {its_kind} run.", f"Use `rig {its_kind} analyze`.")
+        raise InputError(
+            "{source} is a {its_kind} run.", "Use `rig {its_kind} analyze`.", source=source, its_kind=its_kind
+        )
     return load_run(folder, overrides, corridor=corridor, slip_times_s=slip_times_s)
 
 
-def _answer(analysed: "Result", report: Path | None, logs: Path, as_json: bool) -> NoReturn:
+def _answer(result: "Result", report: Path | None, logs: Path, as_json: bool) -> NoReturn:
     if report:
         from rig.document import write_report
 
-        write_report(analysed, report, logs)
+        write_report(result, report, logs)
 
     def show(console: "Console") -> None:
         from rig.cli.showing import show_assessment
 
-        show_assessment(console, analysed.config.kind, analysed.assessment, analysed.whole)
+        show_assessment(console, result.config.kind, result.assessment, result.whole)
         if report:
             console.print(f"Report: {report}", soft_wrap=True)
 
     answer = Answer(
-        analysed.outcome,
-        analysed.results,
-        analysed.reasons,
-        analysed.warnings,
-        analysed.folder,
-        analysed.recording.simulated,
+        result.outcome,
+        result.results,
+        result.reasons,
+        result.warnings,
+        result.folder,
+        result.recording.simulated,
     )
     finish(answer, as_json, show)

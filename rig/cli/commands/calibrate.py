@@ -9,6 +9,7 @@ from rig.cli import options
 from rig.cli.answer import Answer, finish
 from rig.cli.groups import app
 from rig.cli.listing import figure, moment, print_facts, print_table
+from rig.model.message import Message
 
 if TYPE_CHECKING:
     from rich.console import Console
@@ -64,14 +65,24 @@ def calibrate(
     overrides = parse_overrides(settings)
     config = load_config(CONFIGS[kind], find_config(kind, config_file), overrides)
     if channel is None and (loads or withdraw is not None):
-        raise InputError("No channel is named.", f"Put one after `{kind}`: {', '.join(config.channels)}.")
+        raise InputError(
+            "No channel is named.", "Put one after `{kind}`: {channels}.", kind=kind, channels=config.channels
+        )
     if channel is None:
         _list(config, History(logs, sim), as_json, [])
     require_channel(config, channel)
     if withdraw is not None:
         history = History(logs, sim)
         made = withdraw_calibration(config, history, channel, withdraw, options.operator_name(operator))
-        kept = f"{len(made)} runs were made with it, from {made[0]} on, and they keep it." if made else ""
+        kept = (
+            Message(
+                "{count} runs were made with it, from {made} on, and they keep it.",
+                count=len(made),
+                made=made[0],
+            )
+            if made
+            else ""
+        )
         _list(config, history, as_json, [f"The calibration of {channel} is withdrawn. {kept}".rstrip()])
 
     from rig.cli.procedure import guided
@@ -113,7 +124,7 @@ def _show_list(console: "Console", results: dict[str, Any]) -> None:
             figure(row["scale"], ".6g", row["unit"]),
             figure(row["offset"], ".6g"),
             figure(row["uncertainty_pct"], ".2g", "%"),
-            f"calibration of {row['made'][:10]}" if row["made"] else "config",
+            Message("calibration of {made}", made=row["made"][:10]) if row["made"] else "config",
             f"{row['due'] or 'no date'}{', OVERDUE' * row['overdue']}",
         )
         for row in results["channels"]
@@ -137,19 +148,32 @@ def _gist(data: dict[str, Any]) -> str:
     if "reason" in data:
         return f"withdrawn: {data['reason']}"
     gist = f"scale {data['scale']:.6g} ({data['change_pct']:+.2f} %)"
-    return f"{gist}; doubtful, accepted: {data['accepted_because']}" if data["accepted_because"] else gist
+    return (
+        Message(
+            "{gist}; doubtful, accepted: {accepted_because}",
+            gist=gist,
+            accepted_because=data["accepted_because"],
+        )
+        if data["accepted_because"]
+        else gist
+    )
 
 
 def _show_fit(console: "Console", fit: dict[str, Any]) -> None:
     unit = fit["unit"]
     points = ([figure(value, ".6g") for value in point.values()] for point in fit["points"])
-    print_table(console, (f"Load, {unit}", "The device reads", f"Residual, {unit}"), points)
+    print_table(console, (f"Load, {unit}", Message("The device reads"), f"Residual, {unit}"), points)
     facts = {
-        "Scale": f"{fit['scale']:.6g} {unit} for each unit of the reading ({fit['change_pct']:+.2f} %)",
+        "Scale": Message(
+            "{scale:.6g} {unit} for each unit of the reading ({change_pct:+.2f} %)",
+            scale=fit["scale"],
+            unit=unit,
+            change_pct=fit["change_pct"],
+        ),
         "Offset": figure(fit["offset"], ".6g"),
-        "Worst residual": figure(fit["worst_residual_pct"], ".2g", "% of the largest load"),
-        "Standard uncertainty": figure(fit["uncertainty_pct"], ".2g", "% of the reading"),
-        "Stored": f"yes, and due again on {fit['due']}" if fit["stored"] else "no",
+        Message("Worst residual"): figure(fit["worst_residual_pct"], ".2g", Message("% of the largest load")),
+        Message("Standard uncertainty"): figure(fit["uncertainty_pct"], ".2g", Message("% of the reading")),
+        "Stored": Message("yes, and due again on {due}", due=fit["due"]) if fit["stored"] else "no",
     }
     console.print()
     print_facts(console, facts)

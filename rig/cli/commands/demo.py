@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 from rig.cli import options
 from rig.cli.answer import Answer, finish, tell
 from rig.cli.groups import app
+from rig.model.message import Message
 
 if TYPE_CHECKING:
     from rig.cli.keyboard import Screen
@@ -12,7 +13,7 @@ if TYPE_CHECKING:
     from rig.run.result import Result
 
 _SETTINGS = {"sled": {}, "friction": {"series.trials": 3}}
-_SPECIMENS = {"sled": "Demo child restraint", "friction": "Demo lining"}
+_SPECIMENS = {"sled": Message("Demo child restraint"), "friction": Message("Demo lining")}
 
 
 @app.command()
@@ -28,7 +29,7 @@ def demo(
     from rig.config.loading import EXAMPLES
 
     async def both(screen: "Screen", interruptions: "Interruptions") -> "list[tuple[Result, Answer]]":
-        screen.say("A simulated operator runs both simulated rigs at once. It takes about 20 s.\n")
+        screen.say(Message("A simulated operator runs both simulated rigs at once. It takes about 20 s.\n"))
         runs = []
         for kind, settings in _SETTINGS.items():
             file, specimen = EXAMPLES / f"{kind}.toml", _SPECIMENS[kind]
@@ -41,8 +42,8 @@ def demo(
 
     ended = in_terminal(both, as_json=as_json)
     whole = Answer(simulated=True, simulator={"launches": 0})
-    for kind, (analysed, answer) in zip(_SETTINGS, ended, strict=True):
-        add_report(analysed, answer, logs)
+    for kind, (result, answer) in zip(_SETTINGS, ended, strict=True):
+        add_report(result, answer, logs)
         whole.outcome = answer.outcome if whole.outcome == "completed" else whole.outcome
         whole.run = whole.run or answer.run
         whole.reasons += answer.reasons
@@ -53,11 +54,15 @@ def demo(
             print(f"\n{'Sled test' if kind == 'sled' else 'Friction series'}")
             tell(
                 answer,
-                partial(show_assessment, kind=kind, assessment=analysed.assessment, whole=analysed.whole),
+                partial(show_assessment, kind=kind, assessment=result.assessment, whole=result.whole),
             )
             if answer.run and (answer.run / REPORT).exists():
                 print(f"Report: {answer.run / REPORT}")
     if as_json:
         finish(whole, as_json)
-    print("\nNext: `rig serve --sim` opens the operator console, and `rig sled run --sim` lets you fire.")
+    print(
+        Message(
+            "\nNext: `rig serve --sim` opens the operator console, and `rig sled run --sim` lets you fire."
+        )
+    )
     raise SystemExit(whole.exit_status)

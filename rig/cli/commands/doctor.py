@@ -8,6 +8,7 @@ from rig.cli import options
 from rig.cli.answer import Answer, finish
 from rig.cli.groups import app
 from rig.cli.listing import figure, print_table
+from rig.model.message import Message
 
 if TYPE_CHECKING:
     from rich.console import Console
@@ -64,10 +65,20 @@ def doctor(
 def _show(console: "Console", answer: Answer) -> None:
     results = answer.results
     tables = {
-        ("Serial port", "Description", "Address for the config", "Advice"): [
+        (Message("Serial port"), "Description", Message("Address for the config"), "Advice"): [
             list(port.values()) for port in results["serial_ports"]
         ],
-        ("Device", "Driver", "Address", "Status", "Model", "Serial", "Firmware", "Real rate", "Latency"): [
+        (
+            "Device",
+            "Driver",
+            "Address",
+            "Status",
+            "Model",
+            "Serial",
+            "Firmware",
+            Message("Real rate"),
+            "Latency",
+        ): [
             [
                 *(one[key] for key in ("name", "driver", "address", "status", "model", "serial", "firmware")),
                 figure(one["rate_hz"], ".1f", "Hz"),
@@ -75,7 +86,7 @@ def _show(console: "Console", answer: Answer) -> None:
             ]
             for one in results["devices"]
         ],
-        ("Channel", "Offset", "Noise, rms", "Status"): [
+        ("Channel", "Offset", Message("Noise, rms"), "Status"): [
             [
                 one["name"],
                 figure(one["offset"], ".4g", one["unit"]),
@@ -85,17 +96,18 @@ def _show(console: "Console", answer: Answer) -> None:
             for one in results["channels"]
         ],
         ("Input", "Level"): [[name, "on" if safe else "OFF"] for name, safe in results["inputs"].items()],
-        ("Guided check", "Result"): [
+        (Message("Guided check"), "Result"): [
             [name, "proven" if held else "NOT PROVEN"] for name, held in results.get("proven", {}).items()
         ],
     }
     if not results["serial_ports"]:
-        console.print("This computer has no serial port.\n")
+        console.print(Message("This computer has no serial port.\n"))
     for headings, rows in tables.items():
         if rows:
             print_table(console, headings, rows)
             console.print()
     count = len(answer.reasons)
     console.print(
-        f"{count or 'No'} problem{'s' * (count != 1)} found.", style="bold" if count else "bold green"
+        Message("{count} problem{count2} found.", count=count or "No", count2="s" * (count != 1)),
+        style="bold" if count else "bold green",
     )

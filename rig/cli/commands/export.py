@@ -9,6 +9,7 @@ from rig.cli.answer import Answer, finish
 from rig.cli.groups import app, runs
 from rig.cli.import_options import decimal_mark
 from rig.cli.options import DEFAULT_LOGS, Json, Logs, Run, Set
+from rig.model.message import Message
 
 Output = Annotated[Path, Option("--output", metavar="PATH", help="Where to write it.")]
 Decimal = Annotated[
@@ -20,7 +21,7 @@ Decimal = Annotated[
     ),
 ]
 Overwrite = Annotated[bool, Option("--overwrite", help="Replace what is at PATH.")]
-_FORMAT_HELP = "Default: what the ending of PATH shows."
+_FORMAT_HELP = Message("Default: what the ending of PATH shows.")
 
 
 @app.command()
@@ -49,12 +50,12 @@ def export(
     from rig.storage.runs import find_run
 
     folder = find_run(run, logs)
-    analysed = load_run(folder, parse_overrides(settings))
+    result = load_run(folder, parse_overrides(settings))
     mark = decimal_mark(decimal)
-    written = export_run(analysed, file_format, output, decimal=mark, dummy=dummy, overwrite=overwrite)
-    damage = [part.text for part in analysed.damage]
+    written = export_run(result, file_format, output, decimal=mark, dummy=dummy, overwrite=overwrite)
+    damage = [part.text for part in result.damage]
     results = {"output": str(written.absolute())}
-    answer = Answer("completed", results, damage, [], folder, analysed.recording.simulated)
+    answer = Answer("completed", results, damage, [], folder, result.recording.simulated)
     finish(answer, as_json, lambda console: console.print(f"Export: {written}", soft_wrap=True))
 
 
@@ -87,4 +88,10 @@ def export_runs(
     unread = export_results(folders, file_format, output, decimal=decimal_mark(decimal), overwrite=overwrite)
     results = {"output": str(output.absolute()), "runs": len(chosen)}
     answer = Answer("completed", results, unread, simulated=all(run.simulated for run in chosen))
-    finish(answer, as_json, lambda console: console.print(f"Runs in {output}: {len(chosen)}", soft_wrap=True))
+    finish(
+        answer,
+        as_json,
+        lambda console: console.print(
+            Message("Runs in {output}: {count}", output=output, count=len(chosen)), soft_wrap=True
+        ),
+    )

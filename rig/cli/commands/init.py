@@ -8,15 +8,22 @@ from typer import Argument
 from rig.cli.answer import Answer, finish
 from rig.cli.groups import app
 from rig.cli.options import Json
+from rig.model.message import Message
 
 if TYPE_CHECKING:
     from rich.console import Console
 
 _NEXT_STEPS = (
-    "Edit sled.toml or friction.toml: each device's address, and your own rig's figures and sensors.",
-    "`rig doctor sled` or `rig doctor friction` contacts the devices and lists all that is left to mend.",
-    "`rig monitor sled` or `rig monitor friction` shows the channels live; `rig calibrate` calibrates them.",
-    "Before the first launch, `rig doctor sled --guided` proves the interlocks and the watchdog.",
+    Message(
+        "Edit sled.toml or friction.toml: each device's address, and your own rig's figures and sensors."
+    ),
+    Message(
+        "`rig doctor sled` or `rig doctor friction` contacts the devices and lists all that is left to mend."
+    ),
+    Message(
+        "`rig monitor sled` or `rig monitor friction` shows the channels live; `rig calibrate` calibrates them."
+    ),
+    Message("Before the first launch, `rig doctor sled --guided` proves the interlocks and the watchdog."),
 )
 
 
@@ -37,9 +44,14 @@ def init(
 
 
 def _show(console: "Console", folder: Path, written: list[Path], kept: list[Path]) -> None:
-    lines = [f"Wrote {file}" for file in written] + [f"Kept {file}, which was there already" for file in kept]
+    lines = [f"Wrote {file}" for file in written] + [
+        Message("Kept {file}, which was there already", file=file) for file in kept
+    ]
     steps = list(_NEXT_STEPS)
     if folder.resolve() != Path.cwd().resolve():
-        steps.insert(0, f"Change to the folder {folder}, or give it to each command as --config.")
+        steps.insert(
+            0,
+            Message("Change to the folder {folder}, or give it to each command as --config.", folder=folder),
+        )
     lines += ["", "Next:", *(f"  {number}. {step}" for number, step in enumerate(steps, 1))]
     console.print("\n".join(lines), soft_wrap=True)

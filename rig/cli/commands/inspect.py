@@ -7,6 +7,7 @@ from rig.cli.answer import Answer, finish
 from rig.cli.groups import app
 from rig.cli.import_options import Columns, Decimal, Encoding, Rate, Sheet, import_options, run_folder
 from rig.cli.options import DEFAULT_LOGS, FileOrRun, Json, Logs
+from rig.model.message import Message
 
 if TYPE_CHECKING:
     from rich.console import Console
@@ -18,7 +19,7 @@ _HEADINGS = {
     "role": "Role",
     "unit": "Unit",
     "samples": "Samples",
-    "rate_hz": "Rate, Hz",
+    "rate_hz": Message("Rate, Hz"),
     "min": "Min",
     "max": "Max",
 }

@@ -9,6 +9,7 @@ from rig.cli import options
 from rig.cli.answer import Answer, finish
 from rig.cli.groups import friction
 from rig.cli.listing import figure, print_facts, print_table
+from rig.model.message import Message
 
 if TYPE_CHECKING:
     from rich.console import Console
@@ -50,7 +51,7 @@ def bearing(
     name = options.operator_name(operator)
     if withdraw is not None:
         withdraw_bearing(History(logs, sim), withdraw, name)
-        notice = "The measured bearing torque is withdrawn, so load.bearing_torque_nm counts again."
+        notice = Message("The measured bearing torque is withdrawn, so load.bearing_torque_nm counts again.")
         finish(Answer(warnings=[notice], simulated=sim), as_json)
     answer = guided(
         take_rig("friction", config_file, parse_overrides(settings), logs, sim, seed),
@@ -61,9 +62,9 @@ def bearing(
     )
     facts = {
         "Masses": f"{', '.join(f'{mass_kg:g}' for mass_kg in answer.results['masses_kg'])} kg",
-        "Bearing torque": figure(answer.results["torque_nm"], ".3f", "N·m"),
-        "Standard uncertainty": figure(answer.results["uncertainty_nm"], ".3f", "N·m"),
-        "Stored": "yes; later series use it" if answer.results["stored"] else "no",
+        Message("Bearing torque"): figure(answer.results["torque_nm"], ".3f", "N·m"),
+        Message("Standard uncertainty"): figure(answer.results["uncertainty_nm"], ".3f", "N·m"),
+        "Stored": Message("yes; later series use it") if answer.results["stored"] else "no",
     }
     finish(answer, as_json, lambda console: print_facts(console, facts))
 
@@ -159,5 +160,10 @@ def withdraw_a_series(
     history, name = history_of(run, logs, sim)
     series = withdraw_series(history, name, reason, options.operator_name(operator)).data
     results = {"id": name, "lining": series["lining"], "condition": series["condition"]}
-    told = f"The series {name} on {series['lining']} ({series['condition']}) is withdrawn."
+    told = Message(
+        "The series {name} on {lining} ({condition}) is withdrawn.",
+        name=name,
+        lining=series["lining"],
+        condition=series["condition"],
+    )
     finish(Answer(results=results, simulated=history.simulated), as_json, lambda console: console.print(told))

@@ -10,6 +10,7 @@ from rig.cli import options
 from rig.cli.answer import Answer, finish
 from rig.cli.groups import app, group
 from rig.cli.listing import figure, moment, print_facts, print_table
+from rig.model.message import Message
 
 if TYPE_CHECKING:
     from rich.console import Console
@@ -20,7 +21,9 @@ if TYPE_CHECKING:
 maintenance = group("The sled brake's upkeep. By itself: what is due, and the trend of the stops.")
 app.add_typer(maintenance, name="maintenance")
 
-SimHistory = Annotated[bool, Option("--sim", help="Use the simulated rig's history.")]
+SimHistory = Annotated[
+    bool, Option("--sim", callback=options.carried, help="Use the simulated rig's history.")
+]
 Job = Annotated[
     Literal["bleed", "adjust", "pads", "inspect", "launcher"],
     Argument(metavar="bleed|adjust|pads|inspect|launcher", help="The job."),
@@ -31,13 +34,13 @@ Day = Annotated[
 
 _STOPS_SHOWN = 10
 _TREND = {
-    "mass_kg": ("Mass, kg", "g"),
-    "speed_km_h": ("Speed, km/h", "g"),
+    "mass_kg": (Message("Mass, kg"), "g"),
+    "speed_km_h": (Message("Speed, km/h"), "g"),
     "stop_distance_m": ("Stop, m", ".3f"),
     "mfdd_m_s2": ("MFDD, m/s²", ".1f"),
     "plateau_pressure_mpa": ("Pressure, MPa", ".2f"),
     "pad_mu": ("Pad μ", ".3f"),
-    "clearance_mm": ("Clearance, mm", ".2f"),
+    "clearance_mm": (Message("Clearance, mm"), ".2f"),
 }
 
 
@@ -58,7 +61,11 @@ def status(
         _answer_with_status(_config(config_file, settings), config_file, History(logs, sim), last, as_json)
     # Ignored, --sim here would put a trial's record into the real history.
     if config_file or settings or sim or as_json or (logs, last) != (options.DEFAULT_LOGS, _STOPS_SHOWN):
-        raise InputError("An option comes too early.", f"Put it after `{context.invoked_subcommand}`.")
+        raise InputError(
+            "An option comes too early.",
+            "Put it after `{invoked_subcommand}`.",
+            invoked_subcommand=context.invoked_subcommand,
+        )
 
 
 @maintenance.command()
@@ -106,11 +113,18 @@ def set_stop_aside(
     answer = Answer(results={"id": name, "pad_mu": pad_mu}, simulated=history.simulated)
     if stop["stop"] != SOUND:
         answer.warnings.append(
-            f"That stop was not sound. Unless the {stop['mass_kg']:g} kg entered were wrong, the pads are as "
-            "poor as it showed, and no standing test can tell."
+            Message(
+                "That stop was not sound. Unless the {mass_kg:g} kg entered were wrong, the pads are as poor "
+                "as it showed, and no standing test can tell.",
+                mass_kg=stop["mass_kg"],
+            )
         )
     finish(
-        answer, as_json, lambda console: console.print(f"The pad μ of {name}, {pad_mu:.3f}, is set aside.")
+        answer,
+        as_json,
+        lambda console: console.print(
+            Message("The pad μ of {name}, {pad_mu:.3f}, is set aside.", name=name, pad_mu=pad_mu)
+        ),
     )
 
 
@@ -140,7 +154,13 @@ def brake_test(
         sim,
         yes,
     )
-    finish(answer, as_json, lambda console: console.print(f"Recorded: {_test_in_words(answer.results)}."))
+    finish(
+        answer,
+        as_json,
+        lambda console: console.print(
+            Message("Recorded: {results}.", results=_test_in_words(answer.results))
+        ),
+    )
 
 
 def _config(file: Path | None, settings: list[str] | None) -> "SledConfig":
@@ -165,26 +185,42 @@ def _show(console: "Console", status: dict[str, Any]) -> None:
     from rig.sled.history.logbook import JOBS
 
     jobs = (
-        (JOBS[name], moment(job["made"]) or "not on record", job["stops_since"], job["operator"], job["note"])
+        (
+            JOBS[name],
+            moment(job["made"]) or Message("not on record"),
+            job["stops_since"],
+            job["operator"],
+            job["note"],
+        )
         for name, job in status["jobs"].items()
     )
-    print_table(console, ("Job", "Last done", "Stops since", "Operator", "Note"), jobs)
+    print_table(console, ("Job", Message("Last done"), Message("Stops since"), "Operator", "Note"), jobs)
     test = status["brake_test"]
     facts = {
-        "Bleeding due": status["bleed_due"],
-        "Last standing test": test and f"{moment(test['made'])}: {_test_in_words(test)}",
-        "Clearance, last measured": figure(status["clearance_mm"], ".2f", "mm"),
-        "Wear of each pad": figure(status["pad_wear_mm"], ".2g", "mm, from the energy of the stops"),
-        "Fade of the MFDD": figure(status["mfdd_fade_pct"], ".1f", "% since these pads' first stop"),
-        "Fade of the pad μ": figure(status["pad_mu_fade_pct"], ".1f", "%"),
-        "μ for the next launch": f"{status['launch_mu']:.3f}, from {status['launch_mu_source']}",
+        Message("Bleeding due"): status["bleed_due"],
+        Message("Last standing test"): test and f"{moment(test['made'])}: {_test_in_words(test)}",
+        Message("Clearance, last measured"): figure(status["clearance_mm"], ".2f", "mm"),
+        Message("Wear of each pad"): figure(
+            status["pad_wear_mm"], ".2g", Message("mm, from the energy of the stops")
+        ),
+        Message("Fade of the MFDD"): figure(
+            status["mfdd_fade_pct"], ".1f", Message("% since these pads' first stop")
+        ),
+        Message("Fade of the pad μ"): figure(status["pad_mu_fade_pct"], ".1f", "%"),
+        Message("μ for the next launch"): f"{status['launch_mu']:.3f}, from {status['launch_mu_source']}",
     }
     console.print()
     print_facts(console, facts)
     console.print()
     stops = ([row["id"], *(figure(row[key], _TREND[key][1]) for key in _TREND)] for row in status["trend"])
     print_table(console, ["Run", *(heading for heading, _ in _TREND.values())], stops)
-    console.print(f"Stops on record: {status['stops']}.{'' if status['due'] else ' No job is due.'}")
+    console.print(
+        Message(
+            "Stops on record: {stops}.{due}",
+            stops=status["stops"],
+            due="" if status["due"] else " No job is due.",
+        )
+    )
     for caution in status["cautions"]:
         console.print(caution, style="yellow", soft_wrap=True)
 
@@ -192,7 +228,9 @@ def _show(console: "Console", status: dict[str, Any]) -> None:
 def _test_in_words(test: dict[str, Any]) -> str:
     if test["no_brake"]:
         return "no pressure"
-    return (
-        f"{test['pressure_mpa']:.2f} MPa, clearance {test['clearance_mm']:.2f} mm, "
-        f"losing {max(0.0, test['leak_pct_s']):.2f} % a second"
+    return Message(
+        "{pressure_mpa:.2f} MPa, clearance {clearance_mm:.2f} mm, losing {value_pct:.2f} % a second",
+        pressure_mpa=test["pressure_mpa"],
+        clearance_mm=test["clearance_mm"],
+        value_pct=max(0.0, test["leak_pct_s"]),
     )

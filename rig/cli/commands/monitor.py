@@ -33,7 +33,9 @@ def monitor(
     from rig.model.errors import InputError
 
     if seconds is not None and not seconds > 0:
-        raise InputError(f"--seconds is {seconds:g}.", "Give a time above 0, or leave it out.")
+        raise InputError(
+            "--seconds is {seconds:g}.", "Give a time above 0, or leave it out.", seconds=seconds
+        )
     rig = take_rig(kind, config_file, parse_overrides(settings), logs, sim, seed, faults or ())
     answer = watch(rig, seconds or (_SNAPSHOT_S if as_json else None), quiet=as_json)
     finish(answer, as_json, lambda console: console.print(channel_table(answer.results)))

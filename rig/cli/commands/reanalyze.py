@@ -11,6 +11,7 @@ from typer import Argument
 from rig.cli.answer import Answer, finish, terminal
 from rig.cli.groups import runs
 from rig.cli.options import DEFAULT_LOGS, Json, Logs, Set
+from rig.model.message import Message
 
 if TYPE_CHECKING:
     from rich.console import Console
@@ -40,7 +41,9 @@ def reanalyze(
 
     folders = [find_run(folder, logs)] if folder and is_run(folder, logs) else runs_under(folder or logs)
     if not folders:
-        raise InputError(f"There are no runs in {folder or logs}.", "Name the folder that holds them.")
+        raise InputError(
+            "There are no runs in {folder}.", "Name the folder that holds them.", folder=folder or logs
+        )
     done = sorted(_with_progress(folders, parse_overrides(settings)))
     counts = Counter(run.status for run in done)
     results = {"runs": [run.as_json() for run in done], "counts": {key: counts[key] for key in STATUSES}}
@@ -73,10 +76,17 @@ def _show(console: "Console", done: list["Reanalysed"], counts: Counter[str]) ->
             for change in run.changes[:_CHANGES_SHOWN]
         ]
         if (more := len(run.changes) - _CHANGES_SHOWN) > 0:
-            rows.append((run.folder.name, f"and {more} more, which --json lists", "", ""))
+            rows.append((run.folder.name, Message("and {more} more, which --json lists", more=more), "", ""))
     print_table(console, ("Run", "Result", "Stored", "Now"), rows)
     tally = ", ".join(f"{count} {status}" for status, count in counts.items())
-    console.print(f"{len(done)} run{'s' * (len(done) != 1)}: {tally}. No file was changed.")
+    console.print(
+        Message(
+            "{count} run{count2}: {tally}. No file was changed.",
+            count=len(done),
+            count2="s" * (len(done) != 1),
+            tally=tally,
+        )
+    )
 
 
 def _value(value: object) -> str:

@@ -9,6 +9,7 @@ from rig.cli import options
 from rig.cli.answer import Answer, finish, terminal
 from rig.cli.groups import app
 from rig.model.errors import InputError
+from rig.model.message import Message
 
 if TYPE_CHECKING:
     from rich.console import Console
@@ -52,7 +53,9 @@ def _pace(speed: str) -> float:
         pace = math.nan
     if not pace >= 0.01:
         raise InputError(
-            f"--speed {speed} is no speed.", "Give a number from 0.01 up, such as 1 or 10, or max."
+            "--speed {speed} is no speed.",
+            "Give a number from 0.01 up, such as 1 or 10, or max.",
+            speed=speed,
         )
     return pace
 
@@ -69,12 +72,32 @@ def _answer(replayed: "Replayed") -> Answer:
     answer.warnings += filter(None, [replayed.rules_have_changed])
     differences = [one for one in differences if one not in replayed.by_new_rules]
     told = [f"{difference.key}: {_told(difference)}" for difference in differences[:_MOST_TOLD]]
-    more = f"; and {len(differences) - _MOST_TOLD} more" if len(differences) > _MOST_TOLD else ""
+    more = (
+        Message("; and {count} more", count=len(differences) - _MOST_TOLD)
+        if len(differences) > _MOST_TOLD
+        else ""
+    )
     if differences and not replayed.altered:
-        cause = "The log is damaged" if run.damage else "Check whether this release corrects a result"
-        answer.reasons.append(f"The replay differs from the run. {'; '.join(told)}{more}. {cause}.")
+        cause = (
+            Message("The log is damaged")
+            if run.damage
+            else Message("Check whether this release corrects a result")
+        )
+        answer.reasons.append(
+            Message(
+                "The replay differs from the run. {told}{more}. {cause}.",
+                told="; ".join(told),
+                more=more,
+                cause=cause,
+            )
+        )
     elif differences and differences[0].key == "decisions":
-        answer.warnings.append(f"The supervisor would have decided otherwise: {_told(differences[0])}")
+        answer.warnings.append(
+            Message(
+                "The supervisor would have decided otherwise: {differences}",
+                differences=_told(differences[0]),
+            )
+        )
     return answer
 
 
@@ -82,7 +105,11 @@ def _told(difference: "Difference") -> str:
     def word(value: Any) -> str:
         return f"{value:.6g}" if isinstance(value, float) else "none" if value is None else str(value)
 
-    return f"was {word(difference.recorded)}, now {word(difference.replayed)}"
+    return Message(
+        "was {recorded}, now {replayed}",
+        recorded=word(difference.recorded),
+        replayed=word(difference.replayed),
+    )
 
 
 def _show(console: "Console", replayed: "Replayed") -> None:
@@ -90,9 +117,20 @@ def _show(console: "Console", replayed: "Replayed") -> None:
 
     show_assessment(console, replayed.run.config.kind, replayed.run.assessment, replayed.run.whole)
     if not replayed.differences:
-        results = ", and the same results" if replayed.compared_results else "; the run stored no results"
-        console.print(f"The replay made the same {replayed.decisions} decisions{results}.", style="green")
+        results = (
+            Message(", and the same results")
+            if replayed.compared_results
+            else Message("; the run stored no results")
+        )
+        console.print(
+            Message(
+                "The replay made the same {decisions} decisions{results}.",
+                decisions=replayed.decisions,
+                results=results,
+            ),
+            style="green",
+        )
     elif replayed.altered:
-        console.print("Otherwise than in the run, which is left as it was:", style="bold")
+        console.print(Message("Otherwise than in the run, which is left as it was:"), style="bold")
         for difference in replayed.differences:
             console.print(f"  {difference.key}: {_told(difference)}", soft_wrap=True)

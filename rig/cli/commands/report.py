@@ -29,11 +29,11 @@ def report(
     folder = find_run(run, logs)
     if is_recording(folder):
         raise InputError(
-            f"The run {folder.name} is still being recorded.", "Write its report once it has ended."
+            "The run {name} is still being recorded.", "Write its report once it has ended.", name=folder.name
         )
-    analysed = load_run(folder, parse_overrides(settings))
-    write_report(analysed, output, folder.parent if logs == DEFAULT_LOGS else logs)
-    results = {"output": str(output.absolute()), "run_outcome": analysed.outcome}
-    damage = [part.text for part in analysed.damage]
-    answer = Answer("completed", results, damage, [], folder, analysed.recording.simulated)
+    result = load_run(folder, parse_overrides(settings))
+    write_report(result, output, folder.parent if logs == DEFAULT_LOGS else logs)
+    results = {"output": str(output.absolute()), "run_outcome": result.outcome}
+    damage = [part.text for part in result.damage]
+    answer = Answer("completed", results, damage, [], folder, result.recording.simulated)
     finish(answer, as_json, lambda console: console.print(f"Report: {output}", soft_wrap=True))

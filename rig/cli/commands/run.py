@@ -80,7 +80,7 @@ def _run(request: "Request", as_json: bool) -> NoReturn:
     from rig.cli.live_run import add_report, conduct, in_terminal
     from rig.cli.showing import show_assessment
 
-    analysed, answer = in_terminal(partial(conduct, request), as_json=as_json)
-    add_report(analysed, answer, request.logs)
-    show = partial(show_assessment, kind=request.kind, assessment=analysed.assessment, whole=analysed.whole)
+    result, answer = in_terminal(partial(conduct, request), as_json=as_json)
+    add_report(result, answer, request.logs)
+    show = partial(show_assessment, kind=request.kind, assessment=result.assessment, whole=result.whole)
     finish(answer, as_json, show)

@@ -9,6 +9,7 @@ from rig.cli.answer import Answer, finish
 from rig.cli.groups import runs
 from rig.cli.listing import figure, moment, print_facts, print_table
 from rig.cli.options import DEFAULT_LOGS, Json, Logs, Run
+from rig.model.message import Message
 
 if TYPE_CHECKING:
     from rich.console import Console
@@ -30,7 +31,9 @@ def list_(search: Search = "", logs: Logs = DEFAULT_LOGS, as_json: Json = False)
     found = list_runs(logs, search)
     answer = Answer(results={"runs": [run.as_json() for run in found] if as_json else []})
     if not logs.exists():
-        answer.warnings.append(f"There is no folder {logs}. --logs says where the runs are kept.")
+        answer.warnings.append(
+            Message("There is no folder {logs}. --logs says where the runs are kept.", logs=logs)
+        )
     finish(answer, as_json, lambda console: _show_list(console, found))
 
 
@@ -75,8 +78,8 @@ def show(run: Run, logs: Logs = DEFAULT_LOGS, as_json: Json = False) -> None:
     if about["outcome"] == INTERRUPTED:  # it stored none, so it is analysed as far as it goes
         from rig.run.result import load_run
 
-        analysed = load_run(folder)
-        results, about["warnings"] = analysed.results, analysed.warnings
+        result = load_run(folder)
+        results, about["warnings"] = result.results, result.warnings
     about |= {"id": folder.name, "trial_decisions": found.trial_decisions}
     answer = _answer(folder, found, {**results, "about": about})
     answer.warnings += about["warnings"]
@@ -97,7 +100,11 @@ def _show_run(console: "Console", about: dict[str, Any], results: dict[str, Any]
         console.print(f"Reason: {reason}", soft_wrap=True)
     show_stored(console, about["kind"], results, whole)
     for one in about["trial_decisions"]:
-        what = f"Trial {one['trial']} was {'dropped' if one['dropped'] else 'taken back'}"
+        what = Message(
+            "Trial {trial} was {dropped}",
+            trial=one["trial"],
+            dropped="dropped" if one["dropped"] else "taken back",
+        )
         console.print(f"{what} by {one['operator']}, {moment(one['made'])}: {one['reason']}", soft_wrap=True)
 
 
@@ -129,4 +136,4 @@ def _show_verification(console: "Console", found: "Verification") -> None:
     facts = {"Length": figure(found.duration_s, ".3f", "s"), "Scans": scans, "SHA-256": found.sha256}
     print_facts(console, facts)
     if not found.faults:
-        console.print("The log is intact.", style="bold green")
+        console.print(Message("The log is intact."), style="bold green")

@@ -7,6 +7,7 @@ from typer import Option
 from rig.cli import options
 from rig.cli.answer import Answer
 from rig.cli.groups import app
+from rig.model.message import Message
 
 if TYPE_CHECKING:
     from rig.cli.keyboard import Screen
@@ -45,8 +46,10 @@ def serve(
         def listening(address: str) -> None:
             if as_json:
                 print(Answer(results={"address": address}, simulated=sim).as_json(), flush=True)
-            screen.say(f"The {'SIMULATED ' * sim}console is at {address}", "bold")
-            screen.say("Open that in a browser. Ctrl-C ends it, and aborts any run.")
+            screen.say(
+                Message("The {sim}console is at {address}", sim="SIMULATED " * sim, address=address), "bold"
+            )
+            screen.say(Message("Open that in a browser. Ctrl-C ends it, and aborts any run."))
 
         settled = await settle(config_file, parse_overrides(settings), logs, sim, seed, faults or ())
         return await serving.serve(settled, host, port, stop, listening, screen.say)

@@ -4,7 +4,7 @@ import shutil
 from pathlib import Path
 
 from rig.console.jobs.sources import RunSource, Source
-from rig.console.messages import TrialDecision
+from rig.console.requests import TrialDecision
 from rig.document import write_report
 from rig.friction.linings import decide_on_trial
 from rig.model.errors import InputError
@@ -20,10 +20,8 @@ def keep_report(folder: Path, logs: Path) -> None:
 
 
 def decide(source: RunSource, decision: TrialDecision) -> None:
-    analysed = decide_on_trial(
-        source.folder, decision.trial, decision.drop, decision.reason, decision.operator
-    )
-    write_report(analysed, source.folder / REPORT, source.logs)
+    result = decide_on_trial(source.folder, decision.trial, decision.drop, decision.reason, decision.operator)
+    write_report(result, source.folder / REPORT, source.logs)
 
 
 def make(source: Source, form: str, folder: Path) -> Path:
@@ -32,7 +30,7 @@ def make(source: Source, form: str, folder: Path) -> Path:
 
     endings = {"pdf": ".pdf", _CSV_WITH_COMMA: ".csv", **FORMATS}
     if form not in endings:
-        raise InputError("That format is not known.", f"Use one of: {', '.join(endings)}.")
+        raise InputError("That format is not known.", "Use one of: {endings}.", endings=endings)
     name = source.folder.name if isinstance(source, RunSource) else source.file.stem
     output = folder / f"{name}{endings[form]}"
     folder.mkdir(parents=True)

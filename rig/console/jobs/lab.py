@@ -6,7 +6,7 @@ from typing import Any
 from rig.config.loading import is_example
 from rig.console.jobs.plots import as_bytes
 from rig.console.limits import MOST_RUNS_LISTED
-from rig.console.messages import Job
+from rig.console.requests import Job
 from rig.console.settings import RigSettings, Settings
 from rig.console.wording import for_the_console
 from rig.friction.figures import plus_minus
@@ -15,6 +15,7 @@ from rig.friction.linings import compare, latest_series
 from rig.hardware.calibrations import calibration_status, calibration_warnings
 from rig.hardware.lab_memory import logbook_for, maintenance_status
 from rig.model.errors import InputError
+from rig.model.message import Message
 from rig.sled.config import SledConfig
 from rig.sled.history.logbook import JOBS
 from rig.sled.history.upkeep import record_job
@@ -46,19 +47,29 @@ def _add_rig(shown: dict[str, Any], rig: RigSettings, history: History) -> None:
     config, today = rig.load(), date.today()
     if is_example(rig.file) and not history.simulated:
         shown["notes"].append(
-            f"There is no {rig.kind}.toml of your lab's, so these are the example's figures."
+            Message(
+                "There is no {kind}.toml of your lab's, so these are the example's figures.", kind=rig.kind
+            )
         )
     rows = calibration_status(config, history, today)
     rows = [row for row in rows if config.channels[row["channel"]].needs_calibration or row["due"]]
     shown["calibrations"][rig.kind] = rows
     due = [
-        f"The calibration of {row['channel']} ran out on {row['due']}. "
-        f"Renew it with `rig calibrate {rig.kind} {row['channel']}`."
+        Message(
+            "The calibration of {channel} ran out on {due}. Renew it with `rig calibrate {kind} {channel}`.",
+            channel=row["channel"],
+            due=row["due"],
+            kind=rig.kind,
+        )
         for row in rows
         if row["overdue"]
     ]
     if (undated := [row["channel"] for row in rows if not row["due"]]) and not history.simulated:
-        due.append(f"There is no calibration date for {', '.join(undated)} in {rig.file.name}.")
+        due.append(
+            Message(
+                "There is no calibration date for {undated} in {name}.", undated=undated, name=rig.file.name
+            )
+        )
     if isinstance(config, SledConfig):
         logbook = logbook_for(config, history, rig.config_file)
         brake, warnings = maintenance_status(config, logbook, today, MOST_RUNS_LISTED)

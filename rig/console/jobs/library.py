@@ -76,7 +76,7 @@ def overlay(sources: Sequence[Source]) -> bytes:
 
 def _subject(run: Result) -> str:
     figures = run.assessment.figures
-    named = (run.recording.details.get("specimen"), figures.get("lining"), figures.get("condition"))
+    named = (run.recording.particulars.get("specimen"), figures.get("lining"), figures.get("condition"))
     return ", ".join(filter(None, named))
 
 

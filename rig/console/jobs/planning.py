@@ -5,7 +5,7 @@ from typing import Any
 from rig.config.common import RigConfig
 from rig.config.loading import is_example
 from rig.console.jobs.plots import as_bytes
-from rig.console.messages import FrictionTest, SledTest
+from rig.console.requests import FrictionTest, SledTest
 from rig.console.settings import RigSettings, Settings
 from rig.console.wording import for_the_console
 from rig.friction.config import FrictionConfig
@@ -14,6 +14,7 @@ from rig.hardware.lab_memory import apply_history, logbook_for
 from rig.hardware.rig import within_limits
 from rig.hardware.wiring import Wiring
 from rig.model.errors import InputError
+from rig.model.message import Message
 from rig.run.live.header import start_for, warnings_before
 from rig.run.result import launch_figures
 from rig.sled.config import SledConfig
@@ -23,7 +24,7 @@ from rig.sled.supervisor.interlocks import FORESEEN
 from rig.storage.history import History
 from rig.supervisor.machine import problems
 
-NO_CONFIG = (
+NO_CONFIG = Message(
     "This folder has no {kind}.toml of your lab's, and real hardware is never driven from the example. "
     "Write the configs with `rig init` and fill them in, or train with `rig serve --sim`."
 )

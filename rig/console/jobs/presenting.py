@@ -10,6 +10,7 @@ from rig.console.jobs.stand_plots import stand_plots
 from rig.console.wording import for_the_console
 from rig.document.verdicts import banner
 from rig.friction.figures import friction_lines, plus_minus
+from rig.model.message import Message
 from rig.run.result import Result
 from rig.sled.config import SledConfig
 from rig.sled.figures import sled_lines
@@ -19,23 +20,23 @@ from rig.storage.summary import INTERRUPTED
 _SLED_TILES = (
     ("pulse", "peak_g", "Peak", 1, "g"),
     ("pulse", "delta_v_m_s", "Δv", 2, "m/s"),
-    ("brake", "stop_distance_m", "Stop distance", 2, "m"),
+    ("brake", "stop_distance_m", Message("Stop distance"), 2, "m"),
     ("brake", "plateau_pressure_mpa", "Pressure", 2, "MPa"),
     ("brake", "pad_mu", "Pad μ", 3, ""),
     ("specimen", "hic36", "HIC36", 0, ""),
-    ("specimen", "chest_3ms_g", "Chest 3 ms", 1, "g"),
+    ("specimen", "chest_3ms_g", Message("Chest 3 ms"), 1, "g"),
 )
-_NO_CORRIDOR = "No corridor is chosen, so neither the pulse nor the specimen is judged."
+_NO_CORRIDOR = Message("No corridor is chosen, so neither the pulse nor the specimen is judged.")
 
 
-def plots_of(analysed: Result) -> list[Plot]:
-    if isinstance(analysed.config, SledConfig):
-        return sled_plots(analysed, analysed.config) if "pulse" in analysed.assessment.figures else []
-    return stand_plots(analysed)
+def plots_of(result: Result) -> list[Plot]:
+    if isinstance(result.config, SledConfig):
+        return sled_plots(result, result.config) if "pulse" in result.assessment.figures else []
+    return stand_plots(result)
 
 
-def tiles_of(analysed: Result) -> list[dict[str, str]]:
-    figures = analysed.assessment.figures
+def tiles_of(result: Result) -> list[dict[str, str]]:
+    figures = result.assessment.figures
     if figures.get("mu") is not None:
         return [
             {
@@ -43,7 +44,7 @@ def tiles_of(analysed: Result) -> list[dict[str, str]]:
                 "value": plus_minus(figures["mu"], figures["mu_u95"]),
                 "unit": "",
             },
-            {"label": "Trials used", "value": str(figures["trials_used"]), "unit": ""},
+            {"label": Message("Trials used"), "value": str(figures["trials_used"]), "unit": ""},
         ]
     return [
         {"label": label, "value": f"{value:.{places}f}", "unit": unit}
@@ -52,38 +53,38 @@ def tiles_of(analysed: Result) -> list[dict[str, str]]:
     ]
 
 
-def present(analysed: Result) -> dict[str, Any]:
-    assessment, kind = analysed.assessment, analysed.config.kind
+def present(result: Result) -> dict[str, Any]:
+    assessment, kind = result.assessment, result.config.kind
     figures = assessment.figures
     lines = sled_lines(figures) if kind == "sled" else friction_lines(figures) if "lining" in figures else []
     unjudged = _NO_CORRIDOR if "pulse" in figures and not figures["pulse"].get("corridor") else ""
     return {
-        "name": analysed.recording.source,
+        "name": result.recording.source,
         "kind": kind,
-        "simulated": analysed.recording.simulated,
-        "details": analysed.recording.details,
-        "banner": asdict(banner(analysed, unjudged)),
-        "valid": analysed.outcome == "completed" and not analysed.damage,
-        "tiles": tiles_of(analysed),
+        "simulated": result.recording.simulated,
+        "details": result.recording.particulars,
+        "banner": asdict(banner(result, unjudged)),
+        "valid": result.outcome == "completed" and not result.damage,
+        "tiles": tiles_of(result),
         "verdicts": [asdict(verdict) for verdict in assessment.verdicts],
-        "warnings": [for_the_console(text) for text in analysed.warnings],
+        "warnings": [for_the_console(text) for text in result.warnings],
         "sections": [section for section in lines if section[0] != "Trials"],
         "left_out": list(dict.fromkeys(assessment.left_out.values())),
         "trials": _trials(figures),
         "stop": {
             key: (figures.get("brake") or {}).get(key) for key in ("onset_position_m", "stop_distance_m")
         },
-        "plots": [plot.as_json() for plot in plots_of(analysed)],
-        "channels": [channel.name for channel in analysed.recording.channels],
+        "plots": [plot.as_json() for plot in plots_of(result)],
+        "channels": [channel.name for channel in result.recording.channels],
     }
 
 
-def present_live(analysed: Result, logs: Path, final: bool) -> bytes:
+def present_live(result: Result, logs: Path, final: bool) -> bytes:
     """Until the run has ended, it is judged as if it would end well."""
-    if analysed.outcome == INTERRUPTED and not final:
-        analysed = replace(analysed, outcome="completed")
-    in_logs = analysed.folder is not None and analysed.folder.parent == logs
-    return as_bytes(present(analysed) | {"final": final, "can_open": final and in_logs})
+    if result.outcome == INTERRUPTED and not final:
+        result = replace(result, outcome="completed")
+    in_logs = result.folder is not None and result.folder.parent == logs
+    return as_bytes(present(result) | {"final": final, "can_open": final and in_logs})
 
 
 def _trials(figures: dict[str, Any]) -> list[dict[str, Any]]:

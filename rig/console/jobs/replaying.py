@@ -5,6 +5,7 @@ from rig.console.jobs.planning import track_of
 from rig.console.jobs.plots import as_bytes, as_shown, detailed, packed
 from rig.console.jobs.sources import RunSource
 from rig.friction.supervisor.supervisor import PROMPTS as STAND_PROMPTS
+from rig.model.message import Message
 from rig.model.recording import Span
 from rig.run.replay import Replayed, replay
 from rig.run.result import load_run
@@ -55,8 +56,18 @@ def _finding(replayed: Replayed) -> str:
     if replayed.rules_have_changed and replayed.differences == replayed.by_new_rules:
         return replayed.rules_have_changed
     if not replayed.differences:
-        results = " and the same results" if replayed.compared_results else ""
-        return f"Fed the log again, the supervisor gives the same {replayed.decisions} decisions{results}."
+        results = Message(" and the same results") if replayed.compared_results else ""
+        return Message(
+            "Fed the log again, the supervisor gives the same {decisions} decisions{results}.",
+            decisions=replayed.decisions,
+            results=results,
+        )
     key, recorded, fresh = replayed.differences[0]
-    cause = " A trial has been dropped since." if replayed.altered else ""
-    return f"The replay differs from the record in {key}: {fresh}, where the log has {recorded}.{cause}"
+    cause = Message(" A trial has been dropped since.") if replayed.altered else ""
+    return Message(
+        "The replay differs from the record in {key}: {fresh}, where the log has {recorded}.{cause}",
+        key=key,
+        fresh=fresh,
+        recorded=recorded,
+        cause=cause,
+    )

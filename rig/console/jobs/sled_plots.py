@@ -1,6 +1,7 @@
 """A sled test's plots. Time counts from T0, so that several runs lie over each other."""
 
 from rig.console.jobs.plots import Line, Plot
+from rig.model.message import Message
 from rig.model.recording import Span
 from rig.run.result import Result
 from rig.sled.analysis.traces import Curve, sled_traces
@@ -10,17 +11,17 @@ from rig.sled.config import SledConfig
 _PLOTS = (
     ("pulse", "Pulse", ("acceleration",), True),
     ("velocity", "Velocity", ("velocity",), False),
-    ("pressure", "Brake pressure", ("pressure",), False),
+    ("pressure", Message("Brake pressure"), ("pressure",), False),
     ("position", "Position", ("position",), False),
-    ("belts", "Belt forces", ("shoulder_belt", "lap_belt"), True),
+    ("belts", Message("Belt forces"), ("shoulder_belt", "lap_belt"), True),
     ("dummy", "Dummy", ("head", "chest"), True),
 )
 _AROUND_PULSE_MS = (20, 60)
 
 
-def sled_plots(analysed: Result, config: SledConfig) -> list[Plot]:
-    corridor = (analysed.assessment.figures.get("pulse") or {}).get("corridor") or ""
-    traces = sled_traces(analysed.recording, config, corridor)
+def sled_plots(result: Result, config: SledConfig) -> list[Plot]:
+    corridor = (result.assessment.figures.get("pulse") or {}).get("corridor") or ""
+    traces = sled_traces(result.recording, config, corridor)
     origin_s = traces.t0_s or 0.0
 
     def in_ms(time_s: float) -> float:
@@ -38,7 +39,7 @@ def sled_plots(analysed: Result, config: SledConfig) -> list[Plot]:
         for name, text in (("build-up", "brake"), ("hold", "stop"))
         if name in phases
     ]
-    x_title = "Time, ms" if traces.t0_s is None else "Time from T0, ms"
+    x_title = Message("Time, ms") if traces.t0_s is None else Message("Time from T0, ms")
     plots = []
     for name, title, keys, brief in _PLOTS:
         if not (curves := [traces.curves[key] for key in keys if key in traces.curves]):

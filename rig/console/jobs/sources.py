@@ -24,9 +24,13 @@ class RunSource:
         names = {entry.name for entry in self.logs.iterdir()} if self.logs.is_dir() else set()
         folder = self.logs / self.id
         if self.id not in names or folder.resolve().parent != self.logs.resolve() or not segments(folder):
-            raise InputError(f"There is no run {self.id[:80]!r} in the logs.", "Choose one from the list.")
+            raise InputError(
+                "There is no run {id!r} in the logs.", "Choose one from the list.", id=self.id[:80]
+            )
         if is_recording(folder):
-            raise InputError(f"The run {self.id} is still being recorded.", "Open it once it has ended.")
+            raise InputError(
+                "The run {id} is still being recorded.", "Open it once it has ended.", id=self.id
+            )
         return folder
 
     def load(self) -> Result:
@@ -70,7 +74,7 @@ def _loaded_file(source: FileSource, settled: tuple[tuple[str, str], ...]) -> Re
         sheet=form.get("sheet"),
         zero="zero" in form,
     )
-    analysed = analyse_file(
+    result = analyse_file(
         rig.kind,
         source.file,
         rig.config_file,
@@ -79,7 +83,7 @@ def _loaded_file(source: FileSource, settled: tuple[tuple[str, str], ...]) -> Re
         corridor=form.get("corridor"),
         slip_times_s=[_number(text, "slip time") for text in form.get("slip", "").replace(";", " ").split()],
     )
-    return replace(analysed, recording=replace(analysed.recording, source=source.file.name))
+    return replace(result, recording=replace(result.recording, source=source.file.name))
 
 
 def likely_kind(file: Path) -> str:
@@ -101,4 +105,6 @@ def _number(text: str, what: str) -> float:
     try:
         return float(text)
     except ValueError:
-        raise InputError(f"The {what} {text[:40]!r} is no number.", "Write it like 12.5.") from None
+        raise InputError(
+            "The {what} {text!r} is no number.", "Write it like 12.5.", what=what, text=text[:40]
+        ) from None

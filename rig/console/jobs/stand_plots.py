@@ -1,6 +1,7 @@
 """A friction series' plots."""
 
 from rig.console.jobs.plots import Line, Plot, as_shown
+from rig.model.message import Message
 from rig.model.recording import Span
 from rig.run.result import Result
 
@@ -8,12 +9,12 @@ _AROUND_SLIP = Span(-3.0, 1.0)
 _MOST_SLIPS = 10
 
 
-def stand_plots(analysed: Result) -> list[Plot]:
-    trials = analysed.assessment.figures.get("trials") or []
+def stand_plots(result: Result) -> list[Plot]:
+    trials = result.assessment.figures.get("trials") or []
     marks = [(trial["slip_time_s"], f"slip {trial['number']}") for trial in trials]
     plots = []
     for role in ("force", "angle"):
-        if (channel := analysed.recording.by_role(role)) is None:
+        if (channel := result.recording.by_role(role)) is None:
             continue
         line, unit = as_shown(channel)
         plots.append(Plot(role, line.label, "Time, s", unit, [line], marks=marks))
@@ -23,8 +24,15 @@ def stand_plots(analysed: Result) -> list[Plot]:
             near = slice(*after_s.searchsorted(_AROUND_SLIP))
             slips.append(Line(f"Trial {trial['number']}", after_s[near], line.y[near]))
         if slips:
-            title = f"{line.label} at each slip"
+            title = Message("{label} at each slip", label=line.label)
             plots.append(
-                Plot(f"{role}-slips", title, "Time from the slip, s", unit, slips, marks=[(0.0, "slip")])
+                Plot(
+                    f"{role}-slips",
+                    title,
+                    Message("Time from the slip, s"),
+                    unit,
+                    slips,
+                    marks=[(0.0, "slip")],
+                )
             )
     return plots

@@ -115,8 +115,12 @@ class Numbers:
         decimal, gap = _marks_of(cell)
         if self._chosen and decimal not in ("", self._chosen):
             raise InputError(
-                f"{self._source}, line {line}: {cell} does not have the decimal mark {self._chosen!r}.",
+                "{source}, line {line}: {cell} does not have the decimal mark {chosen!r}.",
                 "Correct the cell, or change --decimal.",
+                source=self._source,
+                line=line,
+                cell=cell,
+                chosen=self._chosen,
             )
         if gap or (len(cell) <= 64 and _PLAIN.fullmatch(cell)):
             return float(cell.replace(gap, "").replace(",", "."))
@@ -128,8 +132,13 @@ class Numbers:
         if (mark in self._decimals) != (mark in self._thousands):
             return float(fraction if mark in self._decimals else whole)
         raise InputError(
-            f"{self._source}, line {line}: {cell} is ambiguous, and may mean {fraction} or {whole}.",
+            "{source}, line {line}: {cell} is ambiguous, and may mean {fraction} or {whole}.",
             "Name the file's decimal mark with --decimal comma or --decimal point.",
+            source=self._source,
+            line=line,
+            cell=cell,
+            fraction=fraction,
+            whole=whole,
         )
 
 

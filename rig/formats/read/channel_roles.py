@@ -10,6 +10,7 @@ from rig.formats.read.names import is_code, is_usual, role_of
 from rig.formats.read.options import NO_COLUMN, TIME, ImportOptions
 from rig.formats.read.spelling import FILE_UNITS, fold, quantity_of, spellings_of, unit_symbol
 from rig.model.errors import InputError
+from rig.model.message import Message
 from rig.model.recording import Channel, Recording
 from rig.model.roles import ROLES
 from rig.model.units import UNITS, units_of
@@ -56,8 +57,11 @@ def assign_roles(recording: Recording, options: ImportOptions, wanted_roles: Col
 def nothing_usable(recording: Recording, roles: Collection[str]) -> InputError:
     channels = [_numbered(channel, number) for number, channel in enumerate(recording.channels, 1)]
     return InputError(
-        f"{recording.source} has no column that is known as {' or '.join(roles)}; it has {listed(channels)}.",
+        "{source} has no column that is known as {roles}; it has {channels}.",
         "Name one with --column ROLE=NAME:UNIT, where NAME may be its number.",
+        source=recording.source,
+        roles=" or ".join(roles),
+        channels=listed(channels),
     )
 
 
@@ -94,8 +98,10 @@ def _chosen(
             continue
         if role not in wanted_roles:
             raise InputError(
-                f"--column {role}: this analysis has no such role.",
-                f"Use one of: {', '.join([TIME, *wanted_roles])}.",
+                "--column {role}: this analysis has no such role.",
+                "Use one of: {time}.",
+                role=role,
+                time=[TIME, *wanted_roles],
             )
         found = matching(channels, choice.name)
         if not found:
@@ -103,15 +109,20 @@ def _chosen(
         if len(found) > 1:
             raise _several(source, role, found)
         if found[0] in chosen.values():
-            raise InputError(f"--column gives {found[0].name!r} two roles.", "Give each role its own column.")
+            raise InputError(
+                "--column gives {name!r} two roles.", "Give each role its own column.", name=found[0].name
+            )
         chosen[role] = found[0]
     return chosen
 
 
 def _several(source: str, role: str, channels: Sequence[FileChannel]) -> InputError:
     return InputError(
-        f"{source} has several columns that could be {role}: {listed(channels)}.",
-        f"Choose one with --column {role}=NUMBER.",
+        "{source} has several columns that could be {role}: {channels}.",
+        "Choose one with --column {role}=NUMBER.",
+        source=source,
+        role=role,
+        channels=listed(channels),
     )
 
 
@@ -128,7 +139,12 @@ def _found(
         raise _several(source, role, found)
     if found and not (found[0].role or is_usual(found[0].name) or is_code(found[0].label)):
         warnings.append(
-            f"Column {listed(found)} is taken as {role}. If it is not, give --column {role}={NO_COLUMN}."
+            Message(
+                "Column {found} is taken as {role}. If it is not, give --column {role}={no_column}.",
+                found=listed(found),
+                role=role,
+                no_column=NO_COLUMN,
+            )
         )
     return found[0] if found else None
 
@@ -140,22 +156,43 @@ def _in_known_unit(
     symbol = unit_symbol(given or channel.unit)
     if symbol is None or FILE_UNITS[symbol].quantity != quantity:
         if not channel.unit:
-            fault = "has no unit"
+            fault = Message("has no unit")
         elif symbol == "g" and quantity == "force":
-            fault = "is in g, which is ambiguous: grams of mass (gf, as a force), or an acceleration"
+            fault = Message("is in g, which is ambiguous: grams of mass (gf, as a force), or an acceleration")
         else:
-            fault = f"is in {channel.unit!r}, which is no known unit of {quantity}"
+            fault = Message(
+                "is in {unit!r}, which is no known unit of {quantity}", unit=channel.unit, quantity=quantity
+            )
         raise InputError(
-            f"{source}: column {channel.number} {channel.name!r} {fault}.",
-            f"Give --column {role}={channel.number}:UNIT, with one of: {spellings_of(quantity)}; "
-            f"or leave it out with --column {role}={NO_COLUMN}.",
+            "{source}: column {number} {name!r} {fault}.",
+            "Give --column {role}={number}:UNIT, with one of: {quantity}; or leave it out with --column "
+            "{role}={no_column}.",
+            source=source,
+            number=channel.number,
+            name=channel.name,
+            fault=fault,
+            role=role,
+            quantity=spellings_of(quantity),
+            no_column=NO_COLUMN,
         )
     if given and unit_symbol(channel.unit) not in (None, symbol):
         warnings.append(
-            f"{channel.name!r} is read in {symbol}, as --column says; the file says {channel.unit}."
+            Message(
+                "{name!r} is read in {symbol}, as --column says; the file says {unit}.",
+                name=channel.name,
+                symbol=symbol,
+                unit=channel.unit,
+            )
         )
     if not given and fold(channel.unit) in ("kg", "lb", "lbs"):
-        warnings.append(f"{channel.name!r} is in {channel.unit}, and is read as a force in {symbol}.")
+        warnings.append(
+            Message(
+                "{name!r} is in {unit}, and is read as a force in {symbol}.",
+                name=channel.name,
+                unit=channel.unit,
+                symbol=symbol,
+            )
+        )
     if symbol in UNITS:
         return replace(channel, role=role, unit=symbol)
     return replace(
@@ -168,17 +205,25 @@ def _in_order(source: str, channel: FileChannel, warnings: list[str]) -> FileCha
     if (time_s[1:] > time_s[:-1]).all():
         return channel
     if (time_s[1:] < time_s[:-1]).all():
-        warnings.append("The rows run from the newest to the oldest, and are read in reverse.")
+        warnings.append(Message("The rows run from the newest to the oldest, and are read in reverse."))
         return replace(channel, time_s=time_s[::-1], values=channel.values[::-1])
     rising = np.concatenate([[True], time_s[1:] > np.maximum.accumulate(time_s)[:-1]])
     count = np.count_nonzero(~rising)
     if count > max(1, _MOST_DISORDER * len(time_s)):
         raise InputError(
-            f"{source}: the time is repeated or goes backward in {count} of {len(time_s)} rows, "
-            f"first after {time_s[np.argmin(rising) - 1]:.10g} s.",
+            "{source}: the time is repeated or goes backward in {count} of {count2} rows, first after "
+            "{time_s:.10g} s.",
             "If the samples are evenly spaced, give --rate HZ; if the file holds several tests, split it.",
+            source=source,
+            count=count,
+            count2=len(time_s),
+            time_s=time_s[np.argmin(rising) - 1],
         )
-    warnings.append(f"Rows whose time is repeated or goes backward are left out of the analysis: {count}.")
+    warnings.append(
+        Message(
+            "Rows whose time is repeated or goes backward are left out of the analysis: {count}.", count=count
+        )
+    )
     return replace(channel, time_s=time_s[rising], values=channel.values[rising])
 
 
@@ -188,5 +233,8 @@ def _unused(channels: Sequence[FileChannel], open_roles: Sequence[str]) -> list[
     if not unused or not open_roles:
         return []
     return [
-        f"These columns have no known role, and are not used: {listed(unused, 8)}. Give one with --column."
+        Message(
+            "These columns have no known role, and are not used: {unused}. Give one with --column.",
+            unused=listed(unused, 8),
+        )
     ]

@@ -8,6 +8,7 @@ from rig.formats.read.names import is_code
 from rig.formats.read.options import Choice
 from rig.formats.read.spelling import fold
 from rig.model.errors import InputError
+from rig.model.message import Message
 from rig.model.recording import Channel, Floats, Recording
 from rig.storage.reader import Damage
 
@@ -66,7 +67,9 @@ def listed(columns: Sequence[Named], most: int = 30) -> str:
         f"{column.number} {_title(column)[:80]!r}" + (f" [{column.unit[:20]}]" if column.unit else "")
         for column in columns[:most]
     ]
-    return ", ".join(shown) + (f" and {len(columns) - most} more" if len(columns) > most else "")
+    return ", ".join(shown) + (
+        Message(" and {count} more", count=len(columns) - most) if len(columns) > most else ""
+    )
 
 
 def _title(column: Column | FileChannel) -> str:
@@ -87,10 +90,17 @@ def not_found(source: str, role: str, choice: Choice, columns: Sequence[Named]) 
     name, _, unit = choice.name.rpartition(":")
     if name and matching(columns, name):
         return InputError(
-            f"--column {role}={choice.name}: the unit {unit!r} is not known.",
+            "--column {role}={name}: the unit {unit!r} is not known.",
             "Use a usual symbol, such as s, ms, N, kN, bar, MPa, g, m/s2, mm, deg or rad.",
+            role=role,
+            name=choice.name,
+            unit=unit,
         )
     return InputError(
-        f"--column {role}={choice.name}: {source} has no such column of numbers.",
-        f"Give the name or number of one of: {listed(columns)}.",
+        "--column {role}={name}: {source} has no such column of numbers.",
+        "Give the name or number of one of: {columns}.",
+        role=role,
+        name=choice.name,
+        source=source,
+        columns=listed(columns),
     )

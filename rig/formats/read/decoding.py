@@ -8,6 +8,7 @@ from pathlib import Path
 from rig.formats.read.limits import LONGEST_LINE
 from rig.formats.read.names import is_time, role_of
 from rig.model.errors import InputError
+from rig.model.message import Message
 
 HEAD_BYTES = 1 << 18
 _BLOCK_CHARACTERS = 1 << 19
@@ -55,7 +56,13 @@ def encoding_doubts(names: Iterable[str], encoding: str, chosen: str | None) -> 
     doubtful = [name for name in names if _unshared(name, encoding)]
     if not doubtful or any(is_time(name) or role_of(name) for name in doubtful):
         return []
-    return [f"The file is read as {encoding}. If the name {doubtful[0]!r} looks wrong, give --encoding."]
+    return [
+        Message(
+            "The file is read as {encoding}. If the name {doubtful!r} looks wrong, give --encoding.",
+            encoding=encoding,
+            doubtful=doubtful[0],
+        )
+    ]
 
 
 def decode(data: bytes, chosen: str | None = None) -> str:
@@ -69,7 +76,9 @@ def line_blocks(path: Path, encoding: str) -> Iterator[str]:
             rest = stream.readline(LONGEST_LINE)
             if len(rest) >= LONGEST_LINE:
                 raise InputError(
-                    f"{path} has a line longer than the limit of {LONGEST_LINE} characters.",
+                    "{path} has a line longer than the limit of {longest_line} characters.",
                     "Save it with one sample a row and one channel a column.",
+                    path=path,
+                    longest_line=LONGEST_LINE,
                 )
             yield block + rest

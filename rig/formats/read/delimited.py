@@ -18,6 +18,7 @@ from rig.formats.read.limits import check_shape
 from rig.formats.read.options import ImportOptions
 from rig.formats.read.rows import Gatherer
 from rig.model.errors import InputError
+from rig.model.message import Message
 
 _SPACES = " "
 _ONE_COLUMN = "\x1f"
@@ -138,12 +139,17 @@ def _check_header(
         return
     if separator == "," and not any("." in cell for row in rows for cell in row):
         raise InputError(
-            f"{path} has more cells in its rows than in its header: "
-            "commas seem to part both columns and decimals.",
+            "{path} has more cells in its rows than in its header: commas seem to part both columns and "
+            "decimals.",
             "Save it with semicolons between the columns, or with decimal points.",
+            path=path,
         )
     gatherer.warnings.append(
-        f"The header names {named} columns, and the rows have {beyond[-1] + 1}. Check that the names fit."
+        Message(
+            "The header names {named} columns, and the rows have {beyond}. Check that the names fit.",
+            named=named,
+            beyond=beyond[-1] + 1,
+        )
     )
 
 
@@ -182,7 +188,9 @@ def read_body(
         if last.strip("\0\x1a \t") and _is_whole(gatherer, last, lines[skip:][-30:], separator, line + count):
             lines.append(last.rstrip("\x1a"))
         elif "\0" in last:
-            gatherer.warnings.append("The file ends in zero bytes: it was cut short while being written.")
+            gatherer.warnings.append(
+                Message("The file ends in zero bytes: it was cut short while being written.")
+            )
         lines = _join_quoted(lines) if '"' in block else lines
         lines = sift(lines[skip:]) if sift else lines[skip:]
         if lines and not _read_quickly(gatherer, lines, separator):
@@ -201,10 +209,12 @@ def _is_whole(gatherer: Gatherer, last: str, before: Sequence[str], separator: s
     is_number = len(row) - 1 in gatherer.wanted
     shortest = is_number and len(lengths) >= 10 and len(row[-1]) < min(lengths) - 1
     if len(row) < min(map(len, rows)) or shortest or "\0" in last:
-        gatherer.warnings.append(f"The last line ({line}) is cut short, and is left out.")
+        gatherer.warnings.append(Message("The last line ({line}) is cut short, and is left out.", line=line))
         return False
     if is_number and len(lengths) >= 10 and len(row[-1]) < statistics.median_low(lengths):
-        gatherer.warnings.append(f"The last line ({line}) has no line end, and may be cut short.")
+        gatherer.warnings.append(
+            Message("The last line ({line}) has no line end, and may be cut short.", line=line)
+        )
     return True
 
 

@@ -16,17 +16,19 @@ from rig.formats.read.limits import check_size, check_zip
 from rig.formats.read.options import DEFAULT_OPTIONS, ImportOptions
 from rig.formats.read.timing import timed_channels
 from rig.model.errors import InputError
+from rig.model.message import Message
+from rig.model.particulars import Particulars
 
-_SUPPORTED = "Give a CSV or text export, an xlsx, .lvm, TDMS or Parquet file, or an ISO-MME set."
+_SUPPORTED = Message("Give a CSV or text export, an xlsx, .lvm, TDMS or Parquet file, or an ISO-MME set.")
 _OTHER_FORMATS = {
     b"\xd0\xcf\x11\xe0": (
-        "an old Excel file, or one locked with a password",
-        "Save it as a plain xlsx or CSV.",
+        Message("an old Excel file, or one locked with a password"),
+        Message("Save it as a plain xlsx or CSV."),
     ),
-    b"TDSh": ("only the index of a TDMS file", "Give the .tdms file beside it."),
+    b"TDSh": (Message("only the index of a TDMS file"), Message("Give the .tdms file beside it.")),
     b"%PDF": ("a PDF", _SUPPORTED),
-    b"\x1f\x8b": ("packed with gzip", "Unpack it first."),
-    b"\x89MCAP": ("an MCAP log outside a run's folder", "Give the run's folder."),
+    b"\x1f\x8b": (Message("packed with gzip"), Message("Unpack it first.")),
+    b"\x89MCAP": (Message("an MCAP log outside a run's folder"), Message("Give the run's folder.")),
 }
 _ISO_CHANNEL = re.compile(r"(?im)^(channel code|sampling interval|time of first sample) *:")
 _ISO_SET = re.compile(r"(?im)^(data format edition number|name of channel 0*1) *:")
@@ -40,14 +42,20 @@ def read_file(path: Path | str, options: ImportOptions = DEFAULT_OPTIONS) -> Fil
         table = _read_table(path, options)
     except OSError as error:
         raise InputError(
-            f"{error.filename or path} cannot be read: {error.strerror or error}.",
+            "{filename} cannot be read: {why}.",
             "Check the path, and that no other program holds the file.",
+            filename=error.filename or path,
+            why=error.strerror or error,
         ) from None
     channels = timed_channels(str(path), table, options)
     if not channels:
-        raise InputError(f"{path} holds no channel of numbers, other than time.", _SUPPORTED)
+        raise InputError(
+            Message("{path} holds no channel of numbers, other than time.", path=path), _SUPPORTED
+        )
     warnings = tuple(dict.fromkeys(table.warnings))
-    recording = FileRecording(str(path), tuple(channels), warnings=warnings, details=table.details)
+    recording = FileRecording(
+        str(path), tuple(channels), warnings=warnings, particulars=Particulars(table.details)
+    )
     return apply_notes(recording, channels, table.notes) if table.notes else recording
 
 
@@ -56,12 +64,14 @@ def _read_table(path: Path, options: ImportOptions) -> Table:
     if stat.S_ISDIR(status.st_mode):
         return isomme.read_set(path, set_in_folder(path), options)
     if not stat.S_ISREG(status.st_mode):
-        raise InputError(f"{path} is not an ordinary file.", "Save the data as a file, and give that.")
+        raise InputError(
+            "{path} is not an ordinary file.", "Save the data as a file, and give that.", path=path
+        )
     check_size(str(path), status.st_size)
     with path.open("rb") as stream:
         head = stream.read(HEAD_BYTES)
     if not head:
-        raise InputError(f"{path} is empty.", "Save or copy it again.")
+        raise InputError("{path} is empty.", "Save or copy it again.", path=path)
     if head.startswith((b"PK\x03\x04", b"PK\x05\x06")):
         return _read_zip(path, options)
     if head.startswith(b"TDSm"):
@@ -74,7 +84,7 @@ def _read_table(path: Path, options: ImportOptions) -> Table:
         return read_parquet(path)
     for signature, (what, remedy) in _OTHER_FORMATS.items():
         if head.startswith(signature):
-            raise InputError(f"{path} is {what}.", remedy)
+            raise InputError(Message("{path} is {what}.", path=path, what=what), remedy)
     return _read_text(path, head, options)
 
 
@@ -88,11 +98,16 @@ def _read_zip(path: Path, options: ImportOptions) -> Table:
 
                 return read_workbook(path, archive, options)
             if "xl/workbook.bin" in names or "content.xml" in names:
-                raise InputError(f"{path} is an xlsb or OpenDocument file.", "Save it as xlsx or CSV.")
+                raise InputError(
+                    "{path} is an xlsb or OpenDocument file.", "Save it as xlsx or CSV.", path=path
+                )
             return isomme.read_set(path, set_in_zip(path, archive), options)
     except (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, UnicodeDecodeError) as error:
         raise InputError(
-            f"{path} is damaged or cut short ({str(error)[:200]}).", "Copy it again from its source."
+            "{path} is damaged or cut short ({error}).",
+            "Copy it again from its source.",
+            path=path,
+            error=str(error)[:200],
         ) from None
 
 
@@ -100,7 +115,7 @@ def _read_text(path: Path, head: bytes, options: ImportOptions) -> Table:
     encoding = find_encoding(head, options.encoding)
     start = head[:8000].decode(encoding, "replace").replace("\r", "\n")
     if len(_CONTROL.findall(start)) > 2 + len(start) // 100:
-        raise InputError(f"{path} is neither text nor a known format.", _SUPPORTED)
+        raise InputError(Message("{path} is neither text nor a known format.", path=path), _SUPPORTED)
     if start.startswith(lvm.SIGNATURE):
         return lvm.read_lvm(path, encoding, options)
     if _ISO_SET.search(start):

@@ -19,10 +19,11 @@ from rig.formats.read.options import ImportOptions
 from rig.formats.read.spelling import FILE_UNITS, quantity_of, unit_symbol
 from rig.formats.read.timing import time_defects
 from rig.model.errors import InputError
+from rig.model.message import Message
 from rig.model.recording import Floats
 
 NO_VALUE = "NOVALUE"
-DETAILS = {"lab": "Laboratory name", "date": "Date of the test", "specimen": "Title"}
+DETAILS = {"lab": Message("Laboratory name"), "date": Message("Date of the test"), "specimen": "Title"}
 _FIRST_VALUE = re.compile(r"(?im)^[ \t]*(?:[-+]?[.,]?\d[^:\n]*|novalue\s*|nan\s*)$")
 _BLOCK_CHARACTERS = 1 << 20
 _MOST_NAMED = 5
@@ -40,7 +41,7 @@ def read_channel(path: Path, options: ImportOptions) -> Table:
     """Its time may be a channel of its own, in a file beside it."""
     table = Table()
     channel = _read(file_member(path), options, table.warnings)
-    wanted = channel.header.get("reference channel name", "")
+    wanted = channel.header.get(Message("reference channel name"), "")
     clocks = []
     if _is_explicit(channel.header) and wanted:
         for member in (file_member(file) for file in path.parent.iterdir() if file.stem == path.stem):
@@ -66,7 +67,9 @@ def read_set(source: Path, files: IsoSet, options: ImportOptions) -> Table:
         table.notes = decode(files.notes.read()).splitlines()
     uses = Counter(column.label for column in table.columns if column.label)
     if twice := [code for code, count in uses.items() if count > 1]:
-        table.warnings.append(f"Several channels have the same code: {', '.join(twice[:_MOST_NAMED])}.")
+        table.warnings.append(
+            Message("Several channels have the same code: {twice}.", twice=twice[:_MOST_NAMED])
+        )
     return table
 
 
@@ -90,24 +93,32 @@ def _read(member: Member, options: ImportOptions, warnings: list[str]) -> _Chann
     first = _FIRST_VALUE.search(text)
     start = first.start() if first else len(text)
     header = _header(text[:start])
-    if not header.keys() & {"channel code", "sampling interval", "number of samples"}:
+    if not header.keys() & {"channel code", "sampling interval", Message("number of samples")}:
         raise InputError(
-            f"{member.path} is no ISO-MME channel: it has no header with a channel code.",
+            "{path} is no ISO-MME channel: it has no header with a channel code.",
             "Copy it again from its source, or move it out of the set.",
+            path=member.path,
         )
     values = _values(file, text, start, options, warnings)
-    stated = _number(header, "number of samples")
+    stated = _number(header, Message("number of samples"))
     if stated > len(values) > 0 and not text.endswith("\n"):
-        warnings.append(f"The last line of {file} is cut short, and is left out.")
+        warnings.append(Message("The last line of {file} is cut short, and is left out.", file=file))
         values = values[:-1]
     if stated != len(values) and not math.isnan(stated):
         warnings.append(
-            f"The header of {file} gives a sample count of {stated:.0f}, and it holds {len(values)}."
+            Message(
+                "The header of {file} gives a sample count of {stated:.0f}, and it holds {count}.",
+                file=file,
+                stated=stated,
+                count=len(values),
+            )
         )
     if (status := header.get("data status", "ok")).lower() != "ok":
-        warnings.append(f"The lab gives {file} the data status {status[:60]!r}.")
+        warnings.append(
+            Message("The lab gives {file} the data status {status!r}.", file=file, status=status[:60])
+        )
     code = header.get("channel code", "")
-    name = header.get("name of the channel") or code or file
+    name = header.get(Message("name of the channel")) or code or file
     return _ChannelFile(file, header, Column(member.number or 1, name, header.get("unit", ""), values, code))
 
 
@@ -127,7 +138,12 @@ def _values(file: str, text: str, start: int, options: ImportOptions, warnings: 
         start, line = start + len(block) + 1, line + len(values)
     if words:
         warnings.append(
-            f"Lines of {file} that are no numbers count as missing: {len(words)}, the first {words[0]}."
+            Message(
+                "Lines of {file} that are no numbers count as missing: {count}, the first {words}.",
+                file=file,
+                count=len(words),
+                words=words[0],
+            )
         )
     return np.concatenate(blocks)
 
@@ -155,7 +171,7 @@ def _is_explicit(header: Header) -> bool:
 
 
 def _add_columns(table: Table, channels: list[_ChannelFile]) -> None:
-    references = {c.header.get("reference channel name") for c in channels if _is_explicit(c.header)}
+    references = {c.header.get(Message("reference channel name")) for c in channels if _is_explicit(c.header)}
     clocks = {
         column.label: column.values * FILE_UNITS[unit_symbol(column.unit) or "s"].in_si
         for _, _, column in channels
@@ -166,20 +182,22 @@ def _add_columns(table: Table, channels: list[_ChannelFile]) -> None:
     axes: dict[tuple[float, float, int], Floats] = {}
     for file, header, column in channels:
         if column.label in clocks or not len(column.values):
-            table.warnings += [] if len(column.values) else [f"{file} holds no numbers."]
+            table.warnings += [] if len(column.values) else [Message("{file} holds no numbers.", file=file)]
             continue
         count = len(column.values)
         axis = start_s, step_s, _ = (
-            _number(header, "time of first sample"),
+            _number(header, Message("time of first sample")),
             _number(header, "sampling interval"),
             count,
         )
         if _is_explicit(header):
-            clock = clocks.get(header.get("reference channel name", ""), np.empty(0))
+            clock = clocks.get(header.get(Message("reference channel name"), ""), np.empty(0))
             column.time_s = clock[:count] if len(clock) >= count and np.isfinite(clock).all() else None
         elif 0 < step_s < math.inf:
             if not math.isfinite(start_s):
-                table.warnings.append(f"{file} gives no time for its first sample, which is taken as 0 s.")
+                table.warnings.append(
+                    Message("{file} gives no time for its first sample, which is taken as 0 s.", file=file)
+                )
                 axis = (0.0, step_s, count)
             if axis not in axes:
                 axes[axis] = axis[0] + step_s * np.arange(count)
@@ -193,13 +211,21 @@ def _index_defects(index: Header, channels: list[_ChannelFile]) -> list[str]:
         for key, text in index.items()
         if (number := re.fullmatch(r"name of channel (\d{1,4})", key))
     }
-    stated = _number(index, "number of channels")
+    stated = _number(index, Message("number of channels"))
     defects = []
     if (count := len(listed) if math.isnan(stated) else stated) != len(channels):
-        defects.append(f"The channel index lists {count:.0f} channels, and the set holds {len(channels)}.")
+        defects.append(
+            Message(
+                "The channel index lists {count:.0f} channels, and the set holds {count2}.",
+                count=count,
+                count2=len(channels),
+            )
+        )
     if other := [c.file for c in channels if not listed.get(c.column.number, "").startswith(c.column.label)]:
         defects.append(
-            f"The channel index does not match the code in {', '.join(other[:_MOST_NAMED])}. "
-            "Each file's own header is used."
+            Message(
+                "The channel index does not match the code in {other}. Each file's own header is used.",
+                other=other[:_MOST_NAMED],
+            )
         )
     return defects

@@ -61,7 +61,10 @@ def set_in_folder(path: Path) -> IsoSet:
         seen += len(below) + len(names)
         if seen > MOST_ZIP_MEMBERS:
             raise InputError(
-                f"{top} holds more files than the limit of {MOST_ZIP_MEMBERS}.", "Give one test's own folder."
+                "{top} holds more files than the limit of {most_zip_members}.",
+                "Give one test's own folder.",
+                top=top,
+                most_zip_members=MOST_ZIP_MEMBERS,
             )
         if path != top:
             below[:] = [name for name in below if name.lower().startswith("channel")]
@@ -82,13 +85,19 @@ def _one_set(path: Path, found: Iterable[Member]) -> IsoSet:
     channels = sorted((member for member in members if member.number), key=lambda member: member.number)
     if not channels:
         raise InputError(
-            f"{path} holds no ISO-MME channel files (.001, .002 and so on).",
+            "{path} holds no ISO-MME channel files (.001, .002 and so on).",
             "Give an ISO-MME set with its Channel folder, or one data file, unpacked.",
+            path=path,
         )
     tests = sorted({str(member.path.with_suffix("")).lower() for member in channels})
     if len(tests) > 1:
         names = ", ".join(sorted({str(member.path.with_suffix("")) for member in channels})[:10])
-        raise InputError(f"{path} holds several tests: {names}.", "Give one test's folder or its .mme file.")
+        raise InputError(
+            "{path} holds several tests: {names}.",
+            "Give one test's folder or its .mme file.",
+            path=path,
+            names=names,
+        )
     check_shape(str(path), len(channels))
     check_size(str(path), sum(member.size for member in members))
 

@@ -10,6 +10,7 @@ from rig.formats.read.limits import check_shape
 from rig.formats.read.names import is_time, role_of
 from rig.formats.read.spelling import split_label, unit_symbol
 from rig.model.errors import InputError
+from rig.model.message import Message
 
 Row = Sequence[Cell]
 
@@ -38,8 +39,8 @@ def find_data(source: str, rows: Sequence[Row]) -> tuple[int, list[str]]:
     with_values = [row for row in kinds if any(kind in _VALUES for kind in row)]
     if not with_values:
         raise InputError(
-            f"{source} has no rows of numbers"
-            + (f" in its first {HEAD_ROWS}." if len(rows) >= HEAD_ROWS else "."),
+            Message("{source} has no rows of numbers", source=source)
+            + (Message(" in its first {head_rows}.", head_rows=HEAD_ROWS) if len(rows) >= HEAD_ROWS else "."),
             "Give a table with one sample a row and one channel a column, with no units in its cells.",
         )
     held = _held(with_values[-max(3, len(with_values) // 2) :])
@@ -74,8 +75,12 @@ def check_cells(source: str, headings: Sequence[Heading], rows: Sequence[Row], f
         dressed = [(line, cell) for line, cell in cells if isinstance(cell, str) and _is_dressed(cell)]
         if len(dressed) > 2:
             raise InputError(
-                f"{source}, line {dressed[0][0]}: {dressed[0][1]!r} in {heading.name!r} is no plain number.",
+                "{source}, line {dressed}: {dressed2!r} in {name!r} is no plain number.",
                 "Save the cells as plain numbers, with a leading minus, and with the unit in the header.",
+                source=source,
+                dressed=dressed[0][0],
+                dressed2=dressed[0][1],
+                name=heading.name,
             )
 
 

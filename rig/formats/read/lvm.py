@@ -18,6 +18,7 @@ from rig.formats.read.rows import Gatherer
 from rig.formats.read.spelling import split_label
 from rig.formats.read.timing import time_defects
 from rig.model.errors import InputError
+from rig.model.message import Message
 from rig.model.recording import Floats
 
 SIGNATURE = "LabVIEW Measurement"
@@ -72,8 +73,10 @@ def read_lvm(path: Path, encoding: str, options: ImportOptions) -> Table:
     names_at = next((at for at, line in enumerate(lines) if line.split(separator)[0] == _NAMES), None)
     if names_at is None:
         raise InputError(
-            f"{path} is a LabVIEW file with no row of channel names ({_NAMES}).",
+            "{path} is a LabVIEW file with no row of channel names ({names}).",
             "It may be cut short. Save it again, with a header.",
+            path=path,
+            names=_NAMES,
         )
     first = _Segment({cells[0]: cells for line in lines[: names_at + 1] if (cells := line.split(separator))})
     has_times = first.text("X_Columns", 1) != "No"
@@ -119,8 +122,10 @@ def _check_alike(path: Path, segments: list[_Segment]) -> None:
         for key in (_NAMES, "Y_Unit_Label"):
             if segment.rows and key in segment.header and segment.header[key] != segments[0].header.get(key):
                 raise InputError(
-                    f"{path}: segment {number} has other channels or units than the first.",
+                    "{path}: segment {number} has other channels or units than the first.",
                     "Save each test in a file of its own.",
+                    path=path,
+                    number=number,
                 )
 
 
@@ -131,7 +136,14 @@ def _count_defects(column: Column, segments: list[_Segment]) -> list[str]:
     each_write = segments[0].text("Multi_Headings", 1) == "No"
     if not stated > 0 or stated == found or (each_write and found % stated == 0):
         return []
-    return [f"The header gives {column.name!r} a sample count of {stated:.0f}, and the file holds {found}."]
+    return [
+        Message(
+            "The header gives {name!r} a sample count of {stated:.0f}, and the file holds {found}.",
+            name=column.name,
+            stated=stated,
+            found=found,
+        )
+    ]
 
 
 def _times(column: Column, segments: list[_Segment], warnings: list[str]) -> Floats | None:
@@ -147,7 +159,10 @@ def _times(column: Column, segments: list[_Segment], warnings: list[str]) -> Flo
     written = segments[0].text("Delta_X", index)
     if re.fullmatch(r"0[.,]000\d{3}", written) and abs(1 / steps_s[0] - round(1 / steps_s[0])) > 1e-6:
         warnings.append(
-            f"The time step is written as {written} s, which looks rounded. Give the rate with --rate HZ."
+            Message(
+                "The time step is written as {written} s, which looks rounded. Give the rate with --rate HZ.",
+                written=written,
+            )
         )
     parts = zip(starts_s, steps_s, segments, strict=True)
     time_s = np.concatenate([start + step * np.arange(segment.rows) for start, step, segment in parts])

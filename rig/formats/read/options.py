@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from rig.formats.read.spelling import quantity_of, spellings_of, unit_symbol
 from rig.model.errors import InputError
+from rig.model.message import Message
 from rig.model.roles import ROLES
 
 TIME = "time"
@@ -30,15 +31,19 @@ class ImportOptions:
     def __post_init__(self) -> None:
         if self.rate_hz is not None and not (math.isfinite(self.rate_hz) and 1e-9 < self.rate_hz < 1e12):
             raise InputError(
-                f"--rate {self.rate_hz:g} is no sample rate.", "Give the samples a second, as --rate 100."
+                "--rate {rate_hz:g} is no sample rate.",
+                "Give the samples a second, as --rate 100.",
+                rate_hz=self.rate_hz,
             )
         if self.decimal not in (None, ".", ","):
-            raise InputError(f"--decimal {self.decimal} is not known.", "Use point or comma.")
+            raise InputError("--decimal {decimal} is not known.", "Use point or comma.", decimal=self.decimal)
         try:
             "".encode(self.encoding or "utf-8")
         except (LookupError, ValueError):
             raise InputError(
-                f"--encoding {self.encoding} is not known.", "Use utf-8, utf-16, cp1250 or cp1252."
+                "--encoding {encoding} is not known.",
+                "Use utf-8, utf-16, cp1250 or cp1252.",
+                encoding=self.encoding,
             ) from None
 
 
@@ -53,14 +58,20 @@ def parse_columns(settings: Iterable[str] | None) -> dict[str, Choice]:
         role = role.lower()
         if not rest:
             raise InputError(
-                f"--column {setting!r} is not ROLE=NAME[:UNIT].", "Write it like --column force=2:kN."
+                "--column {setting!r} is not ROLE=NAME[:UNIT].",
+                "Write it like --column force=2:kN.",
+                setting=setting,
             )
         if role != TIME and role not in ROLES:
             raise InputError(
-                f"--column {setting}: {role!r} is no role.", f"Use one of: {', '.join([TIME, *ROLES])}."
+                "--column {setting}: {role!r} is no role.",
+                "Use one of: {time}.",
+                setting=setting,
+                role=role,
+                time=[TIME, *ROLES],
             )
         if role in choices:
-            raise InputError(f"--column names {role} twice.", "Give each role once.")
+            raise InputError("--column names {role} twice.", "Give each role once.", role=role)
         choices[role] = _choice(role, rest)
     return choices
 
@@ -71,9 +82,15 @@ def _choice(role: str, text: str) -> Choice:
         return Choice(text)  # a name may hold a colon
     quantity = TIME if role == TIME else ROLES[role].quantity
     if quantity_of(unit) != quantity:
-        hint = " Grams of force are gf." if (quantity, unit) == ("force", "g") else ""
+        hint = Message(" Grams of force are gf.") if (quantity, unit) == ("force", "g") else ""
         raise InputError(
-            f"--column {role}={text}: {unit} is no unit of {quantity}.",
-            f"Use one of: {spellings_of(quantity)}.{hint}",
+            "--column {role}={text}: {unit} is no unit of {quantity}.",
+            "Use one of: {quantity2}.{hint}",
+            role=role,
+            text=text,
+            unit=unit,
+            quantity=quantity,
+            quantity2=spellings_of(quantity),
+            hint=hint,
         )
     return Choice(name, unit)

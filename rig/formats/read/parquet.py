@@ -34,8 +34,10 @@ def read_parquet(path: Path) -> Table:
             return _table(file, pyarrow.types)
     except (pyarrow.ArrowException, OSError, ValueError) as error:
         raise InputError(
-            f"{path} is a damaged Parquet file ({str(error)[:200].strip()}).",
+            "{path} is a damaged Parquet file ({error}).",
             "Copy it again from its source.",
+            path=path,
+            error=str(error)[:200].strip(),
         ) from None
 
 

@@ -10,13 +10,14 @@ from rig.formats.read.columns import Column, Table
 from rig.formats.read.layout import Heading, Row
 from rig.formats.read.limits import check_shape
 from rig.formats.read.names import is_time, role_of
+from rig.model.message import Message
 from rig.model.recording import Floats
 
 _DEFECTS = {
-    "long": "Rows with more cells than the header are left out",
-    "short": "Rows with too few cells are left out",
-    "words": "Rows of text among the data are left out",
-    "text": "Cells that are no numbers count as missing",
+    "long": Message("Rows with more cells than the header are left out"),
+    "short": Message("Rows with too few cells are left out"),
+    "words": Message("Rows of text among the data are left out"),
+    "text": Message("Cells that are no numbers count as missing"),
 }
 
 
@@ -98,13 +99,25 @@ class Gatherer:
         table = Table(warnings=list(self.warnings), notes=self._notes)
         for defect, (count, line, example) in self._defects.items():
             shown = f" ({example[:40]!r})" if example else ""
-            table.warnings.append(f"{_DEFECTS[defect]}: {count}, the first in line {line}{shown}.")
+            table.warnings.append(
+                Message(
+                    "{defects}: {count}, the first in line {line}{shown}.",
+                    defects=_DEFECTS[defect],
+                    count=count,
+                    line=line,
+                    shown=shown,
+                )
+            )
         for index, blocks in zip(self.wanted, self._blocks, strict=True):
             label, name, unit, kind = self.headings[index]
             values = np.concatenate(blocks) if blocks else np.empty(0)
             blocks.clear()
             if np.isnan(values).all():
-                table.warnings += [f"Column {index + 1} {name!r} holds no numbers."] if name else []
+                table.warnings += (
+                    [Message("Column {index} {name!r} holds no numbers.", index=index + 1, name=name)]
+                    if name
+                    else []
+                )
                 continue
             if kind == "stamp":
                 values, unit = since_first(values), "s"

@@ -20,11 +20,12 @@ from rig.formats.read.columns import Column, Table
 from rig.formats.read.limits import check_shape
 from rig.formats.read.spelling import FILE_UNITS, quantity_of, split_label, unit_symbol
 from rig.model.errors import InputError
+from rig.model.message import Message
 from rig.model.recording import Floats
 
 _LEAD_IN_BYTES = 28
 _BIG_ENDIAN = 1 << 6
-_KNOWN_COMPLAINTS = ("Last segment", "Data size", "Cropping")  # of a file that is cut short
+_KNOWN_COMPLAINTS = (Message("Last segment"), Message("Data size"), "Cropping")  # of a file that is cut short
 
 
 def read_tdms(path: Path) -> Table:
@@ -41,17 +42,21 @@ def read_tdms(path: Path) -> Table:
             raise
         except Exception as error:  # npTDMS raises whatever a damaged byte leads to
             raise InputError(
-                f"{path} is a damaged TDMS file ({str(error)[:200] or type(error).__name__}).",
+                "{path} is a damaged TDMS file ({error}).",
                 "Copy it again from its source, or save it as CSV.",
+                path=path,
+                error=str(error)[:200] or type(error).__name__,
             ) from None
     if cut:
-        table.warnings.append("The last TDMS segment is truncated. Only the samples that it holds are read.")
+        table.warnings.append(
+            Message("The last TDMS segment is truncated. Only the samples that it holds are read.")
+        )
         if not table.columns:
             raise InputError(
-                f"{path} is truncated before its first sample.", "Copy it again from its source."
+                "{path} is truncated before its first sample.", "Copy it again from its source.", path=path
             )
     table.warnings += [
-        f"The TDMS file is irregular: {complaint[:200]}."
+        Message("The TDMS file is irregular: {complaint}.", complaint=complaint[:200])
         for complaint in complaints[:10]
         if not (cut and complaint.startswith(_KNOWN_COMPLAINTS))
     ]
@@ -103,7 +108,9 @@ def _add_columns(table: Table, channels: list[Any]) -> None:
     for number, channel in enumerate(channels, 1):
         data = channel[:] if len(channel) else np.empty(0)
         if not len(data) or data.dtype.kind not in "biufM":
-            table.warnings.append(f"Channel {number} {channel.name!r} holds no numbers.")
+            table.warnings.append(
+                Message("Channel {number} {name!r} holds no numbers.", number=number, name=channel.name)
+            )
             continue
         stamps = data.dtype.kind == "M"
         name, unit = split_label(channel.name)

@@ -12,11 +12,12 @@ from rig.formats.read.names import is_time
 from rig.formats.read.options import NO_COLUMN, TIME, Choice, ImportOptions
 from rig.formats.read.spelling import FILE_UNITS, quantity_of, spellings_of, unit_symbol
 from rig.model.errors import InputError
+from rig.model.message import Message
 from rig.model.recording import Floats
 
 _UNEVEN = 0.1  # of the usual step
 _OVERLOAD = 1e30  # instruments write 9.9E37, or their largest number, for no reading
-_USUAL_STEP = "its usual step is"
+_USUAL_STEP = Message("its usual step is")
 
 
 class _Axis(NamedTuple):
@@ -79,11 +80,15 @@ def _on_axis(
         untimed = error
     own = [column.time_s for column in signals if column.time_s is not None]
     if options.rate_hz and (axis or own):
-        warnings.append(f"The file's own times are set aside for --rate {options.rate_hz:g}.")
+        warnings.append(
+            Message("The file's own times are set aside for --rate {rate_hz:g}.", rate_hz=options.rate_hz)
+        )
     if not clocks and len(own) < len(signals):
         untimed = InputError(
-            f"{source} has no time column that is known by its name; it has {listed(signals)}.",
+            "{source} has no time column that is known by its name; it has {signals}.",
             "Name it with --column time=NAME:UNIT, or give the sample rate with --rate HZ.",
+            source=source,
+            signals=listed(signals),
         )
     channels = []
     for column in signals:
@@ -129,7 +134,10 @@ def _best_clock(source: str, clocks: list[Column]) -> Column:
     first, *others = (clock.values * _seconds_in(clock.unit) for clock in best)
     if any(len(other) != len(first) or not np.allclose(other, first, equal_nan=True) for other in others):
         raise InputError(
-            f"{source} has several time columns: {listed(best)}.", "Choose one with --column time=NUMBER."
+            "{source} has several time columns: {best}.",
+            "Choose one with --column time=NUMBER.",
+            source=source,
+            best=listed(best),
         )
     return best[0]
 
@@ -142,13 +150,22 @@ def _axis(source: str, clock: Column, options: ImportOptions, warnings: list[str
     unit = "s" if clock.stamps else options.columns.get(TIME, Choice("")).unit or clock.unit
     if unit and quantity_of(unit) != TIME:
         raise InputError(
-            f"{source}: the time column {clock.name!r} has the unit {unit!r}, which is not known.",
-            f"Give --column time={clock.number}:UNIT, with one of: {spellings_of(TIME)}.",
+            "{source}: the time column {name!r} has the unit {unit!r}, which is not known.",
+            "Give --column time={number}:UNIT, with one of: {time}.",
+            source=source,
+            name=clock.name,
+            unit=unit,
+            number=clock.number,
+            time=spellings_of(TIME),
         )
     if not unit and not options.rate_hz:
         warnings.append(
-            f"The time column {clock.name!r} has no unit, and is read as seconds. "
-            f"Settle it with --column time={clock.number}:s, or :ms."
+            Message(
+                "The time column {name!r} has no unit, and is read as seconds. Settle it with --column "
+                "time={number}:s, or :ms.",
+                name=clock.name,
+                number=clock.number,
+            )
         )
     known = np.isfinite(clock.values)
     rows = slice(None) if known.all() else known
@@ -162,10 +179,21 @@ def _axis(source: str, clock: Column, options: ImportOptions, warnings: list[str
 def _against(axis: _Axis, column: Column, warnings: list[str]) -> tuple[Floats, Floats]:
     values = column.values
     if len(values) != axis.length:
-        warnings.append(f"{column.name!r} has {len(values)} samples, and its time channel has {axis.length}.")
+        warnings.append(
+            Message(
+                "{name!r} has {count} samples, and its time channel has {length}.",
+                name=column.name,
+                count=len(values),
+                length=axis.length,
+            )
+        )
         values = np.concatenate([values[: axis.length], np.full(max(0, axis.length - len(values)), np.nan)])
     if not isinstance(axis.rows, slice) and (lost := np.count_nonzero(~np.isnan(values[~axis.rows]))):
-        warnings.append(f"Samples of {column.name!r} whose time is missing are left out: {lost}.")
+        warnings.append(
+            Message(
+                "Samples of {name!r} whose time is missing are left out: {lost}.", name=column.name, lost=lost
+            )
+        )
     return axis.time_s, values[axis.rows]
 
 
@@ -181,14 +209,21 @@ def time_defects(name: str, time_s: Floats) -> list[str]:
     found = {
         "goes backward": steps < 0,
         "is repeated": steps == 0,
-        f"has a gap ({_USUAL_STEP} {usual:.6g} s)": steps > 1.5 * usual,
-        f"is uneven ({_USUAL_STEP} {usual:.6g} s)": (steps > 0)
+        Message("has a gap ({usual_step} {usual:.6g} s)", usual_step=_USUAL_STEP, usual=usual): steps
+        > 1.5 * usual,
+        Message("is uneven ({usual_step} {usual:.6g} s)", usual_step=_USUAL_STEP, usual=usual): (steps > 0)
         & (steps <= 1.5 * usual)
         & ((steps < (1 - _UNEVEN) * usual) | (steps > (1 + _UNEVEN) * usual)),
     }
     return [
-        f"The time in {name!r} {defect} at {np.count_nonzero(where)} of {len(steps)} steps, "
-        f"first after {time_s[np.argmax(where)]:.10g} s."
+        Message(
+            "The time in {name!r} {defect} at {count_nonzero} of {count} steps, first after {time_s:.10g} s.",
+            name=name,
+            defect=defect,
+            count_nonzero=np.count_nonzero(where),
+            count=len(steps),
+            time_s=time_s[np.argmax(where)],
+        )
         for defect, where in found.items()
         if where.any()
     ]
@@ -202,7 +237,13 @@ def _missing_values(channels: Sequence[FileChannel]) -> list[str]:
             first = int(np.argmax(missing))
             where = f"sample {first + 1}" if channel.untimed else f"{channel.time_s[first]:.10g} s"
             warnings.append(
-                f"{channel.name!r} has empty or missing values: {count} of {len(missing)}, "
-                f"the first at {where}. They are not filled in."
+                Message(
+                    "{name!r} has empty or missing values: {count} of {count2}, the first at {where}. They are "
+                    "not filled in.",
+                    name=channel.name,
+                    count=count,
+                    count2=len(missing),
+                    where=where,
+                )
             )
     return warnings

@@ -19,6 +19,7 @@ from rig.formats.read.options import ImportOptions
 from rig.formats.read.rows import Gatherer
 from rig.formats.read.spelling import fold
 from rig.model.errors import InputError
+from rig.model.message import Message
 
 _BLOCK_ROWS = 20_000
 _BLOCK_BYTES = 1 << 22
@@ -40,7 +41,10 @@ def read_workbook(path: Path, archive: zipfile.ZipFile, options: ImportOptions) 
                 table.notes = [str(row[0]) for row in rows if row[0]]
     except CalamineError as error:
         raise InputError(
-            f"{path} is a damaged workbook ({str(error)[:200]}).", "Save it again from Excel, or as CSV."
+            "{path} is a damaged workbook ({error}).",
+            "Save it again from Excel, or as CSV.",
+            path=path,
+            error=str(error)[:200],
         ) from None
     return table
 
@@ -57,9 +61,13 @@ def _check_extent(path: Path, archive: zipfile.ZipFile, member: str) -> None:
                 rows = max(rows, *map(int, numbers))
             if rows * columns > MOST_SHEET_CELLS:
                 raise InputError(
-                    f"{path} has a sheet that spans {rows} rows and {columns} columns or more, "
-                    f"and the limit is {MOST_SHEET_CELLS} cells.",
+                    "{path} has a sheet that spans {rows} rows and {columns} columns or more, and the "
+                    "limit is {most_sheet_cells} cells.",
                     "Delete any stray cell far from the data, or save the sheet as CSV.",
+                    path=path,
+                    rows=rows,
+                    columns=columns,
+                    most_sheet_cells=MOST_SHEET_CELLS,
                 )
             rest = block[-1000:]
 
@@ -72,7 +80,13 @@ def _named(path: Path, names: list[str], wanted: str) -> str:
     by_name = [name for name in names if fold(name) == fold(wanted)]
     if found := by_name or [name for number, name in enumerate(names, 1) if str(number) == wanted]:
         return found[0]
-    raise InputError(f"{path} has no sheet {wanted!r}.", f"Give --sheet one of: {_listed(names)}.")
+    raise InputError(
+        "{path} has no sheet {wanted!r}.",
+        "Give --sheet one of: {names}.",
+        path=path,
+        wanted=wanted,
+        names=_listed(names),
+    )
 
 
 def _listed(names: list[str]) -> str:
@@ -81,7 +95,10 @@ def _listed(names: list[str]) -> str:
 
 def _read_best(path: Path, book: CalamineWorkbook, names: list[str], options: ImportOptions) -> Table:
     """Of several sheets, the one that has a time or a signal that is known by name."""
-    tables, problem = [], InputError(f"{path} has no sheet of data.", "Give a workbook with a table in it.")
+    tables, problem = (
+        [],
+        InputError("{path} has no sheet of data.", "Give a workbook with a table in it.", path=path),
+    )
     for name in names:
         sheet = book.get_sheet_by_name(name)
         try:
@@ -97,13 +114,17 @@ def _read_best(path: Path, book: CalamineWorkbook, names: list[str], options: Im
         raise problem
     if len(known or tables) > 1:
         raise InputError(
-            f"{path} has data on several sheets: {_listed([sheet.name for sheet, _ in known or tables])}.",
+            "{path} has data on several sheets: {name}.",
             "Choose one with --sheet NAME.",
+            path=path,
+            name=_listed([sheet.name for sheet, _ in known or tables]),
         )
     sheet, layout = (known or tables)[0]
     table = _read_sheet(str(path), sheet, layout, options)
     if len(tables) > 1:
-        table.warnings.append(f"Sheet {sheet.name!r} is read. Give --sheet NAME for another.")
+        table.warnings.append(
+            Message("Sheet {name!r} is read. Give --sheet NAME for another.", name=sheet.name)
+        )
     return table
 
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from rig.model.errors import InputError
+from rig.model.message import Message
 from rig.model.recording import Channel, Floats, Recording
 from rig.model.roles import ROLES
 from rig.model.units import STANDARD_GRAVITY
@@ -24,7 +25,7 @@ def zeroed(recording: Recording) -> Recording:
         _zeroed(recording.source, channel.in_si(), rests[channel]) if channel in rests else channel
         for channel in recording.channels
     )
-    warning = f"Each channel is zeroed on its mean up to {max(rests.values()):.6g} s."
+    warning = Message("Each channel is zeroed on its mean up to {values:.6g} s.", values=max(rests.values()))
     return replace(recording, channels=channels, warnings=(*recording.warnings, warning))
 
 
@@ -38,8 +39,11 @@ def _zeroed(source: str, channel: Channel, end_s: float) -> Channel:
     rest = channel.values[(channel.time_s <= end_s) & np.isfinite(channel.values)]
     if len(rest) < 2 or _drifts(channel, rest):
         raise InputError(
-            f"{source}: {channel.name!r} shows no rest up to {end_s:.6g} s, so it cannot be zeroed.",
+            "{source}: {name!r} shows no rest up to {end_s:.6g} s, so it cannot be zeroed.",
             "Leave --zero out, or save the file with more from before the pulse.",
+            source=source,
+            name=channel.name,
+            end_s=end_s,
         )
     return replace(channel, values=channel.values - rest.mean())
 

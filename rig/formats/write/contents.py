@@ -11,6 +11,7 @@ from rig import __version__
 from rig.formats.notes import write_notes
 from rig.formats.read.columns import Ending
 from rig.formats.read.names import is_time
+from rig.model.message import Message
 from rig.model.recording import Channel, Floats, Recording
 from rig.model.roles import ROLES
 from rig.model.units import si_factor
@@ -57,24 +58,24 @@ class Contents:
         return columns
 
 
-def pack(analysed: Result) -> Contents:
-    recording = _with_plain_names(analysed.recording)
-    kind = analysed.config.kind
+def pack(result: Result) -> Contents:
+    recording = _with_plain_names(result.recording)
+    kind = result.config.kind
     groups: list[Group] = []
     for channel in recording.channels:
         group = next((group for group in groups if np.array_equal(group.time_s, channel.time_s)), None)
         if group is None:
             groups.append(group := Group(channel.time_s, []))
         group.channels.append(channel)
-    results = analysed.results
+    results = result.results
     dropped = {
         trial["number"]: trial["dropped"]
         for trial in results.get("trials", ())
         if trial["dropped"] is not None
     }
-    ending = Ending(analysed.outcome, analysed.ended_because, analysed.damage)
-    notes = write_notes(recording, kind, _for_analysis(analysed.config.as_stored()), dropped, ending)
-    return Contents(kind, recording.simulated, groups, notes, _facts(analysed), results)
+    ending = Ending(result.outcome, result.ended_because, result.damage)
+    notes = write_notes(recording, kind, _for_analysis(result.config.as_stored()), dropped, ending)
+    return Contents(kind, recording.simulated, groups, notes, _facts(result), results)
 
 
 def as_shown(channel: Channel) -> Channel:
@@ -109,7 +110,10 @@ def _with_plain_names(recording: Recording) -> Recording:
     return replace(
         recording,
         channels=tuple(channel for name, channel in channels.items() if name not in empty),
-        warnings=(*recording.warnings, *(f"{name!r} had no readings to export." for name in empty)),
+        warnings=(
+            *recording.warnings,
+            *(Message("{name!r} had no readings to export.", name=name) for name in empty),
+        ),
     )
 
 
@@ -121,15 +125,15 @@ def _for_analysis(config: dict[str, Any]) -> dict[str, Any]:
     }
 
 
-def _facts(analysed: Result) -> dict[str, str]:
-    recording = analysed.recording
+def _facts(result: Result) -> dict[str, str]:
+    recording = result.recording
     return {
-        "origin": "SIMULATED: no real hardware took part" if recording.simulated else "measured",
-        "run": analysed.folder.name if analysed.folder else "",
-        "kind": analysed.config.kind,
-        **recording.details,
-        "outcome": analysed.outcome,
+        "origin": Message("SIMULATED: no real hardware took part") if recording.simulated else "measured",
+        "run": result.folder.name if result.folder else "",
+        "kind": result.config.kind,
+        **recording.particulars,
+        "outcome": result.outcome,
         "exported by": f"rig {__version__}",
-        **{f"reason {number}": text for number, text in enumerate(analysed.reasons, 1)},
-        **{f"warning {number}": text for number, text in enumerate(analysed.warnings, 1)},
+        **{f"reason {number}": text for number, text in enumerate(result.reasons, 1)},
+        **{f"warning {number}": text for number, text in enumerate(result.warnings, 1)},
     }

@@ -7,6 +7,7 @@ from rig.formats.write.isomme import holds_a_set, write_isomme
 from rig.formats.write.saving import new_file
 from rig.formats.write.tables import write_csv, write_parquet, write_xlsx
 from rig.model.errors import InputError
+from rig.model.message import Message
 from rig.run.result import Result
 
 # Each format's ending, when it is one file.
@@ -15,7 +16,7 @@ USUAL_DUMMY = "H3"
 
 
 def export_run(
-    analysed: Result,
+    result: Result,
     file_format: str | None,
     output: Path,
     *,
@@ -29,7 +30,7 @@ def export_run(
     A `decimal` comma gives the CSV that Czech or German Excel opens. `dummy` goes into ISO-MME codes.
     """
     file_format = format_of(file_format, output, decimal, FORMATS)
-    parcel = pack(analysed)
+    parcel = pack(result)
     if not parcel.groups:
         raise InputError("The run holds no samples to export.", "See why with `rig runs show`.")
     name = parcel.facts["run"] or parcel.kind
@@ -58,14 +59,24 @@ def format_of(chosen: str | None, output: Path, decimal: str, formats: dict[str,
     by_ending = next((name for name, ending in formats.items() if ending == output.suffix.lower()), None)
     file_format = chosen.lower().replace("-", "") if chosen else by_ending
     if file_format not in formats:
-        cause = f"--format {chosen} is not known." if chosen else f"The name {output} does not show a format."
-        raise InputError(cause, f"Give --format one of: {', '.join(formats)}.")
+        cause = (
+            Message("--format {chosen} is not known.", chosen=chosen)
+            if chosen
+            else Message("The name {output} does not show a format.", output=output)
+        )
+        raise InputError(cause, Message("Give --format one of: {formats}.", formats=formats))
     if by_ending not in (None, file_format):
         raise InputError(
-            f"{output} has the ending of {by_ending}, and the format is {file_format}.", "Make the two agree."
+            "{output} has the ending of {by_ending}, and the format is {file_format}.",
+            "Make the two agree.",
+            output=output,
+            by_ending=by_ending,
+            file_format=file_format,
         )
     if decimal not in (".", ","):
-        raise InputError(f"--decimal {decimal} is not known.", "Use point or comma.")
+        raise InputError("--decimal {decimal} is not known.", "Use point or comma.", decimal=decimal)
     if decimal != "." and file_format != "csv":
-        raise InputError(f"--decimal suits csv, and the format is {file_format}.", "Leave it out.")
+        raise InputError(
+            "--decimal suits csv, and the format is {file_format}.", "Leave it out.", file_format=file_format
+        )
     return str(file_format)

@@ -16,6 +16,7 @@ from rig.formats.write.contents import Contents, Group
 from rig.formats.write.saving import draft_beside, exists_already, new_file, writing_to
 from rig.formats.write.tables import number_texts
 from rig.model.errors import InputError
+from rig.model.message import Message
 from rig.model.recording import Channel
 from rig.model.text import printable
 
@@ -33,7 +34,7 @@ CODES = {
     "angle": "T0SENS000000AN0P",
 }
 _DIMENSIONS = {"m/s²": "AC", "m": "DS", "N": "FO", "Pa": "PR", "rad": "AN", "°C": "TE", "%": "HU", "V": "VO"}
-_TEST_TYPES = {"sled": "Sled test", "friction": "Static friction of a lining"}
+_TEST_TYPES = {"sled": Message("Sled test"), "friction": Message("Static friction of a lining")}
 _KEY_WIDTH = 28
 _LONGEST_VALUE = 200
 
@@ -41,7 +42,7 @@ _LONGEST_VALUE = 200
 def write_isomme(parcel: Contents, output: Path, dummy: str, overwrite: bool) -> None:
     if not re.fullmatch(r"[A-Z0-9]{2}", dummy):
         raise InputError(
-            f"--dummy {dummy} is no ISO-MME dummy code.", "Give two characters, as H3, P3 or Q6."
+            "--dummy {dummy} is no ISO-MME dummy code.", "Give two characters, as H3, P3 or Q6.", dummy=dummy
         )
     as_zip = output.suffix.lower() == ".zip"
     test = re.sub(r"[^a-z0-9_-]+", "_", fold(output.stem if as_zip else output.resolve().name)) or "test"
@@ -67,7 +68,9 @@ def _write_folder(files: Iterator[tuple[str, bytes]], folder: Path, test: str, o
     with writing_to(folder):
         if folder.exists() and not folder.is_dir():
             raise InputError(
-                f"{folder} is a file.", "Give --output a new folder, or a name that ends in .zip."
+                "{folder} is a file.",
+                "Give --output a new folder, or a name that ends in .zip.",
+                folder=folder,
             )
         if folder.exists() and any(folder.iterdir()) and not overwrite:
             raise exists_already(folder)
@@ -75,7 +78,9 @@ def _write_folder(files: Iterator[tuple[str, bytes]], folder: Path, test: str, o
             file for file in folder.glob("[Cc][Hh][Aa][Nn][Nn][Ee][Ll]/*") if not file.name.startswith(".")
         ]
         if any(file.stem != test for file in [*old, *folder.glob("*.[Mm][Mm][Ee]")]):
-            raise InputError(f"{folder} holds another test's files.", "Give --output a new folder.")
+            raise InputError(
+                "{folder} holds another test's files.", "Give --output a new folder.", folder=folder
+            )
         draft = draft_beside(folder)
         try:
             (draft / "Channel").mkdir(parents=True)
@@ -97,7 +102,7 @@ def _files(parcel: Contents, test: str, dummy: str) -> Iterator[tuple[str, bytes
         index[f"Name of channel {number:03d}"] = f"{code} / {channel.name}"
         header = _channel_header(code, channel, timing, parcel.simulated)
         yield f"Channel/{test}.{number:03d}", _text(header, number_texts(channel.values, NO_VALUE))
-    counted = {"Instrumentation standard": None, "Number of channels": len(index), **index}
+    counted = {Message("Instrumentation standard"): None, Message("Number of channels"): len(index), **index}
     yield f"Channel/{test}.chn", _text(counted, [])
     yield NOTES_FILE, _text({}, parcel.notes)
     yield f"{test}.mme", _text(_description(parcel, test), [])
@@ -109,17 +114,21 @@ def _coded(groups: list[Group], dummy: str) -> Iterator[tuple[str, Channel, Head
     clocks: list[tuple[str, Channel, Header]] = []
     for group in groups:
         timing = {
-            "Reference channel": "implicit",
-            "Reference channel name": None,
-            "Sampling interval": group.step_s,
-            "Time of first sample": float(group.time_s[0]),
+            Message("Reference channel"): "implicit",
+            Message("Reference channel name"): None,
+            Message("Sampling interval"): group.step_s,
+            Message("Time of first sample"): float(group.time_s[0]),
         }
         if group.step_s is None:
             clock = f"T0TIRS00{len(clocks) + 1:02d}00TI00"
             clocks.append(
-                (clock, Channel("time", "s", group.time_s, group.time_s), {"Reference channel": None})
+                (
+                    clock,
+                    Channel("time", "s", group.time_s, group.time_s),
+                    {Message("Reference channel"): None},
+                )
             )
-            timing |= {"Reference channel": "explicit", "Reference channel name": clock}
+            timing |= {Message("Reference channel"): "explicit", Message("Reference channel name"): clock}
         for channel in group.channels:
             if channel.role in CODES:
                 yield CODES[channel.role].format(dummy=dummy), channel, timing
@@ -132,22 +141,22 @@ def _coded(groups: list[Group], dummy: str) -> Iterator[tuple[str, Channel, Head
 
 def _channel_header(code: str, channel: Channel, timing: Header, simulated: bool) -> Header:
     header: dict[str, object] = {
-        "Test object number": 1,
-        "Name of the channel": channel.name,
-        "Laboratory channel code": channel.name,
-        "Customer channel code": None,
-        "Channel code": code,
+        Message("Test object number"): 1,
+        Message("Name of the channel"): channel.name,
+        Message("Laboratory channel code"): channel.name,
+        Message("Customer channel code"): None,
+        Message("Channel code"): code,
         "Unit": {"m/s²": "m/(s*s)", "": "1"}.get(channel.unit, channel.unit),
-        "Reference system": "local",
-        "Transducer type": None,
-        "Pre-filter type": None,
-        "Cut off frequency": None,
-        "Channel amplitude class": None,
-        "Bit resolution": None,
+        Message("Reference system"): "local",
+        Message("Transducer type"): None,
+        Message("Pre-filter type"): None,
+        Message("Cut off frequency"): None,
+        Message("Channel amplitude class"): None,
+        Message("Bit resolution"): None,
         **timing,
-        "Number of samples": len(channel.values),
-        "Data source": "simulation" if simulated else "transducer",
-        "Data status": "ok",
+        Message("Number of samples"): len(channel.values),
+        Message("Data source"): "simulation" if simulated else "transducer",
+        Message("Data status"): "ok",
     }
     if np.isfinite(channel.values).any():
         for extreme, at in (
@@ -162,20 +171,25 @@ def _channel_header(code: str, channel: Channel, timing: Header, simulated: bool
 def _description(parcel: Contents, test: str) -> Header:
     facts = parcel.facts
     return {
-        "Data format edition number": "1.6",
-        "Laboratory name": facts.get("lab"),
-        "Laboratory contact name": facts.get("operator"),
-        "Laboratory test ref. number": facts["run"] or test,
-        "Customer name": None,
-        "Customer test ref. number": None,
+        Message("Data format edition number"): "1.6",
+        Message("Laboratory name"): facts.get("lab"),
+        Message("Laboratory contact name"): facts.get("operator"),
+        Message("Laboratory test ref. number"): facts["run"] or test,
+        Message("Customer name"): None,
+        Message("Customer test ref. number"): None,
         "Title": f"{'SIMULATED ' * parcel.simulated}{facts.get('specimen', '')}".strip(),
         "Timestamp": f"{datetime.now():%Y-%m-%d %H:%M:%S}",
-        "Type of the test": _TEST_TYPES[parcel.kind],
+        Message("Type of the test"): _TEST_TYPES[parcel.kind],
         "Regulation": None,
-        "Date of the test": facts.get("date", "")[:10],
-        "Number of test objects": 1,
-        "Name of test object 1": facts.get("specimen"),
-        "Comments": f"{facts['origin']}; {facts['outcome']}; exported by {facts['exported by']}",
+        Message("Date of the test"): facts.get("date", "")[:10],
+        Message("Number of test objects"): 1,
+        Message("Name of test object 1"): facts.get("specimen"),
+        "Comments": Message(
+            "{origin}; {outcome}; exported by {exported_by}",
+            origin=facts["origin"],
+            outcome=facts["outcome"],
+            exported_by=facts["exported by"],
+        ),
     }
 
 

@@ -9,6 +9,7 @@ from rig.formats.write.export import FORMATS, format_of
 from rig.formats.write.saving import new_file
 from rig.formats.write.tables import Rows, write_csv_rows, write_parquet_columns, write_sheets
 from rig.model.errors import InputError, RigError
+from rig.model.message import Message
 from rig.model.text import printable
 from rig.run.result import load_run
 from rig.storage.layout import DROPPED_TRIALS
@@ -42,7 +43,9 @@ def export_results(
         else:
             write_parquet_columns({key: [run.get(key) for run in runs] for key in keys}, draft, {})
     return [
-        f"Run {run['id']} cannot be read. {run['reasons']}" for run in runs if run["outcome"] == UNREADABLE
+        Message("Run {id} cannot be read. {reasons}", id=run["id"], reasons=run["reasons"])
+        for run in runs
+        if run["outcome"] == UNREADABLE
     ]
 
 
@@ -50,8 +53,8 @@ def _row(folder: Path) -> dict[str, Value]:
     try:
         run = read_particulars(folder)
         if (folder / DROPPED_TRIALS).exists():  # they change the results after the log is closed
-            analysed = load_run(folder)
-            run |= {"results": analysed.results, "reasons": analysed.reasons}
+            result = load_run(folder)
+            run |= {"results": result.results, "reasons": result.reasons}
     except (RigError, OSError) as error:
         row: dict[str, Any] = {"id": folder.name, **dict.fromkeys(_PARTICULARS)}
         row |= {"outcome": UNREADABLE, "reasons": str(error)}

@@ -10,15 +10,17 @@ from rig.storage.layout import DROPPED_TRIALS, RESULTS, SEGMENT, segments
 
 
 def exists_already(path: Path) -> InputError:
-    return InputError(f"{path} exists already.", "Give another --output, or replace it with --overwrite.")
+    return InputError(
+        "{path} exists already.", "Give another --output, or replace it with --overwrite.", path=path
+    )
 
 
 def check_free(path: Path, overwrite: bool) -> None:
     is_record = SEGMENT.fullmatch(path.name) or path.name in (RESULTS, DROPPED_TRIALS)
     if is_record and segments(path.parent):
-        raise InputError(f"{path} belongs to a run's own record.", "Give another --output.")
+        raise InputError("{path} belongs to a run's own record.", "Give another --output.", path=path)
     if path.exists() and not path.is_file():
-        raise InputError(f"{path} is no ordinary file.", "Give --output a file's name.")
+        raise InputError("{path} is no ordinary file.", "Give --output a file's name.", path=path)
     if path.exists() and not overwrite:
         raise exists_already(path)
 
@@ -30,8 +32,10 @@ def writing_to(path: Path) -> Iterator[None]:
         yield
     except OSError as error:
         raise InputError(
-            f"{path} cannot be written: {error.strerror or error}.",
+            "{path} cannot be written: {why}.",
             "Check the path and the free space, and close the file if a program has it open.",
+            path=path,
+            why=error.strerror or error,
         ) from None
 
 

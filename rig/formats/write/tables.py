@@ -70,8 +70,10 @@ def write_xlsx(parcel: Contents, path: Path) -> None:
     columns = parcel.columns()
     if (count := max(map(len, columns.values()))) >= SHEET_ROWS:
         raise InputError(
-            f"The run has {count} samples a channel, and an Excel sheet holds {SHEET_ROWS - 1}.",
+            "The run has {count} samples a channel, and an Excel sheet holds {sheet_rows}.",
             "Export it as tdms, parquet or csv.",
+            count=count,
+            sheet_rows=SHEET_ROWS - 1,
         )
     results = [("name", "value"), *parcel.facts.items(), *flattened(parcel.results)]
     sheets = {

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from rig.friction.analysis.uncertainty import coverage_factor
 from rig.friction.figures import plus_minus
 from rig.model.assessment import Verdict
+from rig.model.message import Message
 
 Figures = Mapping[str, Any]
 
@@ -24,16 +25,36 @@ class Difference(NamedTuple):
 def judge_stated(mu: float, mu_u95: float, stated_mu: float) -> Verdict:
     """It fails only where the whole interval lies below what the maker states."""
     measured = f"μ = {plus_minus(mu, mu_u95)}"
-    stated = f"the maker's {stated_mu:g}"
+    stated = Message("the maker's {stated_mu:g}", stated_mu=stated_mu)
     off_pct = abs(100 * (mu / stated_mu - 1))
     if mu + mu_u95 < stated_mu:
-        text = f"{measured} is {off_pct:.1f} % below {stated}, beyond its uncertainty."
-        return Verdict("stated_mu", False, f"{text} Design with the measured value, or reject the lining.")
+        text = Message(
+            "{measured} is {off_pct:.1f} % below {stated}, beyond its uncertainty.",
+            measured=measured,
+            off_pct=off_pct,
+            stated=stated,
+        )
+        return Verdict(
+            "stated_mu",
+            False,
+            Message("{text} Design with the measured value, or reject the lining.", text=text),
+        )
     if mu - mu_u95 > stated_mu:
         return Verdict(
-            "stated_mu", True, f"{measured} is {off_pct:.1f} % above {stated}, beyond its uncertainty."
+            "stated_mu",
+            True,
+            Message(
+                "{measured} is {off_pct:.1f} % above {stated}, beyond its uncertainty.",
+                measured=measured,
+                off_pct=off_pct,
+                stated=stated,
+            ),
         )
-    return Verdict("stated_mu", True, f"{measured} agrees with {stated} within its uncertainty.")
+    return Verdict(
+        "stated_mu",
+        True,
+        Message("{measured} agrees with {stated} within its uncertainty.", measured=measured, stated=stated),
+    )
 
 
 def compare_series(series: Sequence[Figures]) -> list[Difference]:
@@ -53,8 +74,14 @@ def _difference(series: Sequence[Figures], first: int, second: int) -> Differenc
     if significant:
         relation = f"is {abs(100 * mu / one['mu']):.1f} % {'above' if mu > 0 else 'below'}"
     else:
-        relation = "cannot be told from"
-    text = f"{_name(other)} {relation} {_name(one)}: μ differs by {plus_minus(mu, mu_u95)}."
+        relation = Message("cannot be told from")
+    text = Message(
+        "{other} {relation} {one}: μ differs by {mu}.",
+        other=_name(other),
+        relation=relation,
+        one=_name(one),
+        mu=plus_minus(mu, mu_u95),
+    )
     return Difference(first, second, mu, mu_u95, significant, text)
 
 

@@ -22,6 +22,7 @@ from rig.friction.config import FrictionConfig
 from rig.mechanics.brakes import HIGHEST_MU, self_locking_warning
 from rig.model.assessment import Assessment
 from rig.model.errors import InputError
+from rig.model.message import Message
 from rig.model.recording import Recording
 from rig.model.roles import ROLES
 
@@ -54,8 +55,9 @@ def analyse_friction(
     # A run that was cut short may lack its force; a file that does has the wrong columns.
     if recording.channels and not recording.marks and recording.by_role("force") is None:
         raise InputError(
-            f"{recording.source} has no readings of the force K.",
+            "{source} has no readings of the force K.",
             "Name its column with --column force=NAME:UNIT; `rig inspect` lists the columns.",
+            source=recording.source,
         )
     found: Iterable[Slip | Void]
     if force is None:
@@ -89,7 +91,7 @@ def analyse_friction(
     if config.lining.stated_mu is not None:
         assessment.verdicts.append(judge_stated(mu, mu_u95, config.lining.stated_mu))
     if voids:
-        assessment.warnings.append(f"Not every trial counts. {_void_reasons(voids)}")
+        assessment.warnings.append(Message("Not every trial counts. {voids}", voids=_void_reasons(voids)))
     assessment.warnings += _trial_warnings(used, odd, config)
     if near_locking := self_locking_warning(stand.brake, mu):
         assessment.warnings.append(near_locking)
@@ -103,13 +105,22 @@ def _trace(recording: Recording, role: str, warnings: list[str]) -> Trace | None
         return None
     if trace.out_of_order:
         warnings.append(
-            f"{trace.out_of_order} samples of the {role} are left out, because their time runs backwards. "
-            "Check the time column."
+            Message(
+                "{out_of_order} samples of the {role} are left out, because their time runs backwards. Check "
+                "the time column.",
+                out_of_order=trace.out_of_order,
+                role=role,
+            )
         )
     if (least_hz := ROLES[role].least_rate_hz) * trace.step_s > 1.05:
         warnings.append(
-            f"The {role} has only {1 / trace.step_s:.3g} samples a second, so the slip is placed roughly. "
-            f"Record at least {least_hz:g}."
+            Message(
+                "The {role} has only {step_s:.3g} samples a second, so the slip is placed roughly. Record at "
+                "least {least_hz:g}.",
+                role=role,
+                step_s=1 / trace.step_s,
+                least_hz=least_hz,
+            )
         )
     return trace
 
@@ -128,9 +139,10 @@ def _measure(found: list[Slip | Void], stand: Stand) -> tuple[list[_Trial], list
         if budget is not None and budget.mu <= HIGHEST_MU:
             trials.append(_Trial(len(trials) + 1, slip, budget))
             continue
-        reason = (
-            f"K was only {slip.reading.force_n:.4g} N, too little for any lining to hold the load: "
-            "the rod was slack, or the force's unit, [fixture] or [load] is wrong"
+        reason = Message(
+            "K was only {force_n:.4g} N, too little for any lining to hold the load: the rod was slack, or "
+            "the force's unit, [fixture] or [load] is wrong",
+            force_n=slip.reading.force_n,
         )
         voids.append(Void(slip.time_s, reason))
     return trials, voids
@@ -173,40 +185,61 @@ def _trial_warnings(used: list[_Trial], odd: set[int], config: FrictionConfig) -
     limit = config.series.max_slackening_pct_s
     if hasty := [trial for trial in used if trial.slackening_pct_s > limit]:
         warnings.append(
-            f"The nut was slackened too fast in {_listed([trial.number for trial in hasty])}: "
-            f"K fell by up to {max(trial.slackening_pct_s for trial in hasty):.1f} % a second. "
-            f"Keep below {limit:g} %."
+            Message(
+                "The nut was slackened too fast in {number}: K fell by up to {slackening_pct_s:.1f} % a "
+                "second. Keep below {limit:g} %.",
+                number=_listed([trial.number for trial in hasty]),
+                slackening_pct_s=max(trial.slackening_pct_s for trial in hasty),
+                limit=limit,
+            )
         )
     if rising := [trial.number for trial in used if trial.slackening_pct_s < -limit / 5]:
         warnings.append(
-            f"K was rising at the slip in {_listed(rising)}, yet a drum slips as K falls. Check its time."
+            Message(
+                "K was rising at the slip in {rising}, yet a drum slips as K falls. Check its time.",
+                rising=_listed(rising),
+            )
         )
     if steady := [trial.number for trial in used if trial.slip.steady and trial.number not in rising]:
         warnings.append(
-            f"K had not fallen for {STEADY_S:g} s before the slip in {_listed(steady)}. "
-            "If loading or a knock set the drum off, or the time is wrong, drop it with that reason."
+            Message(
+                "K had not fallen for {steady_s:g} s before the slip in {steady}. If loading or a knock set "
+                "the drum off, or the time is wrong, drop it with that reason.",
+                steady_s=STEADY_S,
+                steady=_listed(steady),
+            )
         )
     if odd:
         warnings.append(
-            f"An outlier still counts in the mean: {_listed(sorted(odd))}. "
-            "If you know what went wrong in it, drop it with that reason."
+            Message(
+                "An outlier still counts in the mean: {odd}. If you know what went wrong in it, drop it with "
+                "that reason.",
+                odd=_listed(sorted(odd)),
+            )
         )
     if len(used) == 1:
         warnings.append(
-            "With one trial, the uncertainty leaves out the scatter between trials. Make three or more."
+            Message(
+                "With one trial, the uncertainty leaves out the scatter between trials. Make three or more."
+            )
         )
     return warnings
 
 
 def _listed(numbers: list[int]) -> str:
-    more = f" and {len(numbers) - MOST_LISTED} more" if len(numbers) > MOST_LISTED else ""
+    more = (
+        Message(" and {count} more", count=len(numbers) - MOST_LISTED) if len(numbers) > MOST_LISTED else ""
+    )
     return f"trial{'s' * (len(numbers) > 1)} {', '.join(map(str, numbers[:MOST_LISTED]))}{more}"
 
 
 def _void_reasons(voids: list[Void]) -> str:
-    reasons = [f"Void at {void.time_s:.2f} s: {void.reason.rstrip('.')}." for void in voids[:MOST_LISTED]]
+    reasons = [
+        Message("Void at {time_s:.2f} s: {reason}.", time_s=void.time_s, reason=void.reason.rstrip("."))
+        for void in voids[:MOST_LISTED]
+    ]
     if len(voids) > MOST_LISTED:
-        reasons.append(f"{len(voids) - MOST_LISTED} more are void.")
+        reasons.append(Message("{count} more are void.", count=len(voids) - MOST_LISTED))
     return " ".join(reasons)
 
 
@@ -214,19 +247,26 @@ def _why_no_mu(
     trials: list[_Trial], voids: list[Void], force: Trace | None, angle: Trace | None, config: FrictionConfig
 ) -> str:
     if force is None:
-        return "The recording holds no readings of the force K. Check the load cell, and repeat the series."
-    if trials:
-        return "Every trial has been dropped. Repeat the series."
-    if -force.outline.values.min() > 10 * math.fabs(force.outline.values.max()):
-        return "K is negative throughout, and tension must read positive. Reverse the sign of the force."
-    if voids:
-        return f"No trial is valid. {_void_reasons(voids)} Put that right, and repeat the series."
-    if angle is None:
-        return (
-            "There is no drum angle and no marked slip, so the moment of slip is unknown. "
-            "Give it with --slip-time, or name the angle's column with --column angle=NAME:UNIT."
+        return Message(
+            "The recording holds no readings of the force K. Check the load cell, and repeat the series."
         )
-    return (
-        f"No slip was found: the drum never turned {config.series.slip_angle_deg:g}° while the rod was tight "
-        "(slow creep does not count). Slacken until it slips, check the encoder, or give --slip-time."
+    if trials:
+        return Message("Every trial has been dropped. Repeat the series.")
+    if -force.outline.values.min() > 10 * math.fabs(force.outline.values.max()):
+        return Message(
+            "K is negative throughout, and tension must read positive. Reverse the sign of the force."
+        )
+    if voids:
+        return Message(
+            "No trial is valid. {voids} Put that right, and repeat the series.", voids=_void_reasons(voids)
+        )
+    if angle is None:
+        return Message(
+            "There is no drum angle and no marked slip, so the moment of slip is unknown. Give it with "
+            "--slip-time, or name the angle's column with --column angle=NAME:UNIT."
+        )
+    return Message(
+        "No slip was found: the drum never turned {slip_angle_deg:g}° while the rod was tight (slow creep "
+        "does not count). Slacken until it slips, check the encoder, or give --slip-time.",
+        slip_angle_deg=config.series.slip_angle_deg,
     )

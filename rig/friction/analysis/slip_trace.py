@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from rig.model.message import Message
 from rig.model.recording import Channel, Floats, Span, spans_where
 
 # Between samples, a pause longer than both of these is a gap, even if the source does not say so.
@@ -46,7 +47,7 @@ class Trace:
     def flaw_within(self, span: Span) -> str | None:
         for flaw, spans in self.flaws.items():
             if spans.end_within(span) is not None:
-                return f"the {self.label} channel {flaw}"
+                return Message("the {label} channel {flaw}", label=self.label, flaw=flaw)
         return None
 
     def sound_since_s(self, span: Span) -> float:
@@ -86,7 +87,7 @@ def trace_of(channel: Channel, label: str) -> Trace | None:
     pauses = tuple(map(Span, time_s[before].tolist(), time_s[before + 1].tolist()))
     flaws = {
         "is clipped": _Spans(channel.clipped),
-        "has missing values": _Spans(blanks),
+        Message("has missing values"): _Spans(blanks),
         "has a gap": _Spans((*channel.gaps, *pauses)),
     }
     return Trace(label, time_s, values, step_s, flaws, out_of_order)

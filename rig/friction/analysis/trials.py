@@ -12,6 +12,7 @@ from rig.friction.analysis.slip_force import Reading, read_force
 from rig.friction.analysis.slip_trace import Trace, noise_of
 from rig.friction.config import FrictionConfig
 from rig.model.errors import InputError
+from rig.model.message import Message
 from rig.model.recording import Mark, Span
 
 Source = Literal["angle", "key", "given"]
@@ -29,7 +30,9 @@ STEADY_S = 5.0
 NOISE_SAMPLES = 100_000
 SAME_FORCE = 1.3  # the ratio within which a turn the other way is a trial, and not the lever's return
 
-ON_LOADING = "the drum turned before K fell: it slipped on loading, or the load cell was at its limit"
+ON_LOADING = Message(
+    "the drum turned before K fell: it slipped on loading, or the load cell was at its limit"
+)
 
 
 class Slip(NamedTuple):
@@ -50,8 +53,11 @@ def given_trials(force: Trace, times_s: Sequence[float], config: FrictionConfig)
     for time_s in sorted(set(times_s)):
         if not first_s <= time_s <= last_s:
             raise InputError(
-                f"The slip time {time_s:g} s lies outside the recording of K.",
-                f"Give --slip-time a time from {first_s:g} to {last_s:g} s.",
+                "The slip time {time_s:g} s lies outside the recording of K.",
+                "Give --slip-time a time from {first_s:g} to {last_s:g} s.",
+                time_s=time_s,
+                first_s=first_s,
+                last_s=last_s,
             )
         yield _read(force, time_s, config.uncertainty.slip_time_s, "given")
 
@@ -63,7 +69,9 @@ def keyed_trials(force: Trace, marks: Sequence[Mark], config: FrictionConfig) ->
     for span, void in marked_spans(marks) or [(Span(key_s, key_s), "") for key_s in keys_s]:
         pressed_s = next((key_s for key_s in keys_s if span.start_s <= key_s <= span.end_s), None)
         if void or pressed_s is None:
-            yield Void(span.start_s, void or _cut_short(span) or "the slip was not marked with the key")
+            yield Void(
+                span.start_s, void or _cut_short(span) or Message("the slip was not marked with the key")
+            )
         else:
             yield _read(force, pressed_s - delay_s, uncertainty_s, "key")
 
@@ -85,12 +93,14 @@ def angle_trials(
             on_loading = isinstance(slip, Slip) and not _fell(force, since_s, slip.time_s, slip.reading)
             yield Void(onset.time_s, ON_LOADING) if on_loading else slip
         else:
-            no_slip = f"the drum did not slip by {least_deg:g}° (slow creep does not count)"
+            no_slip = Message(
+                "the drum did not slip by {least_deg:g}° (slow creep does not count)", least_deg=least_deg
+            )
             yield Void(span.start_s, void or angle.flaw_within(span) or _cut_short(span) or no_slip)
 
 
 def _cut_short(span: Span) -> str | None:
-    return "the recording ends before the slip" if span.end_s == math.inf else None
+    return Message("the recording ends before the slip") if span.end_s == math.inf else None
 
 
 def marked_spans(marks: Sequence[Mark]) -> list[tuple[Span, str]]:
@@ -128,7 +138,7 @@ def _unmarked(force: Trace, angle: Trace, turns: list[Turn]) -> Iterator[Slip | 
             continue
         elif now_n < slackened_n or force.flaw_within(Span(turn.time_s - SOUND_BEFORE_S, turn.time_s)):
             if now_n <= max(least_n, SLACK * peak_n):
-                yield Void(turn.time_s, "the drum turned only when the rod was slack")
+                yield Void(turn.time_s, Message("the drum turned only when the rod was slack"))
             else:
                 slip = _read_at_onset(force, angle, find_onset(angle, force, turn))
                 on_loading = isinstance(slip, Slip) and slip.reading.force_n >= slackened_n
@@ -166,21 +176,24 @@ class _Tightening:
 def _read_at_onset(force: Trace, angle: Trace, onset: Onset) -> Slip | Void:
     start_s = onset.time_s - onset.uncertainty_s - SOUND_BEFORE_S
     if flaw := angle.flaw_within(Span(start_s, onset.moving_s)):
-        return Void(onset.time_s, f"{flaw} at the slip")
+        return Void(onset.time_s, Message("{flaw} at the slip", flaw=flaw))
     if start_s < angle.time_s[0]:
-        return Void(onset.time_s, "the drum was already turning when the recording began")
+        return Void(onset.time_s, Message("the drum was already turning when the recording began"))
     return _read(force, onset.time_s, onset.uncertainty_s, "angle")
 
 
 def _read(force: Trace, time_s: float, uncertainty_s: float, source: Source) -> Slip | Void:
     around = Span(time_s - uncertainty_s - SOUND_BEFORE_S, time_s + uncertainty_s + force.step_s)
     if flaw := force.flaw_within(around):
-        return Void(time_s, f"{flaw} at the slip")
+        return Void(time_s, Message("{flaw} at the slip", flaw=flaw))
     reading = read_force(force, time_s, DOUBT_SIGMAS * uncertainty_s + force.step_s)
     if reading is None or time_s > force.time_s[-1] + force.step_s:
-        return Void(time_s, "the force channel has too few samples just before the slip")
+        return Void(time_s, Message("the force channel has too few samples just before the slip"))
     if reading.force_n <= NOISE_SIGMAS * reading.uncertainty_n:
-        return Void(time_s, f"K was {reading.force_n:.3g} N at the slip, so the rod was slack")
+        return Void(
+            time_s,
+            Message("K was {force_n:.3g} N at the slip, so the rod was slack", force_n=reading.force_n),
+        )
     return Slip(time_s, uncertainty_s, source, reading, not _fell(force, time_s - STEADY_S, time_s, reading))
 
 

@@ -8,6 +8,7 @@ from typing import Any
 
 from rig.friction.analysis.trials import Slip
 from rig.friction.config import FrictionConfig
+from rig.model.message import Message
 
 COVERAGE = 0.95
 STEP = 1e-6  # of an input, for its derivative
@@ -89,7 +90,7 @@ class Stand:
         terms = (
             Term(
                 "load_cell",
-                "Load cell",
+                Message("Load cell"),
                 cell_u,
                 True,
                 f"{self._rig}: {self._cell.serial} {self._cell.scale:g}",
@@ -98,8 +99,13 @@ class Stand:
                 replace(term, mu_u=(brake.mu(force_n, torque_nm) - mu) * term.mu_u)
                 for term, brake, torque_nm in self._nudged
             ),
-            Term("timing", "Reaction time" if keyed else "Moment of slip", timing_u, shared=keyed),
-            Term("force_noise", "Noise on K", per_newton * noise_n),
+            Term(
+                "timing",
+                Message("Reaction time") if keyed else Message("Moment of slip"),
+                timing_u,
+                shared=keyed,
+            ),
+            Term("force_noise", Message("Noise on K"), per_newton * noise_n),
         )
         return Budget(mu, terms)
 
@@ -118,10 +124,10 @@ def _inputs(config: FrictionConfig) -> list[tuple[str, str, str, float]]:
             inputs.append(("fixture", key, label, value * known.lever_ratio_pct / 100))
     return [
         *inputs,
-        ("load", "lever_arm_m", "Lever arm", known.lever_arm_mm / 1e3),
+        ("load", "lever_arm_m", Message("Lever arm"), known.lever_arm_mm / 1e3),
         ("load", "weight_kg", "Weight", known.weight_kg),
-        ("load", "lever_mass_kg", "Lever mass", known.lever_mass_kg),
-        ("load", "bearing_torque_nm", "Bearing torque", known.bearing_torque_nm),
+        ("load", "lever_mass_kg", Message("Lever mass"), known.lever_mass_kg),
+        ("load", "bearing_torque_nm", Message("Bearing torque"), known.bearing_torque_nm),
     ]
 
 

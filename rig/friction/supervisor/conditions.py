@@ -1,6 +1,7 @@
 """The conditions in the stand's tables. One that voids a trial or ends the series returns its reasons."""
 
 from rig.friction.supervisor.facts import FrictionFacts
+from rig.model.message import Message
 from rig.supervisor import sensor_checks
 from rig.supervisor.machine import Interlock, problems
 
@@ -12,15 +13,15 @@ UNSLACKENED_SHARE = 0.995
 LEAST_TIGHT_N = 5.0
 
 READINESS: list[Interlock[FrictionFacts]] = [
-    Interlock("devices", "Devices connected", sensor_checks.device_lost),
-    Interlock("sensors", "Sensors fresh", sensor_checks.sensor_silent),
-    Interlock("log", "Log recording", sensor_checks.log_failing),
-    Interlock("disk", "Disk space", sensor_checks.disk_short),
-    Interlock("calibration", "Calibrations in date", sensor_checks.calibration_overdue),
+    Interlock("devices", Message("Devices connected"), sensor_checks.device_lost),
+    Interlock("sensors", Message("Sensors fresh"), sensor_checks.sensor_silent),
+    Interlock("log", Message("Log recording"), sensor_checks.log_failing),
+    Interlock("disk", Message("Disk space"), sensor_checks.disk_short),
+    Interlock("calibration", Message("Calibrations in date"), sensor_checks.calibration_overdue),
 ]
 TARE: list[Interlock[FrictionFacts]] = [
-    Interlock("range", "Sensors within range", sensor_checks.sensor_clipped),
-    Interlock("zero", "Sensor offset and noise", sensor_checks.sensor_unsound),
+    Interlock("range", Message("Sensors within range"), sensor_checks.sensor_clipped),
+    Interlock("zero", Message("Sensor offset and noise"), sensor_checks.sensor_unsound),
 ]
 
 
@@ -67,7 +68,11 @@ def log_fails(facts: FrictionFacts) -> list[str]:
 def overload(facts: FrictionFacts) -> list[str]:
     if not facts.readings[facts.force_channel].clipped:
         return []
-    return ["Overload: K is beyond the load cell's range. Slacken the nut, and check the cell's calibration."]
+    return [
+        Message(
+            "Overload: K is beyond the load cell's range. Slacken the nut, and check the cell's calibration."
+        )
+    ]
 
 
 def rod_is_tight(facts: FrictionFacts) -> bool:
@@ -81,7 +86,11 @@ def drum_turned(facts: FrictionFacts) -> bool:
 def slipped_on_loading(facts: FrictionFacts) -> list[str]:
     if not drum_turned(facts):
         return []
-    return ["The drum slipped while it was being loaded. Tighten the nut further before you hang the weight."]
+    return [
+        Message(
+            "The drum slipped while it was being loaded. Tighten the nut further before you hang the weight."
+        )
+    ]
 
 
 def slipped_before_k_fell(facts: FrictionFacts) -> list[str]:
@@ -92,8 +101,17 @@ def slipped_before_k_fell(facts: FrictionFacts) -> list[str]:
 def no_slip(facts: FrictionFacts) -> list[str]:
     if facts.force_n is None or facts.force_n > SLACK_SHARE * facts.tightened_n:
         return []
-    check = "the encoder's coupling is tight" if facts.angle_channel else "the slip is marked when it happens"
-    return [f"No slip was seen before the rod went slack. Check that the weight hangs free and that {check}."]
+    check = (
+        Message("the encoder's coupling is tight")
+        if facts.angle_channel
+        else Message("the slip is marked when it happens")
+    )
+    return [
+        Message(
+            "No slip was seen before the rod went slack. Check that the weight hangs free and that {check}.",
+            check=check,
+        )
+    ]
 
 
 def has_no_encoder(facts: FrictionFacts) -> bool:
@@ -115,4 +133,10 @@ def has_a_trial(facts: FrictionFacts) -> bool:
 def keeps_failing(facts: FrictionFacts) -> list[str]:
     if len(facts.voids_in_a_row) < MOST_VOIDS_IN_A_ROW:
         return []
-    return [f"{MOST_VOIDS_IN_A_ROW} trials in a row were void. {facts.voids_in_a_row[-1]}"]
+    return [
+        Message(
+            "{most_voids_in_a_row} trials in a row were void. {voids_in_a_row}",
+            most_voids_in_a_row=MOST_VOIDS_IN_A_ROW,
+            voids_in_a_row=facts.voids_in_a_row[-1],
+        )
+    ]

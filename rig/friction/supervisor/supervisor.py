@@ -7,32 +7,39 @@ from rig.friction.supervisor import tables
 from rig.friction.supervisor.conditions import READINESS, TARE
 from rig.friction.supervisor.facts import FrictionFacts
 from rig.friction.supervisor.states import State
+from rig.model.message import Message
 from rig.supervisor.events import Enter
 from rig.supervisor.facts import Start
 from rig.supervisor.machine import Check, Prompt, Supervisor, checklist
 
 PROMPTS: dict[str, Prompt] = {
-    State.CONNECTING: Prompt("Connecting"),
+    State.CONNECTING: Prompt(Message("Connecting")),
     State.UNLOADING: Prompt(
-        "Unload the stand", "Take the weight off, and slacken the nut fully.", "continue"
+        Message("Unload the stand"), Message("Take the weight off, and slacken the nut fully."), "continue"
     ),
-    State.TARING: Prompt("Taring", "Do not touch the stand."),
+    State.TARING: Prompt(Message("Taring"), Message("Do not touch the stand.")),
     State.TIGHTENING: Prompt(
-        "Tighten the nut", "Tighten it until the drum will hold the weight.", "continue"
+        Message("Tighten the nut"), Message("Tighten it until the drum will hold the weight."), "continue"
     ),
-    State.LOADING: Prompt("Hang the weight", "Lower it gently, and let it come to rest.", "continue"),
-    State.SLACKENING: Prompt("Slacken slowly", "Slacken the nut until the drum starts to turn."),
-    State.SLIPPING: Prompt("Slip", "Stop slackening."),
-    State.MEASURED: Prompt("Trial recorded"),
-    State.VOID: Prompt("Trial void"),
-    State.LIFTING: Prompt("Lift the weight", "Take it off, and bring the lever back to level.", "continue"),
-    State.RECONNECTING: Prompt("Reconnecting", "Check the cables."),
-    State.COMPLETED: Prompt("Completed", "Take the weight off."),
-    State.REFUSED: Prompt("Refused"),
-    State.ABORTED: Prompt("Aborted", "Take the weight off."),
+    State.LOADING: Prompt(
+        Message("Hang the weight"), Message("Lower it gently, and let it come to rest."), "continue"
+    ),
+    State.SLACKENING: Prompt(
+        Message("Slacken slowly"), Message("Slacken the nut until the drum starts to turn.")
+    ),
+    State.SLIPPING: Prompt(Message("Slip"), Message("Stop slackening.")),
+    State.MEASURED: Prompt(Message("Trial recorded")),
+    State.VOID: Prompt(Message("Trial void")),
+    State.LIFTING: Prompt(
+        Message("Lift the weight"), Message("Take it off, and bring the lever back to level."), "continue"
+    ),
+    State.RECONNECTING: Prompt(Message("Reconnecting"), Message("Check the cables.")),
+    State.COMPLETED: Prompt(Message("Completed"), Message("Take the weight off.")),
+    State.REFUSED: Prompt(Message("Refused")),
+    State.ABORTED: Prompt(Message("Aborted"), Message("Take the weight off.")),
 }
 SLACKENING_WITH_NO_ENCODER = Prompt(
-    "Slacken slowly", "Mark the slip the instant that the drum starts to turn.", "mark"
+    Message("Slacken slowly"), Message("Mark the slip the instant that the drum starts to turn."), "mark"
 )
 
 

@@ -10,6 +10,7 @@ from typing import Any
 from rig.hardware.lab_memory import upkeep_warnings
 from rig.hardware.rig import Rig
 from rig.model.errors import RigError
+from rig.model.message import Message
 from rig.model.recording import Recording
 from rig.run import notes
 from rig.run.capture import Capture
@@ -41,7 +42,11 @@ class Ending:
         except Exception as error:
             run = as_captured(capture, folder, Recording(folder.name, ()), unanalysed(capture))
             cause = str(error) if isinstance(error, RigError) else f"{type(error).__name__}: {error}."
-            reason = f"The analysis failed. {cause} The recording is kept: try `rig replay {folder.name}`."
+            reason = Message(
+                "The analysis failed. {cause} The recording is kept: try `rig replay {name}`.",
+                cause=cause,
+                name=folder.name,
+            )
             return replace(run, ended_because=[*run.ended_because, reason])
 
     def close(self, clock: Callable[[], float]) -> Result:
@@ -54,7 +59,7 @@ class Ending:
         if self._writer.close(CLOSING_S):
             record_run(self._writer.folder, self._capture.header, _end_data(run))
             return run
-        trouble = self._writer.trouble or "The log could not be closed in time."
+        trouble = self._writer.trouble or Message("The log could not be closed in time.")
         if not any(trouble in reason for reason in run.ended_because):
             run = replace(run, ended_because=[*run.ended_because, trouble])
         self.unsaved = self._capture.has_event
@@ -74,7 +79,9 @@ class Ending:
                 if isinstance(run.config, SledConfig) and self._capture.has_event:
                     advice += Readiness(run.config, logbook).refusals()
         except RigError as error:
-            advice.append(f"What is due before the next test is unknown; this run is kept. {error}")
+            advice.append(
+                Message("What is due before the next test is unknown; this run is kept. {error}", error=error)
+            )
         return [text for text in advice if text not in run.reasons]
 
     def save_to(self, other_logs: Path, run: Result) -> Result:
@@ -82,8 +89,9 @@ class Ending:
         folder = self._writer.rescue(other_logs)
         record_run(folder, self._capture.header, _end_data(run))
         self.unsaved = False
-        saved = (
-            f"The run was held in memory, and is saved in {folder}. Move it to the logs when there is room."
+        saved = Message(
+            "The run was held in memory, and is saved in {folder}. Move it to the logs when there is room.",
+            folder=folder,
         )
         return replace(run, folder=folder, run_warnings=[*run.run_warnings, saved])
 

@@ -10,8 +10,8 @@ from rig.friction.config import FrictionConfig
 from rig.friction.history import spelled_otherwise
 from rig.hardware.lab_memory import upkeep_warnings
 from rig.hardware.rig import Rig
-from rig.model.errors import InputError
-from rig.model.text import one_line
+from rig.model.message import Message
+from rig.model.particulars import Particulars
 from rig.sled.analysis.corridor import speed_warning
 from rig.sled.config import SledConfig
 from rig.sled.history.logbook import Logbook
@@ -20,8 +20,6 @@ from rig.storage.entries import Header
 from rig.storage.evidence import STAYED
 from rig.supervisor.events import Memory
 from rig.supervisor.facts import Start
-
-LONGEST_NAME = 200
 
 
 def start_for(config: RigConfig, logbook: Logbook, patience_s: float = 3.0) -> Start:
@@ -35,8 +33,12 @@ def warnings_before(config: RigConfig, logbook: Logbook) -> list[str]:
     if isinstance(config, FrictionConfig):
         known = [run.lining for kind in CONFIGS for run in logbook.history.runs(kind)]
         warnings += [
-            f"The lining {config.lining.name} nearly matches {other}, and is kept apart from it. "
-            "If they are one, abort, and start again with that name."
+            Message(
+                "The lining {name} nearly matches {other}, and is kept apart from it. If they are one, abort, "
+                "and start again with that name.",
+                name=config.lining.name,
+                other=other,
+            )
             for other in spelled_otherwise(config.lining.name, known)
         ]
     elif isinstance(config, SledConfig):
@@ -46,9 +48,8 @@ def warnings_before(config: RigConfig, logbook: Logbook) -> list[str]:
     return warnings
 
 
-def header_for(rig: Rig, operator: str, specimen: str, patience_s: float) -> Header:
+def header_for(rig: Rig, particulars: Particulars, patience_s: float) -> Header:
     config, logbook = rig.config, rig.logbook
-    operator, specimen = _as_name("operator", operator), _as_name("specimen", specimen)
     with rig.history.at_one_look():
         start = start_for(config, logbook, patience_s)
         if isinstance(config, SledConfig):
@@ -61,8 +62,7 @@ def header_for(rig: Rig, operator: str, specimen: str, patience_s: float) -> Hea
         simulated=start.simulated,
         started=datetime.now().astimezone().isoformat("T", "milliseconds"),
         software=__version__,
-        operator=operator,
-        specimen=specimen,
+        particulars=particulars,
         config=config.as_stored(),
         context=context,
     )
@@ -81,9 +81,3 @@ def _with_the_lockout(start: Start, config: SledConfig, rig: Rig) -> Start:
         lockout_left_s=max(0.0, lockout_s - recalled.age_s),
         left_at_home=stops[-1:] in ([], [STAYED]),
     )
-
-
-def _as_name(what: str, text: str) -> str:
-    if len(text) > LONGEST_NAME:
-        raise InputError(f"The {what} has {len(text)} characters.", f"Shorten it to {LONGEST_NAME}.")
-    return one_line(text)

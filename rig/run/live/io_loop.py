@@ -8,6 +8,7 @@ from typing import Any
 
 from drivers.base import AnyDigitalIO, Identity
 from rig.hardware.streaming import problem_of
+from rig.model.message import Message
 from rig.run import notes
 from rig.sled.config import SledConfig
 
@@ -104,7 +105,7 @@ class IoLoop:
             await self._io.write({})
             return
         await asyncio.sleep(self._io.watchdog_s * TRIP_MARGIN)
-        text = (
+        text = Message(
             "The outputs could not be seen to go off; the I/O module's watchdog has had time to drop them. "
             "Isolate the launcher before anyone goes near the track."
         )

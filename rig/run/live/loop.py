@@ -12,6 +12,8 @@ from typing import Any
 from drivers.base import AnySensor
 from rig.hardware.rig import Rig
 from rig.model.errors import RigError
+from rig.model.message import Message
+from rig.model.particulars import Particulars
 from rig.run import notes
 from rig.run.dispatcher import Dispatcher
 from rig.run.live.acquisition import Acquisition
@@ -48,13 +50,12 @@ class LiveRun:
     def __init__(
         self,
         rig: Rig,
-        operator: str,
-        specimen: str = "",
+        particulars: Particulars,
         patience_s: float = 3.0,
         disk: Disk | None = None,
     ) -> None:
         self.rig = rig
-        self.header = header_for(rig, operator, specimen, patience_s)
+        self.header = header_for(rig, particulars, patience_s)
         self.finished: Result | None = None  # once the log is closed
         self._dispatcher = Dispatcher(rig.config, start_of(self.header))
         self.supervisor = self._dispatcher.supervisor
@@ -85,9 +86,9 @@ class LiveRun:
         """Logs an operator's action and offers it to the supervisor. False if it changed nothing."""
         if self._over.is_set():
             return False
-        operator = self.header.operator if operator is None else operator
+        operator = self.header.particulars["operator"] if operator is None else operator
         if name == "abort" and not reason:
-            reason = f"Aborted by {operator or 'the operator'}."
+            reason = Message("Aborted by {operator}.", operator=operator or "the operator")
         self._acquisition.tick()
         before = self.display.step
         self._note(notes.ACTION, {"name": name, "operator": operator, "reason": reason})
@@ -109,7 +110,7 @@ class LiveRun:
         try:
             return await asyncio.shield(work)
         except asyncio.CancelledError:
-            self.act("abort", "", "The program was told to stop. Start again.")
+            self.act("abort", "", Message("The program was told to stop. Start again."))
             while not work.done():
                 with contextlib.suppress(asyncio.CancelledError):
                     await asyncio.wait([work])
@@ -265,7 +266,7 @@ class LiveRun:
         while True:
             memory, problem = await self._to_store.get(), None
             try:
-                await asyncio.to_thread(self._checkpoint.keep, memory, self._seen, self.display.analysed)
+                await asyncio.to_thread(self._checkpoint.keep, memory, self._seen, self.display.result)
             except RigError as error:
                 problem = str(error)
             if memory:
@@ -294,6 +295,8 @@ class LiveRun:
 def _failure_of(error: BaseException) -> str:
     if isinstance(error, RigError):
         return str(error)
-    return (
-        f"The program failed ({type(error).__name__}: {error}), so the run was aborted. Please report this."
+    return Message(
+        "The program failed ({kind}: {error}), so the run was aborted. Please report this.",
+        kind=type(error).__name__,
+        error=error,
     )

@@ -6,6 +6,7 @@ from collections import deque
 from typing import Any
 
 from rig.friction.supervisor.facts import FrictionFacts
+from rig.model.message import Message
 from rig.model.roles import ROLES
 from rig.model.units import si_factor
 from rig.run import notes
@@ -18,7 +19,7 @@ from rig.supervisor.events import Enter, Tick
 from rig.supervisor.machine import Prompt
 
 TRACE_TICKS = 1500  # half a minute
-_FAILED = Prompt("Aborting", "Keep clear of the rig.")
+_FAILED = Prompt(Message("Aborting"), Message("Keep clear of the rig."))
 
 
 def _number(value: float | None) -> float | None:
@@ -29,7 +30,7 @@ class Display:
     def __init__(self, run_id: str, header: Header, dispatcher: Dispatcher, capture: Capture) -> None:
         self.step = 0  # counts the states entered, so that a request can say which one it answers
         self.entered_states: list[Enter] = []
-        self.analysed: Result | None = None  # so far: after the stop, or after each trial
+        self.result: Result | None = None  # so far: after the stop, or after each trial
         self.failure: str | None = None
         self._finished = False
         self._dispatcher = dispatcher
@@ -41,8 +42,7 @@ class Display:
             "run": run_id,
             "kind": header.kind,
             "simulated": header.simulated,
-            "operator": header.operator,
-            "specimen": header.specimen,
+            **header.particulars.as_json(),
             "launch": launch_figures(config, start_of(header)) if isinstance(config, SledConfig) else None,
         }
 
@@ -54,15 +54,15 @@ class Display:
         self.step += 1
         self.entered_states.append(state)
 
-    def show(self, analysed: Result) -> None:
-        self.analysed = analysed
+    def show(self, result: Result) -> None:
+        self.result = result
 
-    def finish(self, analysed: Result) -> None:
-        self.analysed, self._finished = analysed, True
+    def finish(self, result: Result) -> None:
+        self.result, self._finished = result, True
 
     def view(self) -> dict[str, Any]:
         """The run as it stands. `finished` comes a moment after its last state, once the log is closed."""
-        supervisor, final = self._dispatcher.supervisor, self.analysed if self._finished else None
+        supervisor, final = self._dispatcher.supervisor, self.result if self._finished else None
         working = self.failure is None
         prompt = supervisor.prompt() if working else _FAILED
         return {

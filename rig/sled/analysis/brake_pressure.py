@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from rig.model.message import Message
 from rig.model.recording import Floats, Span, spans_where
 from rig.model.roles import ROLES
 from rig.signal.flaws import MissingError
@@ -78,7 +79,9 @@ class Pressure:
                     return span.start_s
         if smooth_pa[-1] > self._least_pa:  # it was coming up as the samples ended
             raise signal.ends_early()
-        raise NoPressureError(f"The brake pressure stays below {self._least_pa / 1e6:g} MPa.")
+        raise NoPressureError(
+            Message("The brake pressure stays below {least_mpa:g} MPa.", least_mpa=self._least_pa / 1e6)
+        )
 
     @cached_property
     def about_plateau_pa(self) -> float:
@@ -89,7 +92,7 @@ class Pressure:
             self.signal.require_unflawed(start_s, end_s)
             raise self.signal.ends_early()
         if (plateau_pa := float(np.median(readings))) <= self._least_pa:
-            raise NoPressureError("The brake pressure rises, and falls away at once.")
+            raise NoPressureError(Message("The brake pressure rises, and falls away at once."))
         return plateau_pa
 
     @property
@@ -107,7 +110,7 @@ class Pressure:
     @cached_property
     def about_rise(self) -> Span:
         if not self.fast:
-            raise self.signal.too_slow(TIMING_RATE_HZ, "timing the brake's onset")
+            raise self.signal.too_slow(TIMING_RATE_HZ, Message("timing the brake's onset"))
         try:
             plateau_pa = self.plateau_pa
         except MissingError as error:
@@ -116,7 +119,7 @@ class Pressure:
             plateau_pa = self.about_plateau_pa
         if found := rise(self.signal.time_s, self.smooth_pa, self.half_s, plateau_pa):
             return found
-        raise MissingError("The brake pressure is up from the start, so it has no onset.")
+        raise MissingError(Message("The brake pressure is up from the start, so it has no onset."))
 
     def leak(self, hold: Span, may_be_released: bool) -> Leak:
         """The slope of a straight line through the hold."""
@@ -128,7 +131,12 @@ class Pressure:
         time_s, readings = signal.time_s[part], signal.values[part]
         signal.require_unflawed(hold.start_s, time_s[-1] if len(time_s) else hold.end_s)
         if len(time_s) < 4 or time_s[-1] - time_s[0] < _LEAST_HOLD_S:
-            raise MissingError(f"Less than {_LEAST_HOLD_S:g} s of pressure at standstill is recorded.")
+            raise MissingError(
+                Message(
+                    "Less than {least_hold_s:g} s of pressure at standstill is recorded.",
+                    least_hold_s=_LEAST_HOLD_S,
+                )
+            )
         time_s, shares_pct = time_s - time_s.mean(), 100 * (readings - readings.mean()) / plateau_pa
         spread = np.sum(time_s**2)
         slope = np.sum(time_s * shares_pct) / spread

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 from rig.model.assessment import Verdict
+from rig.model.message import Message
 from rig.signal.flaws import MissingError
 from rig.sled.analysis.brake_pressure import NoPressureError
 from rig.sled.analysis.braking import Braking
@@ -17,22 +18,26 @@ MISPLACED_ONSET_M = 0.15
 
 _BRAKE_DUE_S = 0.25  # after the end of the bar
 _STRESS_UNCERTAINTY = 0.01
-_OUT_OF_USE = "Take the rig out of use, and inspect"
+_OUT_OF_USE = Message("Take the rig out of use, and inspect")
 
 
 def brake_verdicts(braking: Braking, pulse: Pulse, config: SledConfig) -> Iterator[Verdict]:
     """Those that cannot be decided say why."""
     judges: tuple[tuple[str, str, Callable[[], tuple[bool | None, str]]], ...] = (
-        ("brake_onset", "The brake's onset", lambda: _judge_onset(braking, pulse, config)),
-        ("stop", "The stop", lambda: _judge_stop(braking, config)),
-        ("stress", "The load on the brake's parts", lambda: _judge_stresses(braking)),
-        ("pressure_held", "The pressure at standstill", lambda: _judge_leak(braking, config)),
+        ("brake_onset", Message("The brake's onset"), lambda: _judge_onset(braking, pulse, config)),
+        ("stop", Message("The stop"), lambda: _judge_stop(braking, config)),
+        ("stress", Message("The load on the brake's parts"), lambda: _judge_stresses(braking)),
+        ("pressure_held", Message("The pressure at standstill"), lambda: _judge_leak(braking, config)),
     )
     for name, subject, judge in judges:
         try:
             yield Verdict(name, *judge())
         except MissingError as error:
-            yield Verdict(name, None, f"{subject} cannot be judged. {error.reason}")
+            yield Verdict(
+                name,
+                None,
+                Message("{subject} cannot be judged. {reason}", subject=subject, reason=error.reason),
+            )
 
 
 def _judge_onset(braking: Braking, pulse: Pulse, config: SledConfig) -> tuple[bool, str]:
@@ -43,18 +48,25 @@ def _judge_onset(braking: Braking, pulse: Pulse, config: SledConfig) -> tuple[bo
     except NoPressureError as error:
         due_s = braking.motion.course.reached_s(config.track.bar_length_m)
         if due_s is None:
-            raise MissingError("The sled is not seen to leave the bar.") from None
+            raise MissingError(Message("The sled is not seen to leave the bar.")) from None
         braking.pressure.signal.require(due_s, due_s + _BRAKE_DUE_S)
-        return False, (
-            f"No brake: the sled left the bar, and no pressure came. {error.reason} {_OUT_OF_USE} the "
-            "control screw, the fluid, the pad clearance and the pressure sensor."
+        return False, Message(
+            "No brake: the sled left the bar, and no pressure came. {reason} {out_of_use} the control "
+            "screw, the fluid, the pad clearance and the pressure sensor.",
+            reason=error.reason,
+            out_of_use=_OUT_OF_USE,
         )
     if (early_s := pulse.end_s - seen_s) > 0:
-        return False, (
-            f"The brake came on early, {1e3 * early_s:.0f} ms before the end of the pulse, so it worked "
-            f"against the launcher and spoilt the test. {_OUT_OF_USE} the guide bar and the roller."
+        return False, Message(
+            "The brake came on early, {early_ms:.0f} ms before the end of the pulse, so it worked against "
+            "the launcher and spoilt the test. {out_of_use} the guide bar and the roller.",
+            early_ms=1e3 * early_s,
+            out_of_use=_OUT_OF_USE,
         )
-    return True, f"The brake came on {1e3 * (braking.onset_s - pulse.end_s):.0f} ms after the pulse ended."
+    return True, Message(
+        "The brake came on {onset_ms:.0f} ms after the pulse ended.",
+        onset_ms=1e3 * (braking.onset_s - pulse.end_s),
+    )
 
 
 def _judge_stop(braking: Braking, config: SledConfig) -> tuple[bool, str]:
@@ -63,70 +75,104 @@ def _judge_stop(braking: Braking, config: SledConfig) -> tuple[bool, str]:
         course = braking.motion.course
         course.require(overrun_s, overrun_s)
         speed_m_s = course.speed_m_s[course.time_s.searchsorted(overrun_s)]
-        return False, (
-            f"Overrun: the sled reached the end of the track at {speed_m_s:.1f} m/s. {_OUT_OF_USE} the pads "
-            "and the rail for oil, and the end stop for damage."
+        return False, Message(
+            "Overrun: the sled reached the end of the track at {speed_m_s:.1f} m/s. {out_of_use} the pads "
+            "and the rail for oil, and the end stop for damage.",
+            speed_m_s=speed_m_s,
+            out_of_use=_OUT_OF_USE,
         )
     stop_m = braking.stop_distance_m
-    allowed = (
-        f"the {track.allowed_stop_m:.2f} m allowed ({track.braking_length_m:g} m of track, "
-        f"safety factor {track.safety_factor:g})"
+    allowed = Message(
+        "the {allowed_stop_m:.2f} m allowed ({braking_length_m:g} m of track, safety factor "
+        "{safety_factor:g})",
+        allowed_stop_m=track.allowed_stop_m,
+        braking_length_m=track.braking_length_m,
+        safety_factor=track.safety_factor,
     )
     if stop_m <= track.allowed_stop_m:
-        return True, f"The stop took {stop_m:.3f} m of {allowed}."
-    return False, (
-        f"The stop took {stop_m:.3f} m, more than {allowed}. Before the next launch, inspect the pads and "
-        "the rail for oil, and set the clearance."
+        return True, Message("The stop took {stop_m:.3f} m of {allowed}.", stop_m=stop_m, allowed=allowed)
+    return False, Message(
+        "The stop took {stop_m:.3f} m, more than {allowed}. Before the next launch, inspect the pads and "
+        "the rail for oil, and set the clearance.",
+        stop_m=stop_m,
+        allowed=allowed,
     )
 
 
 def _judge_stresses(braking: Braking) -> tuple[bool, str]:
     part, stress_pa, allowed_pa = max(braking.stresses, key=lambda one: one.stress_pa / one.allowed_pa)
-    load = f"{part[0].lower()}{part[1:]}, at {stress_pa / 1e6:.1f} of {allowed_pa / 1e6:g} MPa allowed"
+    load = Message(
+        "{part}{part2}, at {stress_pa:.1f} of {allowed_mpa:g} MPa allowed",
+        part=part[0].lower(),
+        part2=part[1:],
+        stress_pa=stress_pa / 1e6,
+        allowed_mpa=allowed_pa / 1e6,
+    )
     if stress_pa <= allowed_pa * (1 + _STRESS_UNCERTAINTY):
-        return True, f"No part of the brake is overloaded. Nearest to its limit is the {load}."
-    return False, f"The brake is overloaded, most of all the {load}. Inspect it, and lower the preload."
+        return True, Message(
+            "No part of the brake is overloaded. Nearest to its limit is the {load}.", load=load
+        )
+    return False, Message(
+        "The brake is overloaded, most of all the {load}. Inspect it, and lower the preload.", load=load
+    )
 
 
 def _judge_leak(braking: Braking, config: SledConfig) -> tuple[bool | None, str]:
     (pct_s, uncertainty_pct_s), limit = braking.leak, config.brake.max_leak_pct_s
-    loss = f"{max(0.0, pct_s):.2f} % a second at standstill, where {limit:g} % is allowed"
+    loss = Message(
+        "{value_pct:.2f} % a second at standstill, where {limit:g} % is allowed",
+        value_pct=max(0.0, pct_s),
+        limit=limit,
+    )
     if pct_s <= limit:
-        return True, f"The brake holds its pressure: it loses {loss}."
+        return True, Message("The brake holds its pressure: it loses {loss}.", loss=loss)
     if pct_s - 3 * uncertainty_pct_s <= limit:
-        return None, f"The pressure seems to fall {loss}, but is too noisy to tell. Lengthen safety.hold_s."
-    return False, f"The brake has a leak: it loses {loss}. Find and mend the leak, then bleed the brake."
+        return None, Message(
+            "The pressure seems to fall {loss}, but is too noisy to tell. Lengthen safety.hold_s.", loss=loss
+        )
+    return False, Message(
+        "The brake has a leak: it loses {loss}. Find and mend the leak, then bleed the brake.", loss=loss
+    )
 
 
 def brake_warnings(braking: Braking, figures: Mapping[str, Any], config: SledConfig) -> Iterator[str]:
     """From the figures under `brake`."""
     brake, clearance_mm, build_up_ms = config.brake, figures["clearance_mm"], figures["build_up_ms"]
     if build_up_ms is not None and build_up_ms > SLOW_BUILD_UP * brake.build_up_ms:
-        yield (
-            f"The brake took {build_up_ms:.0f} ms to build up, where {brake.build_up_ms:g} ms is expected: "
-            "there may be air in the line. Check the fluid, and bleed the brake."
+        yield Message(
+            "The brake took {build_up_ms:.0f} ms to build up, where {brake_build_up_ms:g} ms is expected: "
+            "there may be air in the line. Check the fluid, and bleed the brake.",
+            build_up_ms=build_up_ms,
+            brake_build_up_ms=brake.build_up_ms,
         )
     if clearance_mm is not None and clearance_mm > brake.max_clearance_mm + CLEARANCE_UNCERTAINTY_MM:
-        yield (
-            f"The pressure is low, as from a pad clearance of {clearance_mm:.2f} mm, where "
-            f"{brake.max_clearance_mm:g} mm is allowed. Set the clearance; if the feeler gauge shows less, "
-            "there is air in the fluid, so bleed the brake."
+        yield Message(
+            "The pressure is low, as from a pad clearance of {clearance_mm:.2f} mm, where "
+            "{max_clearance_mm:g} mm is allowed. Set the clearance; if the feeler gauge shows less, there "
+            "is air in the fluid, so bleed the brake.",
+            clearance_mm=clearance_mm,
+            max_clearance_mm=brake.max_clearance_mm,
         )
     if clearance_mm is not None and clearance_mm < -CLEARANCE_UNCERTAINTY_MM:
-        yield (
-            f"The plateau of {figures['plateau_pressure_mpa']:.2f} MPa is more than the spring can give. "
-            "Check brake.preload_mm, and the pressure sensor's calibration."
+        yield Message(
+            "The plateau of {plateau_pressure_mpa:.2f} MPa is more than the spring can give. Check "
+            "brake.preload_mm, and the pressure sensor's calibration.",
+            plateau_pressure_mpa=figures["plateau_pressure_mpa"],
         )
     if (over_pct := figures["stop_over_prediction_pct"]) is not None and over_pct > LONG_STOP_PCT:
-        yield (
-            f"The stop was {over_pct:.0f} % longer than the {figures['predicted_stop_m']:.2f} m predicted. "
-            "Check the pads, the rail and sled.mass_kg before the next launch."
+        yield Message(
+            "The stop was {over_pct:.0f} % longer than the {predicted_stop_m:.2f} m predicted. Check the "
+            "pads, the rail and sled.mass_kg before the next launch.",
+            over_pct=over_pct,
+            predicted_stop_m=figures["predicted_stop_m"],
         )
     if (onset_m := figures["onset_position_m"]) is not None and not braking.early:
         bar_m = config.track.bar_length_m
         building_m = config.sled.speed_m_s * brake.build_up_ms / 1e3
         if not -MISPLACED_ONSET_M <= onset_m - bar_m <= MISPLACED_ONSET_M + building_m:
-            yield (
-                f"The brake came on {onset_m:.2f} m from home, and the bar ends at {bar_m:g} m. "
-                "Check the bar, the roller and track.bar_length_m."
+            yield Message(
+                "The brake came on {onset_m:.2f} m from home, and the bar ends at {bar_m:g} m. Check the "
+                "bar, the roller and track.bar_length_m.",
+                onset_m=onset_m,
+                bar_m=bar_m,
             )

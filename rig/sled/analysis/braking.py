@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.polynomial import Polynomial
 
+from rig.model.message import Message
 from rig.model.recording import Recording, Span
 from rig.model.units import STANDARD_GRAVITY
 from rig.signal.flaws import MissingError
@@ -66,7 +67,9 @@ class Braking:
         rough, fine = ((pulse.offset_m_s2 - signal.filtered(c)[part]) * pulse.direction for c in (60, 180))
         found = rise(time_s, fine, time_s[np.argmax(rough > plateau / 2)], plateau) if len(time_s) else None
         if found is None or found.start_s < pulse.about_end_s + _LEAST_COAST_S:
-            raise MissingError("With no brake pressure to go by, the onset cannot be told from the pulse.")
+            raise MissingError(
+                Message("With no brake pressure to go by, the onset cannot be told from the pulse.")
+            )
         return Onset(found, signal)
 
     @property
@@ -122,7 +125,10 @@ class Braking:
         onset_m = self.motion.course.travel_at(self.onset_s)
         if self.motion.course.standstill_s <= self.onset_s:
             raise MissingError(
-                f"The {self.motion.course.source} shows the sled at rest before the brake came on."
+                Message(
+                    "The {source} shows the sled at rest before the brake came on.",
+                    source=self.motion.course.source,
+                )
             )
         return self.travel_m - onset_m
 
@@ -130,10 +136,14 @@ class Braking:
     def predicted_stop_m(self) -> float:
         """The config's brake, at the measured speed."""
         if self.early:
-            raise MissingError("The brake came on during the pulse, which the prediction does not allow for.")
+            raise MissingError(
+                Message("The brake came on during the pulse, which the prediction does not allow for.")
+            )
         stop_m = self._model.stop_distance_m(self._config.sled.mass_kg, self.speed_m_s)
         if stop_m is None:
-            raise MissingError("With the configured clearance and preload, the model gives no brake at all.")
+            raise MissingError(
+                Message("With the configured clearance and preload, the model gives no brake at all.")
+            )
         return stop_m
 
     @property
@@ -153,7 +163,7 @@ class Braking:
         ends_s = (course.slowed_s(0.1), self.overrun_s, float(course.time_s[-1]))
         end_s = min(end_s for end_s in ends_s if end_s is not None)
         if start_s is None or end_s - start_s < _LEAST_FIT_S:
-            raise MissingError("Too little braking is recorded.")
+            raise MissingError(Message("Too little braking is recorded."))
         return Span(start_s, end_s)
 
     @property
@@ -171,7 +181,7 @@ class Braking:
     def _deceleration_m_s2(self, span: Span) -> float:
         deceleration = -float(self._fitted_travel(span, 2).deriv(2)(0))
         if deceleration < T0_G * STANDARD_GRAVITY / 5:
-            raise MissingError("The sled hardly slows down.")
+            raise MissingError(Message("The sled hardly slows down."))
         return deceleration
 
     @property
@@ -179,9 +189,9 @@ class Braking:
         """(v_b² − v_e²) / 2(s_e − s_b). A cubic through the travel gives the speeds free of its steps."""
         span = self._developed
         if self.overrun_s is not None:
-            raise MissingError("The end of the track stopped the sled, and not the brake alone.")
+            raise MissingError(Message("The end of the track stopped the sled, and not the brake alone."))
         if self.motion.course.slowed_s(0.1) is None:
-            raise MissingError("The sled does not come to rest within the recording.")
+            raise MissingError(Message("The sled does not come to rest within the recording."))
         travel, end_s = self._fitted_travel(span, 3), span.end_s - span.start_s
         speed = travel.deriv()
         return float((speed(0) ** 2 - speed(end_s) ** 2) / (2 * (travel(end_s) - travel(0))))
@@ -196,7 +206,7 @@ class Braking:
         except MissingError:
             start_s = max(start_s, self.pressure.half_s + _SETTLING_S)
         if end_s - start_s < _LEAST_STEADY_S:
-            raise MissingError("Too little braking at full pressure is recorded.")
+            raise MissingError(Message("Too little braking at full pressure is recorded."))
         return Span(start_s, end_s)
 
     @cached_property
@@ -211,7 +221,7 @@ class Braking:
         signal.require(*self._steady)
         mean_pa = float(signal.values[signal.between(*self._steady)].mean())
         if mean_pa < plateau_pa / 2:
-            raise MissingError("The brake pressure is not up while the sled slows down.")
+            raise MissingError(Message("The brake pressure is not up while the sled slows down."))
         return self._model.pad_mu_from(force_n, mean_pa)
 
     @property

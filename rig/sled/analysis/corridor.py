@@ -7,6 +7,7 @@ import numpy as np
 
 from rig.model.assessment import Verdict
 from rig.model.errors import InputError
+from rig.model.message import Message
 from rig.model.recording import Floats
 from rig.model.units import KM_H
 from rig.signal.signals import reach_s
@@ -29,8 +30,10 @@ def chosen_corridor(config: SledConfig, name: str | None) -> tuple[str, Corridor
     name = config.pulse.corridor if name is None else name
     if name and name not in config.corridors:
         raise InputError(
-            f"There is no corridor {name!r}.",
-            f"Use one of: {', '.join(config.corridors)}; or add it to corridors.toml.",
+            "There is no corridor {name!r}.",
+            "Use one of: {corridors}; or add it to corridors.toml.",
+            name=name,
+            corridors=config.corridors,
         )
     return name, config.corridors.get(name)
 
@@ -52,12 +55,20 @@ def speed_warning(name: str, corridor: Corridor, speed_m_s: float) -> str | None
     if spare_km_h >= min(MARGINAL_KM_H, (most - least) / 4):
         return None
     if spare_km_h >= 0:
-        finding = "is marginal for"
+        finding = Message("is marginal for")
     else:
-        finding = f"is too {'slow' if speed_km_h < least else 'fast'}, and cannot meet"
-    return (
-        f"The set speed of {speed_km_h:g} km/h {finding} the {name} corridor, which needs a Δv of "
-        f"{least:g} to {most:g} km/h {cited(corridor)}. Change the speed, or pulse.corridor."
+        finding = Message(
+            "is too {speed_km_h}, and cannot meet", speed_km_h="slow" if speed_km_h < least else "fast"
+        )
+    return Message(
+        "The set speed of {speed_km_h:g} km/h {finding} the {name} corridor, which needs a Δv of {least:g} "
+        "to {most:g} km/h {corridor}. Change the speed, or pulse.corridor.",
+        speed_km_h=speed_km_h,
+        finding=finding,
+        name=name,
+        least=least,
+        most=most,
+        corridor=cited(corridor),
     )
 
 
@@ -90,21 +101,40 @@ def pulse_margin(pulse: Pulse, corridor: Corridor) -> Margin:
 
 
 def judge_shape(name: str, corridor: Corridor, margin: Margin) -> Verdict:
-    where = f"{abs(margin.g):.2f} g", f"its {margin.side} limit at {margin.at_ms:.1f} ms"
+    where = (
+        f"{abs(margin.g):.2f} g",
+        Message("its {side} limit at {at_ms:.1f} ms", side=margin.side, at_ms=margin.at_ms),
+    )
     if margin.g >= 0:
-        finding = f"The pulse stays inside the {name} corridor, at the closest {where[0]} from {where[1]}"
+        finding = Message(
+            "The pulse stays inside the {name} corridor, at the closest {where} from {where2}",
+            name=name,
+            where=where[0],
+            where2=where[1],
+        )
     else:
-        finding = f"The pulse leaves the {name} corridor, at the worst {where[0]} beyond {where[1]}"
+        finding = Message(
+            "The pulse leaves the {name} corridor, at the worst {where} beyond {where2}",
+            name=name,
+            where=where[0],
+            where2=where[1],
+        )
     return sourced_verdict(
-        "corridor", margin.g >= 0, finding, corridor, "Adjust the launcher, and repeat the test."
+        "corridor", margin.g >= 0, finding, corridor, Message("Adjust the launcher, and repeat the test.")
     )
 
 
 def judge_delta_v(name: str, corridor: Corridor, delta_v_m_s: float) -> Verdict:
     least, most = corridor.delta_v_km_h
     passed = least <= delta_v_m_s / KM_H <= most
-    finding = (
-        f"Δv is {delta_v_m_s / KM_H:.2f} km/h, {'within' if passed else 'outside'} the {least:g} to "
-        f"{most:g} km/h of the {name} corridor"
+    finding = Message(
+        "Δv is {delta_v_km_h:.2f} km/h, {passed} the {least:g} to {most:g} km/h of the {name} corridor",
+        delta_v_km_h=delta_v_m_s / KM_H,
+        passed="within" if passed else "outside",
+        least=least,
+        most=most,
+        name=name,
     )
-    return sourced_verdict("delta_v", passed, finding, corridor, "Set the speed, and repeat the test.")
+    return sourced_verdict(
+        "delta_v", passed, finding, corridor, Message("Set the speed, and repeat the test.")
+    )

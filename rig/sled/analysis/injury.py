@@ -20,7 +20,9 @@ def hic(resultant_g: ArrayLike, rate_hz: float, longest_s: float) -> Hic:
     levels = _levels(resultant_g, 2)
     widest = min(int(longest_s * rate_hz + 1e-3), len(levels) - 1)
     if widest < 1:
-        raise InputError(f"No window of {longest_s:g} s fits between two samples.", "Record faster.")
+        raise InputError(
+            "No window of {longest_s:g} s fits between two samples.", "Record faster.", longest_s=longest_s
+        )
     area = np.concatenate(([0.0], np.cumsum(levels[1:] + levels[:-1]) / 2))
 
     # A window scores area × mean^1.5. Skip the starts that could not win even if their mean were the peak.

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from rig.model.assessment import Assessment, Verdict
+from rig.model.message import Message
 from rig.model.recording import Recording
 from rig.model.units import STANDARD_GRAVITY
 from rig.signal.flaws import MissingError, flaw_warnings, named
@@ -69,7 +70,7 @@ def _plain(value: Any) -> Any:
     if not isinstance(value, float):
         return value
     if not math.isfinite(value):
-        raise MissingError("The data give no finite value.")
+        raise MissingError(Message("The data give no finite value."))
     return round(float(value), 9) + 0.0
 
 
@@ -162,14 +163,14 @@ class SledTest:
     def _room(self, role: str) -> float:
         channel = self._recording.by_role(role)
         if channel is None:
-            raise MissingError(f"No channel has the role {role}.")
+            raise MissingError(Message("No channel has the role {role}.", role=role))
         if not len(values := readable(channel)[1]):
-            raise MissingError(f"The {named(role)} has no readings.", "cut")
+            raise MissingError(Message("The {role} has no readings.", role=named(role)), "cut")
         return float(np.median(values))
 
     def _required_corridor(self) -> Corridor:
         if self.corridor is None:
-            raise MissingError("No corridor is chosen.")
+            raise MissingError(Message("No corridor is chosen."))
         return self.corridor
 
     def _margin(self) -> Margin:
@@ -187,14 +188,16 @@ class SledTest:
         if corridor is None:
             return
         judges: tuple[tuple[str, str, Callable[[], Verdict]], ...] = (
-            ("corridor", "The pulse", lambda: judge_shape(name, corridor, self._margin())),
+            ("corridor", Message("The pulse"), lambda: judge_shape(name, corridor, self._margin())),
             ("delta_v", "Δv", lambda: judge_delta_v(name, corridor, self.pulse.delta_v_m_s)),
         )
         for key, subject, judge in judges:
             try:
                 yield judge()
             except MissingError as error:
-                finding = f"{subject} cannot be judged against the {name} corridor"
+                finding = Message(
+                    "{subject} cannot be judged against the {name} corridor", subject=subject, name=name
+                )
                 yield sourced_verdict(key, None, finding, corridor, error.reason)
 
     def limit_verdicts(self, figures: dict[str, Any], voided: dict[str, MissingError]) -> Iterator[Verdict]:
@@ -203,22 +206,35 @@ class SledTest:
             return
         for key, limit in self.corridor.limits.items():
             label, unit, places = SPECIMEN_FIGURES[key]
-            most = f"the limit of {limit.most:g}{unit}"
+            most = Message("the limit of {most:g}{unit}", most=limit.most, unit=unit)
             if (value := figures["specimen"][key]) is not None:
                 passed = value <= limit.most
                 finding = f"{label} is {value:.{places}f}{unit}, {'within' if passed else 'over'} {most}"
-                yield sourced_verdict(key, passed, finding, limit, "The specimen fails this test.")
+                yield sourced_verdict(key, passed, finding, limit, Message("The specimen fails this test."))
             elif (error := voided[f"specimen.{key}"]).kind:
-                yield sourced_verdict(key, None, f"{label} cannot be judged by {most}", limit, error.reason)
+                yield sourced_verdict(
+                    key,
+                    None,
+                    Message("{label} cannot be judged by {most}", label=label, most=most),
+                    limit,
+                    error.reason,
+                )
         room = self.corridor.room
         for figure, (role, unit) in ROOM_FIGURES.items():
             if room and (window := getattr(room, figure)) and (value := figures["room"][figure]) is not None:
                 passed = window[0] <= value <= window[1]
-                finding = (
-                    f"The {named(role)} is {value:.1f} {unit}, {'within' if passed else 'outside'} "
-                    f"{window[0]:g} to {window[1]:g} {unit}"
+                finding = Message(
+                    "The {role} is {value:.1f} {unit}, {passed} {window:g} to {window2:g} {unit}",
+                    role=named(role),
+                    value=value,
+                    unit=unit,
+                    passed="within" if passed else "outside",
+                    window=window[0],
+                    window2=window[1],
                 )
-                yield sourced_verdict(role, passed, finding, room, "Condition the room, and repeat the test.")
+                yield sourced_verdict(
+                    role, passed, finding, room, Message("Condition the room, and repeat the test.")
+                )
 
     def rig_verdicts(self) -> Iterator[Verdict]:
         with contextlib.suppress(MissingError):
@@ -229,35 +245,47 @@ class SledTest:
 
     def _judge_encoder(self) -> Verdict:
         if (stuck_s := self.braking.motion.stuck_s) is not None:
-            text = (
-                f"The encoder is stuck: it stood still from {stuck_s:.3f} s while the sled moved, so no "
-                "figure is taken from it. Check the encoder, its coupling and its cable."
+            text = Message(
+                "The encoder is stuck: it stood still from {stuck_s:.3f} s while the sled moved, so no "
+                "figure is taken from it. Check the encoder, its coupling and its cable.",
+                stuck_s=stuck_s,
             )
             return Verdict("encoder", False, text)
         difference_m_s, passed, _ = self.braking.motion.agreement
         if passed:
-            text = f"The encoder and the accelerometer agree on the speed within {difference_m_s:.2f} m/s."
+            text = Message(
+                "The encoder and the accelerometer agree on the speed within {difference_m_s:.2f} m/s.",
+                difference_m_s=difference_m_s,
+            )
         else:
-            text = (
-                f"The encoder and the accelerometer differ on the speed by {difference_m_s:.2f} m/s, more "
-                f"than {100 * TOLERANCE:g} %, so the figures of one of them are wrong. Check the scale of "
-                "both, and whether the encoder slips."
+            text = Message(
+                "The encoder and the accelerometer differ on the speed by {difference_m_s:.2f} m/s, more "
+                "than {tolerance_pct:g} %, so the figures of one of them are wrong. Check the scale of "
+                "both, and whether the encoder slips.",
+                difference_m_s=difference_m_s,
+                tolerance_pct=100 * TOLERANCE,
             )
         return Verdict("encoder", passed, text)
 
     def sensor_warnings(self) -> Iterator[str]:
         for role, signal in self.signals.present.items():
             if signal.out_of_order:
-                yield (
-                    f"{signal.out_of_order} samples of the {named(role)} are left out, because their time "
-                    "does not advance. Check the time column."
+                yield Message(
+                    "{out_of_order} samples of the {role} are left out, because their time does not "
+                    "advance. Check the time column.",
+                    out_of_order=signal.out_of_order,
+                    role=named(role),
                 )
         try:
             if abs(offset_g := self.pulse.offset_m_s2 / STANDARD_GRAVITY) > _NOTABLE_OFFSET_G:
-                yield (
-                    f"The sled acceleration reads {offset_g:.2f} g before the pulse, which shifts T0, the "
-                    "peak and Δv. Zero it on the time before the pulse."
+                yield Message(
+                    "The sled acceleration reads {offset_g:.2f} g before the pulse, which shifts T0, the "
+                    "peak and Δv. Zero it on the time before the pulse.",
+                    offset_g=offset_g,
                 )
         except MissingError as error:
             if error.kind is None and "acceleration" in self.signals and self.braking.motion.launched:
-                yield f"{error.reason} The encoder shows a launch, so check the sensor and its unit."
+                yield Message(
+                    "{reason} The encoder shows a launch, so check the sensor and its unit.",
+                    reason=error.reason,
+                )

@@ -1,6 +1,7 @@
 """Judges a launch's measured speed against what was entered, and against the brake's limit."""
 
 from rig.model.assessment import Assessment, Verdict
+from rig.model.message import Message
 from rig.model.units import KM_H
 from rig.sled.config import Sled
 
@@ -34,22 +35,29 @@ def _verdict(measured_km_h: float | None, sled: Sled) -> tuple[Verdict, list[str
     """With the warning, if it is only a little over the limit."""
     if measured_km_h is None:
         return Verdict(
-            "speed", None, "The speed cannot be judged: neither Δv nor the top speed is known."
+            "speed", None, Message("The speed cannot be judged: neither Δv nor the top speed is known.")
         ), []
     entered_km_h, limit_km_h = sled.speed_km_h, sled.max_speed_km_h
-    told = (
-        f"The sled went at {measured_km_h:.1f} km/h, with {entered_km_h:g} km/h entered and a limit of "
-        f"{limit_km_h:g} km/h."
+    told = Message(
+        "The sled went at {measured_km_h:.1f} km/h, with {entered_km_h:g} km/h entered and a limit of "
+        "{limit_km_h:g} km/h.",
+        measured_km_h=measured_km_h,
+        entered_km_h=entered_km_h,
+        limit_km_h=limit_km_h,
     )
     over = [
         f"{100 * (measured_km_h / base_km_h - 1):.0f} % over {what}"
         for what, base_km_h, most in (
-            ("what was entered", entered_km_h, MOST_OVER_ENTERED),
+            (Message("what was entered"), entered_km_h, MOST_OVER_ENTERED),
             ("the limit", limit_km_h, MOST_OVER_LIMIT),
         )
         if measured_km_h > base_km_h * (1 + most)
     ]
     if over:
-        return Verdict("speed", False, f"{told} That is {' and '.join(over)}. Reset the launcher."), []
-    slightly = [f"{told} That speed is over the brake's limit: set the launcher slower."]
+        return Verdict(
+            "speed",
+            False,
+            Message("{told} That is {over}. Reset the launcher.", told=told, over=" and ".join(over)),
+        ), []
+    slightly = [Message("{told} That speed is over the brake's limit: set the launcher slower.", told=told)]
     return Verdict("speed", True, told), [] if agrees(measured_km_h, entered_km_h, limit_km_h) else slightly

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from rig.model.message import Message
 from rig.model.recording import Floats, Span
 from rig.model.roles import ROLES
 from rig.signal.flaws import MissingError
@@ -84,7 +85,7 @@ class Course:
         slow_s, slower_s = self.slowed_s(4 * _NEARLY_STILL), self.slowed_s(_NEARLY_STILL)
         if slow_s is None or slower_s is None:
             self.require(float(self.time_s[self.top]), float(self.time_s[-1]))
-            raise MissingError("The sled does not come to rest within the recording.")
+            raise MissingError(Message("The sled does not come to rest within the recording."))
         standstill_s = slower_s + (slower_s - slow_s) / 3
         self.require(slow_s, standstill_s + _SETTLING_S)
         return standstill_s
@@ -109,13 +110,15 @@ class Motion:
         try:
             course = self.by_encoder
             if self.stuck_s is not None:
-                raise MissingError(f"The encoder is stuck from {self.stuck_s:.3f} s.", "stuck")
+                raise MissingError(
+                    Message("The encoder is stuck from {stuck_s:.3f} s.", stuck_s=self.stuck_s), "stuck"
+                )
         except MissingError as error:
             if "position" in self._signals and (error.kind is None or "acceleration" not in self._signals):
                 raise
             course = self.by_accelerometer
         if course.speed_m_s[course.top] < LEAST_LAUNCH_M_S:
-            raise MissingError(f"The {course.source} shows no launch.")
+            raise MissingError(Message("The {source} shows no launch.", source=course.source))
         return course
 
     @property
@@ -158,7 +161,9 @@ class Motion:
         speed_m_s = _mean_speed(time_s, time_s, travel_m)
         fastest_m_s = speed_m_s[np.abs(speed_m_s).argmax()]
         if abs(speed_m_s[0]) > max(LEAST_LAUNCH_M_S, abs(fastest_m_s) / 4):
-            raise MissingError("The sled is already moving before the pulse, so this is no launch from rest.")
+            raise MissingError(
+                Message("The sled is already moving before the pulse, so this is no launch from rest.")
+            )
         direction = -1 if fastest_m_s < 0 else 1
         return Course(signal, time_s, (travel_m - travel_m[0]) * direction, speed_m_s * direction)
 
@@ -188,7 +193,9 @@ class Motion:
             end_s = min([end_s, *flawed_s])
         time_s = np.arange(start_s, end_s - HALF_WINDOW_S, STEP_S)
         if len(time_s) < 2:
-            raise MissingError("The encoder and the accelerometer share too little time to be compared.")
+            raise MissingError(
+                Message("The encoder and the accelerometer share too little time to be compared.")
+            )
         counted_m_s, felt_m_s = (_mean_speed(time_s, one.time_s, one.travel_m) for one in (counted, felt))
         top_m_s, differences = felt_m_s.max(), np.abs(counted_m_s - felt_m_s)
         allowed = TOLERANCE * top_m_s + _COUNTING_M_S + _CLOCK_SKEW_S * np.abs(np.gradient(felt_m_s, STEP_S))

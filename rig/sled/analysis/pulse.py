@@ -4,6 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
+from rig.model.message import Message
 from rig.model.recording import Floats, Span
 from rig.model.units import STANDARD_GRAVITY
 from rig.signal.flaws import MissingError
@@ -48,7 +49,12 @@ class Pulse:
             signal.require_no_long_gap(signal.span, _HIDING_S)
             if fired_s is not None and signal.span.end_s < fired_s + _PULSE_S:
                 raise signal.ends_early()
-            raise MissingError(f"There is no pulse: the sled acceleration stays below {LEAST_PEAK_G:g} g.")
+            raise MissingError(
+                Message(
+                    "There is no pulse: the sled acceleration stays below {least_peak_g:g} g.",
+                    least_peak_g=LEAST_PEAK_G,
+                )
+            )
         peak_s = signal.time_s[peak]
         signal.require_no_long_gap(Span(peak_s - _STOP_S if fired_s is None else fired_s, peak_s), _HIDING_S)
         return peak
@@ -84,8 +90,11 @@ class Pulse:
         if len(low):
             return crossing_s(time_s, self.trace_g, start + int(low[-1]), T0_G)
         raise MissingError(
-            f"The sled acceleration is not below {T0_G:g} g before the pulse, so there is no T0: "
-            "the recording starts too late, or needs zeroing.",
+            Message(
+                "The sled acceleration is not below {t0_g:g} g before the pulse, so there is no T0: the "
+                "recording starts too late, or needs zeroing.",
+                t0_g=T0_G,
+            ),
             "cut",
         )
 
@@ -95,7 +104,9 @@ class Pulse:
         low = np.flatnonzero(self.trace_g[last:] < T0_G)
         if len(low):
             return crossing_s(time_s, self.trace_g, last + int(low[0]) - 1, T0_G)
-        raise MissingError(f"The recording ends at {time_s[-1]:.3f} s, before the pulse does.", "cut")
+        raise MissingError(
+            Message("The recording ends at {time_s:.3f} s, before the pulse does.", time_s=time_s[-1]), "cut"
+        )
 
     @property
     def t0_s(self) -> float:

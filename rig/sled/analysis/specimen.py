@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
+from rig.model.message import Message
 from rig.model.recording import Floats, Span
 from rig.model.units import STANDARD_GRAVITY
 from rig.signal.flaws import MissingError
@@ -63,7 +64,11 @@ class Specimen:
         roles = [f"{part}_{axis}" for axis in "xyz"]
         if absent := [role for role in roles if role not in self._signals]:
             raise MissingError(
-                f"The {part}'s resultant needs three axes, and no channel has the role {' or '.join(absent)}."
+                Message(
+                    "The {part}'s resultant needs three axes, and no channel has the role {absent}.",
+                    part=part,
+                    absent=" or ".join(absent),
+                )
             )
         return roles
 
@@ -113,7 +118,7 @@ class Specimen:
             if fired_s is None:
                 return -np.inf
             if error.kind is None and "acceleration" in self._signals and not self._motion.launched:
-                raise MissingError("The sled was fired, and no launch is seen.") from None
+                raise MissingError(Message("The sled was fired, and no launch is seen.")) from None
             return fired_s + _EVENT_S
 
 

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from rig.model.message import Message
 from rig.model.recording import Floats, Recording, Span
 from rig.model.roles import ROLES
 from rig.model.units import si_factor
@@ -110,7 +111,7 @@ def _add_motion(test: SledTest, traces: SledTraces) -> None:
     with contextlib.suppress(MissingError):
         counted = motion.by_encoder
         curves["velocity"] = curves["encoder_velocity"] = _curve(
-            "Velocity (encoder)", "m/s", counted.time_s, counted.speed_m_s, counted.signal
+            Message("Velocity (encoder)"), "m/s", counted.time_s, counted.speed_m_s, counted.signal
         )
     with contextlib.suppress(MissingError):
         felt = motion.by_accelerometer
@@ -118,11 +119,11 @@ def _add_motion(test: SledTest, traces: SledTraces) -> None:
         sound = felt.time_s < min(flawed_s, default=np.inf)
         if sound.all() or "velocity" not in curves:
             curves["velocity"] = Curve(
-                "Velocity (accelerometer)", "m/s", felt.time_s[sound], felt.speed_m_s[sound]
+                Message("Velocity (accelerometer)"), "m/s", felt.time_s[sound], felt.speed_m_s[sound]
             )
         if "position" not in curves or motion.course is felt:
             curves["position"] = Curve(
-                "Sled position (accelerometer)", "m", felt.time_s[sound], felt.travel_m[sound]
+                Message("Sled position (accelerometer)"), "m", felt.time_s[sound], felt.travel_m[sound]
             )
 
 
@@ -164,8 +165,11 @@ def _predicted_curves(test: SledTest, config: SledConfig) -> dict[str, Curve]:
     speed_m_s = np.maximum(braking.speed_m_s - deceleration * at_full_s, 0)
     time_s = braking.onset_s + after_s
     return {
-        "velocity": Curve("Predicted velocity", "m/s", time_s, speed_m_s),
+        "velocity": Curve(Message("Predicted velocity"), "m/s", time_s, speed_m_s),
         "position": Curve(
-            "Predicted position", "m", time_s, braking.onset_position_m + integral(speed_m_s, after_s)
+            Message("Predicted position"),
+            "m",
+            time_s,
+            braking.onset_position_m + integral(speed_m_s, after_s),
         ),
     }

@@ -14,14 +14,15 @@ from pathlib import Path
 from typing import Any
 
 from rig.model.errors import InputError
+from rig.model.message import Message
 from rig.storage.evidence import RUN, SERIES, Evidence
 from rig.storage.history import History, Record
 from rig.storage.rig_state import RigState, joined
 from rig.storage.summary import RunSummary
 
-BRAKE_JOBS = {"bleed": "Bleeding", "adjust": "Clearance adjustment", "pads": "Pad change"}
+BRAKE_JOBS = {"bleed": "Bleeding", "adjust": Message("Clearance adjustment"), "pads": Message("Pad change")}
 INSPECT, LAUNCHER = "inspect", "launcher"
-JOBS = BRAKE_JOBS | {INSPECT: "Inspection after an overrun", LAUNCHER: "Launcher reset"}
+JOBS = BRAKE_JOBS | {INSPECT: Message("Inspection after an overrun"), LAUNCHER: Message("Launcher reset")}
 BRAKE_TEST, SWITCH_TEST, GUIDED_CHECK = "brake-test", "switch-test", "guided-check"
 SET_ASIDE, WITHDRAWN = "stop-set-aside", "series-withdrawn"
 
@@ -154,9 +155,15 @@ def runs_named(history: History, topic: str) -> set[str]:
 
 def remarks_on(history: History, run: str) -> list[str]:
     """What a person has said of a run since, in so far as it counts no longer."""
-    done = {SET_ASIDE: "Its pad μ was set aside", WITHDRAWN: "This series was withdrawn"}
+    done = {SET_ASIDE: Message("Its pad μ was set aside"), WITHDRAWN: Message("This series was withdrawn")}
     return [
-        f"{done[record.topic]} by {record.operator} on {record.made[:10]}: {record.data['reason']}"
+        Message(
+            "{done} by {operator} on {made}: {reason}",
+            done=done[record.topic],
+            operator=record.operator,
+            made=record.made[:10],
+            reason=record.data["reason"],
+        )
         for record in history.records(*done)
         if record.data["run"] == run
     ]

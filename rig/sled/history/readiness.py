@@ -5,6 +5,7 @@ from datetime import date, datetime
 from typing import Any, NamedTuple
 
 from rig.friction.history import FULL_SERIES, lower_bound, nearly_named, series_in_force
+from rig.model.message import Message
 from rig.sled.config import CLEARANCE_UNCERTAINTY_MM, SledConfig
 from rig.sled.history.logbook import BRAKE_TEST, INSPECT, LAUNCHER, Logbook
 from rig.sled.history.trust import weigh
@@ -75,26 +76,37 @@ class Readiness:
         told = [_what_happened(one) for one in (untested, uninspected) if one]
         if uninspected:
             told.append(
-                "Inspect the pads, the rail and the end stop before the next launch, and record that with "
-                f"{self._logbook.command(f'maintenance record {INSPECT}')}."
+                Message(
+                    "Inspect the pads, the rail and the end stop before the next launch, and record that with "
+                    "{command}.",
+                    command=self._logbook.command(f"maintenance record {INSPECT}"),
+                )
             )
         if untested:
-            told.append(f"No launch is allowed until {self._test} has passed; mend what it finds.")
+            told.append(
+                Message("No launch is allowed until {test} has passed; mend what it finds.", test=self._test)
+            )
         if (
             told
             and self._trusts[-1].proven
             and not (self._trusts[-1].untested or self._trusts[-1].uninspected)
         ):
-            told.append(f"What was recorded outside {self._logbook.history.logs} does not count there.")
+            told.append(
+                Message(
+                    "What was recorded outside {logs} does not count there.", logs=self._logbook.history.logs
+                )
+            )
         return " ".join(dict.fromkeys(told)) or None
 
     def _wiring_unproven(self) -> str | None:
         failed = next((trust.failed_check for trust in self._trusts if trust.failed_check), None)
         if failed is None:
             return None
-        return (
-            f"The guided check of {failed.made[:10]} failed, so an interlock may not work. No launch is "
-            f"allowed until {self._check} has passed; mend what it finds."
+        return Message(
+            "The guided check of {made} failed, so an interlock may not work. No launch is allowed until "
+            "{check} has passed; mend what it finds.",
+            made=failed.made[:10],
+            check=self._check,
         )
 
     def _doubted_switches(self) -> list[str]:
@@ -105,7 +117,7 @@ class Readiness:
     def governing_mu(self) -> GoverningMu:
         """A measurement can lower it, and never raise it."""
         candidates = [
-            GoverningMu(self._config.brake.pad_mu, "the configured brake.pad_mu"),
+            GoverningMu(self._config.brake.pad_mu, Message("the configured brake.pad_mu")),
             *map(self._from_the_stand, self._series()),
             *(self._from_a_stop(trust.poorest_stop) for trust in self._trusts if trust.poorest_stop),
         ]
@@ -120,17 +132,28 @@ class Readiness:
     def _from_the_stand(self, series: Evidence) -> GoverningMu:
         return GoverningMu(
             max(LEAST_MU, lower_bound(series)),
-            f"the friction stand's lower bound for {series.data['lining']}, {series.data['condition']}, in "
-            f"run {series.run} (a newer series of {FULL_SERIES} trials or more replaces it; if it was "
-            f"measured wrongly, use {self._with_a_reason('friction withdraw', series)})",
+            Message(
+                "the friction stand's lower bound for {lining}, {condition}, in run {run} (a newer series of "
+                "{full_series} trials or more replaces it; if it was measured wrongly, use {with_a_reason})",
+                lining=series.data["lining"],
+                condition=series.data["condition"],
+                run=series.run,
+                full_series=FULL_SERIES,
+                with_a_reason=self._with_a_reason("friction withdraw", series),
+            ),
         )
 
     def _from_a_stop(self, stop: Evidence) -> GoverningMu:
         return GoverningMu(
             max(LEAST_MU, stop.data["pad_mu"]),
-            f"the lowest of the recent stops, in run {stop.run}, with {stop.data['mass_kg']:g} kg entered "
-            f"(new pads clear it, once recorded with {self._logbook.command('maintenance record pads')}; if "
-            f"that mass was wrong, use {self._with_a_reason('maintenance set-aside', stop)})",
+            Message(
+                "the lowest of the recent stops, in run {run}, with {mass_kg:g} kg entered (new pads clear it, "
+                "once recorded with {command}; if that mass was wrong, use {with_a_reason})",
+                run=stop.run,
+                mass_kg=stop.data["mass_kg"],
+                command=self._logbook.command("maintenance record pads"),
+                with_a_reason=self._with_a_reason("maintenance set-aside", stop),
+            ),
         )
 
     def _with_a_reason(self, command: str, about: Evidence) -> str:
@@ -140,10 +163,14 @@ class Readiness:
         found = [(1.0, "")]
         for launch in (trust.too_fast for trust in self._trusts if trust.too_fast):
             measured_km_h, entered_km_h = launch.data["measured_km_h"], launch.data["speed_km_h"]
-            source = (
-                f"In run {launch.run} the sled went at {measured_km_h:.1f} km/h, with {entered_km_h:g} km/h "
-                "entered. The stop is predicted with that excess until a launch agrees again, or a reset of "
-                f"the launcher is recorded with {self._logbook.command(f'maintenance record {LAUNCHER}')}."
+            source = Message(
+                "In run {run} the sled went at {measured_km_h:.1f} km/h, with {entered_km_h:g} km/h "
+                "entered. The stop is predicted with that excess until a launch agrees again, or a reset "
+                "of the launcher is recorded with {command}.",
+                run=launch.run,
+                measured_km_h=measured_km_h,
+                entered_km_h=entered_km_h,
+                command=self._logbook.command(f"maintenance record {LAUNCHER}"),
             )
             found.append((measured_km_h / entered_km_h, source))
         return max(found)
@@ -170,23 +197,34 @@ class Readiness:
         if any(trust.untested for trust in self._trusts):
             return None
         if any(trust.worked_on for trust in self._trusts):
-            return f"The brake has not been tested since it was worked on. Prove it with {self._test}."
+            return Message(
+                "The brake has not been tested since it was worked on. Prove it with {test}.", test=self._test
+            )
         if self._logbook.history.simulated or any(trust.proven for trust in self._trusts):
             return None
-        return f"There is no record that this brake works: no stop, and no standing test. Run {self._test}."
+        return Message(
+            "There is no record that this brake works: no stop, and no standing test. Run {test}.",
+            test=self._test,
+        )
 
     def never_checked(self) -> list[str]:
         passed = [trust.passed_check.data["wiring"] for trust in self._trusts if trust.passed_check]
         if self._logbook.history.simulated or wiring_of(self._config) in passed or self._wiring_unproven():
             return []
-        return [f"The interlocks and the watchdog are not proven as now wired. Run {self._check}."]
+        return [
+            Message(
+                "The interlocks and the watchdog are not proven as now wired. Run {check}.", check=self._check
+            )
+        ]
 
     def _clearance_stands_in(self) -> str | None:
         if (clearance_mm := self._wide_clearance_mm()) is None:
             return None
-        return (
-            f"The stop is predicted with the clearance that the last stop showed, {clearance_mm:.2f} mm. "
-            f"Once it is set anew, record that with {self._logbook.command('maintenance record adjust')}."
+        return Message(
+            "The stop is predicted with the clearance that the last stop showed, {clearance_mm:.2f} mm. "
+            "Once it is set anew, record that with {command}.",
+            clearance_mm=clearance_mm,
+            command=self._logbook.command("maintenance record adjust"),
         )
 
     def _odd_mass(self) -> str | None:
@@ -196,9 +234,11 @@ class Readiness:
         usual_kg = min([sled.max_mass_kg, *(stop.data["mass_kg"] for stop in stops)])
         if sled.mass_kg >= ODD_MASS * usual_kg:
             return None
-        return (
-            f"The mass of {sled.mass_kg:g} kg is under half of the usual {usual_kg:g} kg. Check it before "
-            "arming: it is all that is braked, the sled too. A wrong mass makes the predicted stop wrong."
+        return Message(
+            "The mass of {mass_kg:g} kg is under half of the usual {usual_kg:g} kg. Check it before "
+            "arming: it is all that is braked, the sled too. A wrong mass makes the predicted stop wrong.",
+            mass_kg=sled.mass_kg,
+            usual_kg=usual_kg,
         )
 
     def _old_series(self, today: date) -> str | None:
@@ -206,31 +246,49 @@ class Readiness:
         days = (today - datetime.fromisoformat(newest.made).date()).days if newest else 0
         if newest is None or days <= OLD_SERIES_DAYS:
             return None
-        return (
-            f"The last series on {newest.data['lining']}, run {newest.run}, is {days} days old. "
-            "Measure the lining again on the friction stand."
+        return Message(
+            "The last series on {lining}, run {run}, is {days} days old. Measure the lining again on the "
+            "friction stand.",
+            lining=newest.data["lining"],
+            run=newest.run,
+            days=days,
         )
 
     def _near_names(self) -> list[str]:
         brake = self._config.brake
         return [
-            f"Run {one.run} measured {one.data['lining']} ({one.data['condition']}), with a lower bound of "
-            f"{lower_bound(one):.3f}. That name nearly matches this brake's {brake.lining} "
-            f"({brake.condition}), and does not count for it. If they are one lining, measure it again under "
-            f"the brake's name; {self._with_a_reason('friction withdraw', one)} ends this warning."
+            Message(
+                "Run {run} measured {lining} ({condition}), with a lower bound of {one:.3f}. That name nearly "
+                "matches this brake's {brake_lining} ({brake_condition}), and does not count for it. If they "
+                "are one lining, measure it again under the brake's name; {with_a_reason} ends this warning.",
+                run=one.run,
+                lining=one.data["lining"],
+                condition=one.data["condition"],
+                one=lower_bound(one),
+                brake_lining=brake.lining,
+                brake_condition=brake.condition,
+                with_a_reason=self._with_a_reason("friction withdraw", one),
+            )
             for one in nearly_named(self._accounts[-1], brake.lining, brake.condition)
         ]
 
 
 def _what_happened(doubt: Evidence) -> str:
-    run = f"run {doubt.run}" if doubt.run else "the last launch"
+    run = f"run {doubt.run}" if doubt.run else Message("the last launch")
     if doubt.topic == LOST:
-        return "The rig's own record was damaged, so nothing is known of its brake."
+        return Message("The rig's own record was damaged, so nothing is known of its brake.")
     if doubt.topic == BRAKE_TEST:
-        return f"The standing test of {doubt.made[:10]} failed."
+        return Message("The standing test of {made} failed.", made=doubt.made[:10])
     fault = f" {doubt.data['fault']}." if doubt.data["stop"] == FAILED else ""
     if doubt.data.get("overran"):
-        return f"There was an overrun in {run}.{fault if not fault.startswith(' Overrun') else ''}"
+        return Message(
+            "There was an overrun in {run}.{startswith}",
+            run=run,
+            startswith=fault if not fault.startswith(" Overrun") else "",
+        )
     if fault:
-        return f"The brake failed in {run}.{fault}"
-    return f"The brake is unproven: the stop of {run} was not recorded well enough to show that it was sound."
+        return Message("The brake failed in {run}.{fault}", run=run, fault=fault)
+    return Message(
+        "The brake is unproven: the stop of {run} was not recorded well enough to show that it was sound.",
+        run=run,
+    )

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from rig.hardware.calibrations import require_reason
 from rig.model.errors import InputError
+from rig.model.message import Message
 from rig.model.units import KM_H
 from rig.sled.brake_parts import pad_wear_mm
 from rig.sled.config import CLEARANCE_UNCERTAINTY_MM, SledConfig
@@ -80,7 +81,14 @@ class Upkeep:
             ("adjust", self._adjustment_follows() or self._clearance_is_wide()),
         )
         return [
-            Due(job, f"{text} Record it with {self._command(f'maintenance record {job}')}.")
+            Due(
+                job,
+                Message(
+                    "{text} Record it with {command}.",
+                    text=text,
+                    command=self._command(f"maintenance record {job}"),
+                ),
+            )
             for job, text in texts
             if text
         ]
@@ -88,10 +96,17 @@ class Upkeep:
     def _bleeding_is_old(self, today: date) -> str | None:
         due, done = self.bleed_due(), self.last("bleed")
         if done and done.made_at.date() > today + timedelta(days=1):
-            return f"The last bleeding is dated {done.made[:10]}, by a wrong clock, so the next may be due."
+            return Message(
+                "The last bleeding is dated {made}, by a wrong clock, so the next may be due.",
+                made=done.made[:10],
+            )
         if due is None or today < due:
             return None
-        return f"Bleeding the brake has been due since {due} (every {self._brake.bleed_every_days} days)."
+        return Message(
+            "Bleeding the brake has been due since {due} (every {bleed_every_days} days).",
+            due=due,
+            bleed_every_days=self._brake.bleed_every_days,
+        )
 
     def _stop_changed(self, stops: Sequence[Figures]) -> str | None:
         measured = [stop for stop in stops if stop.get("stop_distance_m", 0) > 0]
@@ -105,10 +120,13 @@ class Upkeep:
         change_pct = 100 * (stop["stop_distance_m"] / usual_m - 1)
         if abs(change_pct) <= CHANGED_STOP_PCT:
             return None
-        return (
-            f"The last stop took {stop['stop_distance_m']:.2f} m, {abs(change_pct):.0f} % "
-            f"{'more' if change_pct > 0 else 'less'} than the usual {usual_m:.2f} m under unchanged "
-            "conditions: check for a leak, then bleed."
+        return Message(
+            "The last stop took {stop_distance_m:.2f} m, {change_pct:.0f} % {change_pct2} than the usual "
+            "{usual_m:.2f} m under unchanged conditions: check for a leak, then bleed.",
+            stop_distance_m=stop["stop_distance_m"],
+            change_pct=abs(change_pct),
+            change_pct2="more" if change_pct > 0 else "less",
+            usual_m=usual_m,
         )
 
     def _leak_found(self) -> str | None:
@@ -116,27 +134,37 @@ class Upkeep:
         if test is None or not (test.data.get("leaks") or test.data.get("no_brake")):
             return None
         found = "no pressure" if test.data["no_brake"] else "a leak"
-        return f"The standing test of {test.made_at.date()} found {found}: mend it, then bleed."
+        return Message(
+            "The standing test of {made_at} found {found}: mend it, then bleed.",
+            made_at=test.made_at.date(),
+            found=found,
+        )
 
     def _last_launch_leaked(self) -> str | None:
         stops = self.stops_since("bleed", BRAKE_TEST)
         if stops and stops[-1].figures.get("leak_pct_s", 0) > self._brake.max_leak_pct_s:
-            return f"The brake leaked in run {stops[-1].id}: mend it, then bleed."
+            return Message("The brake leaked in run {id}: mend it, then bleed.", id=stops[-1].id)
         return None
 
     def _adjustment_follows(self) -> str | None:
         done = self.last(*BRAKE_JOBS)
         if done is None or done.topic == "adjust":
             return None
-        return f"Setting the pad clearance is due after the {JOBS[done.topic].lower()} of {done.made[:10]}."
+        return Message(
+            "Setting the pad clearance is due after the {jobs} of {made}.",
+            jobs=JOBS[done.topic].lower(),
+            made=done.made[:10],
+        )
 
     def _clearance_is_wide(self) -> str | None:
         clearance_mm, limit_mm = self.clearance_mm(), self._brake.max_clearance_mm
         if clearance_mm is None or clearance_mm <= limit_mm + CLEARANCE_UNCERTAINTY_MM:
             return None
-        return (
-            f"The pad clearance last measured {clearance_mm:.2f} mm, over its limit of {limit_mm:g} mm. "
-            "Set it; if the feeler gauge shows less, there is air in the fluid."
+        return Message(
+            "The pad clearance last measured {clearance_mm:.2f} mm, over its limit of {limit_mm:g} mm. Set "
+            "it; if the feeler gauge shows less, there is air in the fluid.",
+            clearance_mm=clearance_mm,
+            limit_mm=limit_mm,
         )
 
     def clearance_mm(self) -> float | None:
@@ -198,7 +226,9 @@ def record_job(history: History, job: str, operator: str, note: str = "", on: da
     """A job of an earlier day counts from that day's start, so that none of its stops is forgotten."""
     today = date.today()
     if on is not None and not _EARLIEST_JOB <= on <= today:
-        raise InputError(f"No job can have been done on {on}.", f"Give --on a day up to today, {today}.")
+        raise InputError(
+            "No job can have been done on {on}.", "Give --on a day up to today, {today}.", on=on, today=today
+        )
     made = datetime.combine(on, time.min).astimezone() if on and on < today else None
     return Logbook(history).record(job, operator, {"note": note}, made)
 
@@ -207,14 +237,16 @@ def set_aside(history: History, run: str, reason: str, operator: str) -> Evidenc
     """Only the stop's μ: a doubt that it raised stays. The rig may remember it from another folder."""
     reason, logbook = require_reason(reason), Logbook(history)
     if run in runs_named(history, SET_ASIDE):
-        raise InputError(f"The μ of {run} is already set aside.", "Nothing more is needed.")
+        raise InputError("The μ of {run} is already set aside.", "Nothing more is needed.", run=run)
     for stop in logbook.known():
         if stop.run == run and stop.data.get("pad_mu") is not None:
             logbook.record(SET_ASIDE, operator, {"run": run, "reason": reason})
             return stop
     raise InputError(
-        f"{history.logs} has no stop {run!r} with a pad μ.",
+        "{logs} has no stop {run!r} with a pad μ.",
         "Give an id that `rig maintenance` lists; --logs says where the runs are kept.",
+        logs=history.logs,
+        run=run,
     )
 
 

@@ -13,6 +13,7 @@ from drivers.modbus.coils import OLD_TRIP
 from rig.hardware.rig import Rig
 from rig.hardware.sampler import Sampler, sampling
 from rig.model.errors import RefusedError
+from rig.model.message import Message
 from rig.model.recording import Channel
 from rig.procedures.guide import Finding, Guide, sound
 from rig.sled.config import CLEARANCE_UNCERTAINTY_MM, SledConfig
@@ -25,12 +26,14 @@ from rig.supervisor.events import Memory
 _LOOK_S = 0.25
 _SETTLING_S = 10.0
 _OFF_THE_BAR = 0.9  # of its length, since the config's figure is no finer than that
-_PREPARE = (
+_PREPARE = Message(
     "Put the sled at home, with the control screw in against its stop. If the brake holds the sled, back "
     "the screw off first."
 )
-_RELEASE = "Turn the control screw out by 1.5 turns."
-_RESET = "Push the sled home, turn the control screw in against its stop, and connect the launcher again."
+_RELEASE = Message("Turn the control screw out by 1.5 turns.")
+_RESET = Message(
+    "Push the sled home, turn the control screw in against its stop, and connect the launcher again."
+)
 
 
 async def standing_brake_test(rig: Rig, hold_s: float, guide: Guide) -> Finding:
@@ -39,7 +42,7 @@ async def standing_brake_test(rig: Rig, hold_s: float, guide: Guide) -> Finding:
     require_no_lockout(rig)
     async with sampling(rig) as sampler:
         gauge = _Gauge(sampler, config)
-        await guide.step("Cut the launcher off from its supply, and vent it.", "isolate-launcher")
+        await guide.step(Message("Cut the launcher off from its supply, and vent it."), "isolate-launcher")
         await guide.step(_PREPARE, "screw-in")
         _require(await _inputs(rig, config), HOME, SCREW)
         await gauge.zero()
@@ -48,7 +51,9 @@ async def standing_brake_test(rig: Rig, hold_s: float, guide: Guide) -> Finding:
             finding = await _measure(rig, config, gauge, hold_s, guide)
             await _release(rig, config, gauge, guide, finding)
         except BaseException:
-            guide.tell(f"The brake may be under pressure. {_RELEASE} {_RESET}")
+            guide.tell(
+                Message("The brake may be under pressure. {release} {reset}", release=_RELEASE, reset=_RESET)
+            )
             raise
     finding.warnings += [*rig.warnings, *Readiness(config, logbook).refusals()]
     return finding
@@ -58,7 +63,8 @@ def require_no_lockout(rig: Rig) -> None:
     if rig.state.recall().memory == Memory.LOCKED_OUT:
         raise RefusedError(
             "The rig is locked out: the launcher misfired, or went by itself, so nobody may push the sled.",
-            f"Start {rig.logbook.command('sled run')} and acknowledge. Then abort it, and come back.",
+            "Start {command} and acknowledge. Then abort it, and come back.",
+            command=rig.logbook.command("sled run"),
         )
 
 
@@ -67,8 +73,11 @@ async def _release(rig: Rig, config: SledConfig, gauge: "_Gauge", guide: Guide, 
     await guide.step(_RELEASE, "screw-out")
     if (left_pa := await gauge.pressure_pa()) > gauge.released_pa:
         finding.reasons.append(
-            f"{left_pa / 1e6:.2f} MPa stay with the control screw out. Check the control cylinder, "
-            "and let the pressure off at a bleed valve before you move the sled."
+            Message(
+                "{left_mpa:.2f} MPa stay with the control screw out. Check the control cylinder, and let the "
+                "pressure off at a bleed valve before you move the sled.",
+                left_mpa=left_pa / 1e6,
+            )
         )
         return
     works = not (await _inputs(rig, config))[SCREW]
@@ -78,7 +87,7 @@ async def _release(rig: Rig, config: SledConfig, gauge: "_Gauge", guide: Guide, 
         )
     if not works:
         finding.reasons.append(
-            "The control screw's switch stayed on with the screw out. Mend it, and test again."
+            Message("The control screw's switch stayed on with the screw out. Mend it, and test again.")
         )
     await guide.step(_RESET, "push-home", "screw-in", "connect-launcher")
     levels = await _inputs(rig, config)
@@ -98,8 +107,9 @@ class _Gauge:
         self._home_m = self.travel_m
         if abs(self._zero_pa) > self.released_pa:
             raise RefusedError(
-                f"The pressure reads {self._zero_pa / 1e6:.2f} MPa at home, where there should be none.",
+                "The pressure reads {zero_mpa:.2f} MPa at home, where there should be none.",
                 "Turn the control screw out and in again, and check the transducer's cable.",
+                zero_mpa=self._zero_pa / 1e6,
             )
 
     async def trace(self, seconds: float) -> Channel:
@@ -113,7 +123,9 @@ class _Gauge:
 
 
 async def _measure(rig: Rig, config: SledConfig, gauge: _Gauge, hold_s: float, guide: Guide) -> Finding:
-    instruction = "Push the sled until the roller leaves the bar; keep your hands clear of the caliper."
+    instruction = Message(
+        "Push the sled until the roller leaves the bar; keep your hands clear of the caliper."
+    )
     pushed = asyncio.create_task(guide.step(instruction, "push-off-bar"))
     first_pa = 0.0
     try:
@@ -131,10 +143,12 @@ async def _measure(rig: Rig, config: SledConfig, gauge: _Gauge, hold_s: float, g
     _require(levels := await _inputs(rig, config), SCREW)
     if first_pa <= gauge.released_pa and gauge.travel_m < _OFF_THE_BAR * config.track.bar_length_m:
         raise RefusedError(
-            f"The sled has moved {gauge.travel_m:.2f} m, on a bar of {config.track.bar_length_m:g} m.",
+            "The sled has moved {travel_m:.2f} m, on a bar of {bar_length_m:g} m.",
             "Start again, and push it until the roller drops.",
+            travel_m=gauge.travel_m,
+            bar_length_m=config.track.bar_length_m,
         )
-    guide.tell(f"The pressure is watched for {hold_s:g} s. Do not touch the sled.")
+    guide.tell(Message("The pressure is watched for {hold_s:g} s. Do not touch the sled.", hold_s=hold_s))
     held = await gauge.trace(hold_s)
     finding = judge_hold(config, held, first_pa)
     finding.results["passed"] = not finding.reasons
@@ -142,7 +156,7 @@ async def _measure(rig: Rig, config: SledConfig, gauge: _Gauge, hold_s: float, g
     rig.logbook.record_test(BRAKE_TEST, guide.operator, finding.results | {"switches": switches})
     if switches.get(HOME) is False:
         finding.reasons.append(
-            "The home switch stayed on with the sled off the bar. Mend it, and test again."
+            Message("The home switch stayed on with the sled off the bar. Mend it, and test again.")
         )
     return finding
 
@@ -170,24 +184,37 @@ def _failures(config: SledConfig, results: dict[str, Any]) -> list[str]:
     brake, clearance_mm = config.brake, results["clearance_mm"]
     if results["no_brake"]:
         return [
-            "The brake holds no pressure, so it would not stop the sled. Check the fluid, the hoses and the "
-            "pad clearance, then bleed it and test again."
+            Message(
+                "The brake holds no pressure, so it would not stop the sled. Check the fluid, the hoses and "
+                "the pad clearance, then bleed it and test again."
+            )
         ]
     failures = []
     if results["leaks"]:
         failures.append(
-            f"The brake leaks: it loses {results['leak_pct_s']:.2f} % of its pressure a second, and "
-            f"{brake.max_leak_pct_s:g} % is allowed. Find and mend the leak, then bleed."
+            Message(
+                "The brake leaks: it loses {leak_pct_s:.2f} % of its pressure a second, and {max_leak_pct_s:g} "
+                "% is allowed. Find and mend the leak, then bleed.",
+                leak_pct_s=results["leak_pct_s"],
+                max_leak_pct_s=brake.max_leak_pct_s,
+            )
         )
     if clearance_mm > brake.max_clearance_mm + CLEARANCE_UNCERTAINTY_MM:
         failures.append(
-            f"The pressure implies a pad clearance of {clearance_mm:.2f} mm, over its limit of "
-            f"{brake.max_clearance_mm:g} mm. Set it; if the feeler gauge shows less, bleed the air out."
+            Message(
+                "The pressure implies a pad clearance of {clearance_mm:.2f} mm, over its limit of "
+                "{max_clearance_mm:g} mm. Set it; if the feeler gauge shows less, bleed the air out.",
+                clearance_mm=clearance_mm,
+                max_clearance_mm=brake.max_clearance_mm,
+            )
         )
     if clearance_mm < -CLEARANCE_UNCERTAINTY_MM:
         failures.append(
-            f"{results['pressure_mpa']:.2f} MPa is more than the spring can make. "
-            "Check brake.preload_mm, and calibrate the pressure transducer."
+            Message(
+                "{pressure_mpa:.2f} MPa is more than the spring can make. Check brake.preload_mm, and "
+                "calibrate the pressure transducer.",
+                pressure_mpa=results["pressure_mpa"],
+            )
         )
     return failures
 
@@ -202,13 +229,16 @@ async def _inputs(rig: Rig, config: SledConfig) -> dict[str, bool]:
             await module.give_up_control()
         levels = await module.read()
     except DeviceError as error:
-        raise RefusedError(f"Device {config.io_device}: {error.cause}", error.remedy) from None
+        raise RefusedError(
+            Message("Device {io_device}: {why}", io_device=config.io_device, why=error.cause), error.remedy
+        ) from None
     finally:
         await module.close()
     if on := [name for name, signal in config.outputs.items() if levels.outputs[signal.port]]:
         raise RefusedError(
-            f"The I/O module has {' and '.join(on)} switched on, so something else is driving the rig.",
+            "The I/O module has {on} switched on, so something else is driving the rig.",
             "Press the emergency stop, and close that program.",
+            on=" and ".join(on),
         )
     return {name: levels.inputs[signal.port] != signal.inverted for name, signal in config.inputs.items()}
 
@@ -216,12 +246,12 @@ async def _inputs(rig: Rig, config: SledConfig) -> dict[str, bool]:
 def _require(levels: dict[str, bool], *names: str) -> None:
     problems = {
         HOME: (
-            "The sled is not at home.",
-            "Push it back until the roller is on the bar, or mend its switch.",
+            Message("The sled is not at home."),
+            Message("Push it back until the roller is on the bar, or mend its switch."),
         ),
         SCREW: (
-            "The control screw is out.",
-            "Turn it in against its stop, or mend its switch, and start again.",
+            Message("The control screw is out."),
+            Message("Turn it in against its stop, or mend its switch, and start again."),
         ),
     }
     for name in names:

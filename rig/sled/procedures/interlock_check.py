@@ -12,6 +12,7 @@ from drivers.base import AnyDigitalIO, DeviceError, Levels
 from drivers.modbus.coils import OLD_TRIP, TRIP_MARGIN_S
 from rig.hardware.rig import Rig
 from rig.model.errors import RefusedError
+from rig.model.message import Message
 from rig.procedures.guide import Finding, Guide
 from rig.sled.config import SledConfig
 from rig.sled.history.logbook import GUIDED_CHECK
@@ -31,14 +32,16 @@ class _Move(NamedTuple):
 
 # The screw is out while the sled is away from home, so that the brake never comes on.
 _MOVES = (
-    _Move("guard_closed", False, "Open the guard.", "open-guard"),
-    _Move("screw_at_stop", False, "Turn the control screw out by 1.5 turns.", "screw-out"),
-    _Move("sled_at_home", False, "Push the sled away from home, clear of its switch.", "push-off-bar"),
-    _Move("sled_at_home", True, "Push the sled home.", "push-home"),
-    _Move("screw_at_stop", True, "Turn the control screw in against its stop.", "screw-in"),
-    _Move("guard_closed", True, "Leave the track and close the guard.", "close-guard"),
-    _Move("estop_released", False, "Press the emergency stop.", "press-estop"),
-    _Move("estop_released", True, "Release the emergency stop.", "release-estop"),
+    _Move("guard_closed", False, Message("Open the guard."), "open-guard"),
+    _Move("screw_at_stop", False, Message("Turn the control screw out by 1.5 turns."), "screw-out"),
+    _Move(
+        "sled_at_home", False, Message("Push the sled away from home, clear of its switch."), "push-off-bar"
+    ),
+    _Move("sled_at_home", True, Message("Push the sled home."), "push-home"),
+    _Move("screw_at_stop", True, Message("Turn the control screw in against its stop."), "screw-in"),
+    _Move("guard_closed", True, Message("Leave the track and close the guard."), "close-guard"),
+    _Move("estop_released", False, Message("Press the emergency stop."), "press-estop"),
+    _Move("estop_released", True, Message("Release the emergency stop."), "release-estop"),
 )
 
 
@@ -54,16 +57,25 @@ async def prove(rig: Rig, guide: Guide, found: Finding) -> None:
     found.results["proven"] = proven = dict.fromkeys([*config.inputs, "watchdog"], False)
     device = next(one for one in found.results["devices"] if one["name"] == config.io_device)
     if io is None or device["status"] != "answers":
-        found.reasons.append("The guided check needs the I/O module. Mend that first.")
+        found.reasons.append(Message("The guided check needs the I/O module. Mend that first."))
         return
     try:
         require_no_lockout(rig)
     except RefusedError as error:
         found.reasons.append(str(error))
         return
-    answer = await guide.ask(f"Cut the launcher off from its supply, and vent it. Then type {_ISOLATED}.")
+    answer = await guide.ask(
+        Message(
+            "Cut the launcher off from its supply, and vent it. Then type {isolated}.", isolated=_ISOLATED
+        )
+    )
     if guide.hear and answer.lower() != _ISOLATED:
-        found.reasons.append(f"The guided check did not start. Isolate the launcher, then type {_ISOLATED}.")
+        found.reasons.append(
+            Message(
+                "The guided check did not start. Isolate the launcher, then type {isolated}.",
+                isolated=_ISOLATED,
+            )
+        )
         return
     await guide.simulate("isolate-launcher")
 
@@ -75,12 +87,22 @@ async def prove(rig: Rig, guide: Guide, found: Finding) -> None:
     try:
         await _Check(config, io, guide, proven, found.reasons, record).run()
     except DeviceError as error:
-        found.reasons.append(f"The guided check broke off. Device {config.io_device}: {error}")
+        found.reasons.append(
+            Message(
+                "The guided check broke off. Device {io_device}: {error}",
+                io_device=config.io_device,
+                error=error,
+            )
+        )
     finally:
         await io.close()
     record()
     passed = all(proven.values())
-    guide.tell("All is proven: connect the launcher again." if passed else "Keep the launcher isolated.")
+    guide.tell(
+        Message("All is proven: connect the launcher again.")
+        if passed
+        else Message("Keep the launcher isolated.")
+    )
 
 
 class _Check:
@@ -118,8 +140,10 @@ class _Check:
 
     async def _prove_inputs(self) -> None:
         await self._guide.step(
-            "Put the sled at home with the control screw in, close the guard and release the emergency stop. "
-            "If the brake holds the sled, back the screw off first."
+            Message(
+                "Put the sled at home with the control screw in, close the guard and release the emergency "
+                "stop. If the brake holds the sled, back the screw off first."
+            )
         )
         before = await self._inputs()
         faults: dict[str, str] = {}
@@ -135,27 +159,43 @@ class _Check:
             )
             before = after
         self._proven |= {name: name not in faults for name in self._config.inputs}
-        self._problems += [f"The input {name} {fault}" for name, fault in faults.items()]
+        self._problems += [
+            Message("The input {name} {fault}", name=name, fault=fault) for name, fault in faults.items()
+        ]
 
     async def _prove_watchdog(self) -> bool:
         io = self._io
-        await self._guide.step("The warning will now come on, and should then go off by itself.")
+        await self._guide.step(Message("The warning will now come on, and should then go off by itself."))
         await self._inputs()
         await io.take_control()
         try:
             await io.write({self._config.outputs["warning"].port: True})
-            came_on = await self._fed_while_asking("Is the warning on, and nothing else?")
+            came_on = await self._fed_while_asking(Message("Is the warning on, and nothing else?"))
             await asyncio.sleep(io.watchdog_s * 1.1 + TRIP_MARGIN_S)  # in silence, like a hung computer
             tripped = await self._refuses_reads()
             if not (came_on and tripped):
                 self._failed()
-            dropped = await self._operator_sees("Has the warning gone off?", warning=False)
+            dropped = await self._operator_sees(Message("Has the warning gone off?"), warning=False)
         finally:
             await self._leave_safe()
         for held, problem in (
-            (came_on, "The warning alone did not come on. Check each output's port against its wire."),
-            (tripped, f"The watchdog did not trip within {io.watchdog_s:g} s. Check its settings."),
-            (dropped, "The watchdog did not drop the output. Set the module's outputs to go off on a trip."),
+            (
+                came_on,
+                Message("The warning alone did not come on. Check each output's port against its wire."),
+            ),
+            (
+                tripped,
+                Message(
+                    "The watchdog did not trip within {watchdog_s:g} s. Check its settings.",
+                    watchdog_s=io.watchdog_s,
+                ),
+            ),
+            (
+                dropped,
+                Message(
+                    "The watchdog did not drop the output. Set the module's outputs to go off on a trip."
+                ),
+            ),
         ):
             if not held:
                 self._problems.append(problem)
@@ -193,10 +233,14 @@ class _Check:
         guide = self._guide
         if guide.hands:
             on = [name for name, level in (await guide.hands.truth())["outputs"].items() if level]
-            guide.tell(f"(On the simulated rig, the outputs that are on: {', '.join(on) or 'none'}.)")
+            guide.tell(
+                Message("(On the simulated rig, the outputs that are on: {on}.)", on=", ".join(on) or "none")
+            )
             if not guide.hear:
                 return on == ["warning"] * warning
-        while (answer := (await guide.ask(f"{question} Type yes or no.")).lower()) not in (
+        while (
+            answer := (await guide.ask(Message("{question} Type yes or no.", question=question))).lower()
+        ) not in (
             "y",
             "yes",
             "n",
@@ -212,10 +256,20 @@ def _fault_of(move: _Move, before: dict[str, bool], after: dict[str, bool]) -> s
         return None
     when = f'at "{move.instruction.rstrip(".")}"'
     if after[move.input] != before[move.input]:
-        return (
-            f"changed the wrong way {when}. Rewire its switch to be on when safe, or change its `inverted`."
+        return Message(
+            "changed the wrong way {when}. Rewire its switch to be on when safe, or change its `inverted`.",
+            when=when,
         )
     state = "on" if after[move.input] else "off"
     if others:
-        return f"stayed {state} {when}, and {', '.join(others)} changed instead. Swap their wires or ports."
-    return f"stayed {state} {when}. Check its switch, its wire and its port, and that nothing bridges it."
+        return Message(
+            "stayed {state} {when}, and {others} changed instead. Swap their wires or ports.",
+            state=state,
+            when=when,
+            others=others,
+        )
+    return Message(
+        "stayed {state} {when}. Check its switch, its wire and its port, and that nothing bridges it.",
+        state=state,
+        when=when,
+    )

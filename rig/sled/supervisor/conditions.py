@@ -2,6 +2,7 @@
 
 import math
 
+from rig.model.message import Message
 from rig.sled.supervisor import interlocks
 from rig.sled.supervisor.facts import LONGEST_GETAWAY_S, SledFacts
 from rig.sled.supervisor.movement import REST_S
@@ -25,7 +26,7 @@ UNSEEN_RESET_S = 3.0
 PROVING_S = 60.0
 NEAR_HOME_M = 0.02
 
-KEEP_CLEAR = "Keep clear of the track, and isolate the launcher before anyone goes near."
+KEEP_CLEAR = Message("Keep clear of the track, and isolate the launcher before anyone goes near.")
 
 
 def _if(held: bool, reason: str) -> list[str]:
@@ -67,10 +68,14 @@ def wait_is_over(facts: SledFacts) -> bool:
 
 def locked_out(facts: SledFacts) -> list[str]:
     left_s = math.ceil(facts.start.lockout_left_s - facts.now_s)
-    wait = f"Wait {left_s} s more, make" if left_s > 0 else "Make"
+    wait = Message("Wait {left_s} s more, make", left_s=left_s) if left_s > 0 else "Make"
     return [
-        "The rig is locked out after a misfire, or a launch that nobody fired. "
-        f"{wait} the launcher safe, then start `rig sled run{facts.start.options}` and acknowledge."
+        Message(
+            "The rig is locked out after a misfire, or a launch that nobody fired. {wait} the launcher safe, "
+            "then start `rig sled run{options}` and acknowledge.",
+            wait=wait,
+            options=facts.start.options,
+        )
     ]
 
 
@@ -112,9 +117,12 @@ def screw_was_seen_out(facts: SledFacts) -> bool:
 
 def screw_unproven(facts: SledFacts) -> list[str]:
     return [
-        "The control screw's switch has not been seen to work since the last launch. Start again and turn "
-        "the screw out when asked. If you did, the switch is stuck: mend it, and prove it with "
-        f"`rig maintenance brake-test{facts.start.options}`."
+        Message(
+            "The control screw's switch has not been seen to work since the last launch. Start again and turn "
+            "the screw out when asked. If you did, the switch is stuck: mend it, and prove it with `rig "
+            "maintenance brake-test{options}`.",
+            options=facts.start.options,
+        )
     ]
 
 
@@ -131,8 +139,11 @@ def nobody_armed(facts: SledFacts) -> list[str]:
     if facts.now_s - facts.waiting_since_s <= limit_s:
         return []
     return [
-        f"Nobody armed within {limit_s:g} s, so the run was ended before its log could fill the disk. "
-        "Start again when the test is ready.",
+        Message(
+            "Nobody armed within {limit_s:g} s, so the run was ended before its log could fill the disk. Start "
+            "again when the test is ready.",
+            limit_s=limit_s,
+        ),
         *interlock_fails(facts),
     ]
 
@@ -145,7 +156,8 @@ def warning_has_sounded(facts: SledFacts) -> bool:
 def arming_timed_out(facts: SledFacts) -> list[str]:
     limit_s = facts.config.safety.arm_timeout_s
     return _if(
-        facts.in_state_s > limit_s, f"Arming timed out: nobody fired within {limit_s:g} s. Start again."
+        facts.in_state_s > limit_s,
+        Message("Arming timed out: nobody fired within {limit_s:g} s. Start again.", limit_s=limit_s),
     )
 
 
@@ -158,7 +170,9 @@ def lockout_stored_and_all_read_anew(facts: SledFacts) -> bool:
 def commit_timed_out(facts: SledFacts) -> list[str]:
     return _if(
         facts.in_state_s > COMMIT_S,
-        "The lock-out could not be stored in time, so the sled was not fired. Check this computer's disk.",
+        Message(
+            "The lock-out could not be stored in time, so the sled was not fired. Check this computer's disk."
+        ),
     )
 
 
@@ -182,8 +196,11 @@ def went_unfired(facts: SledFacts) -> list[str]:
     witnesses = (left_home(facts), movement.counted_m_s > RUNAWAY_M_S, abs(movement.felt_m_s) > RUNAWAY_M_S)
     return _if(
         sum(witnesses) >= 2 and facts.now_s - facts.on_s[HOME] < LONGEST_GETAWAY_S,
-        f"The sled was launched, and this program gave no fire command. {KEEP_CLEAR} Find out what set it "
-        "off: the launcher's valve, the fire relay and its wires, or another program.",
+        Message(
+            "The sled was launched, and this program gave no fire command. {keep_clear} Find out what set it "
+            "off: the launcher's valve, the fire relay and its wires, or another program.",
+            keep_clear=KEEP_CLEAR,
+        ),
     )
 
 
@@ -195,8 +212,11 @@ def went_late(facts: SledFacts) -> list[str]:
     if facts.fired_s is None or facts.launched_s is None:
         return []
     return [
-        f"The sled was launched late, {facts.launched_s - facts.fired_s:.1f} s after the fire command. "
-        "Find out what held the launcher back."
+        Message(
+            "The sled was launched late, {launched_s:.1f} s after the fire command. Find out what held the "
+            "launcher back.",
+            launched_s=facts.launched_s - facts.fired_s,
+        )
     ]
 
 
@@ -231,7 +251,10 @@ def misfire(facts: SledFacts) -> list[str]:
     safety = facts.config.safety
     return _if(
         facts.in_state_s > safety.misfire_s,
-        f"Misfire: the sled was fired, and no launch was seen. It may still go. {KEEP_CLEAR}",
+        Message(
+            "Misfire: the sled was fired, and no launch was seen. It may still go. {keep_clear}",
+            keep_clear=KEEP_CLEAR,
+        ),
     )
 
 
@@ -247,16 +270,20 @@ def no_brake(facts: SledFacts) -> list[str]:
         return _found(sensor_checks.sensor_silent(facts))
     return _if(
         facts.pressure.taken_s > due_s,  # a reading from before then says nothing of the brake
-        "No brake pressure came after the launch. Take the rig out of use, and inspect the brake, its fluid "
-        "and the end of the track.",
+        Message(
+            "No brake pressure came after the launch. Take the rig out of use, and inspect the brake, its "
+            "fluid and the end of the track."
+        ),
     )
 
 
 def overrun(facts: SledFacts) -> list[str]:
     return _if(
         facts.overran,
-        "Overrun: the sled reached the end of the track. Take the rig out of use, and inspect the pads, the "
-        "rail and the end stop.",
+        Message(
+            "Overrun: the sled reached the end of the track. Take the rig out of use, and inspect the pads, "
+            "the rail and the end stop."
+        ),
     )
 
 
@@ -272,7 +299,7 @@ def no_standstill(facts: SledFacts) -> list[str]:
     if facts.in_state_s <= STOP_S:
         return []
     return _found(
-        "No standstill could be confirmed. Keep clear until the sled is at rest.",
+        Message("No standstill could be confirmed. Keep clear until the sled is at rest."),
         sensor_checks.sensor_silent(facts),
     )
 
@@ -304,7 +331,7 @@ def cannot_go_on(facts: SledFacts) -> list[str]:
         return _found(sensor_checks.device_lost(facts), sensor_checks.sensor_silent(facts))
     return io_module_lost(facts) or _if(
         facts.in_state_s > MANUAL_STEP_S,
-        "The step was not done in half an hour. Start again to finish the cycle.",
+        Message("The step was not done in half an hour. Start again to finish the cycle."),
     )
 
 
@@ -335,8 +362,10 @@ def release_is_stuck(facts: SledFacts) -> list[str]:
     since_s = facts.entered_s if facts.outputs_on else max(facts.entered_s, facts.on_s[SCREW])
     return _if(
         facts.now_s - since_s > facts.config.safety.release_timeout_s,
-        "The release is stuck: the brake still holds its pressure. Do not push the sled. Turn the control "
-        "screw further out, check the control cylinder, then start again to finish the cycle.",
+        Message(
+            "The release is stuck: the brake still holds its pressure. Do not push the sled. Turn the control "
+            "screw further out, check the control cylinder, then start again to finish the cycle."
+        ),
     )
 
 

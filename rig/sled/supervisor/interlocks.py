@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+from rig.model.message import Message
 from rig.model.units import KM_H
 from rig.sled.supervisor.facts import SledFacts
 from rig.sled.supervisor.switches import doubt_in_words
@@ -9,7 +10,9 @@ from rig.supervisor import sensor_checks
 from rig.supervisor.facts import AVERAGING_S, NEVER
 from rig.supervisor.machine import Interlock
 
-NO_INPUTS = "There is no fresh reading of the inputs. Check the link to the I/O module and its power."
+NO_INPUTS = Message(
+    "There is no fresh reading of the inputs. Check the link to the I/O module and its power."
+)
 
 
 def _input(name: str, problem: str) -> Callable[[SledFacts], str | None]:
@@ -20,11 +23,16 @@ def _input(name: str, problem: str) -> Callable[[SledFacts], str | None]:
     return check
 
 
-guard_open = _input("guard_closed", "The guard is open. Clear the track and close the guard.")
-estop_pressed = _input("estop_released", "The emergency stop is pressed. Find out why, then release it.")
-not_home = _input("sled_at_home", "The sled is not at home. Push it back until the roller is on the bar.")
+guard_open = _input("guard_closed", Message("The guard is open. Clear the track and close the guard."))
+estop_pressed = _input(
+    "estop_released", Message("The emergency stop is pressed. Find out why, then release it.")
+)
+not_home = _input(
+    "sled_at_home", Message("The sled is not at home. Push it back until the roller is on the bar.")
+)
 screw_out = _input(
-    "screw_at_stop", "The control screw is out, so there would be no brake. Turn it in against its stop."
+    "screw_at_stop",
+    Message("The control screw is out, so there would be no brake. Turn it in against its stop."),
 )
 
 
@@ -34,10 +42,14 @@ def residual_pressure(facts: SledFacts) -> str | None:
     if facts.pressure_released:
         return None
     if facts.pressure.mean < 0:
-        return f"The pressure reads {facts.pressure.mean / 1e6:.2f} MPa. Check its sensor and the cable."
-    return (
-        f"The brake holds a pressure of {facts.pressure.mean / 1e6:.2f} MPa, and would drag during the push. "
-        "Turn the control screw out and in again, and check that the roller is on the bar."
+        return Message(
+            "The pressure reads {mean_mpa:.2f} MPa. Check its sensor and the cable.",
+            mean_mpa=facts.pressure.mean / 1e6,
+        )
+    return Message(
+        "The brake holds a pressure of {mean_mpa:.2f} MPa, and would drag during the push. Turn the "
+        "control screw out and in again, and check that the roller is on the bar.",
+        mean_mpa=facts.pressure.mean / 1e6,
     )
 
 
@@ -47,14 +59,17 @@ def sled_moving(facts: SledFacts) -> str | None:
     return (
         sensor_checks.sensor_silent(facts)
         or samples_lost(facts)
-        or "The sled is moving. Let it come to rest."
+        or Message("The sled is moving. Let it come to rest.")
     )
 
 
 def samples_lost(facts: SledFacts) -> str | None:
     for device in dict.fromkeys(channel.device for channel in facts.watched.values()):
         if facts.now_s - facts.last_gap_s.get(device, NEVER) < AVERAGING_S:
-            return f"There is a gap in the samples from {device}. Check its link, and close other programs."
+            return Message(
+                "There is a gap in the samples from {device}. Check its link, and close other programs.",
+                device=device,
+            )
     return None
 
 
@@ -65,9 +80,10 @@ def outputs_disagree(facts: SledFacts) -> str | None:
     on_their_way = facts.outputs_seen_s is None and facts.is_fresh(facts.outputs_set_s)
     if not differing or on_their_way:
         return None
-    return (
-        f"The output {', '.join(sorted(differing))} does not read back as it was set. Keep clear of the "
-        "track, isolate the launcher and check the I/O module."
+    return Message(
+        "The output {differing} does not read back as it was set. Keep clear of the track, isolate the "
+        "launcher and check the I/O module.",
+        differing=sorted(differing),
     )
 
 
@@ -82,9 +98,10 @@ def switch_in_doubt(facts: SledFacts) -> str | None:
 def brake_in_doubt(facts: SledFacts) -> str | None:
     if facts.start.brake_unproven or not facts.went_unseen:
         return facts.start.brake_unproven
-    return (
+    return Message(
         "The sled has left home since the misfire, and its stop was not recorded. No launch is allowed "
-        f"until `rig maintenance brake-test{facts.start.options}` has passed."
+        "until `rig maintenance brake-test{options}` has passed.",
+        options=facts.start.options,
     )
 
 
@@ -92,9 +109,10 @@ def too_heavy(facts: SledFacts) -> str | None:
     sled = facts.config.sled
     if sled.mass_kg <= sled.max_mass_kg:
         return None
-    return (
-        f"The mass of {sled.mass_kg:g} kg is over the brake's limit of {sled.max_mass_kg:g} kg. "
-        "Lighten the sled."
+    return Message(
+        "The mass of {mass_kg:g} kg is over the brake's limit of {max_mass_kg:g} kg. Lighten the sled.",
+        mass_kg=sled.mass_kg,
+        max_mass_kg=sled.max_mass_kg,
     )
 
 
@@ -102,9 +120,11 @@ def too_fast(facts: SledFacts) -> str | None:
     sled = facts.config.sled
     if sled.speed_km_h <= sled.max_speed_km_h:
         return None
-    return (
-        f"The speed of {sled.speed_km_h:g} km/h is over the brake's limit of {sled.max_speed_km_h:g} km/h. "
-        "Set the launcher slower."
+    return Message(
+        "The speed of {speed_km_h:g} km/h is over the brake's limit of {max_speed_km_h:g} km/h. Set the "
+        "launcher slower.",
+        speed_km_h=sled.speed_km_h,
+        max_speed_km_h=sled.max_speed_km_h,
     )
 
 
@@ -114,9 +134,13 @@ def too_much_pressure(facts: SledFacts) -> str | None:
     highest_mpa = model.spring_rate_n_m * model.preload_m / model.trigger_area_m2 / 1e6
     if brake.preload_mm <= brake.max_preload_mm and highest_mpa <= brake.max_pressure_mpa:
         return None
-    return (
-        f"A preload of {brake.preload_mm:g} mm gives a pressure of up to {highest_mpa:.2f} MPa; the limits "
-        f"are {brake.max_preload_mm:g} mm and {brake.max_pressure_mpa:g} MPa. Lower the spring's preload."
+    return Message(
+        "A preload of {preload_mm:g} mm gives a pressure of up to {highest_mpa:.2f} MPa; the limits are "
+        "{max_preload_mm:g} mm and {max_pressure_mpa:g} MPa. Lower the spring's preload.",
+        preload_mm=brake.preload_mm,
+        highest_mpa=highest_mpa,
+        max_preload_mm=brake.max_preload_mm,
+        max_pressure_mpa=brake.max_pressure_mpa,
     )
 
 
@@ -124,9 +148,11 @@ def bottoms_out(facts: SledFacts) -> str | None:
     if not facts.prediction.brake.bottoms_out:
         return None
     brake = facts.config.brake
-    return (
-        f"With {brake.clearance_mm:g} mm of clearance the trigger cylinder bottoms out, and there is no "
-        f"brake. Set the clearance to {brake.max_clearance_mm:g} mm or less."
+    return Message(
+        "With {clearance_mm:g} mm of clearance the trigger cylinder bottoms out, and there is no brake. "
+        "Set the clearance to {max_clearance_mm:g} mm or less.",
+        clearance_mm=brake.clearance_mm,
+        max_clearance_mm=brake.max_clearance_mm,
     )
 
 
@@ -135,46 +161,58 @@ def stop_too_long(facts: SledFacts) -> str | None:
     if stop_m is not None and stop_m <= track.allowed_stop_m:
         return None
     if stop_m is None:
-        return bottoms_out(facts) or "The brake would give no force at all. Raise the spring's preload."
-    faster = f"The speed is taken as {speed_m_s / KM_H:.1f} km/h. {facts.start.speed_source} "
-    return (
-        f"The predicted stop of {stop_m:.2f} m does not fit the track: {track.braking_length_m:g} m with a "
-        f"safety factor of {track.safety_factor:g} allows {track.allowed_stop_m:.2f} m. The pad μ is "
-        f"{brake.pad_mu:.3f}, from {source}. {faster if facts.start.speed_source else ''}"
-        "Lower the speed or the mass, or service the brake."
+        return bottoms_out(facts) or Message(
+            "The brake would give no force at all. Raise the spring's preload."
+        )
+    faster = Message(
+        "The speed is taken as {speed_km_h:.1f} km/h. {speed_source} ",
+        speed_km_h=speed_m_s / KM_H,
+        speed_source=facts.start.speed_source,
+    )
+    return Message(
+        "The predicted stop of {stop_m:.2f} m does not fit the track: {braking_length_m:g} m with a safety "
+        "factor of {safety_factor:g} allows {allowed_stop_m:.2f} m. The pad μ is {pad_mu:.3f}, from "
+        "{source}. {speed_source}Lower the speed or the mass, or service the brake.",
+        stop_m=stop_m,
+        braking_length_m=track.braking_length_m,
+        safety_factor=track.safety_factor,
+        allowed_stop_m=track.allowed_stop_m,
+        pad_mu=brake.pad_mu,
+        source=source,
+        speed_source=faster if facts.start.speed_source else "",
     )
 
 
 # These cannot change during a run.
 FIXED: list[Interlock[SledFacts]] = [
-    Interlock("mass", "Mass within the brake's limit", too_heavy),
-    Interlock("speed", "Speed within the brake's limit", too_fast),
-    Interlock("preload", "Preload and pressure within the brake's limits", too_much_pressure),
-    Interlock("stroke", "Trigger cylinder does not bottom out", bottoms_out),
-    Interlock("stop", "Predicted stop fits the track", stop_too_long),
-    Interlock("brake", "Brake not in doubt", brake_in_doubt),
-    Interlock("wiring", "No guided check has failed", lambda facts: facts.start.wiring_unproven),
-    Interlock("calibration", "Calibrations in date", sensor_checks.calibration_overdue),
+    Interlock("mass", Message("Mass within the brake's limit"), too_heavy),
+    Interlock("speed", Message("Speed within the brake's limit"), too_fast),
+    Interlock("preload", Message("Preload and pressure within the brake's limits"), too_much_pressure),
+    Interlock("stroke", Message("Trigger cylinder does not bottom out"), bottoms_out),
+    Interlock("stop", Message("Predicted stop fits the track"), stop_too_long),
+    Interlock("brake", Message("Brake not in doubt"), brake_in_doubt),
+    Interlock("wiring", Message("No guided check has failed"), lambda facts: facts.start.wiring_unproven),
+    Interlock("calibration", Message("Calibrations in date"), sensor_checks.calibration_overdue),
 ]
 
 # These show before any device is contacted.
-FORESEEN = [Interlock("switches", "No switch in doubt", switch_in_doubt), *FIXED]
+FORESEEN = [Interlock("switches", Message("No switch in doubt"), switch_in_doubt), *FIXED]
 
 INTERLOCKS: list[Interlock[SledFacts]] = [
-    Interlock("devices", "Devices connected", sensor_checks.device_lost),
-    Interlock("guard", "Guard closed", guard_open),
-    Interlock("estop", "Emergency stop released", estop_pressed),
-    Interlock("home", "Sled at home", not_home),
-    Interlock("screw", "Control screw at its stop", screw_out),
-    Interlock("pressure", "No brake pressure", residual_pressure),
-    Interlock("rest", "Sled at rest", sled_moving),
-    Interlock("outputs", "Outputs read back as set", outputs_disagree),
-    Interlock("sensors", "Sensors fresh", sensor_checks.sensor_silent),
-    Interlock("gaps", "No samples lost", samples_lost),
-    Interlock("range", "Sensors within range", sensor_checks.sensor_clipped),
-    Interlock("zero", "Sensor offset and noise", sensor_checks.sensor_unsound),
-    Interlock("log", "Log recording", sensor_checks.log_failing),
-    Interlock("disk", "Disk space", sensor_checks.disk_short),
-    Interlock("memory", "Lock-out can be stored", cannot_remember),
+    Interlock("devices", Message("Devices connected"), sensor_checks.device_lost),
+    Interlock("guard", Message("Guard closed"), guard_open),
+    Interlock("estop", Message("Emergency stop released"), estop_pressed),
+    Interlock("home", Message("Sled at home"), not_home),
+    Interlock("screw", Message("Control screw at its stop"), screw_out),
+    Interlock("pressure", Message("No brake pressure"), residual_pressure),
+    Interlock("rest", Message("Sled at rest"), sled_moving),
+    Interlock("outputs", Message("Outputs read back as set"), outputs_disagree),
+    Interlock("sensors", Message("Sensors fresh"), sensor_checks.sensor_silent),
+    Interlock("gaps", Message("No samples lost"), samples_lost),
+    Interlock("range", Message("Sensors within range"), sensor_checks.sensor_clipped),
+    Interlock("zero", Message("Sensor offset and noise"), sensor_checks.sensor_unsound),
+    Interlock("log", Message("Log recording"), sensor_checks.log_failing),
+    Interlock("disk", Message("Disk space"), sensor_checks.disk_short),
+    Interlock("memory", Message("Lock-out can be stored"), cannot_remember),
     *FORESEEN,
 ]

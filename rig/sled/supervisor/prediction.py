@@ -3,6 +3,7 @@
 from dataclasses import replace
 from typing import NamedTuple
 
+from rig.model.message import Message
 from rig.sled.brake import SledBrake
 from rig.sled.config import SledConfig
 from rig.supervisor.facts import Start
@@ -16,7 +17,7 @@ class Prediction(NamedTuple):
 
 
 def predict(config: SledConfig, start: Start) -> Prediction:
-    brake, source = config.brake.model(), "the configured brake.pad_mu"
+    brake, source = config.brake.model(), Message("the configured brake.pad_mu")
     # The stand's μ is static and a sliding pad may do worse, so a measurement may only lower it.
     if start.pad_mu is not None and start.pad_mu < brake.pad_mu:
         brake, source = replace(brake, pad_mu=start.pad_mu), start.pad_mu_source

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
+from rig.model.message import Message
 from rig.sled.config import SledConfig
 from rig.sled.supervisor import interlocks, tables
 from rig.sled.supervisor.facts import SledFacts
@@ -54,8 +55,10 @@ class SledSupervisor(Supervisor[SledFacts]):
         if not self.facts.is_unseen(GUARD):
             return []
         return [
-            "The guard was never seen to open between the last launch and this test, so its switch may be "
-            "stuck or bridged. To be sure, open and close it before arming: the rig must then check again."
+            Message(
+                "The guard was never seen to open between the last launch and this test, so its switch may be "
+                "stuck or bridged. To be sure, open and close it before arming: the rig must then check again."
+            )
         ]
 
     def testimony(self) -> dict[str, Any]:
@@ -109,15 +112,23 @@ class SledSupervisor(Supervisor[SledFacts]):
         facts, options = self.facts, self.facts.start.options
         told = list(filter(None, [interlocks.switch_in_doubt(facts)]))
         if self._memory == Memory.LOCKED_OUT and self._committed:
-            since = "the fire command" if facts.runaway_s is None else "the launch"
+            since = Message("the fire command") if facts.runaway_s is None else "the launch"
             told.append(
-                f"The rig is locked out for {facts.config.safety.lockout_s:g} s from {since}. After that, "
-                f"start `rig sled run{options}` and acknowledge."
+                Message(
+                    "The rig is locked out for {lockout_s:g} s from {since}. After that, start `rig sled "
+                    "run{options}` and acknowledge.",
+                    lockout_s=facts.config.safety.lockout_s,
+                    since=since,
+                    options=options,
+                )
             )
         elif self.state in (State.RETURNING, State.RESETTING) and self._memory == Memory.UNFINISHED:
             told.append(
-                "The sled is not reset: the next run leads through that. If the step was done and not "
-                f"noticed, check its switch with `rig doctor sled --guided{options}`."
+                Message(
+                    "The sled is not reset: the next run leads through that. If the step was done and not "
+                    "noticed, check its switch with `rig doctor sled --guided{options}`.",
+                    options=options,
+                )
             )
         return told
 

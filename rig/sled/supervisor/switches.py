@@ -6,6 +6,7 @@ A switch that is stuck off refuses the launch by itself. One that is stuck on sh
 from collections.abc import Collection, Iterable
 from typing import NamedTuple
 
+from rig.model.message import Message
 from rig.supervisor.events import Inputs
 
 HOME, SCREW, GUARD = "sled_at_home", "screw_at_stop", "guard_closed"
@@ -15,10 +16,10 @@ LAG_S = 0.1  # by which an I/O module may show a switch late
 OFF_THE_BAR = 1.1  # of its length, since the config's figure is no finer than that
 
 _CONTRADICTIONS = {
-    HOME: 'The home switch read "at home" while the encoder showed the sled far from there.',
-    SCREW: (
-        'The control screw\'s switch read "at its stop" while the brake had no pressure off the bar: '
-        "it is stuck, or the brake leaks. Make sure that the screw is turned in."
+    HOME: Message('The home switch read "at home" while the encoder showed the sled far from there.'),
+    SCREW: Message(
+        'The control screw\'s switch read "at its stop" while the brake had no pressure off the bar: it is '
+        "stuck, or the brake leaks. Make sure that the screw is turned in."
     ),
 }
 
@@ -27,9 +28,11 @@ def doubt_in_words(doubted: Collection[str], options: str) -> str | None:
     if not doubted:
         return None
     found = " ".join(_CONTRADICTIONS[name] for name in sorted(doubted))
-    return (
-        f"{found} Mend the switch. No launch is allowed until it has been seen to go off and on again, "
-        f"as it is in `rig maintenance brake-test{options}`."
+    return Message(
+        "{found} Mend the switch. No launch is allowed until it has been seen to go off and on again, as "
+        "it is in `rig maintenance brake-test{options}`.",
+        found=found,
+        options=options,
     )
 
 

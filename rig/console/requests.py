@@ -6,8 +6,8 @@ from typing import Annotated, Any, Literal, TypeVar
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, TypeAdapter, ValidationError
 
 from rig.model.errors import InputError
+from rig.model.particulars import LONGEST_TEXT
 from rig.model.text import one_line
-from rig.run.live.header import LONGEST_NAME
 
 T = TypeVar("T")
 
@@ -18,16 +18,16 @@ def _filled_in(text: str) -> str:
     return text
 
 
-Text = Annotated[str, Field(max_length=LONGEST_NAME), AfterValidator(one_line)]
+Text = Annotated[str, Field(max_length=LONGEST_TEXT), AfterValidator(one_line)]
 Name = Annotated[Text, AfterValidator(_filled_in)]
 Figure = Annotated[float, Field(gt=0, le=1e6)]
 
 
-class Message(BaseModel):
+class Shape(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
 
 
-class SledTest(Message):
+class SledTest(Shape):
     """What is left out stays as the config has it."""
 
     kind: Literal["sled"]
@@ -40,7 +40,7 @@ class SledTest(Message):
         return {key: value for field, key in keys.items() if (value := getattr(self, field)) is not None}
 
 
-class FrictionTest(Message):
+class FrictionTest(Shape):
     kind: Literal["friction"]
     lining: Name | None = None
     condition: Name | None = None
@@ -56,20 +56,20 @@ class FrictionTest(Message):
 Test = Annotated[SledTest | FrictionTest, Field(discriminator="kind")]
 
 
-class Seen(Message):
+class Seen(Shape):
     """Answers each frame, and so shows that the page is alive."""
 
     type: Literal["seen"]
 
 
-class Start(Message):
+class Start(Shape):
     type: Literal["start"]
     operator: Name
     specimen: Text = ""
     test: Test
 
 
-class Act(Message):
+class Act(Shape):
     """Quotes the frame that the operator was looking at."""
 
     type: Literal["act"]
@@ -79,40 +79,40 @@ class Act(Message):
     sent_s: float
 
 
-class Abort(Message):
+class Abort(Shape):
     type: Literal["abort"]
-    operator: Annotated[str, AfterValidator(lambda text: one_line(text)[:LONGEST_NAME])] = ""
+    operator: Annotated[str, AfterValidator(lambda text: one_line(text)[:LONGEST_TEXT])] = ""
 
 
-class TakeControl(Message):
+class TakeControl(Shape):
     type: Literal["take-control"]
     operator: Name
 
 
-class GiveUpControl(Message):
+class GiveUpControl(Shape):
     type: Literal["give-up-control"]
 
 
-class Simulate(Message):
+class Simulate(Shape):
     type: Literal["simulate"]
     what: Literal["step", "fault", "hands"]
     name: Text = ""
     on: bool = True
 
 
-class Save(Message):
+class Save(Shape):
     type: Literal["save"]
     folder: Annotated[str, Field(min_length=1, max_length=1000, pattern=r"^[^\x00]+$")]
 
 
-class Job(Message):
+class Job(Shape):
     job: Literal["bleed", "adjust", "pads", "inspect", "launcher"]
     operator: Name
     note: Text = ""
     on: date | None = None
 
 
-class TrialDecision(Message):
+class TrialDecision(Shape):
     trial: int
     drop: bool
     reason: Name
@@ -133,4 +133,6 @@ def parse(shape: TypeAdapter[T], text: str | bytes) -> T:
         mistake = error.errors()[0]
         field = str(mistake["loc"][-1])[:40] if mistake["loc"] else "request"
         why = mistake["msg"].removeprefix("Value error, ")[:200]
-        raise InputError(f"The {field} cannot be used: {why}.", "Correct it and try again.") from None
+        raise InputError(
+            "The {field} cannot be used: {why}.", "Correct it and try again.", field=field, why=why
+        ) from None

@@ -5,7 +5,6 @@ Each message describes itself, so that it can be read whatever else in its file 
 
 import json
 import struct
-from dataclasses import asdict
 from datetime import datetime
 from functools import lru_cache
 from typing import Any, NamedTuple
@@ -13,6 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from drivers.blocks import Block
+from rig.model.message import from_templates, with_templates
 from rig.storage.entries import Entry, Header, Note, Samples
 
 LOG_VERSION = 1
@@ -24,7 +24,7 @@ _EVENLY_TIMED, _TIMED_EACH = 1, 2
 _BLOCK = struct.Struct("<BdqddII")
 
 
-class Message(NamedTuple):
+class Encoded(NamedTuple):
     number: int
     time_s: float
     topic: str
@@ -44,12 +44,17 @@ def log_time_ns(run_start_ns: int, time_s: float) -> int:
 
 
 def encode_header(header: Header) -> bytes:
-    return _as_json({"format": "rig-run-log", "version": LOG_VERSION, "header": asdict(header)})
+    return _as_json({"format": "rig-run-log", "version": LOG_VERSION, "header": header.as_stored()})
 
 
-def encode(number: int, entry: Entry) -> Message:
+def encode(number: int, entry: Entry) -> Encoded:
     if isinstance(entry, Note):
-        return Message(number, entry.time_s, f"notes/{entry.topic}", _as_json(entry._asdict()))
+        return Encoded(
+            number,
+            entry.time_s,
+            f"notes/{entry.topic}",
+            _as_json({**entry._asdict(), "data": with_templates(entry.data)}),
+        )
     block = entry.block
     packed, description = _describe(entry.device, block.raw.dtype)
     timing = _EVENLY_TIMED if block.offsets_s is None else _TIMED_EACH
@@ -61,12 +66,13 @@ def encode(number: int, entry: Entry) -> Message:
         block.raw.astype(packed, copy=False).tobytes(),
         b"" if block.offsets_s is None else block.offsets_s.astype("<f8", copy=False).tobytes(),
     )
-    return Message(number, entry.time_s, f"samples/{entry.device}", b"".join(parts))
+    return Encoded(number, entry.time_s, f"samples/{entry.device}", b"".join(parts))
 
 
 def decode(payload: bytes) -> Entry:
     if payload.startswith(b"{"):
-        return Note(**json.loads(payload.decode()))
+        note = Note(**json.loads(payload.decode()))
+        return Note(note.time_s, note.topic, from_templates(note.data))
     timing, time_s, index, start_s, period_s, scans, length = _BLOCK.unpack_from(payload)
     raw_at = _BLOCK.size + length
     device, dtype = _described(payload[_BLOCK.size : raw_at])
