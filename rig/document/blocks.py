@@ -1,4 +1,4 @@
-"""What a report is made of. report.typ has one function for each kind of block, under the same name."""
+"""What a document is made of. The terminal, the console and the PDF each render these, and add nothing."""
 
 import re
 import unicodedata
@@ -43,7 +43,7 @@ class Code:
     text: str
 
 
-Cell = str | Badge | Noted | Marked | Share | Code
+Cell = str | int | Badge | Noted | Marked | Share | Code | None
 
 
 @dataclass(frozen=True)
@@ -72,8 +72,14 @@ class Heading:
 
 
 @dataclass(frozen=True)
-class Remark:
+class Paragraph:
     text: str
+    tone: Tone = "plain"
+
+
+@dataclass(frozen=True)
+class Remark:
+    text: str  # in small print
 
 
 @dataclass(frozen=True)
@@ -82,11 +88,14 @@ class Bullets:
 
 
 @dataclass(frozen=True)
-class Facts:
-    """Labelled values, two pairs to a line. Long ones, and those in `wide`, have a line each."""
+class Pairs:
+    """Labelled values. On paper two share a line, but not long ones, nor those in `wide`."""
 
     pairs: Sequence[tuple[str, Cell]]
     wide: Sequence[tuple[str, Cell]] = ()
+
+
+Facts = Pairs
 
 
 @dataclass(frozen=True)
@@ -98,7 +107,7 @@ class Column:
 
 @dataclass(frozen=True)
 class Table:
-    columns: Sequence[Column]
+    columns: Sequence[Column | str]
     rows: Sequence[Sequence[Cell]]
     total: bool = False  # the last row sums up
 
@@ -123,7 +132,13 @@ class Panels:
     panels: Sequence[Panel]
 
 
-Block = Banner | Tiles | Heading | Remark | Bullets | Facts | Table | Plot | Panels
+@dataclass(frozen=True)
+class Chapter:
+    heading: str
+    blocks: Sequence["Block"]
+
+
+Block = Chapter | Banner | Tiles | Heading | Paragraph | Remark | Bullets | Pairs | Table | Plot | Panels
 
 
 @dataclass(frozen=True)
@@ -141,6 +156,15 @@ def section(heading: str, *blocks: Block | None) -> list[Block]:
     """Nothing at all where there is nothing to put under the heading."""
     present = [block for block in blocks if block is not None]
     return [Heading(heading), *present] if present else []
+
+
+def number(value: float | None, form: str, unit: str = "") -> str:
+    """Empty if it is not known."""
+    return "" if value is None else f"{value:{form}} {unit}".rstrip()
+
+
+def moment(iso_time: str | None) -> str:
+    return (iso_time or "")[:16].replace("T", " ")
 
 
 def plain(text: str, longest: int = LONGEST_TEXT) -> str:

@@ -83,7 +83,7 @@
 #let Heading(it) = heading(it.text)
 #let Remark(it) = block(above: 7pt, small(typed(it.text)))
 
-#let Facts(it) = {
+#let Pairs(it) = {
   let is-long((_, value)) = type(value) == str and value.clusters().len() > 64
   let wide = it.pairs.filter(is-long) + it.wide
   let pairs = it.pairs.filter(pair => not is-long(pair)).map(((label, value)) => (text(fill: muted, typed(label)), cell(value)))
@@ -196,7 +196,7 @@
   Heading: Heading,
   Remark: Remark,
   Bullets: Bullets,
-  Facts: Facts,
+  Pairs: Pairs,
   Table: Table,
   Plot: Plot,
   Panels: Panels,

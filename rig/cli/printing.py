@@ -1,0 +1,117 @@
+"""Prints blocks in the terminal. Tables are laid out here: rich's take seconds over ten years of runs."""
+
+from collections.abc import Iterator, Sequence
+from textwrap import wrap
+from typing import TYPE_CHECKING
+
+from rig.cli.voice import VOICE
+from rig.document.blocks import (
+    Badge,
+    Block,
+    Cell,
+    Chapter,
+    Code,
+    Column,
+    Marked,
+    Noted,
+    Pairs,
+    Paragraph,
+    Remark,
+    Share,
+    Table,
+)
+from rig.model.text import printable
+
+if TYPE_CHECKING:
+    from rich.console import Console
+
+    from rig.run.result import Result
+
+_STYLES = {"good": "bold green", "bad": "bold red", "doubt": "bold yellow", "plain": ""}
+_GAP = "  "
+_NARROWEST_WRAPPED = 30
+
+_Line = list[tuple[str, str]]  # pieces of text, each with its style
+
+
+def print_blocks(console: "Console", *blocks: Block | None) -> None:
+    """With an empty line between them. What is unknown or empty is left out, down to a table's column."""
+    width = console.width if console.is_terminal else None
+    printed = [lines for block in blocks if (lines := list(_lines(block, width)))]
+    for line in [line for lines in printed for line in ([], *lines)][1:]:
+        if console.is_terminal and any(style for _, style in line):
+            from rich.text import Text
+
+            console.print(Text.assemble(*line), soft_wrap=True)
+        else:
+            print("".join(text for text, _ in line).rstrip(), file=console.file)
+
+
+def _lines(block: Block | None, width: int | None) -> Iterator[_Line]:
+    match block:
+        case Chapter(heading, blocks):
+            body = [line for one in blocks for line in _lines(one, width and width - len(_GAP))]
+            if body:
+                yield [(_text(heading), "bold")]
+                yield from ([(_GAP, ""), *line] for line in body)
+        case Paragraph(text, tone):
+            yield [(_text(text), _STYLES[tone])]
+        case Remark(text):
+            yield [(_text(text), "dim")]
+        case Pairs(pairs, wide):
+            yield from _aligned(("", ""), [pair for pair in (*pairs, *wide) if _text(pair[1])], width)
+        case Table(columns, rows):
+            yield from _aligned(columns, rows, width)
+
+
+def _aligned(
+    columns: Sequence[Column | str], rows: Sequence[Sequence[Cell]], width: int | None
+) -> Iterator[_Line]:
+    """The last column wraps, if there is a `width` and it leaves room."""
+    heads = [Column(one) if isinstance(one, str) else one for one in columns]
+    headings: list[Sequence[Cell]] = [[one.heading for one in heads]] * any(one.heading for one in heads)
+    cells = [[(_text(cell), _style(cell)) for cell in row] for row in (*headings, *rows)]
+    used = [at for at in range(len(heads)) if any(row[at][0] for row in cells[len(headings) :])]
+    if not used:
+        return
+    widths = {at: max(len(row[at][0]) for row in cells) for at in used}
+    indent = sum(widths[at] + len(_GAP) for at in used[:-1])
+    room = (width or 0) - indent
+    for row in cells:
+        line: _Line = []
+        for at in used:
+            text, style = row[at]
+            spare = " " * (widths[at] - len(text))
+            line += [(spare * heads[at].right, ""), (text, style), (spare * (not heads[at].right) + _GAP, "")]
+        first, *rest = (
+            wrap(text, room, break_long_words=False, break_on_hyphens=False)
+            if _NARROWEST_WRAPPED <= room < len(text)
+            else [text]
+        )
+        yield [*line[:-2], (first, style)]
+        yield from ([(" " * indent + more, style)] for more in rest)
+
+
+def _style(cell: Cell) -> str:
+    return _STYLES[cell.tone] if isinstance(cell, Badge) else ""
+
+
+def _text(cell: Cell) -> str:
+    match cell:
+        case str():
+            return printable(VOICE.say(cell))
+        case Badge(text) | Code(text):
+            return _text(text)
+        case Noted(text, note):
+            return f"{_text(text)} ({_text(note)})" if note else _text(text)
+        case Marked(text, badge):
+            return f"{_text(text)} {_text(badge)}"
+        case Share(pct):
+            return f"{pct:3.0f} %"
+    return "" if cell is None else str(cell)
+
+
+def print_result(console: "Console", result: "Result") -> None:
+    from rig.cli.showing import show_assessment
+
+    show_assessment(console, result.config.kind, result.assessment, result.whole)
