@@ -1,11 +1,11 @@
 """The sections that both rigs' configs have."""
 
+from collections.abc import Mapping
 from datetime import date
 from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, StrictBool, model_validator
 
-from rig.model.message import Message
 from rig.model.roles import AUXILIARY, ROLES
 from rig.model.units import si_factor, units_of
 
@@ -20,11 +20,14 @@ Mu = Annotated[float, Field(strict=True, gt=0, le=1.5)]
 
 
 class WrongKey(ValueError):
-    """Raised by a section's own check, to point at one of its keys."""
+    """Raised by a section's own check, to point at one of its keys.
 
-    def __init__(self, key: str, message: str) -> None:
-        super().__init__(message)
-        self.key = key
+    `cause` and `remedy` are templates for the `values`, and for `{key}`, whose path only the reader knows.
+    """
+
+    def __init__(self, key: str, cause: str, remedy: str = "", /, **values: Any) -> None:
+        super().__init__(cause)
+        self.key, self.cause, self.remedy, self.values = key, cause, remedy, values
 
 
 class Section(BaseModel):
@@ -84,26 +87,31 @@ class ChannelConfig(Section):
     def _fits_its_role(self) -> Self:
         if self.scale == 0:
             raise WrongKey(
-                "scale", Message("is 0, so every reading would be 0. Copy it from the sensor's certificate.")
+                "scale", "{key} is 0, so every reading would be 0.", "Copy it from the sensor's certificate."
             )
         if self.role == AUXILIARY:
             return self
         if self.role not in ROLES:
-            raise WrongKey(
-                "role",
-                Message("is {role!r}. Use one of: {roles}.", role=self.role, roles=[*ROLES, AUXILIARY]),
-            )
-        units = units_of(ROLES[self.role].quantity)
-        if self.unit not in units:
+            known = [*ROLES, AUXILIARY]
+            raise WrongKey("role", "{key} is {role!r}.", "Use one of: {known}.", role=self.role, known=known)
+        if self.unit not in (units := units_of(ROLES[self.role].quantity)):
             raise WrongKey(
                 "unit",
-                Message(
-                    "is {unit!r}, which does not suit its role. Use one of: {units}.",
-                    unit=self.unit,
-                    units=units,
-                ),
+                "{key} is {unit!r}, which does not suit its role.",
+                "Use one of: {known}.",
+                unit=self.unit,
+                known=units,
             )
         return self
+
+
+class DigitalPort(Section):
+    device: str
+    port: str
+
+
+class DigitalInput(DigitalPort):
+    inverted: StrictBool = False
 
 
 class Recorder(Section):
@@ -125,25 +133,38 @@ class Mqtt(Section):
         """Every run keeps its config, so the values are not repeated here either."""
         if set(self.host) & set("/@ ") or self.host.count(":") == 1:
             raise WrongKey(
-                "host", Message("is more than a host's name. Give the name alone; port has its own key.")
+                "host", "{key} is more than a host's name.", "Give the name alone; port has its own key."
             )
         if not self.password_env.isidentifier():
             raise WrongKey(
                 "password_env",
-                Message("is no environment variable's name. Put the password in one, and name it here."),
+                "{key} is no environment variable's name.",
+                "Put the password in one, and name it here.",
             )
         return self
 
 
-class Simulator(Section):
-    """The simulator's truth. Only the simulator is given it."""
+class SimulatedTruth(Section):
+    """Only the simulator is given it."""
 
     sensor_gain: dict[str, Positive] = {}  # by channel: true sensitivity over the configured one
 
 
 class RigConfig(Section):
-    kind: ClassVar[Literal["sled", "friction"]]
+    kind: ClassVar[str]
     needed_roles: ClassVar[tuple[str, ...]]
+    own_section: ClassVar[str]  # one that no other kind of rig has, which tells their files apart
+    side_files: ClassVar[tuple[str, ...]] = ()  # each lies beside the config, and holds the table of its name
+
+    # Patterns of dotted keys. An override that loosens a limit, or changes what a check goes by, is told of.
+    looser_if_higher: ClassVar[tuple[str, ...]] = (
+        "devices.*.watchdog_s",
+        "channels.*.max_*",
+        "channels.*.range",
+        "channels.*.calibration_due",
+    )
+    looser_if_lower: ClassVar[tuple[str, ...]] = ("recorder.min_free_disk_mb",)
+    bearing_on_no_check: ClassVar[tuple[str, ...]] = ("*",)  # of the other keys
 
     version: Literal[1]
     lab: Lab
@@ -151,6 +172,34 @@ class RigConfig(Section):
     mqtt: Mqtt = Mqtt()
     devices: dict[str, Device]
     channels: dict[str, ChannelConfig]
+
+    @property
+    def stale_s(self) -> float:
+        """A reading that is older counts as unknown."""
+        raise NotImplementedError
+
+    @property
+    def io_device(self) -> str | None:
+        """The I/O module, on which all of `io_inputs` and `io_outputs` are."""
+        return None
+
+    @property
+    def io_inputs(self) -> Mapping[str, DigitalInput]:
+        return {}
+
+    @property
+    def io_outputs(self) -> Mapping[str, DigitalPort]:
+        return {}
+
+    @property
+    def essential_devices(self) -> set[str]:
+        """Those without which no test goes on."""
+        sensors = {channel.device for channel in self.channels.values() if channel.watched}
+        return sensors | {self.io_device} if self.io_device else sensors
+
+    def held_for_real_use(self) -> tuple[Self, list[str]]:
+        """Within what a real rig requires whatever the config asks, with a warning for each change."""
+        return self, []
 
     def channel_for(self, role: str) -> str | None:
         return next((name for name, channel in self.channels.items() if channel.role == role), None)
@@ -163,39 +212,40 @@ class RigConfig(Section):
         if name not in self.devices:
             raise WrongKey(
                 key,
-                Message(
-                    "is {name!r}, which is not under [devices]. Use one of: {devices}.",
-                    name=name,
-                    devices=self.devices,
-                ),
+                "{key} is {name!r}, which is not under [devices].",
+                "Use one of: {known}.",
+                name=name,
+                known=self.devices,
             )
 
     @model_validator(mode="after")
     def _channels_are_wired(self) -> Self:
-        ports: dict[tuple[str, str], str] = {}
+        require_own_ports("channels", self.channels)
         for name, channel in self.channels.items():
             self.require_device(f"channels.{name}.device", channel.device)
-            if (twin := ports.setdefault((channel.device, channel.port), name)) != name:
-                raise WrongKey(
-                    f"channels.{name}.port",
-                    Message("is the port of {twin} too. Give each its own.", twin=twin),
-                )
-            if (
-                channel.role not in (AUXILIARY, "sync")
-                and (twin := self.channel_for(channel.role) or name) != name
-            ):
+            if channel.role not in (AUXILIARY, "sync") and (twin := self.channel_for(channel.role)) != name:
                 raise WrongKey(
                     f"channels.{name}.role",
-                    Message(
-                        "is the role of {twin} too. Make one of them {auxiliary!r}.",
-                        twin=twin,
-                        auxiliary=AUXILIARY,
-                    ),
+                    "{key} is the role of {twin} too.",
+                    "Make one of them {auxiliary!r}.",
+                    twin=twin,
+                    auxiliary=AUXILIARY,
                 )
         for role in self.needed_roles:
             if self.channel_for(role) is None:
                 raise WrongKey(
                     "channels",
-                    Message("has none with the role {role!r}, which this rig needs. Add one.", role=role),
+                    "{key} has none with the role {role!r}, which this rig needs.",
+                    "Add one.",
+                    role=role,
                 )
         return self
+
+
+def require_own_ports(table: str, wired: Mapping[str, ChannelConfig | DigitalPort]) -> None:
+    ports: dict[tuple[str, str], str] = {}
+    for name, one in wired.items():
+        if (twin := ports.setdefault((one.device, one.port), name)) != name:
+            raise WrongKey(
+                f"{table}.{name}.port", "{key} is the port of {twin} too.", "Give each its own.", twin=twin
+            )

@@ -1,4 +1,4 @@
-"""Finds a config, reads it and applies --set."""
+"""Finds a config, reads it and applies the overrides."""
 
 import codecs
 import copy
@@ -13,16 +13,17 @@ from pydantic import BaseModel, ValidationError
 from rig.config.common import CONFIG_VERSION, RigConfig
 from rig.config.mistakes import describe_mistakes
 from rig.config.parsing import parse_toml, require_short_key
-from rig.friction.config import FrictionConfig
 from rig.model.errors import InputError
-from rig.sled.config import SledConfig
+from rig.model.kind import RigKind, every_kind
+from rig.model.message import Message, setting
 
 ModelT = TypeVar("ModelT", bound=BaseModel)
 Overrides = Mapping[str, Any]
 
-CONFIGS: dict[str, type[RigConfig]] = {"sled": SledConfig, "friction": FrictionConfig}
+CONFIGS: dict[str, type[RigConfig]] = {kind.name: kind.config for kind in every_kind()}
 LARGEST_CONFIG_BYTES = 1_000_000
 
+_AN_OVERRIDE = Message("[A change for this run](option:overrides)")
 _IN_WHEEL = Path(__file__).parent / "examples"
 EXAMPLES = _IN_WHEEL if _IN_WHEEL.is_dir() else Path(__file__).parents[2] / "config"
 
@@ -40,35 +41,42 @@ def is_example(file: Path) -> bool:
 
 
 def load_config(model: type[ModelT], file: Path, overrides: Overrides | None = None) -> ModelT:
-    """Reads `file`. A sled config takes in the corridors.toml beside it."""
+    """Reads `file`. A rig's config takes in the side files that lie beside it."""
     tables = read_toml(file)
     sources = {}
-    if model is SledConfig:
-        corridor_file = find_config("corridors", folder=file.parent)
-        corridors = read_toml(corridor_file)
-        if stray := sorted(corridors.keys() - {"version", "corridors"}):
-            raise InputError(
-                "{corridor_file}: {stray} is not a known key.",
-                "Head each corridor [corridors.NAME].",
-                corridor_file=corridor_file,
-                stray=stray[0],
-            )
-        tables.setdefault("corridors", corridors.get("corridors", {}))
-        sources["corridors"] = str(corridor_file)
-    for kind, other in CONFIGS.items():
-        if issubclass(model, RigConfig) and other is not model and _section_of(kind) in tables:
-            raise InputError(
-                "{file} is a {kind} config.",
-                "Give --config a {model_kind}.toml.",
-                file=file,
-                kind=kind,
-                model_kind=model.kind,
-            )
+    if issubclass(model, RigConfig):
+        for name in model.side_files:
+            side_file = find_config(name, folder=file.parent)
+            tables.setdefault(name, _side_table(side_file, name))
+            sources[name] = str(side_file)
+        for kind in kinds_in(tables):
+            if kind.name != model.kind:
+                raise InputError(
+                    "{file} is a {found} config.",
+                    "Give [the program](option:config_file) a {wanted}.toml.",
+                    file=file,
+                    found=kind.name,
+                    wanted=model.kind,
+                )
     return validate(model, tables, str(file), overrides, sources)
 
 
-def _section_of(kind: str) -> str:
-    return "track" if kind == "sled" else "fixture"
+def kinds_in(tables: Mapping[str, Any]) -> list[RigKind]:
+    """Whose own sections a file has."""
+    return [kind for kind in every_kind() if kind.config.own_section in tables]
+
+
+def _side_table(file: Path, name: str) -> Any:
+    tables = read_toml(file)
+    if stray := sorted(tables.keys() - {"version", name}):
+        raise InputError(
+            "{file}: {key} is not a known key.",
+            "Head each table [{name}.NAME].",
+            file=file,
+            key=stray[0],
+            name=name,
+        )
+    return tables.get(name, {})
 
 
 def validate(
@@ -85,51 +93,55 @@ def validate(
     try:
         return model.model_validate(merged)
     except ValidationError as error:
-        sources = {**(table_sources or {}), **dict.fromkeys(overrides or {}, f"{source}, with --set")}
+        changed = Message("{source}, with [the changes for this run](option:overrides)", source=source)
+        sources = {**(table_sources or {}), **dict.fromkeys(overrides or {}, changed)}
         raise describe_mistakes(error, model, source, sources) from None
 
 
 def parse_overrides(settings: Iterable[str] | None) -> dict[str, Any]:
-    """Turns each KEY=VALUE of --set into a dotted key and its value."""
+    """Turns each KEY=VALUE into a dotted key and its value."""
     overrides = {}
-    for setting in settings or ():
-        key, equals, text = setting.partition("=")
+    for typed in settings or ():
+        key, equals, text = typed.partition("=")
         if not equals or not all(key.strip().split(".")):
             raise InputError(
-                "--set {setting!r} is not KEY=VALUE.",
-                "Write it like --set sled.mass_kg=520.",
-                setting=setting,
+                "[The change](option:overrides) {typed!r} is not KEY=VALUE.",
+                "Write it like [this](option:overrides sled.mass_kg=520).",
+                typed=typed,
             )
-        require_short_key(key, "--set")
+        require_short_key(key, _AN_OVERRIDE)
         try:
-            value = text if "#" in text else parse_toml(f"value = {text}", f"--set {key}")["value"]
+            value = text if "#" in text else parse_toml(f"value = {text}", _override_of(key))["value"]
             overrides[key.strip()] = value
         except tomllib.TOMLDecodeError:
             overrides[key.strip()] = text.strip()
     return overrides
 
 
+def _override_of(key: str) -> str:
+    return Message("[The change to](option:overrides) {key}", key=setting(key))
+
+
 def _set(tables: dict[str, Any], key: str, value: Any) -> None:
-    require_short_key(key, "--set")
+    require_short_key(key, _AN_OVERRIDE)
     *parents, last = key.split(".")
     for depth, name in enumerate(parents):
         named = depth == 1 and parents[0] in ("devices", "channels", "corridors")
         if named and name not in tables and (near := difflib.get_close_matches(name, tables, 1, 0.8)):
             raise InputError(
-                "--set {name}: there is no {parents}.{name2}.",
+                "{override}: there is no {table}.",
                 "Did you mean {near}?",
-                name=key,
-                parents=parents[0],
-                name2=name,
+                override=_override_of(key),
+                table=setting(f"{parents[0]}.{name}"),
                 near=near[0],
             )
         tables = tables.setdefault(name, {})
         if not isinstance(tables, dict):
             raise InputError(
-                "--set {name}: {name2} is a value, with no keys below it.",
-                "Set {name2} itself.",
-                name=key,
-                name2=name,
+                "{override}: {name} is a value, with no keys below it.",
+                "Set {name} itself.",
+                override=_override_of(key),
+                name=name,
             )
     tables[last] = value
 
@@ -141,16 +153,16 @@ def read_toml(file: Path) -> dict[str, Any]:
     except OSError as error:
         raise InputError(
             "{file} cannot be read: {why}.",
-            "Check the path, or write the configs with `rig init`.",
+            "Check the path, or write the configs with [the program](task:init).",
             file=file,
             why=error.strerror,
         ) from None
     if len(data) > LARGEST_CONFIG_BYTES:
         raise InputError(
-            "{file} is too large to be a config; the limit is {largest_config_mb:g} MB.",
-            "Give --config a .toml file from `rig init`.",
+            "{file} is too large to be a config; the limit is {largest_mb:g} MB.",
+            "Give [it](option:config_file) a .toml file from [the program](task:init).",
             file=file,
-            largest_config_mb=LARGEST_CONFIG_BYTES / 1e6,
+            largest_mb=LARGEST_CONFIG_BYTES / 1e6,
         )
     try:
         tables = parse_toml(_decode(data), str(file))
@@ -167,11 +179,11 @@ def read_toml(file: Path) -> dict[str, Any]:
     version = tables.get("version")
     if isinstance(version, int) and version > CONFIG_VERSION:
         raise InputError(
-            "{file} has version {version}, and this program reads up to {config_version}.",
+            "{file} has version {version}, and this program reads up to {known}.",
             "Update the program.",
             file=file,
             version=version,
-            config_version=CONFIG_VERSION,
+            known=CONFIG_VERSION,
         )
     return tables
 

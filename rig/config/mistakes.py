@@ -9,7 +9,7 @@ from pydantic_core import ErrorDetails
 
 from rig.config.common import WrongKey
 from rig.model.errors import InputError
-from rig.model.message import Message
+from rig.model.message import Message, joined, setting
 
 _REMEDIES = {
     "float_type": Message("Write a number with a decimal point, no quotes and no unit."),
@@ -36,36 +36,51 @@ def describe_mistakes(
     prefix: str = "",
 ) -> InputError:
     """One error for every mistake. `key_sources` names where a key came from, if not from `source`."""
-    lines = []
+    mistakes = []
     for details in error.errors():
-        key, problem = _describe(details, model, prefix)
-        origins = [origin for known, origin in (key_sources or {}).items() if _related(key, known)]
-        lines.append(f"{origins[-1] if origins else source}: {key} {problem}")
-    cause, _, remedy = "\n".join(lines).rpartition(". ")
-    return InputError(Message("{why}.", why=cause), remedy)
+        key, cause, remedy = _describe(details, model, prefix)
+        origins = [source, *(origin for known, origin in (key_sources or {}).items() if _related(key, known))]
+        mistakes.append(InputError(joined([origins[-1], cause], ": "), remedy))
+    return as_one(mistakes)
+
+
+def as_one(mistakes: Sequence[InputError]) -> InputError:
+    """With a line for each."""
+    *others, last = mistakes
+    return InputError(joined([*map(str, others), last.cause], "\n"), last.remedy)
 
 
 def _related(key: str, other: str) -> bool:
     return f"{key}.".startswith(f"{other}.") or other.startswith(f"{key}.")
 
 
-def _describe(details: ErrorDetails, model: type[BaseModel], prefix: str) -> tuple[str, str]:
+def _describe(details: ErrorDetails, model: type[BaseModel], prefix: str) -> tuple[str, str, str]:
+    """The key, what is wrong with it, and the remedy."""
     path = [str(part) for part in details["loc"] if part != "[key]"]
     context = details.get("ctx", {})
     if isinstance(raised := context.get("error"), WrongKey):
-        return prefix + ".".join([*path, raised.key]), str(raised)
+        key = prefix + ".".join([*path, raised.key])
+        if not raised.remedy:
+            cause, _, remedy = raised.cause.rpartition(". ")
+            return key, joined([setting(key), f"{cause}."]), remedy
+        cause, remedy = (
+            Message(text, key=setting(key), **raised.values) for text in (raised.cause, raised.remedy)
+        )
+        return key, cause, remedy
     key = prefix + ".".join(path)
     if details["type"] == "missing":
-        return key, Message("is missing. Add it; the files that `rig init` writes show every key.")
+        remedy = Message("Add it; the files that [the program](task:init) writes show every key.")
+        return key, Message("{key} is missing.", key=setting(key)), remedy
     if details["type"] == "extra_forbidden":
-        return key, Message(
-            "is not a known key. {model}", model=_suggest(model, path, details["input"], prefix)
-        )
+        remedy = _suggest(model, path, details["input"], prefix)
+        return key, Message("{key} is not a known key.", key=setting(key)), remedy
     if details["type"] in _REMEDIES:
-        remedy = _REMEDIES[details["type"]].format(**context)
+        remedy = Message(_REMEDIES[details["type"]].template, **context)
+    elif raised and raised.args and isinstance(raised.args[0], Message):  # a driver's own check
+        remedy = raised.args[0] if raised.args[0].endswith(".") else Message("{why}.", why=raised.args[0])
     else:
-        remedy = f"{details['msg'].removeprefix('Value error, ').rstrip('.')}."
-    return key, f"is {details['input']!r}. {remedy}"
+        remedy = Message("{why}.", why=details["msg"].removeprefix("Value error, ").rstrip("."))
+    return key, Message("{key} is {given}.", key=setting(key), given=repr(details["input"])), remedy
 
 
 def _suggest(model: type[BaseModel], path: list[str], value: Any, prefix: str) -> str:
@@ -77,8 +92,8 @@ def _suggest(model: type[BaseModel], path: list[str], value: Any, prefix: str) -
     moved = [key for key in known if key.rpartition(".")[2] == typed.rpartition(".")[2]]
     near = [siblings[name] for name in difflib.get_close_matches(path[-1].lower(), siblings, 1, 0.5)]
     if best := moved[:1] or near:
-        return Message("Did you mean {prefix}{best}?", prefix=prefix, best=best[0])
-    return Message("The keys there are: {siblings}.", siblings=siblings)
+        return Message("Did you mean {near}?", near=setting(prefix + best[0]))
+    return Message("The keys there are: {keys}.", keys=map(setting, siblings))
 
 
 def _keys(annotation: Any, path: Sequence[str], prefix: str = "") -> Iterator[str]:

@@ -37,13 +37,13 @@ def parse_toml(text: str, source: str) -> dict[str, Any]:
 def require_short_key(key: str, source: str) -> None:
     if len(key) > LONGEST_KEY:
         raise InputError(
-            "{source} has a key or a number of {count} characters, which begins {name!r}; the limit is "
-            "{longest_key}.",
+            "{source} has a key or a number of {count} characters, which begins {start!r}; the limit is "
+            "{longest}.",
             "Shorten it, or take it out.",
             source=source,
             count=len(key),
-            name=key[:20],
-            longest_key=LONGEST_KEY,
+            start=key[:20],
+            longest=LONGEST_KEY,
         )
     if key.count(".") >= DEEPEST:
         raise _too_deep(source)
@@ -63,7 +63,8 @@ def _require_modest(value: Any, source: str, depth: int) -> None:
 def _too_deep(source: str) -> InputError:
     return InputError(
         "{source} has tables or lists nested too deeply; the limit is {deepest} levels.",
-        "Look for brackets that are never closed; the files that `rig init` writes show the layout.",
+        "Look for brackets that are never closed; the files that [the program](task:init) writes show the "
+        "layout.",
         source=source,
         deepest=DEEPEST,
     )

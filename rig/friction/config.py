@@ -4,7 +4,7 @@ from typing import Annotated
 
 from pydantic import Field
 
-from rig.config.common import Count, Mu, NotNegative, Positive, RigConfig, Section, Simulator
+from rig.config.common import Count, Mu, NotNegative, Positive, RigConfig, Section, SimulatedTruth
 from rig.friction.fixture import Fixture, Load, Uncertainty
 
 
@@ -22,17 +22,23 @@ class Series(Section):
     reconnect_s: NotNegative = 5.0
 
 
-class FrictionSimulator(Simulator):
+class FrictionTruth(SimulatedTruth):
     lining_mu: Mu = 0.38
 
 
 class FrictionConfig(RigConfig):
     kind = "friction"
     needed_roles = ("force",)
+    own_section = "fixture"
+    looser_if_higher = (*RigConfig.looser_if_higher, "series.max_*", "series.stale_s")
 
     lining: Lining
     series: Series = Series()
     fixture: Fixture
     load: Load
     uncertainty: Uncertainty = Uncertainty()
-    sim: FrictionSimulator = FrictionSimulator()
+    sim: FrictionTruth = FrictionTruth()
+
+    @property
+    def stale_s(self) -> float:
+        return self.series.stale_s

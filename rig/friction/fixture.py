@@ -7,7 +7,7 @@ from pydantic import Field, StrictBool, model_validator
 
 from rig.config.common import Count, NotNegative, Positive, Section, WrongKey
 from rig.mechanics.brakes import BandBrake, Brake, DoubleShoe, PlainBrake, lever_disc_brake, s_cam_brake
-from rig.model.message import Message
+from rig.model.message import setting
 from rig.model.units import STANDARD_GRAVITY
 
 Kind = Literal[
@@ -98,18 +98,20 @@ class Fixture(Section):
     @model_validator(mode="after")
     def _describes_its_kind(self) -> Self:
         if missing := [key for key in KEYS[self.kind] if getattr(self, key) is None]:
-            keys = ", ".join(f"fixture.{key}" for key in missing)
             raise WrongKey(
                 missing[0],
-                Message("is missing. For the kind {kind!r}, add: {keys}.", kind=self.kind, keys=keys),
+                "{key} is missing.",
+                "For the kind {kind!r}, add: {keys}.",
+                kind=self.kind,
+                keys=[setting(f"fixture.{key}") for key in missing],
             )
         sizes = self.geometry
         if self.kind == "differential-band" and sizes["second_band_arm_m"] >= sizes["band_arm_m"]:
             raise WrongKey(
                 "second_band_arm_m",
-                Message(
-                    "is no shorter than fixture.band_arm_m, so the brake locks itself at any μ. Shorten it."
-                ),
+                "{key} is no shorter than [the band's arm](setting:fixture.band_arm_m), so the brake locks "
+                "itself at any μ.",
+                "Shorten it.",
             )
         return self
 
@@ -131,10 +133,8 @@ class Load(Section):
         if self.torque_nm <= 0:
             raise WrongKey(
                 "bearing_torque_nm",
-                Message(
-                    "is more than the weight and the lever exert, so the drum would never turn. Check it, or "
-                    "hang more weight."
-                ),
+                "{key} is more than the weight and the lever exert, so the drum would never turn.",
+                "Check it, or hang more weight.",
             )
         return self
 

@@ -8,7 +8,6 @@ import socket
 from pathlib import Path
 
 from rig.config.common import RigConfig
-from rig.sled.config import SledConfig
 from rig.storage.rig_state import RigState
 
 _SERIAL_PORT = re.compile(r"usb:.*|com\d+|[/\\.].*", re.IGNORECASE)
@@ -18,10 +17,7 @@ _THIS_COMPUTER = ("127.0.0.1", "localhost", "[::1]")
 def state_of(config: RigConfig, logs: Path, simulated: bool) -> RigState:
     if simulated:
         return RigState.of_simulated(config.kind, logs)
-    if isinstance(config, SledConfig):
-        device = config.io_device
-    else:
-        device = config.channels[config.channel_for("force") or ""].device
+    device = config.io_device or config.channels[config.channel_for(config.needed_roles[0]) or ""].device
     return RigState.of_real(config.kind, *spellings(config.devices[device].address.strip()))
 
 

@@ -9,11 +9,10 @@ from drivers.base import AnyDigitalIO, AnySensor, SettingError, Settings
 from drivers.links.shared_lines import check_shared_lines
 from drivers.registry import digital_io_driver, sensor_driver
 from rig.config.common import ChannelConfig, RigConfig
-from rig.config.mistakes import describe_mistakes
+from rig.config.mistakes import as_one, describe_mistakes
 from rig.model.errors import InputError
-from rig.model.message import Message
+from rig.model.message import Message, joined, setting
 from rig.model.roles import ROLES
-from rig.sled.config import SledConfig
 
 
 def channels_on(config: RigConfig, device: str) -> dict[str, ChannelConfig]:
@@ -37,35 +36,24 @@ class Wiring:
         self.io: AnyDigitalIO | None = None
         for name in config.devices:
             with self._noting_mistakes(f"devices.{name}."):
-                if isinstance(config, SledConfig) and name == config.io_device:
-                    self.io = self._digital_io(config, name)
+                if name == config.io_device:
+                    self.io = self._digital_io(name)
                 elif channels_on(config, name):
                     self.sensors[name] = self._sensor(name)
+        io = {config.io_device: self.io} if config.io_device and self.io else {}
         with self._noting_mistakes("devices."):
-            check_shared_lines({**self.sensors, **self._io_by_name()})
+            check_shared_lines({**self.sensors, **io})
         if self.mistakes and not lenient:
-            *others, last = self.mistakes
-            raise InputError("\n".join([*map(str, others), last.cause]), last.remedy)
-
-    def _io_by_name(self) -> dict[str, AnyDigitalIO]:
-        return {self._config.io_device: self.io} if self.io and isinstance(self._config, SledConfig) else {}
+            raise as_one(self.mistakes)
 
     @contextmanager
     def _noting_mistakes(self, prefix: str) -> Iterator[None]:
         try:
             yield
         except SettingError as error:
-            key = (
-                Message("a port on {prefix}", prefix=prefix.rstrip("."))
-                if error.key == "port"
-                else prefix + error.key
-            )
-            self.mistakes.append(
-                InputError(
-                    Message("{source}: {name}: {why}", source=self._source, name=key, why=error.cause),
-                    error.remedy,
-                )
-            )
+            port = Message("a port on {device}", device=setting(prefix.rstrip(".")))
+            key = port if error.key == "port" else setting(prefix + error.key)
+            self.mistakes.append(InputError(joined([self._source, key, error.cause], ": "), error.remedy))
         except InputError as error:
             self.mistakes.append(error)
 
@@ -74,8 +62,9 @@ class Wiring:
         if not keys["address"].strip():
             if self._addressed:
                 raise InputError(
-                    "{source}: devices.{name}.address is empty.",
-                    "Fill in its host or serial port, or try the command with --sim.",
+                    "{source}: [the address of {name}](setting:devices.{name}.address) is empty.",
+                    "Fill in its host or serial port, or try the command with "
+                    "[simulated hardware](option:simulated).",
                     source=self._source,
                     name=name,
                 )
@@ -85,26 +74,31 @@ class Wiring:
         except ValidationError as error:
             raise describe_mistakes(error, model, self._source, prefix=f"devices.{name}.") from None
 
-    def _digital_io(self, config: SledConfig, name: str) -> AnyDigitalIO:
+    def _digital_io(self, name: str) -> AnyDigitalIO:
+        config = self._config
         if channels := channels_on(config, name):
             raise InputError(
-                "{source}: channels.{channels}.device is the I/O module that fires.",
+                "{source}: [the device of {channel}](setting:channels.{channel}.device) is the I/O module "
+                "that fires.",
                 "Give the channel a device of its own.",
                 source=self._source,
-                channels=next(iter(channels)),
+                channel=next(iter(channels)),
             )
         driver = digital_io_driver(config.devices[name].driver)
-        inputs, outputs = ([one.port for one in table.values()] for table in (config.inputs, config.outputs))
+        inputs, outputs = (
+            [one.port for one in table.values()] for table in (config.io_inputs, config.io_outputs)
+        )
         return driver(self._settings(name, driver.settings_type), inputs, outputs)
 
     def _sensor(self, name: str) -> AnySensor:
         driver_name, channels = self._config.devices[name].driver, channels_on(self._config, name)
         if driver_name == "mqtt" and (watched := [key for key, one in channels.items() if one.watched]):
             raise InputError(
-                "{source}: channels.{watched} comes from MQTT, and nothing there may steer a test.",
+                "{source}: [{channel}](setting:channels.{channel}) comes from MQTT, and nothing there may "
+                "steer a test.",
                 "Wire it to a device, or give it the role temperature, humidity or auxiliary.",
                 source=self._source,
-                watched=watched[0],
+                channel=watched[0],
             )
         driver = sensor_driver(driver_name)
         sensor = driver(self._settings(name, driver.settings_type), [one.port for one in channels.values()])
@@ -112,15 +106,17 @@ class Wiring:
             needed_hz = ROLES[channel.role].least_rate_hz if channel.role in ROLES else 0
             if sensor.rate_hz < needed_hz:
                 raise InputError(
-                    "{source}: devices.{name} is too slow for channels.{channel_name}: at {rate_hz:g} Hz "
-                    "it gives a sample every {rate_ms:.3g} ms, and the role {role} needs one every "
+                    "{source}: [{name}](setting:devices.{name}) is too slow for "
+                    "[{channel}](setting:channels.{channel}): at {rate_hz:g} Hz "
+                    "it gives a sample every {period_ms:.3g} ms, and the role {role} needs one every "
                     "{needed_ms:.3g} ms ({needed_hz:g} Hz).",
-                    "Raise devices.{name}.rate_hz, or move the channel to a faster device.",
+                    "Raise [its rate](setting:devices.{name}.rate_hz), or move the channel to a faster "
+                    "device.",
                     source=self._source,
                     name=name,
-                    channel_name=channel_name,
+                    channel=channel_name,
                     rate_hz=sensor.rate_hz,
-                    rate_ms=1000.0 / sensor.rate_hz,
+                    period_ms=1000.0 / sensor.rate_hz,
                     role=channel.role,
                     needed_ms=1000.0 / needed_hz,
                     needed_hz=needed_hz,

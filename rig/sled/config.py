@@ -1,11 +1,24 @@
 """The keys of sled.toml."""
 
 import math
-from typing import Annotated, Literal, Self
+from collections.abc import Mapping
+from typing import Annotated, Literal, Self, cast
 
-from pydantic import Field, StrictBool, model_validator
+from pydantic import Field, model_validator
 
-from rig.config.common import Count, Mu, NotNegative, Positive, RigConfig, Section, Simulator, WrongKey
+from rig.config.common import (
+    Count,
+    DigitalInput,
+    DigitalPort,
+    Mu,
+    NotNegative,
+    Positive,
+    RigConfig,
+    Section,
+    SimulatedTruth,
+    WrongKey,
+    require_own_ports,
+)
 from rig.model.message import Message
 from rig.model.units import KM_H
 from rig.sled.brake import SledBrake
@@ -14,6 +27,7 @@ from rig.sled.corridors import Corridor
 INPUTS = ("guard_closed", "estop_released", "sled_at_home", "screw_at_stop")
 OUTPUTS = ("arm", "warning", "fire")
 RELEASE_OUTPUT = "release"
+SHORTEST_WARNING_S = 1.0
 CLEARANCE_UNCERTAINTY_MM = 0.05  # of one that is worked out from the pressure
 
 
@@ -32,7 +46,7 @@ class Sled(Section):
         return self.speed_km_h * KM_H
 
 
-class Pulse(Section):
+class PulseSection(Section):
     corridor: str = ""  # empty: the pulse is not judged
 
 
@@ -46,7 +60,7 @@ class Track(Section):
         return self.braking_length_m / self.safety_factor
 
 
-class Brake(Section):
+class BrakeSection(Section):
     pad_mu: Mu
     clearance_mm: NotNegative
     preload_mm: Positive
@@ -84,7 +98,9 @@ class Brake(Section):
     def _rod_fits_its_bore(self) -> Self:
         if self.trigger_rod_mm >= self.trigger_bore_mm:
             raise WrongKey(
-                "trigger_rod_mm", Message("is no thinner than trigger_bore_mm. Measure both again.")
+                "trigger_rod_mm",
+                "{key} is no thinner than [the bore](setting:trigger_bore_mm).",
+                "Measure both again.",
             )
         return self
 
@@ -102,18 +118,7 @@ class Safety(Section):
     release_timeout_s: Positive = 10.0
 
 
-class Signal(Section):
-    """One digital input or output."""
-
-    device: str
-    port: str
-
-
-class Input(Signal):
-    inverted: StrictBool = False
-
-
-class SledSimulator(Simulator):
+class SledTruth(SimulatedTruth):
     pad_mu: Mu = 0.42
     clearance_mm: NotNegative = 0.8
 
@@ -121,59 +126,110 @@ class SledSimulator(Simulator):
 class SledConfig(RigConfig):
     kind = "sled"
     needed_roles = ("acceleration", "position", "pressure")
+    own_section = "track"
+    side_files = ("corridors",)
+    looser_if_higher = (
+        *RigConfig.looser_if_higher,
+        "sled.max_*",
+        "track.braking_length_m",
+        "brake.pad_mu",
+        "brake.max_*",
+        "brake.bleed_every_days",
+        "safety.stale_s",
+        "safety.*_timeout_s",
+        "safety.fire_pulse_s",
+        "safety.misfire_s",
+        "safety.residual_pressure_mpa",
+    )
+    looser_if_lower = (
+        *RigConfig.looser_if_lower,
+        "track.safety_factor",
+        "brake.clearance_mm",
+        "brake.build_up_ms",
+        "safety.warning_s",
+        "safety.lockout_s",
+        "safety.hold_s",
+    )
+    bearing_on_no_check = (  # so a key that is added later is told of too
+        "lab.*",
+        "mqtt.*",
+        "sim.*",
+        "devices.*",
+        "sled.mass_kg",
+        "sled.speed_km_h",
+        "pulse.corridor",
+        "channels.*.sensor",
+        "channels.*.serial",
+        "channels.*.uncertainty_pct",
+    )
 
     sled: Sled
-    pulse: Pulse = Pulse()
+    pulse: PulseSection = PulseSection()
     track: Track
-    brake: Brake
+    brake: BrakeSection
     safety: Safety = Safety()
-    inputs: dict[Literal["guard_closed", "estop_released", "sled_at_home", "screw_at_stop"], Input]
-    outputs: dict[Literal["arm", "warning", "fire", "release"], Signal]
+    inputs: dict[Literal["guard_closed", "estop_released", "sled_at_home", "screw_at_stop"], DigitalInput]
+    outputs: dict[Literal["arm", "warning", "fire", "release"], DigitalPort]
     corridors: dict[str, Corridor] = {}
-    sim: SledSimulator = SledSimulator()
+    sim: SledTruth = SledTruth()
+
+    @property
+    def stale_s(self) -> float:
+        return self.safety.stale_s
 
     @property
     def io_device(self) -> str:
         return self.outputs["fire"].device
 
+    @property
+    def io_inputs(self) -> Mapping[str, DigitalInput]:
+        return cast(Mapping[str, DigitalInput], self.inputs)
+
+    @property
+    def io_outputs(self) -> Mapping[str, DigitalPort]:
+        return cast(Mapping[str, DigitalPort], self.outputs)
+
+    def held_for_real_use(self) -> tuple[Self, list[str]]:
+        if self.safety.warning_s >= SHORTEST_WARNING_S:
+            return self, []
+        warning = Message(
+            "The horn sounds for {shortest_s:g} s, the least on a real rig, where "
+            "[the warning time](setting:safety.warning_s) asks for {asked_s:g} s. Raise it.",
+            shortest_s=SHORTEST_WARNING_S,
+            asked_s=self.safety.warning_s,
+        )
+        safety = self.safety.model_copy(update={"warning_s": SHORTEST_WARNING_S})
+        return self.model_copy(update={"safety": safety}), [warning]
+
     @model_validator(mode="after")
     def _signals_are_wired(self) -> Self:
         for table, needed in (("inputs", INPUTS), ("outputs", OUTPUTS)):
-            for name in needed:
-                if name not in getattr(self, table):
-                    raise WrongKey(
-                        f"{table}.{name}", Message("is missing. Add it, with its device and port.")
-                    )
+            if missing := [name for name in needed if name not in getattr(self, table)]:
+                raise WrongKey(
+                    f"{table}.{missing[0]}", "{key} is missing.", "Add it, with its device and port."
+                )
         for table in ("inputs", "outputs"):
-            ports: dict[str, str] = {}
             for name, signal in getattr(self, table).items():
                 self.require_device(f"{table}.{name}.device", signal.device)
                 if signal.device != self.io_device:
                     raise WrongKey(
                         f"{table}.{name}.device",
-                        Message(
-                            "is not {io_device!r}. Wire every input and output to the module that fires, so "
-                            "that one watchdog covers them all.",
-                            io_device=self.io_device,
-                        ),
+                        "{key} is not {io_device!r}.",
+                        "Wire every input and output to the module that fires, so that one watchdog covers "
+                        "them all.",
+                        io_device=self.io_device,
                     )
-                if (twin := ports.setdefault(signal.port, name)) != name:
-                    raise WrongKey(
-                        f"{table}.{name}.port",
-                        Message("is the port of {twin} too. Give each its own.", twin=twin),
-                    )
+            require_own_ports(table, getattr(self, table))
         return self
 
     @model_validator(mode="after")
     def _corridor_is_known(self) -> Self:
         if self.pulse.corridor and self.pulse.corridor not in self.corridors:
-            known = ", ".join(self.corridors)
             raise WrongKey(
                 "pulse.corridor",
-                Message(
-                    'is {corridor!r}. Use one of: {known}; or "" for none.',
-                    corridor=self.pulse.corridor,
-                    known=known,
-                ),
+                "{key} is {corridor!r}.",
+                'Use one of: {known}; or "" for none.',
+                corridor=self.pulse.corridor,
+                known=self.corridors,
             )
         return self

@@ -6,7 +6,6 @@ from typing import Literal, Self
 from pydantic import StrictBool, model_validator
 
 from rig.config.common import Number, Positive, Section, WrongKey
-from rig.model.message import Message
 
 Polyline = list[tuple[Number, Number]]
 Limited = Literal[
@@ -47,7 +46,9 @@ class Corridor(Sourced):
         _check_window("delta_v_km_h", self.delta_v_km_h)
         if not (self.lower_ms_g or self.upper_ms_g):
             raise WrongKey(
-                "upper_ms_g", Message("is empty, and so is lower_ms_g. Give at least one of them.")
+                "upper_ms_g",
+                "{key} is empty, and so is [the lower line](setting:lower_ms_g).",
+                "Give at least one of them.",
             )
         for key in ("upper_ms_g", "lower_ms_g", "above_ms_g"):
             _check_line(key, getattr(self, key))
@@ -55,10 +56,10 @@ class Corridor(Sourced):
             if (at_ms := _crossing_ms(getattr(self, key), self.upper_ms_g)) is not None:
                 raise WrongKey(
                     key,
-                    Message(
-                        "is above upper_ms_g at {at_ms:g} ms, so no pulse can fit. Check both lines.",
-                        at_ms=at_ms,
-                    ),
+                    "{key} is above [the upper line](setting:upper_ms_g) at {at_ms:g} ms, so no pulse can "
+                    "fit.",
+                    "Check both lines.",
+                    at_ms=at_ms,
                 )
         return self
 
@@ -67,11 +68,10 @@ def _check_window(key: str, window: tuple[float, float] | None) -> None:
     if window and window[0] >= window[1]:
         raise WrongKey(
             key,
-            Message(
-                "runs from {window:g} to {window2:g}. Write it as [least, most].",
-                window=window[0],
-                window2=window[1],
-            ),
+            "{key} runs from {least:g} to {most:g}.",
+            "Write it as [least, most].",
+            least=window[0],
+            most=window[1],
         )
 
 
@@ -80,20 +80,19 @@ def _check_line(key: str, line: Polyline) -> None:
         return
     if any(min(point) < 0 for point in line):
         raise WrongKey(
-            key, Message("has a negative number. Write times from T0, and accelerations as magnitudes.")
+            key, "{key} has a negative number.", "Write times from T0, and accelerations as magnitudes."
         )
     for (before_ms, _), (after_ms, _) in pairwise(line):
         if after_ms < before_ms:
             raise WrongKey(
                 key,
-                Message(
-                    "goes back from {before_ms:g} to {after_ms:g} ms. Write [ms, g] in order of time.",
-                    before_ms=before_ms,
-                    after_ms=after_ms,
-                ),
+                "{key} goes back from {before_ms:g} to {after_ms:g} ms.",
+                "Write [ms, g] in order of time.",
+                before_ms=before_ms,
+                after_ms=after_ms,
             )
     if line[-1][0] - line[0][0] < 1:
-        raise WrongKey(key, Message("spans less than 1 ms. Give two or more points as [ms, g]."))
+        raise WrongKey(key, "{key} spans less than 1 ms.", "Give two or more points as [ms, g].")
 
 
 def _crossing_ms(lower: Polyline, upper: Polyline) -> float | None:

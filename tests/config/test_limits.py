@@ -1,5 +1,6 @@
 import pytest
 
+from rig.cli.voice import TerminalVoice
 from rig.config.limits import held, loosened
 from rig.config.loading import EXAMPLES, load_config
 from rig.sled.config import SledConfig
@@ -8,7 +9,7 @@ from tests.support import friction_config, sled_config
 
 
 def told(settings):
-    return loosened(sled_config(settings), EXAMPLES / "sled.toml", settings)
+    return TerminalVoice().say_all(loosened(sled_config(settings), EXAMPLES / "sled.toml", settings))
 
 
 @pytest.mark.parametrize(
@@ -58,7 +59,7 @@ def test_what_a_test_is_given_is_no_limit():
     assert told(settings | {"sled.max_mass_kg": 560}) == []
     settings = {"load.weight_kg": 5, "series.max_slackening_pct_s": 50}
     (warning,) = loosened(friction_config(settings), EXAMPLES / "friction.toml", settings)
-    assert "max_slackening" in warning
+    assert "max_slackening" in TerminalVoice().say(warning)
 
 
 def test_a_file_that_is_whole_only_with_set_is_still_compared(tmp_path):

@@ -1,5 +1,8 @@
+import re
+
 import pytest
 
+from rig.cli.voice import TerminalVoice
 from rig.config.loading import EXAMPLES, load_config, parse_overrides
 from rig.friction.config import FrictionConfig
 from rig.model.errors import InputError
@@ -34,7 +37,8 @@ EXAMPLE = (EXAMPLES / "sled.toml").read_text(encoding="utf-8")
 def test_a_mistake_names_its_key_and_the_remedy(setting, words):
     with pytest.raises(InputError) as raised:
         sled_config(parse_overrides([setting]))
-    assert all(word in str(raised.value) for word in words), raised.value
+    assert all(word in TerminalVoice().say(str(raised.value)) for word in words), raised.value
+    assert not re.search(r"--set|sled\.mass_kg\b(?!['=])", str(raised.value))
 
 
 def test_every_mistake_is_reported_at_once_with_its_file(tmp_path):
@@ -44,7 +48,7 @@ def test_every_mistake_is_reported_at_once_with_its_file(tmp_path):
     )
     with pytest.raises(InputError) as raised:
         load_config(SledConfig, file)
-    first, second = str(raised.value).splitlines()
+    first, second = TerminalVoice().say(str(raised.value)).splitlines()
     assert first.startswith(f"{file}: sled.mass_kg is 'x'.")
     assert second.startswith(f"{file}: brake.preload_mm is missing.")
 
