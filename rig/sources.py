@@ -103,7 +103,7 @@ def _sled(recording: Recording, config: SledConfig, corridor: str | None, export
 
 
 def _config_warnings(kind: str, from_example: bool, overrides: Overrides) -> list[str]:
-    warnings = []
+    warnings: list[str] = []
     if from_example:
         figures = Message("sled mass and brake") if kind == "sled" else Message("fixture and load")
         warnings.append(

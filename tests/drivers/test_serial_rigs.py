@@ -8,7 +8,7 @@ import pytest
 from rig.config.loading import EXAMPLES, load_config
 from rig.friction.config import FrictionConfig
 from rig.hardware.rig import take_rig
-from rig.hardware.sampler import listening
+from rig.hardware.sampler import sampling
 from rig.hardware.wiring import Wiring
 from rig.model.errors import InputError
 from tests.support import ROOT, run_rig
@@ -38,7 +38,7 @@ def config_with(folder, kind, channel, sensor):
 async def rise_under_load(folder, kind, channel, load, file=None, overrides=None):
     async with (
         take_rig(kind, file, overrides, folder / "logs", sim=True, seed=1) as rig,
-        listening(rig) as heard,
+        sampling(rig) as heard,
     ):
         readings = []
         for value in (0, load):

@@ -23,7 +23,7 @@ from rig.model.message import Message
 from rig.model.recording import Floats
 
 NO_VALUE = "NOVALUE"
-DETAILS = {"lab": Message("Laboratory name"), "date": Message("Date of the test"), "specimen": "Title"}
+DETAILS = {"lab": "Laboratory name", "date": "Date of the test", "specimen": "Title"}
 _FIRST_VALUE = re.compile(r"(?im)^[ \t]*(?:[-+]?[.,]?\d[^:\n]*|novalue\s*|nan\s*)$")
 _BLOCK_CHARACTERS = 1 << 20
 _MOST_NAMED = 5
@@ -41,7 +41,7 @@ def read_channel(path: Path, options: ImportOptions) -> Table:
     """Its time may be a channel of its own, in a file beside it."""
     table = Table()
     channel = _read(file_member(path), options, table.warnings)
-    wanted = channel.header.get(Message("reference channel name"), "")
+    wanted = channel.header.get("reference channel name", "")
     clocks = []
     if _is_explicit(channel.header) and wanted:
         for member in (file_member(file) for file in path.parent.iterdir() if file.stem == path.stem):
@@ -93,14 +93,14 @@ def _read(member: Member, options: ImportOptions, warnings: list[str]) -> _Chann
     first = _FIRST_VALUE.search(text)
     start = first.start() if first else len(text)
     header = _header(text[:start])
-    if not header.keys() & {"channel code", "sampling interval", Message("number of samples")}:
+    if not header.keys() & {"channel code", "sampling interval", "number of samples"}:
         raise InputError(
             "{path} is no ISO-MME channel: it has no header with a channel code.",
             "Copy it again from its source, or move it out of the set.",
             path=member.path,
         )
     values = _values(file, text, start, options, warnings)
-    stated = _number(header, Message("number of samples"))
+    stated = _number(header, "number of samples")
     if stated > len(values) > 0 and not text.endswith("\n"):
         warnings.append(Message("The last line of {file} is cut short, and is left out.", file=file))
         values = values[:-1]
@@ -118,7 +118,7 @@ def _read(member: Member, options: ImportOptions, warnings: list[str]) -> _Chann
             Message("The lab gives {file} the data status {status!r}.", file=file, status=status[:60])
         )
     code = header.get("channel code", "")
-    name = header.get(Message("name of the channel")) or code or file
+    name = header.get("name of the channel") or code or file
     return _ChannelFile(file, header, Column(member.number or 1, name, header.get("unit", ""), values, code))
 
 
@@ -171,7 +171,7 @@ def _is_explicit(header: Header) -> bool:
 
 
 def _add_columns(table: Table, channels: list[_ChannelFile]) -> None:
-    references = {c.header.get(Message("reference channel name")) for c in channels if _is_explicit(c.header)}
+    references = {c.header.get("reference channel name") for c in channels if _is_explicit(c.header)}
     clocks = {
         column.label: column.values * FILE_UNITS[unit_symbol(column.unit) or "s"].in_si
         for _, _, column in channels
@@ -186,12 +186,12 @@ def _add_columns(table: Table, channels: list[_ChannelFile]) -> None:
             continue
         count = len(column.values)
         axis = start_s, step_s, _ = (
-            _number(header, Message("time of first sample")),
+            _number(header, "time of first sample"),
             _number(header, "sampling interval"),
             count,
         )
         if _is_explicit(header):
-            clock = clocks.get(header.get(Message("reference channel name"), ""), np.empty(0))
+            clock = clocks.get(header.get("reference channel name", ""), np.empty(0))
             column.time_s = clock[:count] if len(clock) >= count and np.isfinite(clock).all() else None
         elif 0 < step_s < math.inf:
             if not math.isfinite(start_s):
@@ -211,8 +211,8 @@ def _index_defects(index: Header, channels: list[_ChannelFile]) -> list[str]:
         for key, text in index.items()
         if (number := re.fullmatch(r"name of channel (\d{1,4})", key))
     }
-    stated = _number(index, Message("number of channels"))
-    defects = []
+    stated = _number(index, "number of channels")
+    defects: list[str] = []
     if (count := len(listed) if math.isnan(stated) else stated) != len(channels):
         defects.append(
             Message(

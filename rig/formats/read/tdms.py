@@ -25,7 +25,7 @@ from rig.model.recording import Floats
 
 _LEAD_IN_BYTES = 28
 _BIG_ENDIAN = 1 << 6
-_KNOWN_COMPLAINTS = (Message("Last segment"), Message("Data size"), "Cropping")  # of a file that is cut short
+_KNOWN_COMPLAINTS = ("Last segment", "Data size", "Cropping")  # of a file that is cut short
 
 
 def read_tdms(path: Path) -> Table:

@@ -230,7 +230,7 @@ def time_defects(name: str, time_s: Floats) -> list[str]:
 
 
 def _missing_values(channels: Sequence[FileChannel]) -> list[str]:
-    warnings = []
+    warnings: list[str] = []
     for channel in channels:
         missing = np.isnan(channel.values)
         if count := np.count_nonzero(missing):
@@ -238,8 +238,8 @@ def _missing_values(channels: Sequence[FileChannel]) -> list[str]:
             where = f"sample {first + 1}" if channel.untimed else f"{channel.time_s[first]:.10g} s"
             warnings.append(
                 Message(
-                    "{name!r} has empty or missing values: {count} of {count2}, the first at {where}. They are "
-                    "not filled in.",
+                    "{name!r} has empty or missing values: {count} of {count2}, the first at {where}. "
+                    "They are not filled in.",
                     name=channel.name,
                     count=count,
                     count2=len(missing),

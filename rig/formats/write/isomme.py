@@ -34,7 +34,7 @@ CODES = {
     "angle": "T0SENS000000AN0P",
 }
 _DIMENSIONS = {"m/s²": "AC", "m": "DS", "N": "FO", "Pa": "PR", "rad": "AN", "°C": "TE", "%": "HU", "V": "VO"}
-_TEST_TYPES = {"sled": Message("Sled test"), "friction": Message("Static friction of a lining")}
+_TEST_TYPES = {"sled": "Sled test", "friction": "Static friction of a lining"}
 _KEY_WIDTH = 28
 _LONGEST_VALUE = 200
 
@@ -102,7 +102,7 @@ def _files(parcel: Contents, test: str, dummy: str) -> Iterator[tuple[str, bytes
         index[f"Name of channel {number:03d}"] = f"{code} / {channel.name}"
         header = _channel_header(code, channel, timing, parcel.simulated)
         yield f"Channel/{test}.{number:03d}", _text(header, number_texts(channel.values, NO_VALUE))
-    counted = {Message("Instrumentation standard"): None, Message("Number of channels"): len(index), **index}
+    counted = {"Instrumentation standard": None, "Number of channels": len(index), **index}
     yield f"Channel/{test}.chn", _text(counted, [])
     yield NOTES_FILE, _text({}, parcel.notes)
     yield f"{test}.mme", _text(_description(parcel, test), [])
@@ -114,10 +114,10 @@ def _coded(groups: list[Group], dummy: str) -> Iterator[tuple[str, Channel, Head
     clocks: list[tuple[str, Channel, Header]] = []
     for group in groups:
         timing = {
-            Message("Reference channel"): "implicit",
-            Message("Reference channel name"): None,
-            Message("Sampling interval"): group.step_s,
-            Message("Time of first sample"): float(group.time_s[0]),
+            "Reference channel": "implicit",
+            "Reference channel name": None,
+            "Sampling interval": group.step_s,
+            "Time of first sample": float(group.time_s[0]),
         }
         if group.step_s is None:
             clock = f"T0TIRS00{len(clocks) + 1:02d}00TI00"
@@ -125,10 +125,10 @@ def _coded(groups: list[Group], dummy: str) -> Iterator[tuple[str, Channel, Head
                 (
                     clock,
                     Channel("time", "s", group.time_s, group.time_s),
-                    {Message("Reference channel"): None},
+                    {"Reference channel": None},
                 )
             )
-            timing |= {Message("Reference channel"): "explicit", Message("Reference channel name"): clock}
+            timing |= {"Reference channel": "explicit", "Reference channel name": clock}
         for channel in group.channels:
             if channel.role in CODES:
                 yield CODES[channel.role].format(dummy=dummy), channel, timing
@@ -141,22 +141,22 @@ def _coded(groups: list[Group], dummy: str) -> Iterator[tuple[str, Channel, Head
 
 def _channel_header(code: str, channel: Channel, timing: Header, simulated: bool) -> Header:
     header: dict[str, object] = {
-        Message("Test object number"): 1,
-        Message("Name of the channel"): channel.name,
-        Message("Laboratory channel code"): channel.name,
-        Message("Customer channel code"): None,
-        Message("Channel code"): code,
+        "Test object number": 1,
+        "Name of the channel": channel.name,
+        "Laboratory channel code": channel.name,
+        "Customer channel code": None,
+        "Channel code": code,
         "Unit": {"m/s²": "m/(s*s)", "": "1"}.get(channel.unit, channel.unit),
-        Message("Reference system"): "local",
-        Message("Transducer type"): None,
-        Message("Pre-filter type"): None,
-        Message("Cut off frequency"): None,
-        Message("Channel amplitude class"): None,
-        Message("Bit resolution"): None,
+        "Reference system": "local",
+        "Transducer type": None,
+        "Pre-filter type": None,
+        "Cut off frequency": None,
+        "Channel amplitude class": None,
+        "Bit resolution": None,
         **timing,
-        Message("Number of samples"): len(channel.values),
-        Message("Data source"): "simulation" if simulated else "transducer",
-        Message("Data status"): "ok",
+        "Number of samples": len(channel.values),
+        "Data source": "simulation" if simulated else "transducer",
+        "Data status": "ok",
     }
     if np.isfinite(channel.values).any():
         for extreme, at in (
@@ -171,19 +171,19 @@ def _channel_header(code: str, channel: Channel, timing: Header, simulated: bool
 def _description(parcel: Contents, test: str) -> Header:
     facts = parcel.facts
     return {
-        Message("Data format edition number"): "1.6",
-        Message("Laboratory name"): facts.get("lab"),
-        Message("Laboratory contact name"): facts.get("operator"),
-        Message("Laboratory test ref. number"): facts["run"] or test,
-        Message("Customer name"): None,
-        Message("Customer test ref. number"): None,
+        "Data format edition number": "1.6",
+        "Laboratory name": facts.get("lab"),
+        "Laboratory contact name": facts.get("operator"),
+        "Laboratory test ref. number": facts["run"] or test,
+        "Customer name": None,
+        "Customer test ref. number": None,
         "Title": f"{'SIMULATED ' * parcel.simulated}{facts.get('specimen', '')}".strip(),
         "Timestamp": f"{datetime.now():%Y-%m-%d %H:%M:%S}",
-        Message("Type of the test"): _TEST_TYPES[parcel.kind],
+        "Type of the test": _TEST_TYPES[parcel.kind],
         "Regulation": None,
-        Message("Date of the test"): facts.get("date", "")[:10],
-        Message("Number of test objects"): 1,
-        Message("Name of test object 1"): facts.get("specimen"),
+        "Date of the test": facts.get("date", "")[:10],
+        "Number of test objects": 1,
+        "Name of test object 1": facts.get("specimen"),
         "Comments": Message(
             "{origin}; {outcome}; exported by {exported_by}",
             origin=facts["origin"],
