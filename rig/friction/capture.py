@@ -1,13 +1,12 @@
 """A whole series on the friction stand, with its force tared and its trials marked."""
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from rig.friction.config import FrictionConfig
 from rig.friction.supervisor.states import State
-from rig.model.message import Message
+from rig.model.message import Message, joined
 from rig.model.recording import Channel, Mark, Recording, Span
 from rig.run.capture import Capture
 from rig.storage.entries import Header
@@ -38,9 +37,8 @@ class FrictionCapture(Capture):
         elif state == State.SLIPPING and self.config.channel_for("angle") is None:
             self._marks.append(Mark(time_s, "slip-key"))
         elif state in (State.MEASURED, State.VOID):
-            self._end_trial(
-                time_s, (" ".join(reasons) or Message("The operator redid it.")) * (state == State.VOID)
-            )
+            why_void = joined(reasons) or Message("The operator redid it.")
+            self._end_trial(time_s, why_void if state == State.VOID else "")
         elif state in (State.ABORTED, State.REFUSED):
             self.reasons += reasons
             if self._state in _TIMED_BY_ANALYSIS:
@@ -52,10 +50,10 @@ class FrictionCapture(Capture):
         self.parts_ended += 1
         self._marks.append(Mark(time_s, "trial-end", why_void))
 
-    def recording(self, source: str) -> tuple[Recording, dict[str, Any]]:
+    def recording(self, source: str) -> Recording:
         warnings: list[str] = []
         channels = [self._tared(one, warnings) if one.role == "force" else one for one in self._channels()]
-        return self._as_recording(source, channels, self._marks, warnings), {}
+        return self._as_recording(source, channels, self._marks, warnings)
 
     def _tared(self, force: Channel, warnings: list[str]) -> Channel:
         """Each tare holds until the next; the first holds from the start."""

@@ -1,34 +1,202 @@
-"""What a channel can be for."""
+"""What a channel can be for. All that the program knows of a role is declared here."""
 
 from typing import NamedTuple
 
 from rig.model.message import Message
 
+SAMPLES_PER_CLASS = 10  # the least rate is this many times the filter class
+
+PLOT_TITLES = {
+    "pulse": Message("Pulse"),
+    "pressure": Message("Brake pressure"),
+    "position": Message("Position"),
+    "belts": Message("Belt forces"),
+    "dummy": Message("Dummy"),
+}
+
 
 class Role(NamedTuple):
     label: str
+    noun: str  # the label, for the middle of a sentence
     quantity: str
     shown_in: str
-    least_rate_hz: float  # ten times the filter class, where the role has one
+    cfc: int | None = None  # its filter class
+    needs_hz: float = 0  # where the filter class does not decide the least rate
+    iso_code: str = ""  # the ISO-MME code that is written; {dummy} is the dummy's two characters
+    iso_pattern: str = ""  # the codes that are read as this role
+    names: str = ""  # a pattern for its name in a file (English, Czech or German), as folded words
+    name_rank: int = 0  # of two roles whose patterns fit a name, the lower takes it
+    on_specimen: bool = False
+    part: str = ""  # of the dummy, whose axes make a resultant
+    axis: str = ""
+    plot: str = ""  # a key of PLOT_TITLES
+    watched: bool = True  # a test depends on it
+    calibrated: bool = True  # it needs a calibration that is in date
+    live_places: int | None = None  # its decimal places, if it is shown while a run goes on
+
+    @property
+    def least_rate_hz(self) -> float:
+        return self.needs_hz or SAMPLES_PER_CLASS * (self.cfc or 0)
+
+
+class DummyPart(NamedTuple):
+    """It has a triaxial accelerometer, and so three roles."""
+
+    label: str
+    noun: str
+    cfc: int
+    iso_location: str
+    names: str
+
+
+DUMMY_PARTS = {
+    "head": DummyPart(Message("Head"), Message("head"), 1000, "HEAD", r"\bhead\b|\bhlav[ay]\b|\bkopf\w*"),
+    "chest": DummyPart(
+        Message("Chest"),
+        Message("chest"),
+        180,
+        "CHST",
+        r"\b(chest|thorax|hrud|hrudi|hrudniku?)\b|\b(brust|thorax)\w*",
+    ),
+}
+
+
+def axes_of(part: str) -> list[str]:
+    return [f"{part}_{axis}" for axis in "xyz"]
+
+
+def _axis(name: str, part: DummyPart, axis: str) -> Role:
+    return Role(
+        Message("{part} acceleration {axis}", part=part.label, axis=axis),
+        Message("{part} acceleration {axis}", part=part.noun, axis=axis),
+        "acceleration",
+        "g",
+        part.cfc,
+        iso_code=f"11{part.iso_location}0000{{dummy}}AC{axis.upper()}P",
+        iso_pattern=rf"..{part.iso_location}(00|CG|\?\?)....AC{axis.upper()}.",
+        names=part.names,
+        on_specimen=True,
+        part=name,
+        axis=axis,
+        plot="dummy",
+    )
+
+
+def _belt(label: str, noun: str, iso_location: str, names: str) -> Role:
+    return Role(
+        label,
+        noun,
+        "force",
+        "N",
+        60,
+        iso_code=f"11SEBE0000{iso_location}FO0P",
+        iso_pattern=f"..SEBE....{iso_location}FO..",
+        names=names,
+        name_rank=1,
+        on_specimen=True,
+        plot="belts",
+    )
 
 
 ROLES = {
-    "acceleration": Role(Message("Sled acceleration"), "acceleration", "g", 1800),
-    "position": Role(Message("Sled position"), "length", "m", 500),
-    "pressure": Role(Message("Brake pressure"), "pressure", "MPa", 20),
-    "shoulder_belt": Role(Message("Shoulder belt force"), "force", "N", 600),
-    "lap_belt": Role(Message("Lap belt force"), "force", "N", 600),
-    "head_x": Role(Message("Head acceleration x"), "acceleration", "g", 10_000),
-    "head_y": Role(Message("Head acceleration y"), "acceleration", "g", 10_000),
-    "head_z": Role(Message("Head acceleration z"), "acceleration", "g", 10_000),
-    "chest_x": Role(Message("Chest acceleration x"), "acceleration", "g", 1800),
-    "chest_y": Role(Message("Chest acceleration y"), "acceleration", "g", 1800),
-    "chest_z": Role(Message("Chest acceleration z"), "acceleration", "g", 1800),
-    "force": Role(Message("Actuating force K"), "force", "N", 10),
-    "angle": Role(Message("Drum angle"), "angle", "deg", 20),
-    "temperature": Role(Message("Room temperature"), "temperature", "°C", 0),
-    "humidity": Role(Message("Room humidity"), "humidity", "%", 0),
-    "sync": Role(Message("Shared trigger signal"), "voltage", "V", 1800),
+    "acceleration": Role(
+        Message("Sled acceleration"),
+        Message("sled acceleration"),
+        "acceleration",
+        "g",
+        cfc=60,
+        needs_hz=1800,  # Δv is integrated at CFC 180
+        iso_code="S0SLED000000ACXP",
+        iso_pattern="..SLED......ACX.",
+        names=r"\b(acc|accel|decel|acceleration|accelerometer|deceleration|zrychleni|zpomaleni)\b"
+        r"|\w*(beschleunigung|verzoe?gerung)\w*|^a ?x?$",
+        name_rank=2,
+        plot="pulse",
+        live_places=1,
+    ),
+    "position": Role(
+        Message("Sled position"),
+        Message("sled position"),
+        "length",
+        "m",
+        needs_hz=500,
+        iso_code="S0SLED000000DSXP",
+        iso_pattern="..SLED......DSX.",
+        names=r"\b(position|pos|displacement|distance|travel|poloha|pozice|draha|posuv|posun|vzdalenost)\b"
+        r"|\w*(weg|position|strecke)\b",
+        name_rank=5,
+        plot="position",
+        calibrated=False,
+        live_places=3,
+    ),
+    "pressure": Role(
+        Message("Brake pressure"),
+        Message("brake pressure"),
+        "pressure",
+        "MPa",
+        needs_hz=20,
+        iso_code="S0SLED000000PR0P",
+        iso_pattern="..SLED......PR..",
+        names=r"\b(pressure|press|tlak)\b|\w*druck\b|^p$",
+        name_rank=3,
+        plot="pressure",
+        live_places=2,
+    ),
+    "shoulder_belt": _belt(
+        Message("Shoulder belt force"),
+        Message("shoulder belt force"),
+        "B3",
+        r"\b(shoulder|diagonal|ramenn?i|diagonaln?i|schulter|schrae?ggurt)\w*",
+    ),
+    "lap_belt": _belt(
+        Message("Lap belt force"),
+        Message("lap belt force"),
+        "B6",
+        r"\b(lap|lapbelt)\b|\b(panevni|brisni|bederni|beckengurt)\w*",
+    ),
+    **{f"{name}_{axis}": _axis(name, part, axis) for name, part in DUMMY_PARTS.items() for axis in "xyz"},
+    "force": Role(
+        Message("Actuating force K"),
+        Message("force"),
+        "force",
+        "N",
+        needs_hz=10,
+        iso_code="T0SENS000000FO0P",
+        names=r"\b(force|load|loadcell|sila|zatizeni|last)\b|\w*kraft\b|^[fk]$",
+        name_rank=6,
+        live_places=1,
+    ),
+    "angle": Role(
+        Message("Drum angle"),
+        Message("angle"),
+        "angle",
+        "deg",
+        needs_hz=20,
+        iso_code="T0SENS000000AN0P",
+        names=r"\b(angle|rotation|uhel|natoceni|pootoceni|drehung|phi)\b|\w*winkel\b|^φ$",
+        name_rank=4,
+        calibrated=False,
+        live_places=2,
+    ),
+    "temperature": Role(
+        Message("Room temperature"),
+        Message("room temperature"),
+        "temperature",
+        "°C",
+        watched=False,
+        calibrated=False,
+    ),
+    "humidity": Role(
+        Message("Room humidity"), Message("room humidity"), "humidity", "%", watched=False, calibrated=False
+    ),
+    "sync": Role(
+        Message("Shared trigger signal"),
+        Message("shared trigger signal"),
+        "voltage",
+        "V",
+        needs_hz=1800,
+        calibrated=False,
+    ),
 }
 
 # A channel that is recorded and exported, but enters no result.

@@ -40,6 +40,16 @@ UNITS = {
 }
 
 
+# Beside those, the units that only a figure is stored or read in.
+_OF_FIGURES = {"km/h": KM_H, "kJ": 1e3, "µm": 1e-6}
+
+
+def converted(value: float, unit: str, into: str) -> float:
+    if unit == into:
+        return value
+    return value * _OF_FIGURES.get(unit, si_factor(unit)) / _OF_FIGURES.get(into, si_factor(into))
+
+
 def units_of(quantity: str) -> list[str]:
     return [symbol for symbol, unit in UNITS.items() if unit.quantity == quantity]
 

@@ -2,12 +2,13 @@
 
 import copy
 from abc import ABC, abstractmethod
-from typing import Any, Self
+from typing import Self
 
 from drivers.base import Identity
 from rig.config.common import RigConfig
 from rig.hardware.buffer import SampleBuffer
 from rig.hardware.wiring import channels_on
+from rig.model.message import Message
 from rig.model.particulars import Particulars
 from rig.model.recording import Channel, Mark, Recording
 from rig.run import notes
@@ -43,10 +44,6 @@ class Capture(ABC):
     def origin_s(self) -> float:
         """The time in the log at which the recording's time is 0."""
         return 0.0
-
-    @abstractmethod
-    def recording(self, source: str) -> tuple[Recording, dict[str, Any]]:
-        """With the figures that came of putting it together."""
 
     @abstractmethod
     def _entered(self, time_s: float, state: str, reasons: list[str]) -> None: ...
@@ -92,7 +89,9 @@ class Capture(ABC):
 
     def _identify(self, device: str, identity: Identity) -> None:
         self.devices[device] = identity
-        self.warnings |= dict.fromkeys(f"Device {device}: {text}" for text in identity.warnings)
+        self.warnings |= dict.fromkeys(
+            Message("Device {device}: {warning}", device=device, warning=text) for text in identity.warnings
+        )
         if device in self._buffers:
             self._buffers[device].identify(identity)
 
@@ -100,7 +99,10 @@ class Capture(ABC):
         if device in self._buffers:
             self._buffers[device].interrupt()
         if problem and device not in essential_devices(self.config):
-            self.warnings[f"The test went on without the device {device}: {problem}"] = None
+            text = Message(
+                "The test went on without the device {device}: {problem}", device=device, problem=problem
+            )
+            self.warnings[text] = None
 
     def _channels(self, buffers: dict[str, SampleBuffer] | None = None) -> list[Channel]:
         """In the config's order."""

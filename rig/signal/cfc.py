@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from rig.model.errors import InputError
 from rig.model.recording import Floats
+from rig.model.roles import SAMPLES_PER_CLASS
 
 _PADDING_S = 0.01
 _LEAST_PADDING = 100
@@ -30,17 +31,17 @@ class _Design(NamedTuple):
 
 
 def least_rate_hz(cfc: float) -> float:
-    return 10 * cfc
+    return SAMPLES_PER_CLASS * cfc
 
 
 def cfc_filter(values: ArrayLike, rate_hz: float, cfc: float) -> Floats:
     """Filters evenly spaced samples. A NaN stays one, and each side of it is filtered by itself."""
     if not (cfc > 0 and 0.999 * least_rate_hz(cfc) <= rate_hz < math.inf):
         raise InputError(
-            "CFC {cfc:g} needs {cfc2:g} samples a second, and the signal has {rate_hz:g}.",
+            "CFC {cfc:g} needs {least_hz:g} samples a second, and the signal has {rate_hz:g}.",
             "Record faster, or use a lower class.",
             cfc=cfc,
-            cfc2=least_rate_hz(cfc),
+            least_hz=least_rate_hz(cfc),
             rate_hz=rate_hz,
         )
     samples = np.asarray(values, dtype=float)

@@ -1,11 +1,12 @@
 """What keeps a figure from being known, and how a person is told."""
 
-from collections.abc import Iterable, Mapping
-from typing import Literal, NamedTuple
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from rig.model.message import Message
+from rig.model.figure import Figure
+from rig.model.message import Message, joined
 from rig.model.recording import Floats, Span, spans_where
 from rig.model.roles import ROLES
 
@@ -43,9 +44,8 @@ class Flaw(NamedTuple):
         return MissingError(_describe([self]), self.kind)
 
 
-def named(role: str) -> str:
-    """A role's label, for the middle of a sentence."""
-    return ROLES[role].label.lower()
+def no_channel(role: str) -> MissingError:
+    return MissingError(Message("No channel has the role {role}.", role=role))
 
 
 def flat_tops(time_s: Floats, values: Floats) -> list[Span]:
@@ -66,31 +66,39 @@ def flat_tops(time_s: Floats, values: Floats) -> list[Span]:
     return spans
 
 
-def flaw_warnings(flaws: Iterable[Flaw], voided: Mapping[str, MissingError]) -> list[str]:
+def flaw_warnings(flaws: Sequence[Flaw], voided: Mapping[Figure[Any], MissingError]) -> list[str]:
     """One warning for each kind of fault, with the figures that it costs."""
-    warnings = []
+    warnings: list[str] = []
     for kind, remedy in _REMEDIES.items():
-        lost = {key: error for key, error in voided.items() if error.kind == kind}
+        lost = {figure: error for figure, error in voided.items() if error.kind == kind}
         found = [flaw for flaw in flaws if flaw.kind == kind]
         reasons = [_describe(found)] if found else list(dict.fromkeys(e.reason for e in lost.values()))
         if reasons:
-            cost = Message("That voids {lost}.", lost=lost) if lost else Message("No figure is touched.")
-            warnings.append(" ".join([*reasons, cost, remedy]).strip())
+            labels = [figure.label for figure in lost if figure.listed] or [figure.label for figure in lost]
+            cost = Message("That voids {lost}.", lost=labels) if lost else Message("No figure is touched.")
+            warnings.append(joined([*reasons, cost, remedy]))
     return warnings
 
 
 def _describe(flaws: list[Flaw]) -> str:
-    names = list(dict.fromkeys(named(flaw.role) for flaw in flaws))
-    roles = ", ".join(names[:MOST_LISTED])
-    if len(names) > MOST_LISTED:
-        roles += Message(" and {count} more", count=len(names) - MOST_LISTED)
-    spans = _joined(flaw.span for flaw in flaws)
-    times = ", ".join(
-        Message("from {start_s:.4f} to {end_s:.4f} s", start_s=span.start_s, end_s=span.end_s)
-        for span in spans[:MOST_LISTED]
+    nouns, spans = (
+        list(dict.fromkeys(ROLES[flaw.role].noun for flaw in flaws)),
+        _merged(flaw.span for flaw in flaws),
+    )
+    roles = joined(nouns[:MOST_LISTED], ", ")
+    if len(nouns) > MOST_LISTED:
+        roles = Message("{roles} and {count} more", roles=roles, count=len(nouns) - MOST_LISTED)
+    times = joined(
+        (Message("from {start_s:.4f} to {end_s:.4f} s", **span._asdict()) for span in spans[:MOST_LISTED]),
+        ", ",
     )
     if len(spans) > MOST_LISTED:
-        times += Message(" and in {count} more places", count=len(spans) - MOST_LISTED)
+        times = Message(
+            "{times} and in {count} more place",
+            "{times} and in {count} more places",
+            times=times,
+            count=len(spans) - MOST_LISTED,
+        )
     if flaws[0].kind == "gap":
         return Message("There is a gap in the {roles}, {times}.", roles=roles, times=times)
     return Message(
@@ -98,11 +106,11 @@ def _describe(flaws: list[Flaw]) -> str:
     )
 
 
-def _joined(spans: Iterable[Span]) -> list[Span]:
-    joined: list[Span] = []
+def _merged(spans: Iterable[Span]) -> list[Span]:
+    merged: list[Span] = []
     for span in sorted(spans):
-        if joined and span.start_s <= joined[-1].end_s + 1e-3:
-            joined[-1] = Span(joined[-1].start_s, max(joined[-1].end_s, span.end_s))
+        if merged and span.start_s <= merged[-1].end_s + 1e-3:
+            merged[-1] = Span(merged[-1].start_s, max(merged[-1].end_s, span.end_s))
         else:
-            joined.append(span)
-    return joined
+            merged.append(span)
+    return merged

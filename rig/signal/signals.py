@@ -1,21 +1,16 @@
-"""A sled recording's channels, made ready for analysis: sound samples only, with their flaws listed."""
+"""A recording's channels, made ready for analysis: sound samples only, with their flaws listed."""
+
+from collections.abc import Iterable
 
 import numpy as np
 
 from rig.model.message import Message
 from rig.model.recording import Channel, Floats, Recording, Span
+from rig.model.roles import ROLES
 from rig.signal.cfc import cfc_filter, least_rate_hz
-from rig.signal.flaws import Flaw, MissingError, flat_tops, named
+from rig.signal.flaws import Flaw, MissingError, flat_tops, no_channel
 
-CLASSES = {
-    "acceleration": 60,
-    "shoulder_belt": 60,
-    "lap_belt": 60,
-    **{f"chest_{axis}": 180 for axis in "xyz"},
-    **{f"head_{axis}": 1000 for axis in "xyz"},
-}
-SLED_ROLES = (*CLASSES, "position", "pressure")
-
+_TRANSITIONAL = [name for name, role in ROLES.items() if role.plot]
 _NO_READING = 1e15  # loggers write such numbers for an overload, and no sensor here reads one
 _POLLED_STEP_S = 0.004
 
@@ -47,12 +42,13 @@ class Signal:
 
     def __init__(self, role: str, channel: Channel) -> None:
         self.role = role
+        self.cfc = ROLES[role].cfc or 0  # the filter class that its figures are taken at
         time_s, values = readable(channel)
         ascending = np.diff(np.maximum.accumulate(time_s), prepend=-np.inf) > 1e-9
         self.out_of_order = int((~ascending).sum())
         self.time_s, self.values = time_s[ascending], values[ascending]
         if len(self.time_s) < 3:
-            raise MissingError(Message("The {role} has hardly any readings.", role=named(role)), "cut")
+            raise MissingError(Message("The {role} has hardly any readings.", role=ROLES[role].noun), "cut")
         self.span = Span(float(self.time_s[0]), float(self.time_s[-1]))
 
         steps_s = np.diff(self.time_s)
@@ -79,7 +75,7 @@ class Signal:
             Message(
                 "The rate of the {role} is too low: {rate_hz:.4g} samples a second, where {purpose} needs "
                 "{needed_hz:g}.",
-                role=named(self.role),
+                role=ROLES[self.role].noun,
                 rate_hz=self.rate_hz,
                 purpose=purpose,
                 needed_hz=needed_hz,
@@ -90,7 +86,7 @@ class Signal:
     def filtered(self, cfc: float) -> Floats:
         """Gaps are closed up for the filter, so a value within its reach of one is not to be trusted."""
         if not self.supports(cfc):
-            raise self.too_slow(least_rate_hz(cfc), f"CFC {cfc:g}")
+            raise self.too_slow(least_rate_hz(cfc), Message("CFC {cfc:g}", cfc=cfc))
         if cfc not in self._filtered:
             steps = np.where(self._broken, 1.0, np.diff(self.time_s) * self.rate_hz)
             places, even = np.concatenate(([0.0], np.cumsum(steps))), np.arange(len(self.values))
@@ -137,16 +133,20 @@ class Signal:
 class Signals:
     """By role. Asking for one that is not there raises MissingError."""
 
-    def __init__(self, recording: Recording) -> None:
+    def __init__(self, recording: Recording, roles: Iterable[str] = _TRANSITIONAL) -> None:
         self.fired_s = next((mark.time_s for mark in recording.marks if mark.name == "fire"), None)
         self.present: dict[str, Signal] = {}
         self._empty: dict[str, MissingError] = {}
-        for role in SLED_ROLES:
+        for role in roles:
             if channel := recording.by_role(role):
                 try:
                     self.present[role] = Signal(role, channel)
                 except MissingError as error:
                     self._empty[role] = error
+
+    @property
+    def flaws(self) -> list[Flaw]:
+        return [flaw for signal in self.present.values() for flaw in signal.flaws]
 
     def __contains__(self, role: str) -> bool:
         return role in self.present or role in self._empty
@@ -154,4 +154,4 @@ class Signals:
     def __getitem__(self, role: str) -> Signal:
         if role in self.present:
             return self.present[role]
-        raise self._empty.get(role) or MissingError(Message("No channel has the role {role}.", role=role))
+        raise self._empty.get(role) or no_channel(role)

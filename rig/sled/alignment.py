@@ -14,6 +14,8 @@ EDGE_WITHIN = Span(-0.1, 0.5)  # of the fire command
 LEAST_STEP_V = 1.0
 _FAST_HZ = 500  # a role that needs this rate needs better than the computer's clock
 
+Skews = dict[str, dict[str, float]]  # by device: its shift_s, and the skew_s that may remain
+
 
 class Edge(NamedTuple):
     time_s: float
@@ -22,7 +24,7 @@ class Edge(NamedTuple):
 
 class Aligned(NamedTuple):
     channels: list[Channel]
-    skews: dict[str, dict[str, float]]  # by device: its shift_s, and the skew_s that may remain
+    skews: Skews
     warnings: list[str]
 
 
@@ -40,7 +42,8 @@ def align(config: RigConfig, channels: list[Channel]) -> Aligned:
     reference = device_of[config.channel_for("acceleration") or ""]
     edges = {device_of[channel.name]: _edge(channel) for channel in channels if channel.role == "sync"}
     fast = (one for one in channels if one.role in ROLES and ROLES[one.role].least_rate_hz >= _FAST_HZ)
-    skews, warnings = {}, []
+    skews: Skews = {}
+    warnings: list[str] = []
     for device in dict.fromkeys(device_of[one.name] for one in fast if device_of[one.name] != reference):
         first, second = edges.get(reference), edges.get(device)
         if first and second:
@@ -52,7 +55,7 @@ def align(config: RigConfig, channels: list[Channel]) -> Aligned:
             warnings.append(
                 Message(
                     "No trigger edge was seen on both {reference} and {device}, so only the computer's clock "
-                    "aligns them, to some milliseconds. Wire the fire signal to a `sync` channel on each.",
+                    "aligns them, to some milliseconds. Wire the fire signal to a sync channel on each.",
                     reference=reference,
                     device=device,
                 )

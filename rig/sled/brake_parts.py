@@ -13,10 +13,29 @@ _CALIPER_CAP_M2 = 2375.8e-6
 _BODY_STRESS_PER_PRESSURE = 140 / 12.985  # by finite elements
 
 
+class Stress(NamedTuple):
+    """As the results hold it."""
+
+    part: str
+    stress_mpa: float
+    allowed_mpa: float
+
+    @property
+    def share_pct(self) -> float:
+        return 100 * self.stress_mpa / self.allowed_mpa
+
+
 class PartStress(NamedTuple):
     part: str
     stress_pa: float
     allowed_pa: float
+
+    def in_mpa(self) -> Stress:
+        return Stress(self.part, self.stress_pa / 1e6, self.allowed_pa / 1e6)
+
+
+def most_loaded(parts: list[PartStress]) -> PartStress:
+    return max(parts, key=lambda part: part.stress_pa / part.allowed_pa)
 
 
 def part_stresses(

@@ -11,7 +11,7 @@ from rig.model.message import Message
 from rig.model.recording import Channel, Mark, Recording, Span
 from rig.run import notes
 from rig.run.capture import Capture
-from rig.sled.alignment import align, shifted
+from rig.sled.alignment import Skews, align, shifted
 from rig.sled.config import SledConfig
 from rig.sled.supervisor.states import ENDS_EARLY, IN_FLIGHT, State
 from rig.storage.entries import Header, Note, Samples
@@ -33,7 +33,7 @@ class SledCapture(Capture):
 
     def __init__(self, config: SledConfig, header: Header, waiting_s: float = 0, whole: bool = False) -> None:
         super().__init__(config, header, compact=False)
-        self._whole = whole
+        self.whole = whole
         self._waiting_s = math.inf if whole else max(waiting_s, BEFORE_FIRE_S + _SPARE_S)
         self._fired_s: float | None = None
         self._ended_s = math.inf
@@ -51,7 +51,7 @@ class SledCapture(Capture):
         return self._fired_s or 0.0
 
     def _take(self, samples: Samples) -> None:
-        if self._whole or not self.parts_ended:
+        if self.whole or not self.parts_ended:
             super()._take(samples)
         if (self._fired_s is None or self._misfire) and samples.device in self._buffers:
             self._buffers[samples.device].forget_before(samples.time_s - self._waiting_s)
@@ -66,7 +66,7 @@ class SledCapture(Capture):
     def _entered(self, time_s: float, state: str, reasons: list[str]) -> None:
         if self._misfire and state != State.RUNAWAY:
             self._buffers = self._misfire
-        watching = state == State.MISFIRED and not self._whole
+        watching = state == State.MISFIRED and not self.whole
         self._misfire = {name: buffer.copy() for name, buffer in self._buffers.items()} if watching else None
         if state in _DURING_EVENT and self._fired_s is None:
             self._fired_s, self._fire_is_lost = time_s, state != State.FIRING
@@ -75,7 +75,7 @@ class SledCapture(Capture):
         if state in ENDS_EARLY:
             self.reasons += reasons
 
-    def recording(self, source: str, *, event_only: bool = True) -> tuple[Recording, dict[str, Any]]:
+    def recording(self, source: str, *, event_only: bool = True) -> tuple[Recording, Skews]:
         channels = [shifted(channel, -self.origin_s) for channel in self._channels(self._misfire)]
         marks = [mark._replace(time_s=mark.time_s - self.origin_s) for mark in self._marks]
         if not self.has_event:
@@ -93,7 +93,7 @@ class SledCapture(Capture):
                 Message("The log has lost the fire command, so time 0 is the first state after it.")
             )
         recording = self._as_recording(source, channels, [Mark(0.0, "fire"), *marks], warnings)
-        return recording, {"sync": skews} if skews else {}
+        return recording, skews
 
     def _zeroed(self, channel: Channel, warnings: list[str]) -> Channel:
         if not self.config.channels[channel.name].watched or channel.role == "sync":

@@ -1,13 +1,360 @@
-"""A sled test's figures, worded and rounded for people."""
+"""A sled test's figures and criteria. A formula raises MissingError where the data cannot give its figure."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from rig.model.message import Message
+from rig.model.assessment import Assessment
+from rig.model.figure import Figure, Figures
+from rig.model.message import Message, joined
 from rig.model.units import KM_H, STANDARD_GRAVITY
+from rig.sled.brake_parts import Stress
 
+if TYPE_CHECKING:
+    from rig.sled.alignment import Skews
+    from rig.sled.analysis.sled_test import SledTest
+
+FIGURES: "Figures[SledTest]" = Figures("sled")
+
+
+def _corridor_note(found: Assessment) -> str:
+    outcome = {True: Message("met"), False: Message("not met"), None: Message("not judged")}
+    return joined(
+        [outcome[found[CORRIDOR_MET]], "" if found[CORRIDOR_VERIFIED] else Message("unverified")], ", "
+    )
+
+
+def _stop_note(found: Assessment) -> str | None:
+    return Message("from the accelerometer") if found[DISTANCES_FROM] == "accelerometer" else None
+
+
+def _onset_note(found: Assessment) -> str | None:
+    return Message("timed by the deceleration") if found[ONSET_FROM] == "acceleration" else None
+
+
+def _mfdd_note(found: Assessment) -> str:
+    return Message("{mfdd_g:.2f} g", mfdd_g=(found[MFDD] or 0) / STANDARD_GRAVITY)
+
+
+def _wear_note(found: Assessment) -> str | None:
+    stops = found[STOPS_UNTIL_ADJUSTMENT]
+    return Message("about {stops} such stops until adjustment", stops=stops) if stops else None
+
+
+PULSE = FIGURES.section("pulse", Message("Pulse"))
+T0 = PULSE.number("t0_s", Message("T0"), "s", 4, lambda test: test.pulse.t0_s)
+PEAK = PULSE.number(
+    "peak_g",
+    Message("Pulse peak"),
+    "g",
+    1,
+    lambda test: test.pulse.peak_g,
+    notes=(Message("CFC 60"), Message("at {peak_at_ms}")),
+    tile=1,
+    in_run_list=Message("peak"),
+)
+PEAK_AT = PULSE.number(
+    "peak_at_ms", Message("Time of the peak"), "ms", 1, lambda test: test.pulse.peak_ms, listed=False
+)
+DURATION = PULSE.number(
+    "duration_ms", Message("Duration"), "ms", 1, lambda test: 1e3 * (test.pulse.end_s - test.pulse.t0_s)
+)
+DELTA_V = PULSE.number(
+    "delta_v_m_s",
+    Message("Δv"),
+    "m/s",
+    1,
+    lambda test: test.pulse.delta_v_m_s,
+    shown_in="km/h",
+    notes=(Message("{delta_v_m_s:.2f} m/s"),),
+    tile=2,
+)
+ENCODER_DIFFERENCE = PULSE.number(
+    "encoder_difference_m_s",
+    Message("Encoder's difference in speed"),
+    "m/s",
+    2,
+    lambda test: test.braking.motion.agreement.difference_m_s,
+    listed=False,
+)
+CORRIDOR: Figure[str] = PULSE.value(
+    "corridor",
+    Message("Corridor"),
+    lambda test: test.required_corridor and test.corridor_name,
+    notes=(_corridor_note,),
+)
+CORRIDOR_VERIFIED: Figure[bool] = PULSE.value(
+    "corridor_verified",
+    Message("Corridor verified"),
+    lambda test: test.required_corridor.verified,
+    listed=False,
+)
+CORRIDOR_MET: Figure[bool] = PULSE.value(
+    "corridor_pass", Message("Corridor met"), lambda test: test.corridor_met, listed=False
+)
+LEAST_MARGIN = PULSE.number(
+    "least_margin_g",
+    Message("Least margin"),
+    "g",
+    2,
+    lambda test: test.margin.g,
+    notes=(Message("at {least_margin_at_ms}"),),
+)
+LEAST_MARGIN_AT = PULSE.number(
+    "least_margin_at_ms",
+    Message("Time of the least margin"),
+    "ms",
+    1,
+    lambda test: test.margin.at_ms,
+    listed=False,
+)
+
+BRAKE = FIGURES.section("brake", Message("Brake"))
+STOP_DISTANCE = BRAKE.number(
+    "stop_distance_m",
+    Message("Stop distance"),
+    "m",
+    3,
+    lambda test: test.braking.stop_distance_m,
+    notes=(Message("predicted {predicted_stop_m}"), _stop_note),
+    tile=3,
+    in_run_list=Message("stop"),
+)
+PREDICTED_STOP = BRAKE.number(
+    "predicted_stop_m",
+    Message("Predicted stop"),
+    "m",
+    3,
+    lambda test: test.braking.predicted_stop_m,
+    notes=(Message("from the measured {speed_m_s}"),),
+)
+STOP_OVER_PREDICTION = BRAKE.number(
+    "stop_over_prediction_pct",
+    Message("Stop beyond the prediction"),
+    "%",
+    0,
+    lambda test: 100 * (test.braking.stop_distance_m / test.braking.predicted_stop_m - 1),
+    listed=False,
+)
+DISTANCES_FROM: Figure[str] = BRAKE.value(
+    "distances_from", Message("Source of the distances"), lambda test: test.braking.source, listed=False
+)
+TOP_SPEED = BRAKE.number(
+    "speed_m_s", Message("Top speed"), "m/s", 2, lambda test: test.braking.speed_m_s, listed=False
+)
+ONSET = BRAKE.number(
+    "onset_s", Message("Onset"), "s", 4, lambda test: test.braking.onset_s, notes=(_onset_note,)
+)
+ONSET_POSITION = BRAKE.number(
+    "onset_position_m",
+    Message("Onset position"),
+    "m",
+    3,
+    lambda test: test.braking.onset_position_m,
+    notes=(Message("from home"),),
+)
+ONSET_FROM: Figure[str] = BRAKE.value(
+    "onset_from", Message("Source of the onset"), lambda test: test.braking.onset.signal.role, listed=False
+)
+BUILD_UP = BRAKE.number(
+    "build_up_ms",
+    Message("Build-up"),
+    "ms",
+    1,
+    lambda test: 1e3 * test.braking.build_up_s,
+    notes=(Message("10 to 90 %"),),
+)
+STANDSTILL = BRAKE.number(
+    "standstill_s",
+    Message("Standstill"),
+    "s",
+    4,
+    lambda test: test.braking.motion.course.standstill_s,
+    listed=False,
+)
+PLATEAU_PRESSURE = BRAKE.number(
+    "plateau_pressure_mpa",
+    Message("Plateau pressure"),
+    "MPa",
+    2,
+    lambda test: test.braking.pressure.plateau_pa / 1e6,
+    tile=8,
+)
+MFDD: Figure[float] = BRAKE.number(
+    "mfdd_m_s2", Message("MFDD"), "m/s²", 1, lambda test: test.braking.mfdd_m_s2, notes=(_mfdd_note,)
+)
+PAD_MU = BRAKE.number(
+    "pad_mu",
+    Message("Pad μ"),
+    "",
+    3,
+    lambda test: test.braking.pad_mu,
+    notes=(Message("with {mass_kg} braked"),),
+    tile=9,
+)
+CLEARANCE = BRAKE.number(
+    "clearance_mm", Message("Pad clearance"), "mm", 2, lambda test: test.braking.clearance_mm
+)
+LEAK = BRAKE.number(
+    "leak_pct_s",
+    Message("Pressure lost at standstill"),
+    Message("% a second"),
+    None,
+    lambda test: test.braking.leak.pct_s,
+    word=lambda pct_s: Message("{loss:.2f}", loss=max(0.0, pct_s)),
+)
+BRAKED_MASS = BRAKE.number(
+    "mass_kg", Message("Braked mass"), "kg", None, lambda test: test.braking.mass_kg, listed=False
+)
+ENERGY = BRAKE.number(
+    "energy_j", Message("Energy"), "J", 1, lambda test: test.braking.energy_j, shown_in="kJ"
+)
+PAD_WEAR = BRAKE.number(
+    "pad_wear_mm",
+    Message("Wear of each pad"),
+    "mm",
+    3,
+    lambda test: test.braking.wear_mm,
+    shown_in="µm",
+    notes=(_wear_note,),
+)
+STOPS_UNTIL_ADJUSTMENT: Figure[float] = BRAKE.number(
+    "stops_until_adjustment",
+    Message("Stops until adjustment"),
+    "",
+    0,
+    lambda test: test.braking.stops_until_adjustment,
+    listed=False,
+)
+STRESSES = BRAKE.table(
+    "stresses",
+    Message("Stress in the brake's parts"),
+    Stress,
+    lambda test: [part.in_mpa() for part in test.braking.stresses],
+)
+
+SPECIMEN = FIGURES.section("specimen", Message("Specimen"))
+
+
+def _hic(
+    name: str, label: str, longest_s: float, window: Message, tile: int = 0
+) -> tuple[Figure[float], ...]:
+    """With the start and the end of its window."""
+    start, end = Message("Start of {hic}", hic=label), Message("End of {hic}", hic=label)
+    return (
+        SPECIMEN.number(
+            name,
+            label,
+            "",
+            0,
+            lambda test: test.specimen.hic(longest_s).value,
+            notes=(Message("CFC 1000"), window),
+            tile=tile,
+        ),
+        SPECIMEN.number(
+            f"{name}_start_s",
+            start,
+            "s",
+            2,
+            lambda test: test.specimen.hic(longest_s).start_s,
+            shown_in="ms",
+            listed=False,
+        ),
+        SPECIMEN.number(
+            f"{name}_end_s",
+            end,
+            "s",
+            2,
+            lambda test: test.specimen.hic(longest_s).end_s,
+            shown_in="ms",
+            listed=False,
+        ),
+    )
+
+
+SHOULDER_BELT_PEAK = SPECIMEN.number(
+    "shoulder_belt_peak_n",
+    Message("Shoulder belt peak"),
+    "N",
+    0,
+    lambda test: test.specimen.belt_peak_n("shoulder_belt"),
+    notes=(Message("CFC 60"),),
+    tile=6,
+)
+LAP_BELT_PEAK = SPECIMEN.number(
+    "lap_belt_peak_n",
+    Message("Lap belt peak"),
+    "N",
+    0,
+    lambda test: test.specimen.belt_peak_n("lap_belt"),
+    notes=(Message("CFC 60"),),
+    tile=7,
+)
+HEAD_PEAK = SPECIMEN.number(
+    "head_peak_g",
+    Message("Head peak"),
+    "g",
+    1,
+    lambda test: test.specimen.peak_g("head"),
+    notes=(Message("CFC 1000"),),
+)
+HIC15, HIC15_START, HIC15_END = _hic(
+    "hic15", Message("HIC15"), 0.015, Message("{hic15_start_s} to {hic15_end_s}")
+)
+HIC36, HIC36_START, HIC36_END = _hic(
+    "hic36", Message("HIC36"), 0.036, Message("{hic36_start_s} to {hic36_end_s}"), tile=4
+)
+CHEST_3MS = SPECIMEN.number(
+    "chest_3ms_g",
+    Message("Chest 3 ms"),
+    "g",
+    1,
+    lambda test: test.specimen.level_3ms_g("chest"),
+    notes=(Message("CFC 180"),),
+    tile=5,
+)
+CHEST_3MS_UNBROKEN = SPECIMEN.number(
+    "chest_3ms_unbroken_g",
+    Message("Chest 3 ms in one stretch"),
+    "g",
+    1,
+    lambda test: test.specimen.level_3ms_g("chest", unbroken=True),
+)
+
+ROOM = FIGURES.section("room", Message("Room"))
+TEMPERATURE = ROOM.number(
+    "temperature_c", Message("Temperature"), "°C", 1, lambda test: test.median("temperature")
+)
+HUMIDITY = ROOM.number("humidity_pct", Message("Humidity"), "%", 0, lambda test: test.median("humidity"))
+
+# The rest only a run has.
+SYNC: "Figure[Skews]" = FIGURES.section("", Message("Run")).value(
+    "sync", Message("Alignment of the devices"), listed=False
+)
+
+LAUNCH = FIGURES.section("launch", Message("Launch interlock"))
+EXPECTED_PAD_MU = LAUNCH.number("pad_mu", Message("Pad μ"), "", 3, listed=False)
+PAD_MU_SOURCE: Figure[str] = LAUNCH.value("pad_mu_source", Message("Source of the pad μ"), listed=False)
+EXPECTED_SPEED = LAUNCH.number("expected_speed_km_h", Message("Expected speed"), "km/h", 1, listed=False)
+EXPECTED_STOP = LAUNCH.number("predicted_stop_m", Message("Predicted stop"), "m", 2, listed=False)
+ALLOWED_STOP = LAUNCH.number("allowed_stop_m", Message("Stop allowed"), "m", 2, listed=False)
+SEEN: Figure[dict[str, Any]] = LAUNCH.value("seen", Message("What the supervisor saw"), listed=False)
+MEASURED_SPEED = LAUNCH.number("measured_speed_km_h", Message("Measured speed"), "km/h", 1, listed=False)
+
+# Beside these, every limit on a figure is a criterion.
+IN_CORRIDOR = FIGURES.criterion("corridor", Message("Pulse shape"))
+DELTA_V_IN_WINDOW = FIGURES.criterion("delta_v", DELTA_V.label)
+TEMPERATURE_IN_WINDOW = FIGURES.criterion("temperature", TEMPERATURE.label)
+HUMIDITY_IN_WINDOW = FIGURES.criterion("humidity", HUMIDITY.label)
+SPEED_AS_ENTERED = FIGURES.criterion("speed", Message("Speed"))
+ENCODER_AGREES = FIGURES.criterion("encoder", Message("Encoder"))
+ONSET_IN_TIME = FIGURES.criterion("brake_onset", Message("Brake onset"))
+STOP_FITS = FIGURES.criterion("stop", Message("Stop"))
+PARTS_HOLD = FIGURES.criterion("stress", Message("Brake's parts"))
+PRESSURE_HELD = FIGURES.criterion("pressure_held", Message("Pressure held"))
+
+# TRANSITIONAL
 Lines = list[tuple[str, str]]
-Figures = Mapping[str, Any]
+_Json = Mapping[str, Any]
 
 # The label, the unit and the decimal places.
 SPECIMEN_FIGURES = {
@@ -21,7 +368,7 @@ SPECIMEN_FIGURES = {
 }
 
 
-def sled_lines(figures: Figures) -> list[tuple[str, Lines]]:
+def sled_lines(figures: _Json) -> list[tuple[str, Lines]]:
     """A missing figure has no line, and a section with none is left out."""
     sections = [
         ("Pulse", _pulse(figures.get("pulse") or {})),
@@ -33,7 +380,7 @@ def sled_lines(figures: Figures) -> list[tuple[str, Lines]]:
     return [(heading, lines) for heading, lines in sections if lines]
 
 
-def _worded(figures: Figures, *rows: tuple[str, ...]) -> Lines:
+def _worded(figures: _Json, *rows: tuple[str, ...]) -> Lines:
     """A row is a label and the pieces of its text. It needs the first; the others are added if known."""
     known = {key: value for key, value in figures.items() if value is not None}
 
@@ -46,11 +393,11 @@ def _worded(figures: Figures, *rows: tuple[str, ...]) -> Lines:
     return [(label, "".join(map(filled, pieces))) for label, *pieces in rows if filled(pieces[0])]
 
 
-def _scaled(figures: Figures, key: str, factor: float) -> float | None:
+def _scaled(figures: _Json, key: str, factor: float) -> float | None:
     return None if figures.get(key) is None else figures[key] * factor
 
 
-def _pulse(pulse: Figures) -> Lines:
+def _pulse(pulse: _Json) -> Lines:
     extra = {
         "km_h": _scaled(pulse, "delta_v_m_s", 1 / KM_H),
         "outcome": {True: "met", False: "not met", None: "not judged"}[pulse.get("corridor_pass")],
@@ -67,7 +414,7 @@ def _pulse(pulse: Figures) -> Lines:
     )
 
 
-def _specimen(specimen: Figures) -> Lines:
+def _specimen(specimen: _Json) -> Lines:
     windows_ms = {f"{key}_ms": _scaled(specimen, key, 1e3) for key in specimen if key.endswith("_s")}
     rows = [
         (
@@ -80,7 +427,7 @@ def _specimen(specimen: Figures) -> Lines:
     return _worded({**specimen, **windows_ms}, *rows)
 
 
-def _brake(brake: Figures) -> Lines:
+def _brake(brake: _Json) -> Lines:
     leak_pct_s = brake.get("leak_pct_s")
     extra = {
         "mfdd_g": _scaled(brake, "mfdd_m_s2", 1 / STANDARD_GRAVITY),
@@ -113,7 +460,7 @@ def _brake(brake: Figures) -> Lines:
     )
 
 
-def _stresses(brake: Figures) -> Lines:
+def _stresses(brake: _Json) -> Lines:
     wording = "{stress_mpa:.1f} of {allowed_mpa:g} MPa ({0:.0f} %)"
     return [
         (row["part"], wording.format(100 * row["stress_mpa"] / row["allowed_mpa"], **row))
@@ -121,5 +468,5 @@ def _stresses(brake: Figures) -> Lines:
     ]
 
 
-def _room(room: Figures) -> Lines:
+def _room(room: _Json) -> Lines:
     return _worded(room, ("Temperature", "{temperature_c:.1f} °C"), ("Humidity", "{humidity_pct:.0f} %"))

@@ -6,8 +6,8 @@ from itertools import combinations
 from typing import Any, NamedTuple
 
 from rig.friction.analysis.uncertainty import coverage_factor
-from rig.friction.figures import plus_minus
-from rig.model.assessment import Verdict
+from rig.friction.figures import AS_STATED
+from rig.model.assessment import Verdict, plus_minus
 from rig.model.message import Message
 
 Figures = Mapping[str, Any]
@@ -24,37 +24,20 @@ class Difference(NamedTuple):
 
 def judge_stated(mu: float, mu_u95: float, stated_mu: float) -> Verdict:
     """It fails only where the whole interval lies below what the maker states."""
-    measured = f"μ = {plus_minus(mu, mu_u95)}"
-    stated = Message("the maker's {stated_mu:g}", stated_mu=stated_mu)
-    off_pct = abs(100 * (mu / stated_mu - 1))
-    if mu + mu_u95 < stated_mu:
+    told = {"mu": plus_minus(mu, mu_u95), "off_pct": abs(100 * (mu / stated_mu - 1)), "stated_mu": stated_mu}
+    if too_low := mu + mu_u95 < stated_mu:
         text = Message(
-            "{measured} is {off_pct:.1f} % below {stated}, beyond its uncertainty.",
-            measured=measured,
-            off_pct=off_pct,
-            stated=stated,
+            "μ = {mu} is {off_pct:.1f} % below the maker's {stated_mu:g}, beyond its uncertainty. Design "
+            "with the measured value, or reject the lining.",
+            **told,
         )
-        return Verdict(
-            "stated_mu",
-            False,
-            Message("{text} Design with the measured value, or reject the lining.", text=text),
+    elif mu - mu_u95 > stated_mu:
+        text = Message(
+            "μ = {mu} is {off_pct:.1f} % above the maker's {stated_mu:g}, beyond its uncertainty.", **told
         )
-    if mu - mu_u95 > stated_mu:
-        return Verdict(
-            "stated_mu",
-            True,
-            Message(
-                "{measured} is {off_pct:.1f} % above {stated}, beyond its uncertainty.",
-                measured=measured,
-                off_pct=off_pct,
-                stated=stated,
-            ),
-        )
-    return Verdict(
-        "stated_mu",
-        True,
-        Message("{measured} agrees with {stated} within its uncertainty.", measured=measured, stated=stated),
-    )
+    else:
+        text = Message("μ = {mu} agrees with the maker's {stated_mu:g} within its uncertainty.", **told)
+    return AS_STATED.verdict(not too_low, text)
 
 
 def compare_series(series: Sequence[Figures]) -> list[Difference]:

@@ -39,7 +39,7 @@ class Turn(NamedTuple):
     from_rad: float
 
 
-class Onset(NamedTuple):
+class SlipOnset(NamedTuple):
     time_s: float
     uncertainty_s: float
     moving_s: float  # by when the drum has plainly moved
@@ -87,14 +87,14 @@ def _least_of_last(values: Floats, count: int) -> Floats:
     return least
 
 
-def find_onset(angle: Trace, force: Trace, turn: Turn) -> Onset:
+def find_onset(angle: Trace, force: Trace, turn: Turn) -> SlipOnset:
     rising = _rising(angle, turn)
     earliest_s = rising.end_s - 4.5 * (rising.end_s - rising.start_s) - angle.step_s
     time_s, values = angle.between(earliest_s - RESTING_S, rising.end_s)
     later = min(int(np.searchsorted(time_s, rising.start_s, "right")), len(time_s) - 1)
     moving_s = float(time_s[later])
     if later < 4:  # too little of the rest to fit
-        return Onset((rising.start_s + moving_s) / 2, (moving_s - rising.start_s) / 2, moving_s)
+        return SlipOnset((rising.start_s + moving_s) / 2, (moving_s - rising.start_s) / 2, moving_s)
     counts_rad = np.diff(np.unique(values))
     count_rad = float(counts_rad[counts_rad > 1e-9].min(initial=COARSEST_COUNT_RAD))
     candidates_s = np.linspace(max(earliest_s, time_s[2]), moving_s, CANDIDATES, endpoint=False)
@@ -107,7 +107,7 @@ def find_onset(angle: Trace, force: Trace, turn: Turn) -> Onset:
     # The laws only approximate the motion, and the gentler it starts, the more that matters.
     law_variance = (LAW_ERROR * (moving_s - onset_s)) ** 2 + angle.step_s**2 / 12
     variance = float(weights @ (candidates_s - onset_s) ** 2) + law_variance
-    return Onset(onset_s, math.sqrt(variance), moving_s)
+    return SlipOnset(onset_s, math.sqrt(variance), moving_s)
 
 
 def _rising(angle: Trace, turn: Turn) -> Span:

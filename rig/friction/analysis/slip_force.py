@@ -20,7 +20,7 @@ COARSEST_DIGIT = 0.02  # of K
 AGREEING_SIGMAS = 2.0
 
 
-class Reading(NamedTuple):
+class ForceReading(NamedTuple):
     force_n: float
     uncertainty_n: float
     slope_n_s: float
@@ -31,7 +31,7 @@ class _Noise(NamedTuple):
     averaging_n: float  # of the independent samples that would average out as slowly
 
 
-def read_force(force: Trace, at_s: float, doubt_s: float) -> Reading | None:
+def read_force(force: Trace, at_s: float, doubt_s: float) -> ForceReading | None:
     """K at `at_s`, which may be up to `doubt_s` late. None where there are too few samples."""
     fitted_s = max(LONGEST_FIT_S, 6 * force.step_s)
     since_s = force.sound_since_s(Span(at_s - max(NOISE_FROM_S, 2 * fitted_s), at_s))
@@ -52,7 +52,7 @@ def read_force(force: Trace, at_s: float, doubt_s: float) -> Reading | None:
         return before
     share = (before.uncertainty_n / apart_n) ** 2
     force_n = before.force_n + share * (after.force_n - before.force_n)
-    return Reading(force_n, before.uncertainty_n * math.sqrt(1 - share), before.slope_n_s)
+    return ForceReading(force_n, before.uncertainty_n * math.sqrt(1 - share), before.slope_n_s)
 
 
 def _noise(values: Floats, step_s: float) -> _Noise:
@@ -69,7 +69,7 @@ def _noise(values: Floats, step_s: float) -> _Noise:
 
 def _approach(
     time_s: Floats, values: Floats, noise: _Noise, fitted_s: float, doubt_s: float
-) -> Reading | None:
+) -> ForceReading | None:
     """Where samples that lead up to time 0 arrive, by the longest line that agrees with every shorter one.
 
     A long line averages the noise; a short one follows a hand that has just paused or set off again.
@@ -113,14 +113,14 @@ def _growing(most: int) -> list[int]:
     return counts[::-1]
 
 
-def _line(time_s: Floats, values: Floats, noise_n: float) -> Reading:
+def _line(time_s: Floats, values: Floats, noise_n: float) -> ForceReading:
     """A least-squares line, read at time 0."""
     middle_s, mean_n = float(time_s.mean()), float(values.mean())
     spread = float(np.sum((time_s - middle_s) ** 2))
     slope = float((time_s - middle_s) @ (values - mean_n)) / spread
     uncertainty_n = noise_n * math.sqrt(1 / len(values) + middle_s**2 / spread)
-    return Reading(mean_n - slope * middle_s, uncertainty_n, slope)
+    return ForceReading(mean_n - slope * middle_s, uncertainty_n, slope)
 
 
-def _agree(short: Reading, long: Reading) -> bool:
+def _agree(short: ForceReading, long: ForceReading) -> bool:
     return abs(short.force_n - long.force_n) <= AGREEING_SIGMAS * short.uncertainty_n

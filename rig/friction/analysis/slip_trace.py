@@ -33,11 +33,10 @@ class _Spans:
 class Trace:
     """The usable samples, in SI units, and where there are none."""
 
-    label: str
     time_s: Floats
     values: Floats
     step_s: float
-    flaws: dict[str, _Spans]
+    flaws: dict[str, _Spans]  # by what is said of them
     out_of_order: int  # samples left out because their time runs backwards
 
     def between(self, start_s: float, end_s: float) -> tuple[Floats, Floats]:
@@ -47,7 +46,7 @@ class Trace:
     def flaw_within(self, span: Span) -> str | None:
         for flaw, spans in self.flaws.items():
             if spans.end_within(span) is not None:
-                return Message("the {label} channel {flaw}", label=self.label, flaw=flaw)
+                return flaw
         return None
 
     def sound_since_s(self, span: Span) -> float:
@@ -65,10 +64,10 @@ class Trace:
         windows = sliding_window_view(self.values, width)[::stride]
         medians = np.partition(windows, width // 2, axis=1)[:, width // 2].copy()
         time_s = self.time_s[width // 2 :: stride][: len(medians)].copy()
-        return Trace(self.label, time_s, medians, stride * self.step_s, {}, 0)
+        return Trace(time_s, medians, stride * self.step_s, {}, 0)
 
 
-def trace_of(channel: Channel, label: str) -> Trace | None:
+def trace_of(channel: Channel, noun: str) -> Trace | None:
     """None where the channel holds next to nothing."""
     time_s, values = channel.time_s, channel.values
     in_order = time_s >= np.fmax.accumulate(time_s)
@@ -86,11 +85,11 @@ def trace_of(channel: Channel, label: str) -> Trace | None:
     before = np.flatnonzero(steps_s > max(GAP_STEPS * step_s, GAP_S))
     pauses = tuple(map(Span, time_s[before].tolist(), time_s[before + 1].tolist()))
     flaws = {
-        "is clipped": _Spans(channel.clipped),
-        Message("has missing values"): _Spans(blanks),
-        "has a gap": _Spans((*channel.gaps, *pauses)),
+        Message("the {role} channel is clipped", role=noun): _Spans(channel.clipped),
+        Message("the {role} channel has missing values", role=noun): _Spans(blanks),
+        Message("the {role} channel has a gap", role=noun): _Spans((*channel.gaps, *pauses)),
     }
-    return Trace(label, time_s, values, step_s, flaws, out_of_order)
+    return Trace(time_s, values, step_s, flaws, out_of_order)
 
 
 def noise_of(values: Floats) -> float:

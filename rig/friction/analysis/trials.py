@@ -3,19 +3,18 @@
 import math
 from bisect import bisect_right
 from collections.abc import Iterator, Sequence
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from rig.friction.analysis.slip import Onset, Turn, find_onset, find_turns
-from rig.friction.analysis.slip_force import Reading, read_force
+from rig.friction.analysis.slip import SlipOnset, Turn, find_onset, find_turns
+from rig.friction.analysis.slip_force import ForceReading, read_force
 from rig.friction.analysis.slip_trace import Trace, noise_of
 from rig.friction.config import FrictionConfig
+from rig.friction.figures import FoundBy, VoidTrial
 from rig.model.errors import InputError
 from rig.model.message import Message
 from rig.model.recording import Mark, Span
-
-Source = Literal["angle", "key", "given"]
 
 SOUND_BEFORE_S = 0.1  # how long before the slip both channels must be free of flaws
 LEAST_CHANGE = 0.03  # of K: less may be the drum's doing, and not the hand's
@@ -38,23 +37,20 @@ ON_LOADING = Message(
 class Slip(NamedTuple):
     time_s: float
     uncertainty_s: float
-    source: Source
-    reading: Reading
+    source: FoundBy
+    reading: ForceReading
     steady: bool  # K had not fallen for STEADY_S
 
 
-class Void(NamedTuple):
-    time_s: float
-    reason: str
-
-
-def given_trials(force: Trace, times_s: Sequence[float], config: FrictionConfig) -> Iterator[Slip | Void]:
+def given_trials(
+    force: Trace, times_s: Sequence[float], config: FrictionConfig
+) -> Iterator[Slip | VoidTrial]:
     first_s, last_s = force.time_s[0], force.time_s[-1]
     for time_s in sorted(set(times_s)):
         if not first_s <= time_s <= last_s:
             raise InputError(
                 "The slip time {time_s:g} s lies outside the recording of K.",
-                "Give --slip-time a time from {first_s:g} to {last_s:g} s.",
+                "Give [the Slip times choice](option:slip_times_s) a time from {first_s:g} to {last_s:g} s.",
                 time_s=time_s,
                 first_s=first_s,
                 last_s=last_s,
@@ -62,14 +58,14 @@ def given_trials(force: Trace, times_s: Sequence[float], config: FrictionConfig)
         yield _read(force, time_s, config.uncertainty.slip_time_s, "given")
 
 
-def keyed_trials(force: Trace, marks: Sequence[Mark], config: FrictionConfig) -> Iterator[Slip | Void]:
+def keyed_trials(force: Trace, marks: Sequence[Mark], config: FrictionConfig) -> Iterator[Slip | VoidTrial]:
     """The operator presses the key a moment after the slip."""
     keys_s = sorted(mark.time_s for mark in marks if mark.name == "slip-key")
     delay_s, uncertainty_s = config.uncertainty.reaction_delay_s, config.uncertainty.reaction_time_s
     for span, void in marked_spans(marks) or [(Span(key_s, key_s), "") for key_s in keys_s]:
         pressed_s = next((key_s for key_s in keys_s if span.start_s <= key_s <= span.end_s), None)
         if void or pressed_s is None:
-            yield Void(
+            yield VoidTrial(
                 span.start_s, void or _cut_short(span) or Message("the slip was not marked with the key")
             )
         else:
@@ -78,7 +74,7 @@ def keyed_trials(force: Trace, marks: Sequence[Mark], config: FrictionConfig) ->
 
 def angle_trials(
     force: Trace, angle: Trace, marks: Sequence[Mark], config: FrictionConfig
-) -> Iterator[Slip | Void]:
+) -> Iterator[Slip | VoidTrial]:
     least_deg = config.series.slip_angle_deg
     turns = find_turns(angle, math.radians(least_deg))
     spans = marked_spans(marks)
@@ -91,12 +87,12 @@ def angle_trials(
             slip = _read_at_onset(force, angle, onset)
             since_s = min(span.start_s, onset.time_s) - MARKED_LATE_S
             on_loading = isinstance(slip, Slip) and not _fell(force, since_s, slip.time_s, slip.reading)
-            yield Void(onset.time_s, ON_LOADING) if on_loading else slip
+            yield VoidTrial(onset.time_s, ON_LOADING) if on_loading else slip
         else:
             no_slip = Message(
                 "the drum did not slip by {least_deg:g}° (slow creep does not count)", least_deg=least_deg
             )
-            yield Void(span.start_s, void or angle.flaw_within(span) or _cut_short(span) or no_slip)
+            yield VoidTrial(span.start_s, void or angle.flaw_within(span) or _cut_short(span) or no_slip)
 
 
 def _cut_short(span: Span) -> str | None:
@@ -121,7 +117,7 @@ def marked_spans(marks: Sequence[Mark]) -> list[tuple[Span, str]]:
     return spans
 
 
-def _unmarked(force: Trace, angle: Trace, turns: list[Turn]) -> Iterator[Slip | Void]:
+def _unmarked(force: Trace, angle: Trace, turns: list[Turn]) -> Iterator[Slip | VoidTrial]:
     """A trial is the first turn after the rod was tightened and then slackened."""
     least_n = NOISE_SIGMAS * noise_of(force.values[:NOISE_SAMPLES])
     tightening = _Tightening(force.outline, least_n)
@@ -138,15 +134,17 @@ def _unmarked(force: Trace, angle: Trace, turns: list[Turn]) -> Iterator[Slip | 
             continue
         elif now_n < slackened_n or force.flaw_within(Span(turn.time_s - SOUND_BEFORE_S, turn.time_s)):
             if now_n <= max(least_n, SLACK * peak_n):
-                yield Void(turn.time_s, Message("the drum turned only when the rod was slack"))
+                yield VoidTrial(turn.time_s, Message("the drum turned only when the rod was slack"))
             else:
                 slip = _read_at_onset(force, angle, find_onset(angle, force, turn))
                 on_loading = isinstance(slip, Slip) and slip.reading.force_n >= slackened_n
-                yield Void(slip.time_s, ON_LOADING) if on_loading else slip  # K fell only as the drum moved
+                yield (
+                    VoidTrial(slip.time_s, ON_LOADING) if on_loading else slip
+                )  # K fell only as the drum moved
                 lever_down, slip_n = turn.direction, now_n
             tightening.forget()
         else:
-            yield Void(turn.time_s, ON_LOADING)
+            yield VoidTrial(turn.time_s, ON_LOADING)
             lever_down, slip_n = turn.direction, math.nan
 
 
@@ -173,31 +171,31 @@ class _Tightening:
         self._peak_n, self._lowest_n = 0.0, math.inf
 
 
-def _read_at_onset(force: Trace, angle: Trace, onset: Onset) -> Slip | Void:
+def _read_at_onset(force: Trace, angle: Trace, onset: SlipOnset) -> Slip | VoidTrial:
     start_s = onset.time_s - onset.uncertainty_s - SOUND_BEFORE_S
     if flaw := angle.flaw_within(Span(start_s, onset.moving_s)):
-        return Void(onset.time_s, Message("{flaw} at the slip", flaw=flaw))
+        return VoidTrial(onset.time_s, Message("{flaw} at the slip", flaw=flaw))
     if start_s < angle.time_s[0]:
-        return Void(onset.time_s, Message("the drum was already turning when the recording began"))
+        return VoidTrial(onset.time_s, Message("the drum was already turning when the recording began"))
     return _read(force, onset.time_s, onset.uncertainty_s, "angle")
 
 
-def _read(force: Trace, time_s: float, uncertainty_s: float, source: Source) -> Slip | Void:
+def _read(force: Trace, time_s: float, uncertainty_s: float, source: FoundBy) -> Slip | VoidTrial:
     around = Span(time_s - uncertainty_s - SOUND_BEFORE_S, time_s + uncertainty_s + force.step_s)
     if flaw := force.flaw_within(around):
-        return Void(time_s, Message("{flaw} at the slip", flaw=flaw))
+        return VoidTrial(time_s, Message("{flaw} at the slip", flaw=flaw))
     reading = read_force(force, time_s, DOUBT_SIGMAS * uncertainty_s + force.step_s)
     if reading is None or time_s > force.time_s[-1] + force.step_s:
-        return Void(time_s, Message("the force channel has too few samples just before the slip"))
+        return VoidTrial(time_s, Message("the force channel has too few samples just before the slip"))
     if reading.force_n <= NOISE_SIGMAS * reading.uncertainty_n:
-        return Void(
+        return VoidTrial(
             time_s,
             Message("K was {force_n:.3g} N at the slip, so the rod was slack", force_n=reading.force_n),
         )
     return Slip(time_s, uncertainty_s, source, reading, not _fell(force, time_s - STEADY_S, time_s, reading))
 
 
-def _fell(force: Trace, since_s: float, until_s: float, reading: Reading) -> bool:
+def _fell(force: Trace, since_s: float, until_s: float, reading: ForceReading) -> bool:
     """Whether K stood plainly above `reading` in that time."""
     noise_n = noise_of(force.between(since_s, until_s)[1][-NOISE_SAMPLES:])
     peak_n = float(force.outline.between(since_s, until_s)[1].max(initial=-math.inf))

@@ -4,10 +4,10 @@ import math
 import statistics
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any
 
 from rig.friction.analysis.trials import Slip
 from rig.friction.config import FrictionConfig
+from rig.friction.figures import BudgetRow
 from rig.model.message import Message
 
 COVERAGE = 0.95
@@ -36,23 +36,31 @@ class Budget:
 
     @property
     def mu_u95(self) -> float:
-        return coverage_factor(self.degrees) * self.mu_u
+        return self.coverage_factor * self.mu_u
+
+    @property
+    def coverage_factor(self) -> float:
+        return coverage_factor(self.degrees)
+
+    @property
+    def limited_degrees(self) -> float | None:
+        return self.degrees if self.degrees < MANY_DEGREES else None
 
     @property
     def unshared_u(self) -> float:
         return math.hypot(*(term.mu_u for term in self.terms if not term.shared))
 
-    def rows(self) -> list[dict[str, Any]]:
+    def rows(self) -> list[BudgetRow]:
         variance = self.mu_u**2
         return [
-            {
-                "name": term.name,
-                "label": term.label,
-                "mu_u": abs(term.mu_u),
-                "share_pct": 100 * term.mu_u**2 / variance if variance else 0.0,
-                "shared": term.shared,
-                "origin": term.origin,
-            }
+            BudgetRow(
+                term.name,
+                term.label,
+                abs(term.mu_u),
+                100 * term.mu_u**2 / variance if variance else 0.0,
+                term.shared,
+                term.origin,
+            )
             for term in self.terms
         ]
 
@@ -63,7 +71,7 @@ def coverage_factor(degrees: float, coverage: float = COVERAGE) -> float:
     return float(stdtrit(min(degrees, MANY_DEGREES), (1 + coverage) / 2))
 
 
-class Stand:
+class FrictionModel:
     """Turns a slip into μ and its budget."""
 
     def __init__(self, config: FrictionConfig) -> None:
@@ -125,7 +133,7 @@ def _inputs(config: FrictionConfig) -> list[tuple[str, str, str, float]]:
     return [
         *inputs,
         ("load", "lever_arm_m", Message("Lever arm"), known.lever_arm_mm / 1e3),
-        ("load", "weight_kg", "Weight", known.weight_kg),
+        ("load", "weight_kg", Message("Weight"), known.weight_kg),
         ("load", "lever_mass_kg", Message("Lever mass"), known.lever_mass_kg),
         ("load", "bearing_torque_nm", Message("Bearing torque"), known.bearing_torque_nm),
     ]
@@ -144,7 +152,7 @@ def series_budget(trials: Sequence[Budget]) -> Budget:
     # The scatter already holds each trial's timing and noise: only what is left is the lining's own.
     scatter = statistics.variance(trial.mu for trial in trials) / count
     left_u = math.sqrt(max(0.0, scatter - budget.unshared_u**2))
-    budget = replace(budget, terms=(*terms, Term("repeatability", "Repeatability", left_u)))
+    budget = replace(budget, terms=(*terms, Term("repeatability", Message("Repeatability"), left_u)))
     return replace(budget, degrees=(count - 1) * (budget.mu_u**2 / scatter) ** 2 if scatter else math.inf)
 
 

@@ -55,7 +55,7 @@ class Pressure:
         signal = self._signals["pressure"]
         least_hz = ROLES["pressure"].least_rate_hz
         if signal.rate_hz < 0.9 * least_hz:  # a polled sensor falls a little short of its set rate
-            raise signal.too_slow(least_hz, "a plateau")
+            raise signal.too_slow(least_hz, Message("a plateau"))
         return signal
 
     @property

@@ -1,15 +1,17 @@
 """Whether the brake did its job, and what needs seeing to."""
 
 import contextlib
-from collections.abc import Callable, Iterator, Mapping
-from typing import Any
+from collections.abc import Callable, Iterator
 
-from rig.model.assessment import Verdict
+from rig.model.assessment import Assessment
+from rig.model.figure import Criterion, Verdict
 from rig.model.message import Message
 from rig.signal.flaws import MissingError
+from rig.sled import figures
 from rig.sled.analysis.brake_pressure import NoPressureError
 from rig.sled.analysis.braking import Braking
 from rig.sled.analysis.pulse import Pulse
+from rig.sled.brake_parts import most_loaded
 from rig.sled.config import CLEARANCE_UNCERTAINTY_MM, SledConfig
 
 LONG_STOP_PCT = 15.0
@@ -18,26 +20,22 @@ MISPLACED_ONSET_M = 0.15
 
 _BRAKE_DUE_S = 0.25  # after the end of the bar
 _STRESS_UNCERTAINTY = 0.01
-_OUT_OF_USE = Message("Take the rig out of use, and inspect")
 
 
 def brake_verdicts(braking: Braking, pulse: Pulse, config: SledConfig) -> Iterator[Verdict]:
     """Those that cannot be decided say why."""
-    judges: tuple[tuple[str, str, Callable[[], tuple[bool | None, str]]], ...] = (
-        ("brake_onset", Message("The brake's onset"), lambda: _judge_onset(braking, pulse, config)),
-        ("stop", Message("The stop"), lambda: _judge_stop(braking, config)),
-        ("stress", Message("The load on the brake's parts"), lambda: _judge_stresses(braking)),
-        ("pressure_held", Message("The pressure at standstill"), lambda: _judge_leak(braking, config)),
+    judges: tuple[tuple[Criterion, str, Callable[[], tuple[bool | None, str]]], ...] = (
+        (figures.ONSET_IN_TIME, Message("The brake's onset"), lambda: _judge_onset(braking, pulse, config)),
+        (figures.STOP_FITS, Message("The stop"), lambda: _judge_stop(braking, config)),
+        (figures.PARTS_HOLD, Message("The load on the brake's parts"), lambda: _judge_stresses(braking)),
+        (figures.PRESSURE_HELD, Message("The pressure at standstill"), lambda: _judge_leak(braking, config)),
     )
-    for name, subject, judge in judges:
+    for criterion, subject, judge in judges:
         try:
-            yield Verdict(name, *judge())
+            yield criterion.verdict(*judge())
         except MissingError as error:
-            yield Verdict(
-                name,
-                None,
-                Message("{subject} cannot be judged. {reason}", subject=subject, reason=error.reason),
-            )
+            text = Message("{subject} cannot be judged. {reason}", subject=subject, reason=error.reason)
+            yield criterion.verdict(None, text)
 
 
 def _judge_onset(braking: Braking, pulse: Pulse, config: SledConfig) -> tuple[bool, str]:
@@ -51,17 +49,16 @@ def _judge_onset(braking: Braking, pulse: Pulse, config: SledConfig) -> tuple[bo
             raise MissingError(Message("The sled is not seen to leave the bar.")) from None
         braking.pressure.signal.require(due_s, due_s + _BRAKE_DUE_S)
         return False, Message(
-            "No brake: the sled left the bar, and no pressure came. {reason} {out_of_use} the control "
-            "screw, the fluid, the pad clearance and the pressure sensor.",
+            "No brake: the sled left the bar, and no pressure came. {reason} Take the rig out of use, and "
+            "inspect the control screw, the fluid, the pad clearance and the pressure sensor.",
             reason=error.reason,
-            out_of_use=_OUT_OF_USE,
         )
     if (early_s := pulse.end_s - seen_s) > 0:
         return False, Message(
             "The brake came on early, {early_ms:.0f} ms before the end of the pulse, so it worked against "
-            "the launcher and spoilt the test. {out_of_use} the guide bar and the roller.",
+            "the launcher and spoilt the test. Take the rig out of use, and inspect the guide bar and the "
+            "roller.",
             early_ms=1e3 * early_s,
-            out_of_use=_OUT_OF_USE,
         )
     return True, Message(
         "The brake came on {onset_ms:.0f} ms after the pulse ended.",
@@ -76,10 +73,9 @@ def _judge_stop(braking: Braking, config: SledConfig) -> tuple[bool, str]:
         course.require(overrun_s, overrun_s)
         speed_m_s = course.speed_m_s[course.time_s.searchsorted(overrun_s)]
         return False, Message(
-            "Overrun: the sled reached the end of the track at {speed_m_s:.1f} m/s. {out_of_use} the pads "
-            "and the rail for oil, and the end stop for damage.",
+            "Overrun: the sled reached the end of the track at {speed_m_s:.1f} m/s. Take the rig out of "
+            "use, and inspect the pads and the rail for oil, and the end stop for damage.",
             speed_m_s=speed_m_s,
-            out_of_use=_OUT_OF_USE,
         )
     stop_m = braking.stop_distance_m
     allowed = Message(
@@ -100,50 +96,43 @@ def _judge_stop(braking: Braking, config: SledConfig) -> tuple[bool, str]:
 
 
 def _judge_stresses(braking: Braking) -> tuple[bool, str]:
-    part, stress_pa, allowed_pa = max(braking.stresses, key=lambda one: one.stress_pa / one.allowed_pa)
-    load = Message(
-        "{part}{part2}, at {stress_pa:.1f} of {allowed_mpa:g} MPa allowed",
-        part=part[0].lower(),
-        part2=part[1:],
-        stress_pa=stress_pa / 1e6,
-        allowed_mpa=allowed_pa / 1e6,
-    )
-    if stress_pa <= allowed_pa * (1 + _STRESS_UNCERTAINTY):
-        return True, Message(
-            "No part of the brake is overloaded. Nearest to its limit is the {load}.", load=load
-        )
+    worst = most_loaded(braking.stresses)
+    load = Message("{part}, at {stress_mpa:.1f} of {allowed_mpa:g} MPa allowed", **worst.in_mpa()._asdict())
+    if worst.stress_pa <= worst.allowed_pa * (1 + _STRESS_UNCERTAINTY):
+        return True, Message("No part of the brake is overloaded. Nearest to its limit: {load}.", load=load)
     return False, Message(
-        "The brake is overloaded, most of all the {load}. Inspect it, and lower the preload.", load=load
+        "The brake is overloaded. Most of all: {load}. Inspect it, and lower the preload.", load=load
     )
 
 
 def _judge_leak(braking: Braking, config: SledConfig) -> tuple[bool | None, str]:
     (pct_s, uncertainty_pct_s), limit = braking.leak, config.brake.max_leak_pct_s
     loss = Message(
-        "{value_pct:.2f} % a second at standstill, where {limit:g} % is allowed",
-        value_pct=max(0.0, pct_s),
+        "{loss_pct:.2f} % a second at standstill, where {limit:g} % is allowed",
+        loss_pct=max(0.0, pct_s),
         limit=limit,
     )
     if pct_s <= limit:
         return True, Message("The brake holds its pressure: it loses {loss}.", loss=loss)
     if pct_s - 3 * uncertainty_pct_s <= limit:
         return None, Message(
-            "The pressure seems to fall {loss}, but is too noisy to tell. Lengthen safety.hold_s.", loss=loss
+            "The pressure seems to fall {loss}, but is too noisy to tell. Lengthen "
+            "[the hold time](setting:safety.hold_s).",
+            loss=loss,
         )
     return False, Message(
         "The brake has a leak: it loses {loss}. Find and mend the leak, then bleed the brake.", loss=loss
     )
 
 
-def brake_warnings(braking: Braking, figures: Mapping[str, Any], config: SledConfig) -> Iterator[str]:
-    """From the figures under `brake`."""
-    brake, clearance_mm, build_up_ms = config.brake, figures["clearance_mm"], figures["build_up_ms"]
+def brake_warnings(braking: Braking, found: Assessment, config: SledConfig) -> Iterator[str]:
+    brake, clearance_mm, build_up_ms = config.brake, found[figures.CLEARANCE], found[figures.BUILD_UP]
     if build_up_ms is not None and build_up_ms > SLOW_BUILD_UP * brake.build_up_ms:
         yield Message(
-            "The brake took {build_up_ms:.0f} ms to build up, where {brake_build_up_ms:g} ms is expected: "
+            "The brake took {build_up_ms:.0f} ms to build up, where {expected_ms:g} ms is expected: "
             "there may be air in the line. Check the fluid, and bleed the brake.",
             build_up_ms=build_up_ms,
-            brake_build_up_ms=brake.build_up_ms,
+            expected_ms=brake.build_up_ms,
         )
     if clearance_mm is not None and clearance_mm > brake.max_clearance_mm + CLEARANCE_UNCERTAINTY_MM:
         yield Message(
@@ -156,23 +145,23 @@ def brake_warnings(braking: Braking, figures: Mapping[str, Any], config: SledCon
     if clearance_mm is not None and clearance_mm < -CLEARANCE_UNCERTAINTY_MM:
         yield Message(
             "The plateau of {plateau_pressure_mpa:.2f} MPa is more than the spring can give. Check "
-            "brake.preload_mm, and the pressure sensor's calibration.",
-            plateau_pressure_mpa=figures["plateau_pressure_mpa"],
+            "[the preload](setting:brake.preload_mm), and the pressure sensor's calibration.",
+            plateau_pressure_mpa=found[figures.PLATEAU_PRESSURE],
         )
-    if (over_pct := figures["stop_over_prediction_pct"]) is not None and over_pct > LONG_STOP_PCT:
+    if (over_pct := found[figures.STOP_OVER_PREDICTION]) is not None and over_pct > LONG_STOP_PCT:
         yield Message(
             "The stop was {over_pct:.0f} % longer than the {predicted_stop_m:.2f} m predicted. Check the "
-            "pads, the rail and sled.mass_kg before the next launch.",
+            "pads, the rail and [the sled's mass](setting:sled.mass_kg) before the next launch.",
             over_pct=over_pct,
-            predicted_stop_m=figures["predicted_stop_m"],
+            predicted_stop_m=found[figures.PREDICTED_STOP],
         )
-    if (onset_m := figures["onset_position_m"]) is not None and not braking.early:
+    if (onset_m := found[figures.ONSET_POSITION]) is not None and not braking.early:
         bar_m = config.track.bar_length_m
         building_m = config.sled.speed_m_s * brake.build_up_ms / 1e3
         if not -MISPLACED_ONSET_M <= onset_m - bar_m <= MISPLACED_ONSET_M + building_m:
             yield Message(
                 "The brake came on {onset_m:.2f} m from home, and the bar ends at {bar_m:g} m. Check the "
-                "bar, the roller and track.bar_length_m.",
+                "bar, the roller and [the bar's length](setting:track.bar_length_m).",
                 onset_m=onset_m,
                 bar_m=bar_m,
             )

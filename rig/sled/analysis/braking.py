@@ -27,7 +27,7 @@ _SETTLING_S = 0.05
 _USUAL_STOP_S = 0.5
 
 
-class Onset(NamedTuple):
+class BrakeOnset(NamedTuple):
     rise: Span  # from 10 % to 90 %
     signal: Signal  # the one that timed it
 
@@ -45,12 +45,12 @@ class Braking:
         self.pressure = Pressure(signals, config)
 
     @cached_property
-    def onset(self) -> Onset:
+    def onset(self) -> BrakeOnset:
         """From the pressure. Where that is slow or absent, from the deceleration, which follows it."""
         if "pressure" not in self._signals:
             return self._felt_onset()
         try:
-            return Onset(self.pressure.about_rise, self.pressure.signal)
+            return BrakeOnset(self.pressure.about_rise, self.pressure.signal)
         except MissingError as error:
             if error.kind != "rate":
                 raise
@@ -59,7 +59,7 @@ class Braking:
             except MissingError:
                 raise error from None
 
-    def _felt_onset(self) -> Onset:
+    def _felt_onset(self) -> BrakeOnset:
         pulse, signal = self._pulse, self._pulse.signal
         plateau = self._deceleration_m_s2(self._developed)
         part = signal.between(pulse.about_end_s, self._developed.end_s)
@@ -70,7 +70,7 @@ class Braking:
             raise MissingError(
                 Message("With no brake pressure to go by, the onset cannot be told from the pulse.")
             )
-        return Onset(found, signal)
+        return BrakeOnset(found, signal)
 
     @property
     def onset_s(self) -> float:
@@ -126,8 +126,8 @@ class Braking:
         if self.motion.course.standstill_s <= self.onset_s:
             raise MissingError(
                 Message(
-                    "The {source} shows the sled at rest before the brake came on.",
-                    source=self.motion.course.source,
+                    "The {sensor} shows the sled at rest before the brake came on.",
+                    sensor=self.motion.course.sensor,
                 )
             )
         return self.travel_m - onset_m

@@ -1,22 +1,28 @@
-"""Judges a pulse against a corridor."""
+"""Judges a test against a corridor: the pulse, the limits on its figures, and the room."""
 
+from collections.abc import Iterator, Mapping
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from rig.model.assessment import Verdict
+from rig.model.assessment import Assessment
 from rig.model.errors import InputError
-from rig.model.message import Message
+from rig.model.figure import Criterion, Figure, Verdict
+from rig.model.message import Message, joined
 from rig.model.recording import Floats
+from rig.model.roles import ROLES
 from rig.model.units import KM_H
+from rig.signal.flaws import MissingError
 from rig.signal.signals import reach_s
+from rig.sled import figures
 from rig.sled.analysis.pulse import T0_G, Pulse
 from rig.sled.config import SledConfig
 from rig.sled.corridors import Corridor, Sourced
 
 NOISE_BAND_G = T0_G  # what counts as no acceleration
 MARGINAL_KM_H = 0.5
+_SIDES = {"upper": Message("upper limit"), "lower": Message("lower limit")}
 
 
 class Margin(NamedTuple):
@@ -39,12 +45,16 @@ def chosen_corridor(config: SledConfig, name: str | None) -> tuple[str, Corridor
 
 
 def cited(limit: Sourced) -> str:
-    return f"({limit.source}{'' if limit.verified else '; unverified'})"
+    if limit.verified:
+        return Message("({source})", source=limit.source)
+    return Message("({source}; unverified)", source=limit.source)
 
 
-def sourced_verdict(name: str, passed: bool | None, finding: str, limit: Sourced, remedy: str) -> Verdict:
-    text = f"{finding} {cited(limit)}." + ("" if passed else f" {remedy}")
-    return Verdict(name, passed, text, unverified=not limit.verified)
+def _verdict(criterion: Criterion, passed: bool | None, finding: str, limit: Sourced, remedy: str) -> Verdict:
+    text = Message("{finding} {source}.", finding=finding, source=cited(limit))
+    return criterion.verdict(
+        passed, text if passed else joined([text, remedy]), unverified=not limit.verified
+    )
 
 
 def speed_warning(name: str, corridor: Corridor, speed_m_s: float) -> str | None:
@@ -57,18 +67,20 @@ def speed_warning(name: str, corridor: Corridor, speed_m_s: float) -> str | None
     if spare_km_h >= 0:
         finding = Message("is marginal for")
     else:
-        finding = Message(
-            "is too {speed_km_h}, and cannot meet", speed_km_h="slow" if speed_km_h < least else "fast"
+        finding = (
+            Message("is too slow, and cannot meet")
+            if speed_km_h < least
+            else Message("is too fast, and cannot meet")
         )
     return Message(
         "The set speed of {speed_km_h:g} km/h {finding} the {name} corridor, which needs a Δv of {least:g} "
-        "to {most:g} km/h {corridor}. Change the speed, or pulse.corridor.",
+        "to {most:g} km/h {source}. Change the speed, or [the corridor](setting:pulse.corridor).",
         speed_km_h=speed_km_h,
         finding=finding,
         name=name,
         least=least,
         most=most,
-        corridor=cited(corridor),
+        source=cited(corridor),
     )
 
 
@@ -100,41 +112,100 @@ def pulse_margin(pulse: Pulse, corridor: Corridor) -> Margin:
     return least_margin(1e3 * (pulse.signal.time_s - pulse.t0_s), pulse.trace_g, corridor)
 
 
-def judge_shape(name: str, corridor: Corridor, margin: Margin) -> Verdict:
-    where = (
-        f"{abs(margin.g):.2f} g",
-        Message("its {side} limit at {at_ms:.1f} ms", side=margin.side, at_ms=margin.at_ms),
-    )
-    if margin.g >= 0:
+def pulse_verdicts(pulse: Pulse, name: str, corridor: Corridor) -> list[Verdict]:
+    return [_judge_shape(pulse, name, corridor), _judge_delta_v(pulse, name, corridor)]
+
+
+def _judge_shape(pulse: Pulse, name: str, corridor: Corridor) -> Verdict:
+    try:
+        margin = pulse_margin(pulse, corridor)
+    except MissingError as error:
+        finding = Message("The pulse cannot be judged against the {name} corridor", name=name)
+        return _verdict(figures.IN_CORRIDOR, None, finding, corridor, error.reason)
+    where = {"name": name, "margin_g": abs(margin.g), "limit": _SIDES[margin.side], "at_ms": margin.at_ms}
+    if passed := margin.g >= 0:
         finding = Message(
-            "The pulse stays inside the {name} corridor, at the closest {where} from {where2}",
-            name=name,
-            where=where[0],
-            where2=where[1],
+            "The pulse stays inside the {name} corridor, at the closest {margin_g:.2f} g from its {limit} at "
+            "{at_ms:.1f} ms",
+            **where,
         )
     else:
         finding = Message(
-            "The pulse leaves the {name} corridor, at the worst {where} beyond {where2}",
-            name=name,
-            where=where[0],
-            where2=where[1],
+            "The pulse leaves the {name} corridor, at the worst {margin_g:.2f} g beyond its {limit} at "
+            "{at_ms:.1f} ms",
+            **where,
         )
-    return sourced_verdict(
-        "corridor", margin.g >= 0, finding, corridor, Message("Adjust the launcher, and repeat the test.")
-    )
+    remedy = Message("Adjust the launcher, and repeat the test.")
+    return _verdict(figures.IN_CORRIDOR, passed, finding, corridor, remedy)
 
 
-def judge_delta_v(name: str, corridor: Corridor, delta_v_m_s: float) -> Verdict:
+def _judge_delta_v(pulse: Pulse, name: str, corridor: Corridor) -> Verdict:
+    try:
+        km_h = pulse.delta_v_m_s / KM_H
+    except MissingError as error:
+        finding = Message("Δv cannot be judged against the {name} corridor", name=name)
+        return _verdict(figures.DELTA_V_IN_WINDOW, None, finding, corridor, error.reason)
     least, most = corridor.delta_v_km_h
-    passed = least <= delta_v_m_s / KM_H <= most
-    finding = Message(
-        "Δv is {delta_v_km_h:.2f} km/h, {passed} the {least:g} to {most:g} km/h of the {name} corridor",
-        delta_v_km_h=delta_v_m_s / KM_H,
-        passed="within" if passed else "outside",
-        least=least,
-        most=most,
-        name=name,
-    )
-    return sourced_verdict(
-        "delta_v", passed, finding, corridor, Message("Set the speed, and repeat the test.")
-    )
+    told = {"km_h": km_h, "least": least, "most": most, "name": name}
+    if passed := least <= km_h <= most:
+        finding = Message(
+            "Δv is {km_h:.2f} km/h, within the {least:g} to {most:g} km/h of the {name} corridor", **told
+        )
+    else:
+        finding = Message(
+            "Δv is {km_h:.2f} km/h, outside the {least:g} to {most:g} km/h of the {name} corridor", **told
+        )
+    remedy = Message("Set the speed, and repeat the test.")
+    return _verdict(figures.DELTA_V_IN_WINDOW, passed, finding, corridor, remedy)
+
+
+def limit_verdicts(
+    corridor: Corridor, found: Assessment, voided: Mapping[Figure[Any], MissingError]
+) -> Iterator[Verdict]:
+    """A limit on the specimen is judged only if its channels are recorded."""
+    for name, limit in corridor.limits.items():
+        figure, criterion = figures.FIGURES.limitable[name], figures.FIGURES.criterion_named(name)
+        most = joined([Message("{number:g}", number=figure.as_shown(limit.most)), figure.shown_unit])
+        on_specimen = figure.section is figures.SPECIMEN
+        if (value := found[figure]) is not None:
+            told = {"label": figure.label, "value": figure.text(value), "most": most}
+            if passed := value <= limit.most:
+                finding = Message("{label} is {value}, within the limit of {most}", **told)
+            else:
+                finding = Message("{label} is {value}, over the limit of {most}", **told)
+            remedy = Message("The specimen fails this test.") if on_specimen else Message("The test fails.")
+            yield _verdict(criterion, passed, finding, limit, remedy)
+        elif voided[figure].kind or not on_specimen:
+            finding = Message(
+                "{label} cannot be judged by the limit of {most}", label=figure.label, most=most
+            )
+            yield _verdict(criterion, None, finding, limit, voided[figure].reason)
+
+
+def room_verdicts(corridor: Corridor, found: Assessment) -> Iterator[Verdict]:
+    if (room := corridor.room) is None:
+        return
+    for criterion, figure, window in (
+        (figures.TEMPERATURE_IN_WINDOW, figures.TEMPERATURE, room.temperature_c),
+        (figures.HUMIDITY_IN_WINDOW, figures.HUMIDITY, room.humidity_pct),
+    ):
+        if window and (value := found[figure]) is not None:
+            least, most = window
+            told = {
+                "role": ROLES[criterion.name].noun,
+                "value": value,
+                "unit": figure.unit,
+                "least": least,
+                "most": most,
+            }
+            if passed := least <= value <= most:
+                finding = Message(
+                    "The {role} is {value:.1f} {unit}, within {least:g} to {most:g} {unit}", **told
+                )
+            else:
+                finding = Message(
+                    "The {role} is {value:.1f} {unit}, outside {least:g} to {most:g} {unit}", **told
+                )
+            yield _verdict(
+                criterion, passed, finding, room, Message("Condition the room, and repeat the test.")
+            )

@@ -42,6 +42,11 @@ class Course:
     def source(self) -> str:
         return "encoder" if self.signal.role == "position" else "accelerometer"
 
+    @property
+    def sensor(self) -> str:
+        """The source, for a sentence."""
+        return Message("encoder") if self.source == "encoder" else Message("accelerometer")
+
     @cached_property
     def top(self) -> int:
         """The first top of the speed. Whatever drifts or happens after the stop is no part of the launch."""
@@ -118,7 +123,7 @@ class Motion:
                 raise
             course = self.by_accelerometer
         if course.speed_m_s[course.top] < LEAST_LAUNCH_M_S:
-            raise MissingError(Message("The {source} shows no launch.", source=course.source))
+            raise MissingError(Message("The {sensor} shows no launch.", sensor=course.sensor))
         return course
 
     @property
@@ -150,7 +155,7 @@ class Motion:
     def by_encoder(self) -> Course:
         signal = self._signals["position"]
         if signal.rate_hz < 0.99 * (least_hz := ROLES["position"].least_rate_hz):
-            raise signal.too_slow(least_hz, "a speed")
+            raise signal.too_slow(least_hz, Message("a speed"))
         try:
             start_s = self._pulse.about_t0_s - _BEFORE_S
         except MissingError:

@@ -1,15 +1,15 @@
 """What the specimen and its dummy went through."""
 
 import contextlib
-from functools import cached_property
 
 import numpy as np
 
-from rig.model.message import Message
+from rig.model.message import Message, joined
 from rig.model.recording import Floats, Span
+from rig.model.roles import DUMMY_PARTS, axes_of
 from rig.model.units import STANDARD_GRAVITY
 from rig.signal.flaws import MissingError
-from rig.signal.signals import CLASSES, Signal, Signals, reach_s
+from rig.signal.signals import Signal, Signals, reach_s
 from rig.sled.analysis.injury import Hic, hic, level_exceeded, level_held
 from rig.sled.analysis.motion import Motion
 from rig.sled.analysis.pulse import Pulse
@@ -30,6 +30,7 @@ class Specimen:
         self._pulse = pulse
         self._motion = motion
         self._hics: dict[float, Hic] = {}
+        self._resultants: dict[str, tuple[Floats, Floats, float]] = {}
 
     def belt_peak_n(self, role: str) -> float:
         return float(self._size([role])[1].max())
@@ -37,40 +38,34 @@ class Specimen:
     def hic(self, longest_s: float) -> Hic:
         """Its window is on the recording's time axis."""
         if longest_s not in self._hics:
-            time_s, size, rate_hz = self._head
+            time_s, size, rate_hz = self.resultant("head")
             value, *window_s = hic(size / STANDARD_GRAVITY, rate_hz, longest_s)
             start_s, end_s = (float(time_s[round(at_s * rate_hz)]) for at_s in window_s)
-            for axis in "xyz":
-                self._signals[f"head_{axis}"].require_unflawed(start_s, end_s)
+            for role in axes_of("head"):
+                self._signals[role].require_unflawed(start_s, end_s)
             self._hics[longest_s] = Hic(value, start_s, end_s)
         return self._hics[longest_s]
 
-    def head_peak_g(self) -> float:
-        return float(self._head[1].max()) / STANDARD_GRAVITY
+    def peak_g(self, part: str) -> float:
+        return float(self.resultant(part)[1].max()) / STANDARD_GRAVITY
 
-    def chest_3ms_g(self, unbroken: bool = False) -> float:
-        _, size, rate_hz = self._chest
+    def level_3ms_g(self, part: str, unbroken: bool = False) -> float:
+        _, size, rate_hz = self.resultant(part)
         return (level_held if unbroken else level_exceeded)(size, rate_hz) / STANDARD_GRAVITY
 
-    @cached_property
-    def _head(self) -> tuple[Floats, Floats, float]:
-        return self._size(self._axes("head"))
-
-    @cached_property
-    def _chest(self) -> tuple[Floats, Floats, float]:
-        return self._size(self._axes("chest"))
-
-    def _axes(self, part: str) -> list[str]:
-        roles = [f"{part}_{axis}" for axis in "xyz"]
-        if absent := [role for role in roles if role not in self._signals]:
+    def resultant(self, part: str) -> tuple[Floats, Floats, float]:
+        """Of one of the dummy's parts, as for `_size`."""
+        if absent := [role for role in axes_of(part) if role not in self._signals]:
             raise MissingError(
                 Message(
                     "The {part}'s resultant needs three axes, and no channel has the role {absent}.",
-                    part=part,
-                    absent=" or ".join(absent),
+                    part=DUMMY_PARTS[part].noun,
+                    absent=joined(absent, Message(" or ")),
                 )
             )
-        return roles
+        if part not in self._resultants:
+            self._resultants[part] = self._size(axes_of(part))
+        return self._resultants[part]
 
     def _size(self, roles: list[str]) -> tuple[Floats, Floats, float]:
         """The times, the filtered resultant and its rate, if nothing can have hidden its peak."""
@@ -86,7 +81,7 @@ class Specimen:
         peak = size.max()
         loaded_s = time_s[size >= _LOADED * peak]
         for signal in signals:
-            signal.require_unflawed(loaded_s[0], loaded_s[-1], reach_s(CLASSES[signal.role]))
+            signal.require_unflawed(loaded_s[0], loaded_s[-1], reach_s(signal.cfc))
             signal.require_no_long_gap(self._event, _SHORT_GAP_S)
         # A channel that is all noise, or constant, is as high at its ends as anywhere.
         noise = max(np.median(np.abs(np.diff(signal.values))) for signal in signals)
@@ -127,5 +122,5 @@ def resultant(signals: list[Signal]) -> tuple[Floats, Floats]:
     fastest = max(signals, key=lambda signal: signal.rate_hz)
     starts_s, ends_s = zip(*(signal.span for signal in signals), strict=True)
     time_s = fastest.time_s[fastest.between(max(starts_s), min(ends_s))]
-    axes = [np.interp(time_s, signal.time_s, signal.filtered(CLASSES[signal.role])) for signal in signals]
+    axes = [np.interp(time_s, signal.time_s, signal.filtered(signal.cfc)) for signal in signals]
     return time_s, np.sqrt(np.sum(np.square(axes), axis=0))

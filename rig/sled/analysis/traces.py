@@ -9,17 +9,24 @@ import numpy as np
 
 from rig.model.message import Message
 from rig.model.recording import Floats, Recording, Span
-from rig.model.roles import ROLES
+from rig.model.roles import DUMMY_PARTS, ROLES, axes_of
 from rig.model.units import si_factor
-from rig.signal.flaws import MissingError
-from rig.signal.signals import CLASSES, Signal, integral
+from rig.signal.flaws import Flaw, MissingError
+from rig.signal.signals import Signal, integral
 from rig.signal.thinning import thin
-from rig.sled.analysis.launch import SledTest
+from rig.sled.analysis.sled_test import SledTest
 from rig.sled.analysis.specimen import resultant
 from rig.sled.config import SledConfig
 
 _PREDICTED_POINTS = 200
 _AROUND_S = (0.05, 0.15)
+_PHASE_LABELS = {
+    "pulse": Message("pulse"),
+    "coast": Message("coast"),
+    "build-up": Message("build-up"),
+    "braking": Message("braking"),
+    "hold": Message("hold"),
+}
 
 
 class Curve(NamedTuple):
@@ -40,6 +47,10 @@ class Phase(NamedTuple):
     start_s: float
     end_s: float
 
+    @property
+    def label(self) -> str:
+        return _PHASE_LABELS[self.name]
+
 
 @dataclass
 class SledTraces:
@@ -50,6 +61,8 @@ class SledTraces:
     corridor: dict[str, Curve] = field(default_factory=dict)  # `lower`, `upper` and `above`, placed at T0
     predicted: dict[str, Curve] = field(default_factory=dict)  # `position` and `velocity`, from the onset
     phases: list[Phase] = field(default_factory=list)  # pulse, coast, build-up, braking, hold
+    flaws: list[Flaw] = field(default_factory=list)
+    position_is_integrated: bool = False  # from the accelerometer, for want of a sound encoder
     t0_s: float | None = None
     event: Span | None = None  # from just before the pulse to just after the stop
 
@@ -59,13 +72,13 @@ def sled_traces(recording: Recording, config: SledConfig, corridor: str | None =
     test, traces = SledTest(recording, config, corridor), SledTraces()
     for role, signal in test.signals.present.items():
         traces.curves[role] = _channel_curve(test, signal)
-    for part in ("head", "chest"):
+    for name, part in DUMMY_PARTS.items():
         with contextlib.suppress(MissingError):
-            axes = [test.signals[f"{part}_{axis}"] for axis in "xyz"]
+            axes = [test.signals[role] for role in axes_of(name)]
             time_s, size = resultant(axes)
-            label = f"{part.title()} resultant (CFC {CLASSES[axes[0].role]})"
-            traces.curves[part] = _curve(label, "g", time_s, size, *axes)
-    traces.phases = _phases(test)
+            label = Message("{part} resultant (CFC {cfc})", part=part.label, cfc=part.cfc)
+            traces.curves[name] = _curve(label, "g", time_s, size, *axes)
+    traces.phases, traces.flaws = _phases(test), test.signals.flaws
     if moving := [phase for phase in traces.phases if phase.name != "hold"]:
         traces.event = Span(moving[0].start_s - _AROUND_S[0], moving[-1].end_s + _AROUND_S[1])
     _add_motion(test, traces)
@@ -89,11 +102,11 @@ def _curve(label: str, unit: str, time_s: Floats, values_si: Floats, *sources: S
 
 def _channel_curve(test: SledTest, signal: Signal) -> Curve:
     role, values = ROLES[signal.role], signal.values
-    label, cfc = role.label, CLASSES.get(signal.role)
+    label, cfc = role.label, role.cfc
     if cfc and signal.supports(cfc):
-        label, values = f"{label} (CFC {cfc})", signal.filtered(cfc)
+        label, values = Message("{label} (CFC {cfc})", label=label, cfc=cfc), signal.filtered(cfc)
     elif cfc:
-        label = f"{label} (unfiltered)"
+        label = Message("{label} (unfiltered)", label=label)
     with contextlib.suppress(MissingError):
         if signal.role == "acceleration":
             values = values * test.pulse.direction
@@ -122,6 +135,7 @@ def _add_motion(test: SledTest, traces: SledTraces) -> None:
                 Message("Velocity (accelerometer)"), "m/s", felt.time_s[sound], felt.speed_m_s[sound]
             )
         if "position" not in curves or motion.course is felt:
+            traces.position_is_integrated = True
             curves["position"] = Curve(
                 Message("Sled position (accelerometer)"), "m", felt.time_s[sound], felt.travel_m[sound]
             )
@@ -130,12 +144,20 @@ def _add_motion(test: SledTest, traces: SledTraces) -> None:
 def _corridor_curves(test: SledTest, t0_s: float) -> dict[str, Curve]:
     if test.corridor is None:
         return {}
-    name = test.corridor_name + ("" if test.corridor.verified else " (unverified)")
+    name = (
+        test.corridor_name
+        if test.corridor.verified
+        else Message("{name} (unverified)", name=test.corridor_name)
+    )
     curves = {}
-    for side, wording in (("lower", "lower limit"), ("upper", "upper limit"), ("above", "least rise")):
+    for side, label in (
+        ("lower", Message("{name}, lower limit", name=name)),
+        ("upper", Message("{name}, upper limit", name=name)),
+        ("above", Message("{name}, least rise", name=name)),
+    ):
         if line := getattr(test.corridor, f"{side}_ms_g"):
             time_ms, levels_g = np.array(line, dtype=float).T
-            curves[side] = Curve(f"{name}, {wording}", "g", t0_s + time_ms / 1e3, levels_g)
+            curves[side] = Curve(label, "g", t0_s + time_ms / 1e3, levels_g)
     return curves
 
 

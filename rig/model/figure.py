@@ -1,0 +1,208 @@
+"""A figure of a result, declared once: its JSON key, its formula, and how people read it."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from importlib import import_module
+from typing import TYPE_CHECKING, Any, Generic, TypedDict, TypeVar, Unpack, cast
+
+from rig.model.message import Message, joined
+from rig.model.units import converted
+
+if TYPE_CHECKING:
+    from rig.model.assessment import Assessment
+
+T = TypeVar("T")
+SubjectT = TypeVar("SubjectT")  # what the formulas are given
+
+# What stands beside a figure. In a template, a field names a figure of the same section: it is that figure's
+# text or, with a format, its stored number. A note on a figure that is missing is left out.
+Note = Message | Callable[["Assessment"], str | None]
+
+
+class Showing(TypedDict, total=False):
+    """Those fields of a Figure that a declaration may give by name."""
+
+    shown_in: str
+    notes: tuple[Note, ...]
+    uncertainty: str
+    word: Callable[[Any], str]
+    listed: bool
+    tile: int
+    in_run_list: str
+    required: bool
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Figure(Generic[T]):
+    section: "Section[Any]"
+    name: str  # its key within the section
+    label: str
+    unit: str = ""  # of the stored value
+    places: int | None = None  # decimal places; None: as many as it has
+    formula: Callable[[Any], T | None] | None = None  # None: whoever makes the assessment fills it in
+    numeric: bool = False
+    row: type[Any] | None = None  # if it is a table: the NamedTuple of its rows
+    shown_in: str = ""  # the unit that people read, if it is another
+    notes: tuple[Note, ...] = ()
+    uncertainty: str = ""  # the name of the figure that follows its ±
+    word: Callable[[T], str] | None = None  # takes the place of `places`
+    listed: bool = True  # otherwise it is for JSON and for notes
+    tile: int = 0  # its place among the headline tiles, from 1
+    in_run_list: str = ""  # its short label in a list of runs
+    required: bool = False  # a completed test fails without it
+
+    @property
+    def key(self) -> str:
+        return f"{self.section.key}.{self.name}".lstrip(".")
+
+    @property
+    def shown_unit(self) -> str:
+        return self.shown_in or self.unit
+
+    def as_shown(self, value: float) -> float:
+        return converted(value, self.unit, self.shown_unit)
+
+    def worded(self, value: T) -> str:
+        """Without its unit."""
+        if self.word:
+            return self.word(value)
+        if not self.numeric:
+            return cast(str, value)
+        number = self.as_shown(cast(float, value))
+        if self.places is None:
+            return Message("{number:zg}", number=number)
+        return Message("{number:z.{places}f}", number=number, places=self.places)
+
+    def text(self, value: T) -> str:
+        return joined([self.worded(value), self.shown_unit])
+
+    def __repr__(self) -> str:
+        return f"Figure({self.key!r})"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _declared, (self.section.package, self.key)
+
+    def __eq__(self, other: object) -> bool:  # TRANSITIONAL
+        return other is self or other == self.key if isinstance(other, str) else other is self
+
+    def __hash__(self) -> int:  # TRANSITIONAL
+        return hash(self.key)
+
+    def rpartition(self, by: str) -> tuple[str, str, str]:  # TRANSITIONAL
+        return self.key.rpartition(by)
+
+
+@dataclass(frozen=True, eq=False)
+class Section(Generic[SubjectT]):
+    """Figures under one heading, and under one JSON key unless that is empty."""
+
+    package: str
+    key: str
+    label: str
+    figures: dict[str, Figure[Any]] = field(default_factory=dict, repr=False)  # by name
+
+    def number(
+        self,
+        name: str,
+        label: str,
+        unit: str = "",
+        places: int | None = None,
+        formula: Callable[[SubjectT], float | None] | None = None,
+        **showing: Unpack[Showing],
+    ) -> Figure[float]:
+        return self._add(Figure(self, name, label, unit, places, formula, numeric=True, **showing))
+
+    def value(
+        self,
+        name: str,
+        label: str,
+        formula: Callable[[SubjectT], T | None] | None = None,
+        **showing: Unpack[Showing],
+    ) -> Figure[T]:
+        """A text, or any other JSON value. One that is no text needs a `word` to be shown."""
+        return self._add(Figure(self, name, label, formula=formula, **showing))
+
+    def table(
+        self,
+        name: str,
+        label: str,
+        row: type[T],
+        formula: Callable[[SubjectT], list[T]] | None = None,
+        **showing: Unpack[Showing],
+    ) -> Figure[list[T]]:
+        return self._add(Figure(self, name, label, formula=formula, row=row, **showing))
+
+    def _add(self, figure: Figure[T]) -> Figure[T]:
+        if self.figures.setdefault(figure.name, figure) is not figure:
+            raise ValueError(f"{figure.key} is declared twice")
+        return figure
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _declared, (self.package, self.key)
+
+    def rpartition(self, by: str) -> tuple[str, str, str]:  # TRANSITIONAL
+        return self.key.rpartition(by)
+
+
+@dataclass(frozen=True)
+class Verdict:
+    name: str
+    passed: bool | None  # None: the data cannot decide it
+    text: str  # stands alone: the figure, its limit and, on a failure, what to do
+    unverified: bool = False  # the limit has not been checked against its standard
+    label: str = ""
+
+    def as_json(self) -> dict[str, Any]:
+        return {"name": self.name, "passed": self.passed, "text": self.text, "unverified": self.unverified}
+
+
+@dataclass(frozen=True)
+class Criterion:
+    """Something that gets a verdict."""
+
+    name: str
+    label: str
+
+    def verdict(self, passed: bool | None, text: str, *, unverified: bool = False) -> Verdict:
+        return Verdict(self.name, passed, text, unverified, self.label)
+
+
+class Figures(Generic[SubjectT]):
+    """All that the module rig.PACKAGE.figures declares. It holds this as FIGURES."""
+
+    def __init__(self, package: str) -> None:
+        self._package = package
+        self.sections: dict[str, Section[SubjectT]] = {}  # by key
+        self._criteria: dict[str, Criterion] = {}
+
+    def section(self, key: str, label: str) -> Section[SubjectT]:
+        return self.sections.setdefault(key, Section(self._package, key, label))
+
+    def criterion(self, name: str, label: str) -> Criterion:
+        return self._criteria.setdefault(name, Criterion(name, label))
+
+    def __iter__(self) -> Iterator[Figure[Any]]:
+        return (figure for section in self.sections.values() for figure in section.figures.values())
+
+    @property
+    def by_key(self) -> "dict[str, Figure[Any] | Section[Any]]":
+        return {**self.sections, **{figure.key: figure for figure in self}}
+
+    @property
+    def limitable(self) -> dict[str, Figure[float]]:
+        """By name, which is also that of the limit's verdict."""
+        return {figure.name: figure for figure in self if figure.numeric and figure.formula}
+
+    def criterion_named(self, name: str) -> Criterion:
+        """A declared one, or the limit on a figure. One that a later release stored has only its name."""
+        figure = self.limitable.get(name)
+        return self._criteria.get(name) or Criterion(name, figure.label if figure else name)
+
+
+def figures_of(package: str) -> Figures[Any]:
+    """Those of a kind of rig, by its name. They are quick to import, unlike its analysis."""
+    return cast(Figures[Any], import_module(f"rig.{package}.figures").FIGURES)
+
+
+def _declared(package: str, key: str) -> Figure[Any] | Section[Any]:
+    return figures_of(package).by_key[key]
