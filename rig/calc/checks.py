@@ -2,8 +2,9 @@
 
 from typing import NamedTuple
 
+from rig.calc.figures import FIGURES, rounded
 from rig.model.assessment import Verdict
-from rig.model.message import Message
+from rig.model.message import Message, joined
 
 ROUNDING = 1e-9  # a figure that was solved for its limit must meet it
 
@@ -15,36 +16,27 @@ class Friction(NamedTuple):
     highest: float
 
 
+def verdict(name: str, passed: bool | None, text: str) -> Verdict:
+    return FIGURES.criterion_named(name).verdict(passed, text)
+
+
 def at_most(name: str, what: str, value: float, limit: float, unit: str, remedy: str) -> Verdict:
-    passed = value <= limit * (1 + ROUNDING)
-    return _verdict(
-        name,
-        passed,
-        Message("{what} is {value} is allowed.", what=what, value=_both(value, limit, unit, "at most")),
-        remedy,
+    passed, told = value <= limit * (1 + ROUNDING), _told(value, limit)
+    text = Message(
+        "{what} is {value} {unit}; at most {limit} {unit} is allowed.", what=what, unit=unit, **told
     )
+    return verdict(name, passed, text if passed else joined([text, remedy]))
 
 
 def at_least(name: str, what: str, value: float, limit: float, unit: str, remedy: str) -> Verdict:
-    passed = value >= limit * (1 - ROUNDING)
-    return _verdict(
-        name,
-        passed,
-        Message("{what} is {value} is needed.", what=what, value=_both(value, limit, unit, "at least")),
-        remedy,
+    passed, told = value >= limit * (1 - ROUNDING), _told(value, limit)
+    text = Message(
+        "{what} is {value} {unit}; at least {limit} {unit} is needed.", what=what, unit=unit, **told
     )
+    return verdict(name, passed, text if passed else joined([text, remedy]))
 
 
-def rounded(value: float, figures: int = 4) -> str:
-    """To so many figures, but with every digit before the point."""
-    return f"{value:.0f}" if 10 ** (figures - 1) <= abs(value) < 1e12 else f"{value:.{figures}g}"
-
-
-def _both(value: float, limit: float, unit: str, bound: str) -> str:
-    # A narrow miss gets the figures that it takes to show.
-    figures = next((count for count in (4, 5, 6, 7) if rounded(value, count) != rounded(limit, count)), 4)
-    return f"{rounded(value, figures)} {unit}; {bound} {rounded(limit, figures)} {unit}"
-
-
-def _verdict(name: str, passed: bool, text: str, remedy: str) -> Verdict:
-    return Verdict(name, passed, text if passed else f"{text} {remedy}")
+def _told(value: float, limit: float) -> dict[str, str]:
+    """A narrow miss gets the digits that it takes to show."""
+    digits = next((count for count in (4, 5, 6, 7) if rounded(value, count) != rounded(limit, count)), 4)
+    return {"value": rounded(value, digits), "limit": rounded(limit, digits)}

@@ -10,7 +10,6 @@ from rig.friction.fixture import Fixture, Load
 from rig.mechanics.brakes import PlainBrake, lever_disc_brake, s_cam_brake
 from rig.mechanics.thruster import ThrusterLinkage
 from rig.mechanics.vehicles import Wagon
-from rig.model.message import Message
 from rig.model.units import KM_H
 
 Share = Annotated[float, Field(strict=True, gt=0, le=1)]
@@ -65,7 +64,9 @@ class Thruster(Section):
     def _shoes_sit_on_the_arms(self) -> Self:
         if self.shoe_height_m > self.arm_length_m:
             raise WrongKey(
-                "shoe_height_m", Message("is more than thruster.arm_length_m. Measure both again.")
+                "shoe_height_m",
+                "{key} is more than [the arm's length](setting:thruster.arm_length_m).",
+                "Measure both again.",
             )
         return self
 
@@ -103,7 +104,8 @@ class Trailer(Section):
         if self.axle_load_kg > self.mass_kg:
             raise WrongKey(
                 "axle_load_kg",
-                Message("is more than trailer.mass_kg, the whole machine's. Change both together."),
+                "{key} is more than [the mass](setting:trailer.mass_kg), the whole machine's.",
+                "Change both together.",
             )
         return self
 
@@ -155,18 +157,22 @@ class WagonKeys(Section):
         if self.piston_force_n <= 0:
             raise WrongKey(
                 "cylinder_pressure_kpa",
-                Message("does not overcome wagon.return_spring_n, so the pads never touch. Check both."),
+                "{key} does not overcome [the return spring](setting:wagon.return_spring_n), so the pads "
+                "never touch.",
+                "Check both.",
             )
         if self.worn_wheel_diameter_mm > self.new_wheel_diameter_mm:
             raise WrongKey(
-                "worn_wheel_diameter_mm", Message("is more than wagon.new_wheel_diameter_mm. Check both.")
+                "worn_wheel_diameter_mm",
+                "{key} is more than [a new wheel's](setting:wagon.new_wheel_diameter_mm).",
+                "Check both.",
             )
         if 2 * self.friction_radius_mm >= self.wheel_diameter_mm:
             raise WrongKey(
                 "wheel_diameter_mm",
-                Message(
-                    "is too small for wagon.friction_radius_mm: the disc would reach the rail. Check both."
-                ),
+                "{key} is too small for [the friction radius](setting:wagon.friction_radius_mm): the disc "
+                "would reach the rail.",
+                "Check both.",
             )
         return self
 

@@ -3,12 +3,13 @@
 import math
 from dataclasses import replace
 
-from rig.calc.checks import at_most
+from rig.calc import figures
+from rig.calc.checks import at_most, verdict
 from rig.mechanics.brakes import require_positive
 from rig.model.assessment import Assessment, Verdict
-from rig.model.message import Message
+from rig.model.message import Message, joined
 from rig.sled.brake import SledBrake
-from rig.sled.brake_parts import pad_wear_mm, part_stresses
+from rig.sled.brake_parts import most_loaded, pad_wear_mm, part_stresses
 from rig.sled.config import SledConfig
 
 
@@ -21,25 +22,25 @@ def calculate_sled_brake(config: SledConfig, wanted_stop_m: float | None = None)
     reserve_mm = 1e3 * (brake.preload_m - brake.preload_for(needed_pa))
     assessment = Assessment(
         {
-            "speed_km_h": sled.speed_km_h,
-            "mass_kg": sled.mass_kg,
-            "pad_mu": brake.pad_mu,
-            "spring_force_n": brake.pressure_pa * brake.trigger_area_m2,
-            "pressure_mpa": brake.pressure_pa / 1e6,
-            "brake_force_n": brake.force_n,
-            "deceleration_m_s2": brake.force_n / sled.mass_kg,
-            "distance_m": instant.stop_distance_m(sled.mass_kg, sled.speed_m_s),
-            "distance_with_build_up_m": stop_m,
-            "allowed_stop_m": config.track.allowed_stop_m,
-            "brake_force_needed_n": needed_n,
-            "pressure_needed_mpa": needed_pa / 1e6,
-            "force_reserve_mm": None if brake.bottoms_out else reserve_mm,
-            "stroke_used_mm": 1e3 * brake.stroke_used_m,
-            "stroke_reserve_mm": 1e3 * (brake.trigger_stroke_m - brake.stroke_used_m),
+            figures.SPEED: sled.speed_km_h,
+            figures.MASS: sled.mass_kg,
+            figures.PAD_MU: brake.pad_mu,
+            figures.SPRING_FORCE: brake.pressure_pa * brake.trigger_area_m2,
+            figures.PRESSURE: brake.pressure_pa / 1e6,
+            figures.BRAKE_FORCE: brake.force_n,
+            figures.DECELERATION: brake.force_n / sled.mass_kg,
+            figures.DISTANCE: instant.stop_distance_m(sled.mass_kg, sled.speed_m_s),
+            figures.DISTANCE_WITH_BUILD_UP: stop_m,
+            figures.ALLOWED_STOP: config.track.allowed_stop_m,
+            figures.BRAKE_FORCE_NEEDED: needed_n,
+            figures.PRESSURE_NEEDED: needed_pa / 1e6,
+            figures.FORCE_RESERVE: None if brake.bottoms_out else reserve_mm,
+            figures.STROKE_USED: 1e3 * brake.stroke_used_m,
+            figures.STROKE_RESERVE: 1e3 * (brake.trigger_stroke_m - brake.stroke_used_m),
         },
         [_stop_verdict(config, brake, stop_m), *_limit_verdicts(config, brake)],
     )
-    missing = [key for key, value in assessment.figures.items() if value is None]
+    missing = [figure for figure, value in assessment.values.items() if value is None]
     assessment.left_out = dict.fromkeys(missing, Message("There is no brake at all."))
     _add_loads(assessment, config, brake)
     if wanted_stop_m is not None:
@@ -57,12 +58,12 @@ def _stop_verdict(config: SledConfig, brake: SledBrake, stop_m: float | None) ->
         return at_most("stop", what, stop_m, config.track.allowed_stop_m, "m", remedy)
     if brake.bottoms_out:
         cause = Message(
-            "the trigger cylinder bottoms out from {brake_mm:.2f} mm of clearance on",
-            brake_mm=_bottoming_mm(brake),
+            "the trigger cylinder bottoms out from {clearance_mm:.2f} mm of clearance on",
+            clearance_mm=_bottoming_mm(brake),
         )
     else:
         cause = Message("the clearance uses up the spring's whole preload")
-    return Verdict(
+    return verdict(
         "stop", False, Message("There is no brake at all: {cause}. Narrow the clearance.", cause=cause)
     )
 
@@ -109,19 +110,16 @@ def _add_loads(assessment: Assessment, config: SledConfig, brake: SledBrake) -> 
     )
     energy_j = config.sled.mass_kg * config.sled.speed_m_s**2 / 2
     control_m2 = math.pi / 4 * (keys.control_bore_mm / 1e3) ** 2
-    assessment.figures |= {
-        "release_stroke_mm": keys.trigger_stroke_mm * brake.trigger_area_m2 / control_m2,
-        "energy_j": energy_j,
-        "pad_wear_mm": pad_wear_mm(energy_j, keys.wear_mm3_kwh, keys.pad_area_mm2),
-        "parts": [
-            {"part": part, "stress_mpa": stress_pa / 1e6, "allowed_mpa": allowed_pa / 1e6}
-            for part, stress_pa, allowed_pa in parts
-        ],
+    assessment.values |= {
+        figures.RELEASE_STROKE: keys.trigger_stroke_mm * brake.trigger_area_m2 / control_m2,
+        figures.ENERGY: energy_j,
+        figures.PAD_WEAR: pad_wear_mm(energy_j, keys.wear_mm3_kwh, keys.pad_area_mm2),
+        figures.PARTS: [part.in_mpa() for part in parts],
     }
-    part, stress_pa, allowed_pa = max(parts, key=lambda part: part.stress_pa / part.allowed_pa)
+    part, stress_mpa, allowed_mpa = most_loaded(parts).in_mpa()
     what = Message("The stress in the part nearest its limit ({part}), with no clearance,", part=part)
     assessment.verdicts.append(
-        at_most("parts", what, stress_pa / 1e6, allowed_pa / 1e6, "MPa", Message("Lower the preload."))
+        at_most("parts", what, stress_mpa, allowed_mpa, "MPa", Message("Lower the preload."))
     )
 
 
@@ -133,29 +131,28 @@ def _solve(assessment: Assessment, config: SledConfig, brake: SledBrake, stop_m:
     preload_mm, clearance_mm = 1e3 * brake.preload_for(pressure_pa), 1e3 * brake.clearance_from(pressure_pa)
     most_preload_mm = min(keys.max_preload_mm, keys.preload_mm * keys.max_pressure_mpa / _highest_mpa(brake))
     most_clearance_mm = min(keys.max_clearance_mm, _bottoming_mm(brake))
-    assessment.figures["wanted_stop_m"] = stop_m
-    settings = []
-    for name, value_mm, most_mm in (
-        ("preload", preload_mm, most_preload_mm),
-        ("clearance", clearance_mm, most_clearance_mm),
+    assessment[figures.WANTED_STOP] = stop_m
+    settings: list[str] = []
+    for figure, noun, value_mm, most_mm in (
+        (figures.WANTED_PRELOAD, Message("preload"), preload_mm, most_preload_mm),
+        (figures.WANTED_CLEARANCE, Message("clearance"), clearance_mm, most_clearance_mm),
     ):
-        why_not = None
-        if name == "preload" and brake.bottoms_out:
+        why_not, told = None, {"setting": noun, "value_mm": value_mm}
+        if figure is figures.WANTED_PRELOAD and brake.bottoms_out:
             why_not = Message("No preload helps while the trigger cylinder bottoms out.")
         elif value_mm < 0:
-            why_not = Message("Even with no {name}, the stop is longer.", name=name)
+            why_not = Message("Even with no {setting}, the stop is longer.", setting=noun)
         elif value_mm > most_mm:
             why_not = Message(
-                "It takes a {name} of {value_mm:.2f} mm; at most {most_mm:.4g} mm is allowed.",
-                name=name,
-                value_mm=value_mm,
+                "It takes a {setting} of {value_mm:.2f} mm; at most {most_mm:.4g} mm is allowed.",
                 most_mm=most_mm,
+                **told,
             )
-        assessment.figures[f"wanted_{name}_mm"] = None if why_not else value_mm
+        assessment[figure] = None if why_not else value_mm
         if why_not:
-            assessment.left_out[f"wanted_{name}_mm"] = why_not
+            assessment.left_out[figure] = why_not
         else:
-            settings.append(Message("a {name} of {value_mm:.2f} mm", name=name, value_mm=value_mm))
+            settings.append(Message("a {setting} of {value_mm:.2f} mm", **told))
     assessment.verdicts.append(_wanted_verdict(stop_m, config.track.allowed_stop_m, settings))
 
 
@@ -166,19 +163,21 @@ def _wanted_verdict(stop_m: float, allowed_m: float, settings: list[str]) -> Ver
             stop_m=stop_m,
             allowed_m=allowed_m,
         )
-        return Verdict("wanted_stop", False, text)
+        return verdict("wanted_stop", False, text)
     if not settings:
         text = Message(
             "Neither the preload nor the clearance alone gives a stop of {stop_m:g} m within its limit.",
             stop_m=stop_m,
         )
-        return Verdict(
+        return verdict(
             "wanted_stop", False, Message("{text} Change the other too, or the speed or the mass.", text=text)
         )
-    return Verdict(
+    return verdict(
         "wanted_stop",
         True,
         Message(
-            "A stop of {stop_m:g} m takes {settings}.", stop_m=stop_m, settings=", or else ".join(settings)
+            "A stop of {stop_m:g} m takes {settings}.",
+            stop_m=stop_m,
+            settings=joined(settings, Message(", or else ")),
         ),
     )

@@ -2,7 +2,8 @@
 
 import math
 
-from rig.calc.checks import at_least, at_most
+from rig.calc import figures
+from rig.calc.checks import at_least, at_most, verdict
 from rig.calc.config import Thruster
 from rig.model.assessment import Assessment, Verdict
 from rig.model.message import Message
@@ -16,14 +17,14 @@ def calculate_thruster(thruster: Thruster) -> Assessment:
     opened = linkage.opened_by(math.radians(thruster.opening_deg))
     clearance_mm, stroke_mm = 1e3 * opened.clearance_m, 1e3 * opened.stroke_m
     torque_nm = thruster.brake().torque(thruster.spring_force_n, thruster.lining_mu)
-    figures = {
-        "opening_deg": thruster.opening_deg,
-        "clearance_mm": clearance_mm,
-        "stroke_mm": stroke_mm,
-        "closed_stroke_mm": closed_mm,
-        "tilt_deg": math.degrees(opened.tilt_rad),
-        "lining_mu": thruster.lining_mu,
-        "torque_nm": torque_nm,
+    values = {
+        figures.OPENING: thruster.opening_deg,
+        figures.CLEARANCE: clearance_mm,
+        figures.STROKE: stroke_mm,
+        figures.CLOSED_STROKE: closed_mm,
+        figures.TILT: math.degrees(opened.tilt_rad),
+        figures.LINING_MU: thruster.lining_mu,
+        figures.TORQUE: torque_nm,
     }
     verdicts = [
         _closes(closed_mm),
@@ -52,18 +53,18 @@ def calculate_thruster(thruster: Thruster) -> Assessment:
             Message("Fit a stronger spring."),
         ),
     ]
-    return Assessment(figures, verdicts)
+    return Assessment(values, verdicts)
 
 
 def _closes(closed_mm: float) -> Verdict:
     if closed_mm > -MEASURING_ERROR_MM:
-        return Verdict("closes", True, Message("The thruster is short enough to let the brake close."))
-    return Verdict(
+        return verdict("closes", True, Message("The thruster is short enough to let the brake close."))
+    return verdict(
         "closes",
         False,
         Message(
-            "The thruster bottoms out {closed_mm:.4g} mm before the brake closes, so it would hold nothing. "
+            "The thruster bottoms out {early_mm:.4g} mm before the brake closes, so it would hold nothing. "
             "Shorten the tie rod, or fit a shorter thruster.",
-            closed_mm=-closed_mm,
+            early_mm=-closed_mm,
         ),
     )

@@ -1,20 +1,23 @@
 """What the commands of `rig calc` share: their options, a sweep, and how a calculation is shown."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, NoReturn
 
 from typer import Option
 
 from rig.cli.answer import Answer, finish
+from rig.cli.printing import print_blocks
+from rig.document.blocks import Column, Pairs, Paragraph, Table
 from rig.model.errors import InputError
-from rig.model.message import Message
+from rig.model.message import Message, joined
 
 if TYPE_CHECKING:
     from rich.console import Console
 
-    from rig.calc.calculation import Calculator, Request
+    from rig.calc.calculation import Calculator, Inputs, SweepRow
+    from rig.model.assessment import Assessment
 
 MOST_ROWS = 200
 
@@ -32,18 +35,18 @@ Sweep = Annotated[
 ]
 
 
-def request_from(
+def inputs_from(
     config_file: Path | None,
     settings: list[str] | None,
     lining: str | None,
     condition: str | None,
     logs: Path,
     sim: bool,
-) -> "Request":
-    from rig.calc.calculation import Request, measured
+) -> "Inputs":
+    from rig.calc.calculation import Inputs, measured
     from rig.config.loading import parse_overrides
 
-    return Request(config_file, parse_overrides(settings), measured(lining, condition, logs, sim))
+    return Inputs(config_file, parse_overrides(settings), measured(lining, condition, logs, sim))
 
 
 def parse_sweep(text: str) -> tuple[str, list[Any]]:
@@ -80,75 +83,58 @@ def parse_sweep(text: str) -> tuple[str, list[Any]]:
 
 
 def answer_with(
-    calculator: "Calculator",
-    request: "Request",
-    sweep: str | None,
-    columns: Sequence[str],
-    sim: bool,
-    as_json: bool,
+    calculator: "Calculator", inputs: "Inputs", sweep: str | None, sim: bool, as_json: bool
 ) -> NoReturn:
-    """`columns` are the figures that a sweep's table shows. Its rows do not decide the exit status."""
+    """A sweep's rows do not decide the exit status."""
     from rig.calc.calculation import swept
 
-    assessment = calculator(request)
-    results = assessment.as_results()
+    assessment = calculator(inputs)
+    results, table = assessment.as_results(), None
     if sweep is not None:
         key, values = parse_sweep(sweep)
-        results["sweep"] = {"key": key, "rows": swept(calculator, request, key, values)}
+        rows = swept(calculator, inputs, key, values)
+        results["sweep"] = {"key": key, "rows": [row.as_json() for row in rows]}
+        table = _sweep_table(assessment, key, rows)
     answer = Answer("completed", results, assessment.failures, assessment.warnings, simulated=sim)
-    finish(answer, as_json, lambda console: _show(console, results, columns))
+    finish(answer, as_json, lambda console: _show(console, assessment, table))
 
 
-def _show(console: "Console", results: Mapping[str, Any], columns: Sequence[str]) -> None:
-    from rich.table import Table
+def _show(console: "Console", assessment: "Assessment", sweep: Table | None) -> None:
+    from rig.calc.figures import CONFIG, LINING, SIZES
 
-    from rig.calc.figures import calculation_lines
-    from rig.friction.figures import plus_minus
-
-    table = Table(box=None, pad_edge=False, show_header=False)
-    table.add_column()
-    table.add_column(overflow="fold")
-    table.add_row("Config", results["config"] or Message("the packaged example"))
-    if lining := results["lining"]:
-        mu = plus_minus(lining["mu"], lining["mu_u95"] or 0)
-        name = f"{lining['name']}, {lining['condition']}"
-        table.add_row(
-            "Lining",
-            Message(
-                "{name}: μ = {mu} in run {run}; its lower bound is used", name=name, mu=mu, run=lining["run"]
-            ),
-        )
-    for line in calculation_lines(results, results["left_out"]):
-        table.add_row(*line)
-    console.print(table)
-    if "sweep" in results:
-        console.print()
-        _show_sweep(console, results["sweep"], [key for key in columns if key in results])
+    pairs = [(CONFIG.label, assessment[CONFIG] or Message("the packaged example"))]
+    if lining := assessment.shown(LINING):
+        pairs.append((lining.label, lining.text))
+    for figure, value in assessment.values.items():
+        if figure is SIZES:
+            pairs += [(f"  fixture.{name}", f"{size:g}") for name, size in value.items()]
+        elif figure.listed and not figure.row:
+            shown = assessment.shown(figure)
+            pairs.append((figure.label, shown.with_note if shown else assessment.left_out.get(figure, "")))
+    print_blocks(console, Pairs(pairs), sweep)
     console.print()
-    for verdict in results["verdicts"]:
-        if verdict["passed"] is not False:  # the answer itself tells the failures
-            heading, style = ("Passed", "green") if verdict["passed"] else (Message("Not judged"), "yellow")
-            console.print(f"{heading}: {verdict['text']}", style=style, soft_wrap=True)
-    if any(verdict["unverified"] for verdict in results["verdicts"]):
-        console.print(
-            Message("Legal limits are the config's, and unverified: check them against the rules that apply.")
+    for verdict in assessment.verdicts:  # the answer itself tells the failures
+        if verdict.passed:
+            print_blocks(console, Paragraph(Message("Passed: {verdict}", verdict=verdict.text), "good"))
+        elif verdict.passed is None:
+            print_blocks(console, Paragraph(Message("Not judged: {verdict}", verdict=verdict.text), "doubt"))
+    if any(verdict.unverified for verdict in assessment.verdicts):
+        caveat = Message(
+            "Legal limits are the config's, and unverified: check them against the rules that apply."
         )
+        print_blocks(console, Paragraph(caveat))
 
 
-def _show_sweep(console: "Console", sweep: Mapping[str, Any], columns: Sequence[str]) -> None:
-    from rich.table import Table
-
-    from rig.calc.figures import LABELS, cell
-
-    table = Table(box=None, pad_edge=False)
-    table.add_column(sweep["key"], justify="right", no_wrap=True)
-    for key in columns:
-        table.add_column(", ".join(filter(None, LABELS[key])), justify="right", overflow="fold", max_width=13)
-    table.add_column("Checks", overflow="fold")
-    for row in sweep["rows"]:
-        results = row["results"]
-        failed = [verdict["name"] for verdict in results.get("verdicts", ()) if verdict["passed"] is False]
-        judged = any(verdict["passed"] for verdict in results.get("verdicts", ()))
-        checks = f"failed: {', '.join(failed)}" if failed else " ".join(row["reasons"]) or "passed" * judged
-        table.add_row(str(row["value"]), *(cell(results.get(key)) for key in columns), checks)
-    console.print(table)
+def _sweep_table(assessment: "Assessment", key: str, rows: Sequence["SweepRow"]) -> Table:
+    figures = [figure for figure in assessment.values if figure.tile]
+    headings = [key, *(joined([figure.label, figure.shown_unit], ", ") for figure in figures)]
+    cells = []
+    for value, reasons, found in rows:
+        shown = [found and found.shown(figure) for figure in figures]
+        verdicts = found.verdicts if found else []
+        if failed := [verdict.label for verdict in verdicts if verdict.passed is False]:
+            checks = Message("failed: {criteria}", criteria=failed)
+        else:
+            checks = Message("passed") if any(verdict.passed for verdict in verdicts) else joined(reasons)
+        cells.append([str(value), *(one.value if one else Message("none") for one in shown), checks])
+    return Table([*(Column(heading, right=True) for heading in headings), Message("Checks")], cells)

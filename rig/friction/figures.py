@@ -1,4 +1,4 @@
-"""A friction series' figures and criteria."""
+"""A friction series' figures and criteria. Those of the mean are missing if no trial is used."""
 
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
@@ -70,7 +70,7 @@ MU: Figure[float] = FRICTION.number(
     Message("Static μ"),
     "",
     3,
-    lambda series: series.budget and series.budget.mu,
+    lambda series: series.mean.mu,
     uncertainty="mu_u95",
     notes=(Message("95 % coverage, k = {coverage_factor}"),),
     tile=1,
@@ -82,7 +82,7 @@ MU_U95 = FRICTION.number(
     Message("Expanded uncertainty"),
     "",
     5,
-    lambda series: series.budget and series.budget.mu_u95,
+    lambda series: series.mean.mu_u95,
     listed=False,
 )
 MU_U = FRICTION.number(
@@ -90,7 +90,7 @@ MU_U = FRICTION.number(
     Message("Standard uncertainty"),
     "",
     5,
-    lambda series: series.budget and series.budget.mu_u,
+    lambda series: series.mean.mu_u,
     listed=False,
 )
 MU_SD = FRICTION.number(
@@ -107,7 +107,7 @@ COVERAGE_FACTOR = FRICTION.number(
     Message("Coverage factor"),
     "",
     2,
-    lambda series: series.budget and series.budget.coverage_factor,
+    lambda series: series.mean.coverage_factor,
     listed=False,
 )
 DEGREES_OF_FREEDOM = FRICTION.number(
@@ -115,7 +115,7 @@ DEGREES_OF_FREEDOM = FRICTION.number(
     Message("Effective degrees of freedom"),
     "",
     0,
-    lambda series: series.budget and series.budget.limited_degrees,
+    lambda series: series.mean.limited_degrees,
     listed=False,
 )
 TRIALS_USED = FRICTION.number(

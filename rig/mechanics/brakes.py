@@ -182,9 +182,9 @@ class BandBrake(Brake):
         if rest <= 0:
             raise InputError(
                 "No μ lets this band brake hold {gain_m:.4g} N·m for each newton of force: the most that "
-                "it can is {moment_m2:.4g}.",
+                "it can is {most_m:.4g}.",
                 "Check the force, the torque and the lever's arms.",
                 gain_m=gain_m,
-                moment_m2=self._moment_m2 / self.tight_arm_m,
+                most_m=self._moment_m2 / self.tight_arm_m,
             )
         return math.log1p(gain_m * (self.slack_arm_m + self.tight_arm_m) / rest) / self.wrap_angle_rad

@@ -39,11 +39,11 @@ class ThrusterLinkage:
         if abs(cosine) >= 1:
             raise InputError(
                 "{opened}, a tie rod of {tie_rod_m:.4g} m cannot join the left arm to the bell crank.",
-                "Open them less, or make it from {tops_m:.4g} to {tops_m2:.4g} m.",
+                "Open them less, or make it from {shortest_m:.4g} to {longest_m:.4g} m.",
                 opened=opened,
                 tie_rod_m=self.tie_rod_m,
-                tops_m=abs(tops_m - short_m),
-                tops_m2=tops_m + short_m,
+                shortest_m=abs(tops_m - short_m),
+                longest_m=tops_m + short_m,
             )
         sine = math.sqrt(1 - cosine**2)
         riser_m, long_m = self.crank_riser_m, self.crank_long_arm_m

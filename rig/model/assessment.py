@@ -65,7 +65,9 @@ class Assessment:
 
     def lines(self, section: Section[Any]) -> list[Shown]:
         """Its listed figures that are known, but for the tables."""
-        listed = (figure for figure in section.figures.values() if figure.listed and not figure.row)
+        listed = (
+            figure for figure in self.values if figure.section is section and figure.listed and not figure.row
+        )
         return list(filter(None, map(self.shown, listed)))
 
     def tiles(self) -> list[Shown]:

@@ -83,7 +83,7 @@ class Figure(Generic[T]):
         return _declared, (self.section.package, self.key)
 
     def __eq__(self, other: object) -> bool:  # TRANSITIONAL
-        return other is self or other == self.key if isinstance(other, str) else other is self
+        return other == self.key if isinstance(other, str) else other is self
 
     def __hash__(self) -> int:  # TRANSITIONAL
         return hash(self.key)

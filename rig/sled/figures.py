@@ -79,7 +79,7 @@ ENCODER_DIFFERENCE = PULSE.number(
 CORRIDOR: Figure[str] = PULSE.value(
     "corridor",
     Message("Corridor"),
-    lambda test: test.required_corridor and test.corridor_name,
+    lambda test: test.required_corridor_name,
     notes=(_corridor_note,),
 )
 CORRIDOR_VERIFIED: Figure[bool] = PULSE.value(

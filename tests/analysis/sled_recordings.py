@@ -104,7 +104,7 @@ def analysed(recording, corridor=None, config=CONFIG):
     assert all(set(keys) <= results[section].keys() for section, keys in MAIN_FIGURES.items())
     sections = assessment.figures.items()
     missing = {f"{name}.{key}" for name, figures in sections for key in figures if figures[key] is None}
-    assert missing == assessment.left_out.keys()
+    assert missing == results["left_out"].keys()
     return assessment
 
 

@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from rig.model.recording import Channel, Mark, Recording, spans_where
-from rig.signal.signals import SLED_ROLES
+from rig.sled.analysis.sled_test import SLED_ROLES
 from rig.sled.analysis.traces import sled_traces
 from rig.sled.figures import sled_lines
 from tests.analysis.sled_recordings import (

@@ -5,7 +5,7 @@ from typing import Annotated
 
 from typer import Option
 
-from rig.cli.calculation import Condition, Lining, SimulatedLining, Sweep, answer_with, request_from
+from rig.cli.calculation import Condition, Lining, SimulatedLining, Sweep, answer_with, inputs_from
 from rig.cli.groups import app, group
 from rig.cli.options import DEFAULT_LOGS, ConfigFile, Json, Logs, Set
 
@@ -41,16 +41,8 @@ def sled_brake(
     """
     from rig.calc import calculation
 
-    request = request_from(config_file, settings, lining, condition, logs, sim)
-    columns = (
-        "pressure_mpa",
-        "deceleration_m_s2",
-        "distance_m",
-        "distance_with_build_up_m",
-        "wanted_preload_mm",
-        "wanted_clearance_mm",
-    )
-    answer_with(partial(calculation.sled_brake, wanted_stop_m=stop_m), request, sweep, columns, sim, as_json)
+    inputs = inputs_from(config_file, settings, lining, condition, logs, sim)
+    answer_with(partial(calculation.sled_brake, wanted_stop_m=stop_m), inputs, sweep, sim, as_json)
 
 
 @calc.command()
@@ -76,12 +68,11 @@ def brake(
     """
     from rig.calc import calculation
 
-    request = request_from(config_file, settings, lining, condition, logs, sim)
+    inputs = inputs_from(config_file, settings, lining, condition, logs, sim)
     calculator = partial(
         calculation.brake, force_n=force_n, torque_nm=torque_nm, mu=mu, pressure_mpa=pressure_mpa
     )
-    columns = ("force_n", "mu", "torque_nm", "force_needed_n", "self_locking_mu")
-    answer_with(calculator, request, sweep, columns, sim, as_json)
+    answer_with(calculator, inputs, sweep, sim, as_json)
 
 
 @calc.command()
@@ -101,9 +92,8 @@ def thruster(
     """
     from rig.calc import calculation
 
-    request = request_from(config_file, settings, lining, condition, logs, sim)
-    columns = ("clearance_mm", "stroke_mm", "tilt_deg", "torque_nm")
-    answer_with(calculation.thruster, request, sweep, columns, sim, as_json)
+    inputs = inputs_from(config_file, settings, lining, condition, logs, sim)
+    answer_with(calculation.thruster, inputs, sweep, sim, as_json)
 
 
 @calc.command()
@@ -123,14 +113,8 @@ def trailer_axle(
     """
     from rig.calc import calculation
 
-    request = request_from(config_file, settings, lining, condition, logs, sim)
-    columns = (
-        "service_torque_needed_nm",
-        "service_torque_available_nm",
-        "parking_torque_needed_nm",
-        "parking_torque_available_nm",
-    )
-    answer_with(calculation.trailer_axle, request, sweep, columns, sim, as_json)
+    inputs = inputs_from(config_file, settings, lining, condition, logs, sim)
+    answer_with(calculation.trailer_axle, inputs, sweep, sim, as_json)
 
 
 @calc.command()
@@ -150,6 +134,5 @@ def rail_wagon(
     """
     from rig.calc import calculation
 
-    request = request_from(config_file, settings, lining, condition, logs, sim)
-    columns = ("stopping_time_s", "stopping_distance_m", "brake_percentage", "braked_weight_t")
-    answer_with(calculation.rail_wagon, request, sweep, columns, sim, as_json)
+    inputs = inputs_from(config_file, settings, lining, condition, logs, sim)
+    answer_with(calculation.rail_wagon, inputs, sweep, sim, as_json)

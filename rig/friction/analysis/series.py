@@ -26,6 +26,7 @@ from rig.model.recording import Recording
 from rig.model.roles import ROLES
 from rig.run.analysis import Analysis, Choices, Imported
 from rig.run.capture import Capture
+from rig.signal.flaws import MissingError
 from rig.storage.entries import Header
 from rig.storage.runs import dropped_trials
 
@@ -67,6 +68,14 @@ class FrictionAnalysis(Analysis[FrictionConfig]):
 class Series:
     """What the formulas of the figures are given."""
 
+    config: FrictionConfig
+    model: FrictionModel
+    trials: list[Trial]
+    used: list[Trial]  # those that are not dropped
+    voids: list[VoidTrial]
+    budget: Budget | None  # of the mean, if any trial is used
+    mu_sd: float | None
+
     def __init__(
         self, found: Iterable[Slip | VoidTrial], config: FrictionConfig, dropped: Mapping[int, str]
     ) -> None:
@@ -84,6 +93,12 @@ class Series:
         self.steady = {number for number, (slip, _) in valid.items() if slip.steady}
         self.budget = series_budget(budgets) if budgets else None
         self.mu_sd = stdev(budget.mu for budget in budgets) if len(budgets) > 1 else None
+
+    @property
+    def mean(self) -> Budget:
+        if self.budget is None:
+            raise MissingError(Message("No trial is used."))
+        return self.budget
 
 
 def analyse_friction(
@@ -118,7 +133,11 @@ def analyse_friction(
         found = angle_trials(force, unwrapped(angle), recording.marks, config)
 
     series = Series(found, config, dropped)
-    assessment.values = {figure: figure.formula(series) for figure in FIGURES if figure.formula}
+    for figure in FIGURES:
+        try:
+            assessment[figure] = figure.formula(series) if figure.formula else None
+        except MissingError:  # the reason is given once, for μ
+            assessment[figure] = None
     if (budget := series.budget) is None:
         assessment.left_out[MU] = _why_no_mu(series, force, angle)
         return assessment

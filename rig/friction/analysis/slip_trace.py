@@ -84,7 +84,7 @@ def trace_of(channel: Channel, noun: str) -> Trace | None:
     step_s = float(np.median(steps_s[steps_s > 0]))
     before = np.flatnonzero(steps_s > max(GAP_STEPS * step_s, GAP_S))
     pauses = tuple(map(Span, time_s[before].tolist(), time_s[before + 1].tolist()))
-    flaws = {
+    flaws: dict[str, _Spans] = {
         Message("the {role} channel is clipped", role=noun): _Spans(channel.clipped),
         Message("the {role} channel has missing values", role=noun): _Spans(blanks),
         Message("the {role} channel has a gap", role=noun): _Spans((*channel.gaps, *pauses)),

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from rig.friction.analysis.trials import Slip
 from rig.friction.config import FrictionConfig
 from rig.friction.figures import BudgetRow
+from rig.mechanics.brakes import Brake
 from rig.model.message import Message
 
 COVERAGE = 0.95
@@ -75,7 +76,8 @@ class FrictionModel:
     """Turns a slip into μ and its budget."""
 
     def __init__(self, config: FrictionConfig) -> None:
-        self.brake, self.torque_nm = config.fixture.model(), config.load.torque_nm
+        self.brake: Brake = config.fixture.model()
+        self.torque_nm: float = config.load.torque_nm
         self._cell = config.channels[str(config.channel_for("force"))]
         self._rig = f"{config.lab.name}/{config.lab.rig}"
         # For each input: its term with the uncertainty in steps, and the stand with that input a step higher.

@@ -41,8 +41,8 @@ class Braking:
         self._pulse = pulse
         self._config = config
         self._model = config.brake.model()
-        self.motion = Motion(signals, pulse)
-        self.pressure = Pressure(signals, config)
+        self.motion: Motion = Motion(signals, pulse)
+        self.pressure: Pressure = Pressure(signals, config)
 
     @cached_property
     def onset(self) -> BrakeOnset:

@@ -25,6 +25,12 @@ SLED_ROLES = (
 class SledTest:
     """One recording, taken apart only as far as it is asked about."""
 
+    signals: Signals
+    pulse: Pulse
+    braking: Braking
+    specimen: Specimen
+    corridor_name: str
+
     def __init__(self, recording: Recording, config: SledConfig, corridor: str | None) -> None:
         self.corridor_name, self.corridor = chosen_corridor(config, corridor)
         self._recording = recording
@@ -46,6 +52,11 @@ class SledTest:
         if self.corridor is None:
             raise MissingError(Message("No corridor is chosen."))
         return self.corridor
+
+    @property
+    def required_corridor_name(self) -> str:
+        _ = self.required_corridor
+        return self.corridor_name
 
     @property
     def margin(self) -> Margin:
