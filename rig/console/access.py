@@ -52,9 +52,9 @@ class Access:
         token = os.environ.get(TOKEN_VARIABLE) or None
         if token and not _TOKEN.fullmatch(token):
             raise InputError(
-                "{token_variable} is no usable token.",
+                "{name} is no usable token.",
                 "Give it 16 to 200 letters, digits, - or _.",
-                token_variable=TOKEN_VARIABLE,
+                name=TOKEN_VARIABLE,
             )
         if is_loopback(host):
             return cls(token, None)
@@ -99,7 +99,7 @@ class Gate:
         host, origin = headers.get("host", ""), headers.get("origin")
         if not self._access.knows_host(host):
             return _refusal(
-                403, Message("That is not this console's address. Use the one that `rig serve` printed.")
+                403, Message("That is not this console's address. Use the one that it printed at its start.")
             )
         foreign = origin is not None and origin.lower() not in (
             f"http://{host}".lower(),
@@ -126,7 +126,7 @@ class Gate:
         if self._access.accepts(connection.cookies.get(cookie)) or self._access.accepts(bearer):
             return None
         return _refusal(
-            401, Message("This console needs its token. Open the whole address that `rig serve` printed.")
+            401, Message("This console needs its token. Open the whole address that it printed at its start.")
         )
 
 

@@ -6,6 +6,7 @@ from collections import deque
 
 from drivers.blocks import now
 from rig.console.limits import MOST_MESSAGES_A_SECOND
+from rig.model.message import Message
 
 MOST_UNSEEN_FRAMES = 3
 _BURST = 2 * MOST_MESSAGES_A_SECOND
@@ -15,7 +16,7 @@ _numbers = itertools.count(1)
 class Browser:
     def __init__(self) -> None:
         self.number = next(_numbers)
-        self.operator = ""
+        self.operator: str = Message("a watching browser")  # until a name is given on it
         self.heard_s = now()
         self.traces_until = 0  # the number of the last frame whose traces it has had
         self.problems: deque[str] = deque(maxlen=5)  # for its next frame

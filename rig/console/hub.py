@@ -2,7 +2,7 @@
 
 import asyncio
 import contextlib
-from collections.abc import Coroutine
+from collections.abc import Coroutine, Mapping
 from pathlib import Path
 from typing import Any, NoReturn
 
@@ -21,27 +21,52 @@ from rig.model.message import Message
 
 _IDLE_EVERY_S = 0.2
 _GONE = (WebSocketDisconnect, RuntimeError, OSError)  # RuntimeError: a send after the close
+_LOST = Message("The controlling browser was lost while armed, so the rig was disarmed. Start again.")
+_GAVE_UP = Message(
+    "The controlling browser gave up control while armed, so the rig was disarmed. Start again."
+)
+
+
+def _aborted_by(operator: str) -> str:
+    return Message("Aborted by {operator}.", operator=operator)
 
 
 class Hub:
-    def __init__(self, station: Station) -> None:
-        self._station = station
-        self._control = Control(station)
-        self._frames = Frames()
+    """`stations` are by kind, and the more dangerous comes first."""
+
+    def __init__(self, stations: Mapping[str, Station]) -> None:
+        self.stations = stations
+        self._controls = {kind: Control(station) for kind, station in stations.items()}
+        self._frames = Frames(stations)
         self._browsers: set[Browser] = set()
         self._errands: set[asyncio.Task[None]] = set()
 
     def state(self) -> dict[str, Any]:
-        return self._station.state() | {"control": self._control.state()}
+        """That of the first rig with a run under way, else of the one started last, with all in `rigs`."""
+        rigs = self._rigs()
+        started = {kind: one.started_s for kind, one in self.stations.items() if one.started_s is not None}
+        under_way = (kind for kind, rig in rigs.items() if rig["busy"])
+        kind = next(under_way, None) or max(started, key=started.__getitem__, default=None)
+        return {**rigs[kind or next(iter(rigs))], "kind": kind, "rigs": rigs}
+
+    async def abort(self, operator: str) -> bool:
+        """Every run. Says whether there was any."""
+        aborted = [station.abort(operator, _aborted_by(operator)) for station in self.stations.values()]
+        return any(aborted)
+
+    async def close(self, reason: str) -> bool:
+        """Says whether that aborted a run."""
+        return any(await asyncio.gather(*(station.close(reason) for station in self.stations.values())))
 
     async def broadcast(self) -> NoReturn:
         due_s = now()
         while True:
-            self._control.watch()
-            self._frames.build(self.state(), self._station.run)
+            self._watch()
+            self._frames.build(self._rigs())
             for browser in self._browsers:
                 browser.offer_frame()
-            due_s = max(now(), due_s + (1 / FRAMES_A_SECOND if self._station.busy else _IDLE_EVERY_S))
+            busy = any(station.busy for station in self.stations.values())
+            due_s = max(now(), due_s + (1 / FRAMES_A_SECOND if busy else _IDLE_EVERY_S))
             await asyncio.sleep(due_s - now())
 
     async def attend(self, socket: WebSocket) -> None:
@@ -49,10 +74,8 @@ class Hub:
         with contextlib.suppress(*_GONE):
             await socket.accept()
             if len(self._browsers) >= MOST_BROWSERS:
-                await socket.close(
-                    WS_1013_TRY_AGAIN_LATER,
-                    Message("{most_browsers} browsers are open. Close one.", most_browsers=MOST_BROWSERS),
-                )
+                full = Message("{most} browsers are open. Close one.", most=MOST_BROWSERS)
+                await socket.close(WS_1013_TRY_AGAIN_LATER, full)
                 return
             self._browsers.add(browser)
             sending = asyncio.create_task(self._send(socket, browser))
@@ -60,9 +83,20 @@ class Hub:
                 await self._listen(socket, browser)
             finally:
                 self._browsers.discard(browser)
-                self._control.let_go(browser, "was lost")
+                for control in self._controls.values():
+                    control.let_go(browser, _LOST)
                 sending.cancel()
             await socket.close(WS_1008_POLICY_VIOLATION, Message("This page sent too many messages."))
+
+    def _rigs(self) -> dict[str, dict[str, Any]]:
+        return {
+            kind: one.state() | {"control": self._controls[kind].state()}
+            for kind, one in self.stations.items()
+        }
+
+    def _watch(self) -> None:
+        for control in self._controls.values():
+            control.watch()
 
     async def _send(self, socket: WebSocket, browser: Browser) -> None:
         with contextlib.suppress(*_GONE):
@@ -73,7 +107,7 @@ class Hub:
     async def _listen(self, socket: WebSocket, browser: Browser) -> None:
         """Returns if the browser floods it."""
         while (received := await socket.receive())["type"] == "websocket.receive":
-            self._control.watch()  # before this message ends a silence
+            self._watch()  # before this message ends a silence
             if browser.is_flooding():
                 return
             try:
@@ -88,21 +122,27 @@ class Hub:
             case requests.Seen():
                 browser.has_seen_a_frame()
             case requests.Abort():
-                operator = message.operator or browser.operator or "a watching browser"
-                self._station.abort(operator, Message("Aborted by {operator}.", operator=operator))
-            case requests.Start():
-                self._control.start(browser, message)
+                # One that names no known rig still stops something.
+                for kind in [message.kind] if message.kind in self.stations else self.stations:
+                    operator = message.operator or self._controls[kind].operator_at(browser)
+                    self.stations[kind].abort(operator, _aborted_by(operator))
+            case requests.StartRun():
+                if any(station.unsaved for station in self.stations.values()):
+                    raise RefusedError("The last run is in memory only.", "Save it first.")
+                self._controls[message.kind].start(browser, message)
             case requests.Act():
-                self._control.act(browser, message)
+                self._controls[message.kind].act(browser, message)
             case requests.TakeControl():
-                self._control.take(browser, message.operator)
+                self._controls[message.kind].take(browser, message.operator)
             case requests.GiveUpControl():
-                self._control.let_go(browser, Message("gave up control"))
+                self._controls[message.kind].let_go(browser, _GAVE_UP)
             case requests.Simulate():
-                self._control.require(browser)
-                self._meanwhile(browser, self._station.training.obey(message, browser.operator))
+                (control := self._controls[message.kind]).require(browser)
+                training = self.stations[message.kind].training
+                self._meanwhile(browser, training.obey(message, control.operator_at(browser)))
             case requests.Save():
-                self._meanwhile(browser, self._station.save(Path(message.folder.strip().strip('"'))))
+                folder = Path(message.folder.strip().strip('"'))
+                self._meanwhile(browser, self.stations[message.kind].save(folder))
 
     def _meanwhile(self, browser: Browser, errand: Coroutine[Any, Any, None]) -> None:
         """So that the browser's next message, which may be an abort, does not wait."""

@@ -6,7 +6,8 @@ from typing import Annotated, Any, Literal, TypeVar
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, TypeAdapter, ValidationError
 
 from rig.model.errors import InputError
-from rig.model.particulars import LONGEST_TEXT
+from rig.model.kind import KIND_NAMES, kind_named
+from rig.model.particulars import LONGEST_TEXT, Particulars
 from rig.model.text import one_line
 
 T = TypeVar("T")
@@ -14,46 +15,33 @@ T = TypeVar("T")
 
 def _filled_in(text: str) -> str:
     if not text:
-        raise ValueError("it is empty")
+        raise InputError("A name or a reason is missing.", "Fill it in, and try again.")
     return text
+
+
+def _known_kind(name: str) -> str:
+    if name not in KIND_NAMES:
+        raise ValueError(name[:40])
+    return name
 
 
 Text = Annotated[str, Field(max_length=LONGEST_TEXT), AfterValidator(one_line)]
 Name = Annotated[Text, AfterValidator(_filled_in)]
-Figure = Annotated[float, Field(gt=0, le=1e6)]
 
 
 class Shape(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
 
 
-class SledTest(Shape):
-    """What is left out stays as the config has it."""
-
-    kind: Literal["sled"]
-    mass_kg: Figure | None = None
-    speed_km_h: Figure | None = None
-    corridor: Text | None = None
-
-    def overrides(self) -> dict[str, Any]:
-        keys = {"mass_kg": "sled.mass_kg", "speed_km_h": "sled.speed_km_h", "corridor": "pulse.corridor"}
-        return {key: value for field, key in keys.items() if (value := getattr(self, field)) is not None}
+class OfRig(Shape):
+    kind: Annotated[str, AfterValidator(_known_kind)]
 
 
-class FrictionTest(Shape):
-    kind: Literal["friction"]
-    lining: Name | None = None
-    condition: Name | None = None
-    trials: Annotated[int, Field(ge=1, le=100)] | None = None
-    stated_mu: Annotated[float, Field(gt=0, le=1.5)] | None = None  # a null clears the config's
+class Test(OfRig):
+    chosen: dict[str, float | str | None] = {}  # by the names of the setup's parameters
 
     def overrides(self) -> dict[str, Any]:
-        keys = {"lining": "lining.name", "condition": "lining.condition", "trials": "series.trials"}
-        chosen = {key: value for field, key in keys.items() if (value := getattr(self, field)) is not None}
-        return chosen | ({"lining.stated_mu": self.stated_mu} if "stated_mu" in self.model_fields_set else {})
-
-
-Test = Annotated[SledTest | FrictionTest, Field(discriminator="kind")]
+        return kind_named(self.kind).setup.overrides(self.chosen)
 
 
 class Seen(Shape):
@@ -62,14 +50,17 @@ class Seen(Shape):
     type: Literal["seen"]
 
 
-class Start(Shape):
+class StartRun(Test):
     type: Literal["start"]
-    operator: Name
-    specimen: Text = ""
-    test: Test
+    particulars: dict[str, str]
+
+    def entered(self) -> Particulars:
+        particulars = Particulars.entered(self.particulars)
+        _filled_in(particulars["operator"])
+        return particulars
 
 
-class Act(Shape):
+class Act(OfRig):
     """Quotes the frame that the operator was looking at."""
 
     type: Literal["act"]
@@ -80,27 +71,30 @@ class Act(Shape):
 
 
 class Abort(Shape):
+    """Of every run, unless it names a rig."""
+
     type: Literal["abort"]
+    kind: str = ""
     operator: Annotated[str, AfterValidator(lambda text: one_line(text)[:LONGEST_TEXT])] = ""
 
 
-class TakeControl(Shape):
+class TakeControl(OfRig):
     type: Literal["take-control"]
     operator: Name
 
 
-class GiveUpControl(Shape):
+class GiveUpControl(OfRig):
     type: Literal["give-up-control"]
 
 
-class Simulate(Shape):
+class Simulate(OfRig):
     type: Literal["simulate"]
     what: Literal["step", "fault", "hands"]
     name: Text = ""
     on: bool = True
 
 
-class Save(Shape):
+class Save(OfRig):
     type: Literal["save"]
     folder: Annotated[str, Field(min_length=1, max_length=1000, pattern=r"^[^\x00]+$")]
 
@@ -119,9 +113,9 @@ class TrialDecision(Shape):
     operator: Name
 
 
-Live = Seen | Start | Act | Abort | TakeControl | GiveUpControl | Simulate | Save
+Live = Seen | StartRun | Act | Abort | TakeControl | GiveUpControl | Simulate | Save
 LIVE: TypeAdapter[Live] = TypeAdapter(Annotated[Live, Field(discriminator="type")])
-TEST: TypeAdapter[SledTest | FrictionTest] = TypeAdapter(Test)
+TEST = TypeAdapter(Test)
 JOB = TypeAdapter(Job)
 TRIAL_DECISION = TypeAdapter(TrialDecision)
 
@@ -131,8 +125,13 @@ def parse(shape: TypeAdapter[T], text: str | bytes) -> T:
         return shape.validate_json(text)
     except ValidationError as error:
         mistake = error.errors()[0]
-        field = str(mistake["loc"][-1])[:40] if mistake["loc"] else "request"
-        why = mistake["msg"].removeprefix("Value error, ")[:200]
+        if mistake["type"] == "string_too_long":
+            most = mistake["ctx"]["max_length"]
+            raise InputError("A text is too long.", "Shorten it to {most} characters.", most=most) from None
+        # The page's forms send nothing else that can fail here.
         raise InputError(
-            "The {field} cannot be used: {why}.", "Correct it and try again.", field=field, why=why
+            "The request cannot be used ({field}: {why}).",
+            "Reload the page, and try again.",
+            field=str(mistake["loc"][-1])[:40] if mistake["loc"] else "type",
+            why=mistake["msg"][:200],
         ) from None

@@ -16,12 +16,12 @@ from starlette.responses import FileResponse, JSONResponse, Response
 from starlette.routing import Route, WebSocketRoute
 
 from rig.console import requests
-from rig.console.assets import Assets, in_pieces
+from rig.console.assets import Assets
 from rig.console.hub import Hub
 from rig.console.jobs import documents, lab, library, planning, replaying
 from rig.console.jobs.sources import FileSource, RunSource, Source, likely_kind
 from rig.console.limits import LONGEST_MESSAGE_BYTES, MOST_OVERLAID
-from rig.console.settings import Settings
+from rig.console.settings import ConsoleSettings
 from rig.console.station import Station
 from rig.console.uploads import Uploads
 from rig.console.workers import Worker
@@ -38,10 +38,9 @@ class Routes:
     """`reader` does what a page waits for, and `writer` the reports and exports, which take longer."""
 
     def __init__(
-        self, settings: Settings, station: Station, hub: Hub, reader: Worker, writer: Worker, scratch: Path
+        self, settings: ConsoleSettings, hub: Hub, reader: Worker, writer: Worker, scratch: Path
     ) -> None:
         self._settings = settings
-        self._station = station
         self._hub = hub
         self._reader = reader
         self._writer = writer
@@ -77,17 +76,17 @@ class Routes:
         asker = operator or Message(
             "a request from {client}", client=request.client.host if request.client else "elsewhere"
         )
-        aborted = self._station.abort(asker, Message("Aborted by {asker}.", asker=asker))
-        return _json(json.dumps({"aborted": aborted, "state": self._hub.state()["state"]}).encode())
+        aborted = await self._hub.abort(asker)
+        return JSONResponse({"aborted": aborted, "state": self._hub.state()["state"]})
 
     async def _state(self, _: Request) -> Response:
         return _json(json.dumps(self._hub.state()).encode())
 
-    async def _results(self, _: Request) -> Response:
-        return _json(self._station.results)
+    async def _results(self, request: Request) -> Response:
+        return _json(self._station(request).results)
 
-    async def _simulator(self, _: Request) -> Response:
-        return JSONResponse(self._station.training.choices())
+    async def _simulator(self, request: Request) -> Response:
+        return JSONResponse(self._station(request).training.choices())
 
     async def _plan(self, request: Request) -> Response:
         return _json(
@@ -147,6 +146,11 @@ class Routes:
         job = await _body(request, requests.JOB) if request.method == "POST" else None
         return _json(await self._reader.do(lab.upkeep, self._settings, job))
 
+    def _station(self, request: Request) -> Station:
+        if (station := self._hub.stations.get(request.query_params.get("kind", ""))) is None:
+            raise HTTPException(404)
+        return station
+
     def _run(self, request: Request) -> RunSource:
         return RunSource(self._settings.logs, request.query_params.get("run", ""))
 
@@ -156,10 +160,7 @@ class Routes:
             ids = list(dict.fromkeys(query.getlist("run"))) or [""]
             if len(ids) > MOST_OVERLAID:
                 raise InputError(
-                    "{count} runs are chosen.",
-                    "Overlay up to {most_overlaid}.",
-                    count=len(ids),
-                    most_overlaid=MOST_OVERLAID,
+                    "{count} runs are chosen.", "Overlay up to {most}.", count=len(ids), most=MOST_OVERLAID
                 )
             return [RunSource(self._settings.logs, run_id) for run_id in ids]
         if (rig := self._settings.rigs.get(query.get("kind", ""))) is None:
@@ -168,7 +169,7 @@ class Routes:
 
 
 def _json(content: bytes) -> Response:
-    return in_pieces(content, "application/json")
+    return Response(content, media_type="application/json")
 
 
 async def _body(request: Request, shape: TypeAdapter[T]) -> T:
@@ -176,11 +177,7 @@ async def _body(request: Request, shape: TypeAdapter[T]) -> T:
     async for piece in request.stream():
         if len(body := body + piece) > LONGEST_MESSAGE_BYTES:
             raise HTTPException(
-                413,
-                Message(
-                    "The request is over the limit of {longest_message_bytes} bytes.",
-                    longest_message_bytes=LONGEST_MESSAGE_BYTES,
-                ),
+                413, Message("The request is over the limit of {most} bytes.", most=LONGEST_MESSAGE_BYTES)
             )
     return requests.parse(shape, body)
 

@@ -1,4 +1,4 @@
-"""Puts the console together, and takes it apart again with the rig safe."""
+"""Puts the console together, and takes it apart again with the rigs safe."""
 
 import asyncio
 import contextlib
@@ -6,7 +6,6 @@ import os
 import socket
 import tempfile
 from collections.abc import Callable, Generator
-from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -17,25 +16,23 @@ from rig.console.assets import Assets
 from rig.console.hub import Hub
 from rig.console.limits import LONGEST_MESSAGE_BYTES
 from rig.console.routes import Routes
-from rig.console.settings import Settings
+from rig.console.settings import ConsoleSettings
 from rig.console.station import Station
 from rig.console.workers import Worker
 from rig.model.errors import InputError
 from rig.model.message import Message
 
 _PARTING_S = 1
-# Imported before the first run, which an import would hold up.
-_NEEDED_IN_A_RUN = ("scipy.special", "anyio._backends._asyncio", "anyio.to_thread")
 
 
 class _Server(uvicorn.Server):
     @contextlib.contextmanager
     def capture_signals(self) -> Generator[None]:
-        yield  # they are the caller's: the run must end before the server does
+        yield  # they are the caller's: the runs must end before the server does
 
 
 async def serve(
-    settings: Settings,
+    settings: ConsoleSettings,
     host: str,
     port: int,
     stop: asyncio.Future[str],
@@ -49,11 +46,8 @@ async def serve(
         scratch = owned.enter_context(tempfile.TemporaryDirectory(prefix="rig-", ignore_cleanup_errors=True))
         reader = owned.enter_context(contextlib.closing(Worker("rig.console.jobs.library")))
         writer = owned.enter_context(contextlib.closing(Worker()))
-        station = Station(settings, writer, say)
-        hub = Hub(station)
-        app = Routes(settings, station, hub, reader, writer, Path(scratch)).app(
-            await asyncio.to_thread(_prepare)
-        )
+        hub = Hub({name: Station(rig, settings, writer, say) for name, rig in settings.rigs.items()})
+        app = Routes(settings, hub, reader, writer, Path(scratch)).app(Assets())
         server = _Server(_server_config(Gate(app, access)))
         serving = asyncio.create_task(server.serve([listener]))
         broadcasting = asyncio.create_task(hub.broadcast())
@@ -62,7 +56,7 @@ async def serve(
             ends: list[asyncio.Future[Any]] = [stop, serving, broadcasting]
             await asyncio.wait(ends, return_when=asyncio.FIRST_COMPLETED)
         finally:
-            aborted = await station.close(
+            aborted = await hub.close(
                 stop.result() if stop.done() else Message("The console failed. Start it again.")
             )
             server.should_exit = True
@@ -71,13 +65,6 @@ async def serve(
                 await serving
                 await broadcasting
     return aborted
-
-
-def _prepare() -> Assets:
-    for module in _NEEDED_IN_A_RUN:
-        with contextlib.suppress(ImportError):
-            import_module(module)
-    return Assets()
 
 
 def _server_config(app: Gate) -> uvicorn.Config:
@@ -103,13 +90,14 @@ def _listen(host: str, port: int) -> socket.socket:
             (host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET
         )
     except (OSError, TypeError) as error:
-        why = str(getattr(error, "strerror", error)).partition(" (while")[0]
+        number = getattr(error, "errno", None) or 0  # below 0 for a name that cannot be looked up
         raise InputError(
             "The console cannot listen on port {port} of {host}: {why}.",
-            "If another console is open, use that one; else give another --port or --host.",
+            "If another console is open, use that one; else give another "
+            "[port](option:port) or [host](option:host).",
             port=port,
             host=host,
-            why=why,
+            why=os.strerror(number) if number > 0 else getattr(error, "strerror", error),
         ) from None
     listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, True)  # its connections inherit this
     return listener

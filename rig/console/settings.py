@@ -7,9 +7,10 @@ from pathlib import Path
 from typing import Any
 
 from rig.config.common import RigConfig
-from rig.config.loading import CONFIGS, Overrides, find_config, load_config, read_toml
+from rig.config.loading import Overrides, find_config, kinds_in, load_config, read_toml
 from rig.hardware.simulator import simulator
 from rig.model.errors import InputError
+from rig.model.kind import KIND_NAMES, kind_named
 
 
 @dataclass(frozen=True)
@@ -25,11 +26,11 @@ class RigSettings:
 
     def load(self, chosen: Overrides | None = None) -> RigConfig:
         """Reads the file anew, so that an edit counts from the next run."""
-        return load_config(CONFIGS[self.kind], self.file, {**self.overrides, **(chosen or {})})
+        return load_config(kind_named(self.kind).config, self.file, {**self.overrides, **(chosen or {})})
 
 
 @dataclass(frozen=True)
-class Settings:
+class ConsoleSettings:
     logs: Path
     sim: bool
     seed: int | None
@@ -43,14 +44,17 @@ async def settle(
     sim: bool,
     seed: int | None,
     faults: Sequence[str],
-) -> Settings:
+) -> ConsoleSettings:
     """A mistake in the options is an InputError. A lab config that cannot be read only shuts its own rig."""
     if not sim and (faults or seed is not None):
         raise InputError(
-            "--fault and --seed are for simulated hardware only.", "Add --sim, or leave them out."
+            "[Faults](option:faults) and [a seed](option:seed) are for simulated hardware only.",
+            "Add [simulation](option:simulated), or leave them out.",
         )
     if any(part.is_file() for part in (logs, *logs.parents)):
-        raise InputError("{logs} is a file, or lies within one.", "Give --logs a folder.", logs=logs)
+        raise InputError(
+            "{logs} is a file, or lies within one.", "Give [the logs](option:logs) a folder.", logs=logs
+        )
     rigs = {kind: RigSettings(kind, file, {}) for kind, file in _config_files(config_file).items()}
     tables = {}
     for kind, rig in rigs.items():
@@ -64,15 +68,15 @@ async def settle(
         rigs[kind] = replace(rigs[kind], overrides=own)
         if own or rigs[kind].file == config_file:
             rigs[kind].load()
-    return Settings(logs, sim, seed, await _with_faults(rigs, faults) if faults else rigs)
+    return ConsoleSettings(logs, sim, seed, await _with_faults(rigs, faults) if faults else rigs)
 
 
 def _config_files(chosen: Path | None) -> dict[str, Path | None]:
     """One rig's file brings the other rig's from beside it."""
     if chosen is None or chosen.is_dir():
-        return dict.fromkeys(CONFIGS, chosen)
-    named = "friction" if "fixture" in read_toml(chosen) else "sled"
-    return {kind: chosen if kind == named else find_config(kind, folder=chosen.parent) for kind in CONFIGS}
+        return dict.fromkeys(KIND_NAMES, chosen)
+    named = next((kind.name for kind in reversed(kinds_in(read_toml(chosen)))), KIND_NAMES[0])
+    return {kind: chosen if kind == named else find_config(kind, folder=chosen.parent) for kind in KIND_NAMES}
 
 
 def _suited(key: str, tables: Mapping[str, Any]) -> list[str]:
@@ -98,7 +102,10 @@ async def _with_faults(rigs: Mapping[str, RigSettings], faults: Sequence[str]) -
     every = list(dict.fromkeys(name for names in known.values() for name in names))
     if unknown := [fault for fault in faults if fault not in every]:
         raise InputError(
-            "--fault {unknown} is not known.", "Use one of: {every}.", unknown=unknown[0], every=every
+            "[The fault {name}](option:faults {name}) is not known.",
+            "Use one of: {known}.",
+            name=unknown[0],
+            known=every,
         )
     return {
         kind: replace(rig, faults=[fault for fault in faults if fault in known[kind]])

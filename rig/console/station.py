@@ -1,4 +1,4 @@
-"""The console's one run at a time, from taking the rig to writing the report."""
+"""One rig's runs, one at a time, from taking the rig to writing the report."""
 
 import asyncio
 import json
@@ -7,34 +7,40 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from drivers.blocks import now
+from rig.config.loading import Overrides
 from rig.console.jobs.documents import keep_report
 from rig.console.jobs.presenting import present_live
-from rig.console.requests import Start
-from rig.console.settings import Settings
+from rig.console.requests import StartRun
+from rig.console.settings import ConsoleSettings, RigSettings
 from rig.console.training import Training
-from rig.console.wording import for_the_console
 from rig.console.workers import Worker
-from rig.friction.config import FrictionConfig
 from rig.hardware.rig import take_rig
-from rig.model.errors import RefusedError, RigError
-from rig.model.message import Message
+from rig.model.errors import RefusedError, RigError, explained
+from rig.model.kind import kind_named
+from rig.model.message import Message, joined
 from rig.model.particulars import Particulars
 from rig.run.live.loop import LiveRun
 from rig.run.result import Result
 from rig.telemetry import Publisher, publishing
 
 PATIENCE_S = 900.0  # the checklist waits this long for the operator to put things right
+_HEADLINES = {"idle": Message("Idle"), "connecting": Message("Connecting"), "refused": Message("Refused")}
 
 
 class Station:
-    def __init__(self, settings: Settings, writer: Worker, say: Callable[[str], None]) -> None:
+    def __init__(
+        self, rig: RigSettings, settings: ConsoleSettings, writer: Worker, say: Callable[[str], None]
+    ) -> None:
         self.run: LiveRun | None = None  # the present one, or the last
         self.training = Training()
         self.results = b"null"  # the run's so far, as the page draws them
         self._settings = settings
         self._writer = writer
         self._say = say
-        self._kind: str | None = None
+        self.started_s: float | None = None
+        self._rig = rig
+        self._setup = kind_named(rig.kind).setup
         self._conducting: asyncio.Task[None] | None = None
         self._reports: set[asyncio.Task[None]] = set()
         self._telemetry = Publisher()
@@ -53,15 +59,14 @@ class Station:
     def unsaved(self) -> bool:
         return self.run is not None and self._ended is not None and self.run.closing.unsaved
 
-    def start(self, order: Start) -> None:
+    def start(self, order: StartRun) -> None:
         if self.busy or self._closed:
             raise RefusedError("A run is under way.", "Let it end, or abort it.")
-        if self.unsaved:
-            raise RefusedError("The last run is in memory only.", "Save it first.")
+        overrides, particulars = {**self._rig.overrides, **order.overrides()}, order.entered()
         self.run = self._ended = self._refusal = self._early_abort = None
-        self._kind, self._notices, self._telemetry = order.test.kind, [], Publisher()
+        self.started_s, self._notices, self._telemetry = now(), [], Publisher()
         self._show(b"null")
-        self._conducting = asyncio.create_task(self._conduct(order))
+        self._conducting = asyncio.create_task(self._conduct(overrides, particulars))
 
     def abort(self, operator: str, reason: str) -> bool:
         """Whether there was anything to abort."""
@@ -94,14 +99,13 @@ class Station:
         state = self.run.display.view() if self.run else self._state_with_no_run()
         if self._ended:
             state |= {"reasons": self._ended.reasons, "warnings": self._ended.warnings}
-        if self.run and isinstance(config := self.run.rig.config, FrictionConfig):
-            state["lining"] = config.lining.name
-        warnings = [*state["warnings"], *self._telemetry.warnings, *self._notices]
+        if self.run:
+            config, result = self.run.rig.config, self.run.display.result
+            state["chosen"] = self._setup.values(config)
+            state["sketch"] = self._setup.sketch(config, state | (result.results if result else {}))
         return state | {
             "busy": self.busy,
-            "reasons": [for_the_console(text) for text in state["reasons"]],
-            "warnings": [for_the_console(text) for text in warnings],
-            "checks": [one | {"text": for_the_console(one["text"])} for one in state.get("checks", ())],
+            "warnings": [*state["warnings"], *self._telemetry.warnings, *self._notices],
             "results_made": self._results_made,
             "unsaved": self.unsaved,
             "training": self.training.state() if self._settings.sim else None,
@@ -111,51 +115,38 @@ class Station:
         name = "refused" if self._refusal else "connecting" if self.busy else "idle"
         return {
             "state": name,
-            "headline": name.capitalize(),
+            "headline": _HEADLINES[name],
             "run": None,
-            "kind": self._kind,
+            "kind": self._rig.kind,
             "simulated": self._settings.sim,
             "reasons": [self._refusal] if self._refusal else [],
             "warnings": [],
         }
 
-    async def _conduct(self, order: Start) -> None:
+    async def _conduct(self, overrides: Overrides, particulars: Particulars) -> None:
         try:
-            result = await self._execute(order)
+            result = await self._execute(overrides, particulars)
         except Exception as error:
-            problem = _problem_of(error)
+            problem = str(explained(error))
             self._say(problem)
             if self.run is None:
                 self._refusal = problem
             else:
                 self._notices.append(problem)
         else:
-            self._say(
-                " ".join(
-                    [
-                        Message(
-                            "Run {source}: {outcome}.",
-                            source=result.recording.source,
-                            outcome=result.outcome,
-                        ),
-                        *result.reasons,
-                    ]
-                )
-            )
+            ended = Message("Run {run}: {outcome}.", run=result.recording.source, outcome=result.outcome)
+            self._say(joined([ended, *result.reasons]))
             await self._conclude(result)
 
-    async def _execute(self, order: Start) -> Result:
-        settings, rig = self._settings, self._settings.rigs[order.test.kind]
-        overrides = {**rig.overrides, **order.test.overrides()}
+    async def _execute(self, overrides: Overrides, particulars: Particulars) -> Result:
+        settings, rig = self._settings, self._rig
         async with (
             take_rig(
                 rig.kind, rig.config_file, overrides, settings.logs, settings.sim, settings.seed, rig.faults
             ) as owned,
             publishing(owned.config, settings.logs, settings.sim) as self._telemetry,
         ):
-            run = self.run = LiveRun(
-                owned, Particulars(operator=order.operator, specimen=order.specimen), PATIENCE_S
-            )
+            run = self.run = LiveRun(owned, particulars, PATIENCE_S)
             self._telemetry.follow(run)
             if self._early_abort:
                 run.act("abort", *self._early_abort)
@@ -206,16 +197,8 @@ class Station:
         try:
             self._show(await asyncio.to_thread(present_live, result, logs, final))
         except Exception as error:  # a fault in a plot must not cost the run
-            self._show(json.dumps({"problem": _problem_of(error)}).encode())
+            self._show(json.dumps({"problem": str(explained(error))}).encode())
 
     def _show(self, results: bytes) -> None:
         self.results = results
         self._results_made += 1
-
-
-def _problem_of(error: Exception) -> str:
-    if isinstance(error, RigError):
-        return str(error)
-    return Message(
-        "The program failed ({kind}: {error}). Please report this.", kind=type(error).__name__, error=error
-    )

@@ -71,7 +71,7 @@ class Training:
             return
         run, simulator = self._run, self._simulator
         if run is None or simulator is None:
-            raise RefusedError("No simulated rig is running.", "Start a test with `rig serve --sim`.")
+            raise RefusedError("No simulated rig is running.", "Start a test on a training console.")
         known = self.choices()[f"{order.what}s"]
         if order.name not in known:
             raise InputError(

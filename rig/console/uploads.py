@@ -14,9 +14,8 @@ from rig.model.errors import InputError, RigError
 from rig.model.message import Message
 
 _TOO_LARGE = Message(
-    "The file is over the console's limit of {largest_upload_mb:g} MB. Analyse it with `rig sled analyze` "
-    "or `rig friction analyze`.",
-    largest_upload_mb=LARGEST_UPLOAD_BYTES / 1e6,
+    "The file is over the console's limit of {size_mb:g} MB. Analyse it in a terminal.",
+    size_mb=LARGEST_UPLOAD_BYTES / 1e6,
 )
 _LONGEST_NAME = 60
 

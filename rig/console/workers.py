@@ -1,4 +1,4 @@
-"""Processes of lowered priority for all that is heavy, since the run shares the server's event loop."""
+"""Processes of lowered priority for all that is heavy, so that aborts and heartbeats never wait."""
 
 import asyncio
 import contextlib
@@ -14,7 +14,7 @@ from multiprocessing.process import BaseProcess
 from typing import Any, ParamSpec, TypeVar, cast
 
 from rig.console.limits import LONGEST_JOB_S, MOST_WAITING_JOBS
-from rig.model.errors import RefusedError, RigError
+from rig.model.errors import RefusedError, RigError, explained
 
 P = ParamSpec("P")
 T = TypeVar("T")
@@ -97,18 +97,9 @@ def _outcome(asked: bytes) -> tuple[object, RigError | None]:
     try:
         job, arguments, named = pickle.loads(asked)
         return job(*arguments, **named), None
-    except RigError as error:
-        return None, RigError(error.cause, error.remedy)
-    except OSError as error:
-        cause = f"{error.filename or 'A file'}: {error.strerror}."
-        return None, RigError(cause, "Check its permissions and the free space.")
     except Exception as error:
-        return None, RigError(
-            "The program failed ({kind}: {error}).",
-            "Please report this.",
-            kind=type(error).__name__,
-            error=error,
-        )
+        problem = explained(error)
+        return None, RigError(problem.cause, problem.remedy)  # a subclass may not survive the pipe
 
 
 def _lower_priority() -> None:

@@ -20,11 +20,11 @@ WATCH = """async () => {
   const look = () => {
     if (seen !== window.seen) return;
     const nowS = performance.now() / 1000;
-    if (live.rig !== last && live.rig.busy && !live.rig.finished) {
+    if (live.rigs.sled !== last && live.rigs.sled.busy && !live.rigs.sled.finished) {
       seen.frames.push(nowS);
-      seen.began = Math.min(seen.began, nowS - live.rig.time_s);
+      seen.began = Math.min(seen.began, nowS - live.rigs.sled.time_s);
     }
-    last = live.rig;
+    last = live.rigs.sled;
     for (const [name, [selector, count]] of Object.entries(parts)) {
       if (document.querySelectorAll(selector).length >= count) seen[name] ??= nowS;
     }

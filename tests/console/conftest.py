@@ -14,7 +14,8 @@ def training(_training):
     """One simulated console for many tests, with a run of each rig in its logs. Each finds it at rest."""
     yield _training
     _training.http.post("/api/abort")
-    if not _training.at_rest()["training"]["hands"]:
-        with Tab(_training) as tab:
-            tab.send("simulate", what="hands", on=True)
+    for kind, rig in _training.at_rest()["rigs"].items():
+        if not rig["training"]["hands"]:
+            with Tab(_training) as tab:
+                tab.send("simulate", kind=kind, what="hands", on=True)
     (_training.logs / ".simulated-sled.json").unlink(missing_ok=True)

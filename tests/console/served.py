@@ -93,6 +93,7 @@ class Tab:
     """Answers each frame as the page does, for as long as `answering` is set."""
 
     def __init__(self, served, answering=True):
+        self.kind = "sled"  # the rig whose page it shows
         self.answering = answering
         self.frames = []
         self._closing = contextlib.ExitStack()
@@ -119,26 +120,30 @@ class Tab:
                     self.send("seen")
 
     def send(self, type, **content):
-        self._socket.send(json.dumps({"type": type, **content}))
+        named = {} if type in ("seen", "abort") else {"kind": self.kind}
+        self._socket.send(json.dumps({"type": type, **named, **content}))
+
+    def rig(self, frame=None):
+        return (frame or self.frames[-1])["rigs"][self.kind]
 
     def reach(self, state):
         def reached():
-            rig = (frame := self.frames[-1])["rig"]
+            rig = self.rig(frame := self.frames[-1])
             assert rig["busy"] or rig["state"] == state, rig["reasons"]
             return rig["state"] == state and frame
 
         return wait_until(reached, PATIENCE_S)
 
-    def start(self, operator="Operator A", **test):
-        before = self.frames[-1]["rig"]["run"]
-        self.send("start", operator=operator, test={"kind": "sled", **test})
-        return wait_until(lambda: (run := self.frames[-1]["rig"]["run"]) != before and run, PATIENCE_S)
+    def start(self, operator="Operator A", **chosen):
+        before = self.rig()["run"]
+        self.send("start", particulars={"operator": operator}, chosen=chosen)
+        return wait_until(lambda: (run := self.rig()["run"]) != before and run, PATIENCE_S)
 
     def request(self, name, frame):
         return {
             "name": name,
-            "run": frame["rig"]["run"],
-            "step": frame["rig"]["step"],
+            "run": self.rig(frame)["run"],
+            "step": self.rig(frame)["step"],
             "sent_s": frame["sent_s"],
         }
 

@@ -15,6 +15,7 @@ from tests.console.served import RECORDED, Served, Tab
 
 TOKEN = "a-token-for-the-test"
 FOREIGN = "foreign.example"
+OPERATOR = {"operator": "Operator A"}
 
 
 @pytest.fixture(scope="module")
@@ -41,7 +42,9 @@ def test_an_abort_when_idle_is_harmless(office):
 
 def test_with_no_config_it_serves_runs_and_says_why_it_cannot_launch(office):
     assert office.http.get("/page/runs").json()["found"] == 2
-    assert "rig init" in office.http.post("/page/plan", json={"kind": "sled"}).json()["cannot"]
+    assert (
+        "no sled.toml of your lab's" in office.http.post("/page/plan", json={"kind": "sled"}).json()["cannot"]
+    )
     with Tab(office) as tab:
         assert "No simulated rig" in tab.refused("simulate", what="step", name="open-guard")
 
@@ -210,14 +213,19 @@ def close_code(served, messages):
 @pytest.mark.parametrize(
     ("message", "named"),
     [
-        ({"type": "fire"}, "request"),
-        ({"type": "act", "name": "fire"}, "run"),
-        ({"type": "start", "operator": " \n", "test": {"kind": "sled"}}, "operator"),
-        ({"type": "start", "operator": "A", "test": {"kind": "sled", "mass_kg": -1}}, "mass_kg"),
-        ({"type": "start", "operator": "A", "test": {"kind": "sled", "brake.pad_mu": 1}}, "brake.pad_mu"),
+        ({"type": "fire"}, "(type: "),
+        ({"type": "act", "name": "fire"}, "(run: "),
+        ({"type": "start", "kind": "rocket", "particulars": OPERATOR}, "(kind: "),
+        ({"type": "start", "particulars": {"operator": " \n"}}, "A name or a reason is missing"),
+        ({"type": "start", "particulars": OPERATOR | {"lab": "Another"}}, "no field 'lab'"),
+        ({"type": "start", "particulars": OPERATOR, "chosen": {"mass_kg": -1}}, "“Mass, kg” cannot be used"),
+        (
+            {"type": "start", "particulars": OPERATOR, "chosen": {"brake.pad_mu": 1}},
+            "no field 'brake.pad_mu'",
+        ),
     ],
 )
 def test_a_malformed_message_is_named_and_does_nothing(office, message, named):
     with Tab(office) as tab:
-        assert f"The {named} cannot be used" in tab.refused(**message)
+        assert named in tab.refused(**message)
     assert office.state()["state"] == "idle"

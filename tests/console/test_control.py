@@ -27,7 +27,7 @@ def test_a_watcher_can_only_abort(training):
         assert "only watches" in watcher.refused("act", **watcher.request("fire", watcher.reach("armed")))
         assert "only watches" in watcher.refused("simulate", what="step", name="open-guard")
         assert "Operator A has control" in watcher.refused("take-control", operator="Operator B")
-        assert "under way" in watcher.refused("start", operator="Operator B", test={"kind": "friction"})
+        assert "under way" in watcher.refused("start", particulars={"operator": "Operator B"})
         with Tab(training):
             pass  # a watcher that leaves disarms nothing
         assert training.http.post("/api/abort", headers={"Origin": "http://foreign.example"}).is_error
@@ -50,7 +50,7 @@ def test_a_bare_post_aborts(training):
 
 def test_an_abort_counts_while_the_rig_is_still_connecting(training):
     with Tab(training) as tab:
-        tab.send("start", operator="Operator A", test={"kind": "sled"})
+        tab.send("start", particulars={"operator": "Operator A"})
         tab.send("abort")
         tab.refused("no such message")  # both have been read by then
         assert_disarmed(training, "Aborted by Operator A")
@@ -93,7 +93,7 @@ def test_a_stale_or_repeated_fire_does_nothing_and_a_slow_browser_loses_no_peak(
 
         tab.send("act", **(fire := tab.request("fire", tab.reach("armed"))))
         assert "repeated" in tab.refused("act", **fire)
-        wait_until(lambda: training.http.get("/page/results").json(), PATIENCE_S)
+        wait_until(lambda: training.http.get("/page/results?kind=sled").json(), PATIENCE_S)
         assert len(slow.frames) == MOST_UNSEEN_FRAMES
         slow.send("seen")
         caught_up = wait_until(lambda: slow.frames[MOST_UNSEEN_FRAMES:])[0]
@@ -101,7 +101,7 @@ def test_a_stale_or_repeated_fire_does_nothing_and_a_slow_browser_loses_no_peak(
 
     assert (state["state"], state["training"]["truth"]["fire_commands"]) == ("completed", 1)
     assert training.actions(run).count(("fire ignored (stale or repeated)", "Operator A")) == 4
-    peak_g = max(high for piece in caught_up["traces"] for high in piece["acceleration"]["high"])
+    peak_g = max(high for piece in caught_up["traces"]["sled"] for high in piece["acceleration"]["high"])
     assert 19 < peak_g < 25  # the corridor's plateau
     report = training.logs / run / "report.pdf"
     assert wait_until(report.exists, PATIENCE_S)

@@ -133,6 +133,49 @@ def test_the_checklist_waits_and_the_key_aborts_from_any_page(screen, training):
     screen.shows("Aborted")
 
 
+def test_an_armed_sled_shows_on_the_stands_page_and_abort_says_what_it_stops(screen, training):
+    page, abort = screen.page, screen.page.locator("#abort span")
+    with Tab(training) as at_sled:
+        screen.open("stand")
+        screen.fill(operator="Operator B")
+        screen.button("Start the series").click()
+        screen.shows("Unload the stand")
+        expect(abort).to_have_text("Abort stand")
+        at_sled.arm()
+        expect(page.locator("header [data-tone=danger]")).to_have_text("Sled: Armed: ready to fire")
+        expect(abort).to_have_text("Abort both")
+        screen.button("Abort the stand only").click()
+        expect(abort).to_have_text("Abort sled")
+        assert training.state()["state"] == "armed"
+
+        screen.button("Start the series").click()
+        screen.shows("Unload the stand")
+        for where in ("runs", "upkeep", "stand"):
+            screen.open(where)
+            page.mouse.wheel(0, 2000)
+            expect(page.locator("header [data-tone=danger]")).to_be_in_viewport(ratio=1)
+            expect(abort).to_be_in_viewport(ratio=1)
+        page.keyboard.press("Escape")
+        rigs = training.at_rest()["rigs"]
+    assert [rig["reasons"][0] for rig in rigs.values()] == ["Aborted by Operator B."] * 2
+    assert rigs["sled"]["training"]["truth"]["launches"] == 0
+
+
+def test_one_page_controls_both_rigs_and_a_reload_disarms_the_sled_alone(screen, training):
+    for where, start, then in (("stand", "series", "Unload the stand"), ("sled", "checks", "Ready to arm")):
+        screen.open(where)
+        screen.fill(operator="Operator A")
+        screen.button(f"Start the {start}").click()
+        screen.shows(then)
+    screen.button("Arm").click()
+    screen.shows("Armed: ready to fire")
+    screen.page.reload()
+    expect(screen.page.locator(".banner")).to_contain_text("was lost while armed")
+    screen.follow("Stand")
+    expect(screen.page.get_by_text("You have control")).to_be_visible()
+    screen.shows("Unload the stand")
+
+
 @pytest.mark.soak
 def test_a_watcher_cannot_arm_and_frozen_data_looks_frozen(screen, training):
     screen.open("sled")
@@ -145,7 +188,7 @@ def test_a_watcher_cannot_arm_and_frozen_data_looks_frozen(screen, training):
         try:
             screen.shows("No live data")
             expect(screen.page.locator(".strip").first).to_have_css("filter", "grayscale(1)")
-            screen.button("Abort").click()
+            screen.button("Abort all").click()
         finally:
             training.process.send_signal(signal.SIGCONT)
         screen.shows(re.compile("Aborted|Refused"))  # refused, if a check was failing after the pause

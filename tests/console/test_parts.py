@@ -13,7 +13,7 @@ import pytest
 
 from rig.config.loading import EXAMPLES, parse_overrides
 from rig.console import station as desk_module
-from rig.console.requests import Start
+from rig.console.requests import StartRun
 from rig.console.settings import settle
 from rig.console.station import Station
 from rig.console.workers import Worker
@@ -24,7 +24,7 @@ from tests.console.served import PATIENCE_S, TRAINING
 from tests.storage.logs import FaultyDisk
 from tests.support import eventually
 
-ORDER = Start(type="start", operator="Operator A", test={"kind": "sled"})
+ORDER = StartRun(type="start", kind="sled", particulars={"operator": "Operator A"})
 
 
 async def test_each_key_and_fault_goes_to_the_rig_that_knows_it(tmp_path):
@@ -70,7 +70,8 @@ def test_a_port_that_is_taken_is_named(rig):
 
 async def test_the_example_config_starts_no_real_run(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    station = Station(await settle(None, {}, tmp_path, False, None, ()), None, print)
+    settings = await settle(None, {}, tmp_path, False, None, ())
+    station = Station(settings.rigs["sled"], settings, None, print)
     station.start(ORDER)
     await eventually(lambda: not station.busy)
     assert (station.state()["state"], station.run) == ("refused", None)

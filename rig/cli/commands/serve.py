@@ -46,9 +46,8 @@ def serve(
         def listening(address: str) -> None:
             if as_json:
                 print(Answer(results={"address": address}, simulated=sim).as_json(), flush=True)
-            screen.say(
-                Message("The {sim}console is at {address}", sim="SIMULATED " * sim, address=address), "bold"
-            )
+            simulated = Message("The SIMULATED console is at {address}", address=address)
+            screen.say(simulated if sim else Message("The console is at {address}", address=address), "bold")
             screen.say(Message("Open that in a browser. Ctrl-C ends it, and aborts any run."))
 
         settled = await settle(config_file, parse_overrides(settings), logs, sim, seed, faults or ())

@@ -7,7 +7,7 @@ from rig.config.loading import is_example
 from rig.console.jobs.plots import as_bytes
 from rig.console.limits import MOST_RUNS_LISTED
 from rig.console.requests import Job
-from rig.console.settings import RigSettings, Settings
+from rig.console.settings import ConsoleSettings, RigSettings
 from rig.console.wording import for_the_console
 from rig.friction.figures import plus_minus
 from rig.friction.history import lining_series
@@ -22,7 +22,7 @@ from rig.sled.history.upkeep import record_job
 from rig.storage.history import History
 
 
-def upkeep(settings: Settings, job: Job | None) -> bytes:
+def upkeep(settings: ConsoleSettings, job: Job | None) -> bytes:
     """Records `job` first."""
     history = History(settings.logs, settings.sim)
     if job:
@@ -82,7 +82,7 @@ def _add_rig(shown: dict[str, Any], rig: RigSettings, history: History) -> None:
     shown["due"] += [*due, *(for_the_console(text.partition(" Record it with")[0]) for text in warnings)]
 
 
-def conditions(settings: Settings, lining: str) -> bytes:
+def conditions(settings: ConsoleSettings, lining: str) -> bytes:
     """The latest series on this lining in each condition."""
     history = History(settings.logs, settings.sim)
     with history.at_one_look():

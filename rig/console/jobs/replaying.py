@@ -1,10 +1,10 @@
 """A whole run for the page to play, and whether the supervisor decides the same when it is fed it again."""
 
 from rig.console.frames import TRACED_ROLES
-from rig.console.jobs.planning import track_of
 from rig.console.jobs.plots import as_bytes, as_shown, detailed, packed
 from rig.console.jobs.sources import RunSource
 from rig.friction.supervisor.supervisor import PROMPTS as STAND_PROMPTS
+from rig.model.kind import kind_named
 from rig.model.message import Message
 from rig.model.recording import Span
 from rig.run.replay import Replayed, replay
@@ -44,8 +44,7 @@ def film(source: RunSource) -> bytes:
             "timeline": run.timeline,
             "channels": channels,
             "marks": [(trial["slip_time_s"], f"slip {trial['number']}") for trial in trials],
-            "track": track_of(config) if isinstance(config, SledConfig) else None,
-            "launch": run.results.get("launch"),
+            "sketch": kind_named(config.kind).setup.sketch(config, run.results),
             "same": not (replayed.differences or run.damage),
             "finding": [_finding(replayed), *(part.text for part in run.damage)],
         }

@@ -7,7 +7,7 @@ async function request(path, query, init) {
   try {
     response = await fetch(`${path}?${new URLSearchParams(query)}`, init);
   } catch {
-    throw new Error("The console does not answer. Check that `rig serve` is running, and the network.");
+    throw new Error("The console does not answer. Check that it is running, and the network.");
   }
   if (response.ok) return response;
   const answer = await response.json().catch(() => ({}));

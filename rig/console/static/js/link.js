@@ -9,8 +9,12 @@ const GIVE_UP_AFTER_MS = 15_000;
 const RETRY_MS = 1000;
 const WATCH_EVERY_MS = 200;
 
-/** `rig` is the state in the last frame, and null before the first. */
-export const live = { rig: null, frozen: true, frozenS: 0, inControl: false };
+/** `rigs` is each kind's state in the last frame, and null before the first. */
+export const live = { rigs: null, you: null, frozen: true, frozenS: 0 };
+
+/** The rig's own process can fall silent while the console still answers. */
+export const isFrozen = (rig) => live.frozen || rig.silent_s * 1000 > FROZEN_AFTER_MS;
+export const inControl = (rig) => !live.frozen && rig.control?.browser === live.you;
 
 let socket;
 let sentS = 0;
@@ -36,8 +40,8 @@ function open() {
 function receive(frame) {
   heardMs = performance.now();
   sentS = frame.sent_s;
-  Object.assign(live, { rig: frame.rig, frozen: false, inControl: frame.rig.control?.browser === frame.you });
-  addTraces(frame.rig.run, frame.traces);
+  Object.assign(live, { rigs: frame.rigs, you: frame.you, frozen: false });
+  for (const rig of Object.values(frame.rigs)) addTraces(rig, frame.traces[rig.kind]);
   for (const problem of frame.problems) toast(problem);
   tell();
   send({ type: "seen" }); // last, so that a page that cannot show the state counts as lost
@@ -48,7 +52,7 @@ function watch() {
   const closed = socket.readyState === WebSocket.CLOSED;
   if (closed ? nowMs - triedMs > RETRY_MS : nowMs - Math.max(heardMs, triedMs) > GIVE_UP_AFTER_MS) open();
   if (closed || nowMs - heardMs > FROZEN_AFTER_MS) {
-    Object.assign(live, { frozen: true, frozenS: Math.round((nowMs - heardMs) / 1000), inControl: false });
+    Object.assign(live, { frozen: true, frozenS: Math.round((nowMs - heardMs) / 1000) });
     tell();
   }
 }
@@ -61,11 +65,12 @@ export function send(message) {
   return isOpen;
 }
 
-export function act(name) {
-  send({ type: "act", name, run: live.rig.run, step: live.rig.step, sent_s: sentS });
+export function act(kind, name) {
+  const { run, step } = live.rigs[kind];
+  send({ type: "act", kind, name, run, step, sent_s: sentS });
 }
 
-/** By both ways, unless the live one is known to work. */
+/** Every run, whatever this page last heard of them. By both ways, unless the live one is known to work. */
 export function abort() {
   const operator = operatorName();
   if (send({ type: "abort", operator }) && !live.frozen) return;

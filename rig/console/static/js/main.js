@@ -1,9 +1,9 @@
-// Chooses the page, and keeps the header true on all of them.
+// Chooses the page, and hands it each frame.
 
-import { fill, setText } from "./dom.js";
-import { abort, connect, live } from "./link.js";
+import { fill } from "./dom.js";
+import { connect, live } from "./link.js";
 import { keepControl } from "./live/control.js";
-import { PAGE_OF, toneOf } from "./live/states.js";
+import { updateHeader } from "./live/header.js";
 import { filePage } from "./pages/file.js";
 import { overlayPage } from "./pages/overlay.js";
 import { replayPage } from "./pages/replay.js";
@@ -12,7 +12,6 @@ import { runsPage } from "./pages/runs.js";
 import { sledPage } from "./pages/sled.js";
 import { standPage } from "./pages/stand.js";
 import { upkeepPage } from "./pages/upkeep.js";
-import { capitalised } from "./parts.js";
 import { forgetRemovedPlots } from "./results/plotly.js";
 
 // A page is {element, update?}, made from the query in the address.
@@ -28,7 +27,6 @@ const PAGES = new Map([
 ]);
 
 const main = document.querySelector("main");
-const status = document.getElementById("status");
 let page;
 
 function navigate() {
@@ -45,22 +43,12 @@ function navigate() {
 }
 
 function update() {
-  const { rig, frozen } = live;
-  if (!rig) return;
-  const own = PAGE_OF[rig.kind] ?? "sled";
-  const words = frozen ? "No live data" : rig.kind ? `${capitalised(own)}: ${rig.headline}` : "Idle";
-  setText(status, words);
-  status.hash = `#/${own}`;
-  status.dataset.tone = frozen ? "bad" : toneOf(rig);
-  if (!document.title.startsWith(`${words} ·`)) document.title = `${words} · Rig console`;
-  document.getElementById("simulated").hidden = !rig.simulated;
-  document.body.classList.toggle("frozen", frozen);
-  keepControl();
+  if (!live.rigs) return;
+  updateHeader();
+  Object.values(live.rigs).forEach(keepControl);
   page.update?.();
 }
 
-document.getElementById("abort").addEventListener("click", abort);
-addEventListener("keydown", (event) => event.key === "Escape" && !event.repeat && abort(), { capture: true });
 // A file that is dropped beside its place would otherwise replace the page, and so disarm the rig.
 for (const type of ["dragover", "drop"]) addEventListener(type, (event) => event.preventDefault());
 addEventListener("hashchange", () => {

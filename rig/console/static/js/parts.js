@@ -5,14 +5,11 @@ import { h } from "./dom.js";
 const TOAST_MS = 7000;
 const OPERATOR = "operator";
 
-/** The program's messages mark a command with backticks. */
-export const withCode = (text) => text.split("`").map((part, place) => (place % 2 ? h("code", part) : part));
-
 export const card = (title, ...children) => h("section.card", title && h("h2", title), ...children);
 export const badge = (tone, text) => h("span.badge", { "data-tone": tone }, text);
 export const simulatedBadge = () => h("span.badge.simulated", "SIMULATED");
 export const note = (tone, text, heading) =>
-  h("li.note", { "data-tone": tone }, heading && h("strong", heading), withCode(text));
+  h("li.note", { "data-tone": tone }, heading && h("strong", heading), text);
 export const notes = (tone, texts) =>
   h(
     "ul.notes",

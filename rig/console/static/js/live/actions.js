@@ -1,7 +1,7 @@
 // The operator's buttons. Each keeps its place, so that a second click on Arm can never land on Fire.
 
 import { h } from "../dom.js";
-import { act, live } from "../link.js";
+import { act, inControl, isFrozen } from "../link.js";
 
 const BY_SPACE = ["continue", "mark"];
 const minor = (name, label) => ({ name, label, style: ".minor" });
@@ -27,7 +27,7 @@ export function actions(kind) {
       type: "button",
       "data-action": one.name,
       // The second half of a double click, or a key that is held down, would answer the next question.
-      onclick: (event) => event.detail < 2 && act(one.name),
+      onclick: (event) => event.detail < 2 && act(kind, one.name),
       onkeydown: (event) => event.repeat && event.preventDefault(),
     };
     const key = BY_SPACE.includes(one.name) && h("kbd", "Space");
@@ -41,7 +41,7 @@ export function actions(kind) {
   function update(rig) {
     element.hidden = !rig.offered || rig.finished;
     for (const { name, whenAsked, element } of buttons) {
-      element.disabled = !(live.inControl && rig.offered?.includes(name));
+      element.disabled = !(inControl(rig) && !isFrozen(rig) && rig.offered?.includes(name));
       element.hidden = Boolean(whenAsked) && rig.answer !== name;
     }
   }

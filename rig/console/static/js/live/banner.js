@@ -1,7 +1,6 @@
 // The state in letters that read across the room, with what to do next.
 
 import { fill, h, onChange, setText } from "../dom.js";
-import { withCode } from "../parts.js";
 
 export function banner(...beside) {
   const words = h(".words", { role: "status" });
@@ -12,7 +11,7 @@ export function banner(...beside) {
     fill(
       words,
       h("h1", headline),
-      lines.filter(Boolean).map((line) => h("p", withCode(line))),
+      lines.filter(Boolean).map((line) => h("p", line)),
     );
   });
 

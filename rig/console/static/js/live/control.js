@@ -1,49 +1,53 @@
-// Who has control, and taking it or giving it up.
+// Who has control of a rig, and taking it or handing it over.
 
 import { fill, form, h, onChange } from "../dom.js";
-import { live, send } from "../link.js";
+import { inControl, live, send } from "../link.js";
 import { badge, button, operatorInput, operatorName } from "../parts.js";
+import { PAGE_OF } from "./states.js";
 
-const HELD = "controlled-run";
-let mayTakeBack = true; // once for each connection
+const settled = new Set(); // the rigs whose control this connection has had, or has asked to have back
 
 /** A page that is reloaded, or finds its connection again, takes back the control that it had. */
-export function keepControl() {
-  const { rig, frozen, inControl } = live;
-  if (frozen) {
-    mayTakeBack = true;
-  } else if (inControl) {
-    mayTakeBack = false;
-    sessionStorage.setItem(HELD, rig.run ?? "");
-  } else if (!mayTakeBack) {
-    sessionStorage.removeItem(HELD);
-  } else if (rig.busy && isFree(rig) && sessionStorage.getItem(HELD) === rig.run) {
-    mayTakeBack = !send({ type: "take-control", operator: operatorName() });
+export function keepControl(rig) {
+  const { kind } = rig;
+  const held = `controlled-${kind}`;
+  if (live.frozen) {
+    settled.delete(kind);
+  } else if (inControl(rig)) {
+    settled.add(kind);
+    sessionStorage.setItem(held, rig.run ?? "");
+  } else if (settled.has(kind)) {
+    sessionStorage.removeItem(held);
+  } else if (rig.busy && isFree(rig) && rig.run && sessionStorage.getItem(held) === rig.run) {
+    if (send({ type: "take-control", kind, operator: operatorName() })) settled.add(kind);
   }
 }
 
 const isFree = (rig) => !rig.control || rig.control.silent;
-const giveUp = () => send({ type: "give-up-control" });
 
-export function holder() {
-  const element = h(".holder.row");
-  const show = onChange((running, inControl, operator, free) => {
-    if (!running) fill(element);
-    else if (inControl) fill(element, badge("good", "You have control"), button("Give up", giveUp));
-    else if (!free) fill(element, badge("plain", "Watching"), h("span.quiet", `${operator} has control`));
-    else fill(element, takeForm());
-    element.hidden = !running;
+export function holder(kind) {
+  const who = h(".row");
+  const abort = () => send({ type: "abort", kind, operator: operatorName() });
+  const abortAlone = button(`Abort the ${PAGE_OF[kind]} only`, abort, ".abort");
+  const element = h(".holder.row", who, abortAlone);
+  const handOver = () => send({ type: "give-up-control", kind });
+  const show = onChange((running, isOurs, operator, free) => {
+    if (!running) fill(who);
+    else if (isOurs) fill(who, badge("good", "You have control"), button("Hand over control", handOver));
+    else if (!free) fill(who, badge("plain", "Watching"), h("span.quiet", `${operator} has control`));
+    else fill(who, takeForm(kind));
   });
 
   function update(rig) {
-    const running = Boolean(rig.busy && !rig.finished && !live.frozen);
-    show(running, live.inControl, rig.control?.operator, isFree(rig));
+    element.hidden = !rig.busy || rig.finished || live.frozen;
+    abortAlone.hidden = !Object.values(live.rigs).some((other) => other !== rig && other.busy);
+    show(!element.hidden, inControl(rig), rig.control?.operator, isFree(rig));
   }
   return { element, update };
 }
 
-function takeForm() {
+function takeForm(kind) {
   const name = Object.assign(operatorInput(), { placeholder: "Operator", ariaLabel: "Operator", size: 12 });
-  const take = ({ operator }) => send({ type: "take-control", operator });
+  const take = ({ operator }) => send({ type: "take-control", kind, operator });
   return form(".row", take, name, h("button.primary", "Take control"));
 }

@@ -2,7 +2,7 @@
 
 import { fill, h, onChange } from "../dom.js";
 import { strip } from "./strip.js";
-import { asShown, traces, WINDOW_S } from "./traces.js";
+import { asShown, traceOf, WINDOW_S } from "./traces.js";
 
 /** `below` stands under the charts. */
 export function readings(roles, below) {
@@ -26,7 +26,7 @@ export function readings(roles, below) {
     element.classList.toggle("ended", rig.finished);
     const toS = Math.max(rig.time_s, WINDOW_S);
     for (const { role, update } of strips)
-      update(asShown(role, byRole.get(role).value), traces.get(role), toS - WINDOW_S, toS, marks);
+      update(asShown(rig, role, byRole.get(role).value), traceOf(rig, role), toS - WINDOW_S, toS, marks);
   }
   return { element, update };
 }

@@ -2,22 +2,22 @@
 
 import { get, latest } from "../api.js";
 import { fill, form, h, onChange } from "../dom.js";
-import { live, send } from "../link.js";
+import { isFrozen, live, send } from "../link.js";
 import { card, facts, field, fixed, note, notes, submit, textInput, toast } from "../parts.js";
+import { PARTICULARS } from "../terms.js";
 import { actions } from "./actions.js";
 import { banner } from "./banner.js";
 import { checklist } from "./checklist.js";
 import { holder } from "./control.js";
 import { setup } from "./setup.js";
 import { simulator } from "./simulator.js";
-import { isHeldUp, PAGE_OF, stages, toneOf } from "./states.js";
+import { isHeldUp, stages, toneOf } from "./states.js";
 
-const IDLE = { state: "idle", headline: "Idle", reasons: [], warnings: [] };
-
-/** `own` is as for `setup`, with {panels, showResults(results, rig), update(rig, plan)}. */
+/** `own` is {kind, start (the button's label), panels, showResults(results), update(rig, plan)}. */
 export function rigPage(own) {
-  const [buttons, control, checks, training] = [actions(own.kind), holder(), checklist(), simulator()];
-  const [state, routine, next] = [banner(buttons.element), stages(own.kind), setup(own)];
+  const { kind } = own;
+  const [buttons, control, checks, training] = [actions(kind), holder(kind), checklist(), simulator(kind)];
+  const [state, routine, next] = [banner(buttons.element), stages(kind), setup(kind, own.start)];
   const [warnings, particulars, rescue] = [h("ul.notes"), h("section.card"), rescueCard()];
   const side = h(".stack", next.element, checks.element, particulars);
   const element = h(
@@ -35,23 +35,23 @@ export function rigPage(own) {
       texts.map((text) => note("doubt", text)),
     ),
   );
-  const introduce = onChange((...texts) => {
-    const rows = ["Run", "Operator", "Specimen"].map((label, place) => [label, texts[place]]);
+  const introduce = onChange((rows) => {
     fill(particulars, h("h2", "This test"), facts(rows.filter(([, text]) => text)));
   });
   const answer = latest(own.showResults, toast);
-  const fetchResults = onChange((run) => answer(run ? get("/page/results") : Promise.resolve(null)));
+  const fetchResults = onChange((run) => answer(run ? get("/page/results", { kind }) : Promise.resolve(null)));
 
   function update() {
-    const rig = live.rig.kind === own.kind ? live.rig : IDLE;
+    const rig = live.rigs[kind];
     for (const part of [buttons, control, checks, training, next]) part.update(rig);
     state.update(wording(rig, next.plan));
     routine.update(rig.state);
     warn(rig.busy ? rig.warnings : rig.warnings.filter((text) => !next.plan?.warnings.includes(text)));
-    introduce(rig.run, rig.operator, rig.specimen);
+    introduce([["Run", rig.run], ...Object.entries(PARTICULARS).map(([key, label]) => [label, rig[key]])]);
     particulars.hidden = !(rig.busy && rig.run);
-    rescue.hidden = !live.rig.unsaved;
-    element.classList.toggle("running", Boolean(rig.busy));
+    rescue.hidden = !unsaved();
+    element.classList.toggle("frozen", isFrozen(rig));
+    element.classList.toggle("running", rig.busy);
     element.classList.toggle("checking", Boolean(isHeldUp(rig)));
     fetchResults(rig.run, rig.results_made);
     own.update(rig, next.plan);
@@ -60,20 +60,19 @@ export function rigPage(own) {
 }
 
 function wording(rig, plan) {
-  if (live.frozen) {
-    const last = `The rig may be in any state. It last said: ${live.rig.headline}. If in doubt, press the emergency stop.`;
-    return { tone: "bad", headline: "No live data", lines: [last], figure: `${live.frozenS} s` };
+  if (isFrozen(rig)) {
+    const silentS = live.frozen ? live.frozenS : Math.round(rig.silent_s);
+    const last = `The rig may be in any state. It last said: ${rig.headline}. If in doubt, press the emergency stop.`;
+    return { tone: "bad", headline: "No live data", lines: [last], figure: `${silentS} s` };
   }
   if (rig.state === "idle") {
-    const other =
-      live.rig.busy && `The ${PAGE_OF[live.rig.kind]} is running, and a console runs one test at a time.`;
     if (plan?.cannot)
       return {
         tone: "doubt",
         headline: "No test can start",
         lines: [plan.cannot, "Runs and files can still be opened."],
       };
-    return { tone: "plain", headline: "Idle", lines: [other || "Fill in the next test, and start it."] };
+    return { tone: "plain", headline: "Idle", lines: ["Fill in the next test, and start it."] };
   }
   const tone = toneOf(rig);
   if (isHeldUp(rig))
@@ -98,6 +97,8 @@ function figureOf(rig) {
   return fixed(pressure.value, 1, pressure.unit);
 }
 
+const unsaved = () => Object.values(live.rigs).find((rig) => rig.unsaved);
+
 function rescueCard() {
   const advice =
     "The run is in memory only, and is lost if the console ends. Plug in a USB stick or free some space.";
@@ -105,7 +106,7 @@ function rescueCard() {
     "A folder on the rig's computer",
     textInput("folder", { required: true, maxlength: 1000 }),
   );
-  const save = (values) => send({ type: "save", ...values });
+  const save = (values) => send({ type: "save", kind: unsaved().kind, ...values });
   return card(
     "Not saved",
     notes("bad", [advice]),

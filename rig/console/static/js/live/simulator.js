@@ -2,13 +2,13 @@
 
 import { get, latest } from "../api.js";
 import { fill, h, onChange } from "../dom.js";
-import { live, send } from "../link.js";
+import { inControl, isFrozen, send } from "../link.js";
 import { button, capitalised, options, toast } from "../parts.js";
 
-const simulate = (what, name, on = true) => send({ type: "simulate", what, name, on });
 const inWords = (name) => capitalised(name.replaceAll("-", " ").replace("estop", "e-stop"));
 
-export function simulator() {
+export function simulator(kind) {
+  const simulate = (what, name, on = true) => send({ type: "simulate", kind, what, name, on });
   const hands = h("input", { type: "checkbox", onchange: () => simulate("hands", "", hands.checked) });
   const steps = h(".row");
   const fault = h("select", { "aria-label": "Fault", onchange: describe });
@@ -42,7 +42,7 @@ export function simulator() {
       );
     fill(steps, Object.entries(choices.steps).map(step));
   }, toast);
-  const load = onChange((run) => run && offer(get("/page/simulator")));
+  const load = onChange((run) => run && offer(get("/page/simulator", { kind })));
   const showHands = onChange((on) => (hands.checked = on));
   const showFaults = onChange((names) => {
     fill(
@@ -52,7 +52,7 @@ export function simulator() {
   });
 
   function update(rig) {
-    const { training, busy } = live.rig;
+    const { training, busy } = rig;
     element.hidden = !training;
     if (!training) return;
     const running = rig.run && training.running;
@@ -61,7 +61,7 @@ export function simulator() {
     showHands(training.hands);
     showFaults(training.faults);
     for (const control of element.querySelectorAll("button, input")) {
-      control.disabled = live.frozen || (busy && !live.inControl);
+      control.disabled = isFrozen(rig) || (busy && !inControl(rig));
     }
     for (const step of steps.children) {
       const asked = !training.hands && training.asked.includes(step.value);

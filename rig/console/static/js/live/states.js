@@ -1,8 +1,10 @@
 // How each state looks, and where it stands in the day's routine.
 
 import { fill, h, onChange } from "../dom.js";
+import { capitalised } from "../parts.js";
 
 export const PAGE_OF = { sled: "sled", friction: "stand" };
+export const nameOf = (kind) => capitalised(PAGE_OF[kind] ?? "");
 
 const TONES = {
   good: ["ready", "completed", "measured", "slipping"],

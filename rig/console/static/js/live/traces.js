@@ -3,33 +3,27 @@
 export const WINDOW_S = 20;
 const GAP_S = 0.5;
 
-/** By role: {x, y}. A NaN breaks the line. */
-export const traces = new Map();
-let tracedRun = null;
-let firstAngle = null;
+/** By kind of rig: its run, and by role {x, y}. A NaN breaks the line. */
+const kept = {};
 
-export function addTraces(run, pieces) {
-  if (run !== tracedRun) {
-    traces.clear();
-    firstAngle = null;
-  }
-  tracedRun = run;
+export const traceOf = (rig, role) => kept[rig.kind].traces[role];
+
+export function addTraces(rig, pieces) {
+  if (kept[rig.kind]?.run !== rig.run) kept[rig.kind] = { run: rig.run, traces: {}, firstAngle: null };
   for (const [role, piece] of pieces.flatMap(Object.entries)) {
-    if (!traces.has(role)) traces.set(role, { x: [], y: [] });
-    extend(traces.get(role), piece, role);
+    extend((kept[rig.kind].traces[role] ??= { x: [], y: [] }), piece, (value) => asShown(rig, role, value));
   }
 }
 
 /** The encoder's own zero means nothing, and its reading may wrap in the middle of a slip. */
-export function asShown(role, value) {
+export function asShown(rig, role, value) {
   if (value == null) return NaN;
   if (role !== "angle") return value;
-  firstAngle ??= value;
-  const turned = value - firstAngle;
+  const turned = value - (kept[rig.kind].firstAngle ??= value);
   return turned - 360 * Math.round(turned / 360);
 }
 
-function extend({ x, y }, piece, role) {
+function extend({ x, y }, piece, shown) {
   piece.time_s.forEach((timeS, place) => {
     if (timeS <= x.at(-1)) return; // a new connection is sent the last seconds again
     if (timeS - x.at(-1) > GAP_S) {
@@ -37,7 +31,7 @@ function extend({ x, y }, piece, role) {
       y.push(NaN);
     }
     x.push(timeS, timeS);
-    y.push(asShown(role, piece.low[place]), asShown(role, piece.high[place]));
+    y.push(shown(piece.low[place]), shown(piece.high[place]));
   });
   const old = placeOf(x, x.at(-1) - WINDOW_S);
   x.splice(0, old);

@@ -1,7 +1,6 @@
 // The track from the side: the bar, the braking length, the predicted stop and the sled.
 
 import { fill, h, onChange } from "../dom.js";
-import { fixed } from "../parts.js";
 
 export function track() {
   const picture = h(".track", { role: "img" });
@@ -18,52 +17,25 @@ export function track() {
     return part;
   }
 
-  const build = onChange((sizes, launch, stop) => {
-    const { bar_length_m: barM, braking_length_m: brakingM } = sizes;
-    const { predicted_stop_m: predictedM, allowed_stop_m: allowedM } = launch;
-    const fits = predictedM != null && predictedM <= allowedM;
-    const verdict = fits ? "" : predictedM == null ? ": no brake" : ": too long";
-    const predicted = `Predicted stop ${fixed(predictedM, 2, "m")}${verdict}`;
-    const measuredM = stop?.stop_distance_m;
-    lengthM = barM + brakingM;
-    picture.ariaLabel = `${predicted}, of ${fixed(allowedM, 2, "m")} allowed`;
+  const build = onChange(({ zones, flags, basis: text }) => {
+    lengthM = zones.reduce((sum, [, zoneM]) => sum + zoneM, 0);
+    let endM = 0;
+    picture.ariaLabel = [...flags, ...zones].map((part) => part.at(-1)).join("; ");
     fill(
       picture,
-      placed(".zone.bar", 0, barM, h("span", `Bar\n${fixed(barM, 2, "m")}`)),
-      placed(".zone.allowed", barM, barM + allowedM, h("span", `Allowed stop\n${fixed(allowedM, 2, "m")}`)),
-      allowedM < brakingM &&
-        placed(
-          ".zone.reserve",
-          barM + allowedM,
-          lengthM,
-          h("span", `Reserve\n${fixed(brakingM - allowedM, 2, "m")}`),
-        ),
+      zones.map(([style, zoneM, label]) => placed(`.zone.${style}`, endM, (endM += zoneM), h("span", label))),
       h(".buffer"),
-      placed(
-        ".flag",
-        barM + (predictedM ?? brakingM),
-        null,
-        { "data-tone": fits ? "good" : "bad" },
-        predicted,
-      ),
-      measuredM != null &&
-        placed(
-          ".flag.measured",
-          (stop.onset_position_m ?? barM) + measuredM,
-          null,
-          { "data-tone": measuredM <= allowedM ? "asks" : "bad" },
-          `Stopped in ${fixed(measuredM, 2, "m")}`,
-        ),
+      flags.map(([style, atM, tone, label]) => placed(`.flag.${style}`, atM, null, { "data-tone": tone }, label)),
       sled,
     );
-    basis.textContent = `Predicted with a pad μ of ${fixed(launch.pad_mu, 3)}, from ${launch.pad_mu_source}.`;
+    basis.textContent = text;
   });
 
   /** With no `positionM` the sled is not drawn: unknown is not home. */
-  function update(sizes, launch, positionM, stop) {
-    element.hidden = !(sizes && launch);
+  function update(sketch, positionM) {
+    element.hidden = !sketch;
     if (element.hidden) return;
-    build(sizes, launch, stop);
+    build(sketch);
     sled.hidden = positionM == null || Number.isNaN(positionM);
     sled.style.left = share(positionM ?? 0);
   }

@@ -21,7 +21,7 @@ export function filePage(query) {
       h("label.tick", h("input", { type: "checkbox", name: "zero" }), "Zero on the rest"),
     ],
     friction: [
-      field("Slip times, s (--slip-time)", textInput("slip", { placeholder: "From the angle", size: 14 })),
+      field("Slip times, s", textInput("slip", { placeholder: "From the angle", size: 14 })),
     ],
   };
   const sheet = form(
@@ -32,11 +32,11 @@ export function filePage(query) {
     h(
       ".grow",
       field(
-        "Columns (--column)",
+        "Columns",
         textInput("columns", { placeholder: "By their names, or: time=1:ms; force=2:kN" }),
       ),
     ),
-    field("Rate, Hz (--rate)", numberInput("rate", { min: 0 })),
+    field("Sample rate, Hz", numberInput("rate", { min: 0 })),
     field(
       "Decimal mark",
       select("decimal", [
@@ -66,8 +66,7 @@ export function filePage(query) {
 
   for (const choice of [kind, corridor]) choice.addEventListener("change", analyse);
   post("/page/plan", { kind: "sled" }).then(
-    (plan) =>
-      fill(corridor, options([NO_CORRIDOR, ...Object.keys(plan.corridors).map((name) => [name, name])])),
+    (plan) => fill(corridor, options([NO_CORRIDOR, ...plan.offers.corridor.filter(([name]) => name)])),
     () => {}, // a config that cannot be read: the analysis says so itself
   );
   kind.value = query.get("kind") ?? "sled";

@@ -43,7 +43,7 @@ function screen(run, film) {
       values[role] = timeS - trace.x[last] < STALE_S ? trace.y[last] : null;
       update(values[role], trace, timeS - windowS, timeS, film.marks);
     }
-    picture.update(film.track, film.launch, film.fired ? values.position : null);
+    picture.update(film.sketch, film.fired ? values.position : null);
     events.update(timeS);
   }
 

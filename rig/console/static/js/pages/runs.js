@@ -5,10 +5,10 @@ import { debounced, h, onChange } from "../dom.js";
 import { live } from "../link.js";
 import { badge, button, capitalised, card, field, fixed, moment, select, table, toast } from "../parts.js";
 import { linkTo } from "../results/results.js";
+import { LARGEST_UPLOAD_MB } from "../terms.js";
 import { loading } from "./loading.js";
 
 const TYPING_MS = 200;
-const LARGEST_MB = 200;
 const TONES = { completed: "good", running: "asks", interrupted: "doubt", refused: "doubt" };
 const kept = { search: "", kind: "" }; // for the way back from a run
 
@@ -77,7 +77,7 @@ export function runsPage() {
   const filters = h(".row.fields", h(".grow", field("Search", search)), field("Rig", kind), overlay);
   return {
     element: h(".stack", h("h1", "Runs"), dropPlace(), card(null, filters, list.element)),
-    update: () => follow(live.rig.run, live.rig.busy),
+    update: () => follow(Object.values(live.rigs).map((rig) => [rig.run, rig.busy])),
   };
 }
 
@@ -99,7 +99,7 @@ function mainResult({ mu, peak_g: peak, stop_distance_m: stop }) {
 
 function dropPlace() {
   const picker = h("input", { type: "file", onchange: () => take(picker.files[0]) });
-  const advice = `CSV or text, xlsx, .lvm, TDMS, Parquet or a zipped ISO-MME set, of up to ${LARGEST_MB} MB.`;
+  const advice = `CSV or text, xlsx, .lvm, TDMS, Parquet or a zipped ISO-MME set, of up to ${LARGEST_UPLOAD_MB} MB.`;
   const place = h(
     "section.card.drop",
     h(
@@ -112,8 +112,8 @@ function dropPlace() {
   async function take(file) {
     place.classList.remove("over");
     if (!file) return;
-    if (file.size > LARGEST_MB * 1e6)
-      return toast(`The file is over the limit of ${LARGEST_MB} MB. Analyse it in a terminal.`);
+    if (file.size > LARGEST_UPLOAD_MB * 1e6)
+      return toast(`The file is over the limit of ${LARGEST_UPLOAD_MB} MB. Analyse it in a terminal.`);
     try {
       const stored = await post("/page/upload", file, { name: file.name });
       location.hash = `#/runs/file?${new URLSearchParams({ ...stored, name: file.name })}`;

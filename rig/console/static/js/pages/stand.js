@@ -4,15 +4,11 @@ import { fill, h, onChange, setText } from "../dom.js";
 import { pace } from "../live/pace.js";
 import { readings } from "../live/readings.js";
 import { rigPage } from "../live/rig_page.js";
-import { field, notes, numberInput, options, textInput } from "../parts.js";
+import { notes } from "../parts.js";
 import { conditions } from "../results/conditions.js";
 import { openButton, tiles, trialTable, verdict } from "../results/results.js";
 
-const CONDITIONS = ["dry", "wet", "dusty", "oily"];
-const suggestions = (words) => options(words.map((word) => [word, word]));
-
 export function standPage() {
-  const linings = h("datalist", { id: "linings" });
   const [guide, compared] = [pace(), conditions()];
   const values = readings(["force", "angle"], guide.element);
   const [judged, count, rows] = [h(".stack", { hidden: true }), h("h2"), h(".stack")];
@@ -41,31 +37,12 @@ export function standPage() {
     guide.update(rig);
     trials.hidden = !rig.series;
     if (rig.series) setText(count, `Trials: ${rig.series.measured} of ${rig.series.trials}`);
-    compare(rig.busy ? rig.lining : plan?.fields.lining, rig.busy);
+    compare((rig.busy ? rig : plan)?.chosen?.lining, rig.busy);
   }
 
   return rigPage({
     kind: "friction",
     start: "Start the series",
-    fields: h(
-      ".stack",
-      h(
-        ".pair",
-        field("Lining", textInput("lining", { required: true, list: "linings" })),
-        field("Condition", textInput("condition", { required: true, list: "conditions" })),
-        field("Trials", numberInput("trials", { required: true, min: 1, max: 100, step: 1 })),
-        field("Maker's μ, if any", numberInput("stated_mu", { min: 0.01, max: 1.5 })),
-      ),
-      linings,
-      h("datalist", { id: "conditions" }, suggestions(CONDITIONS)),
-    ),
-    test: ({ lining, condition, trials, stated_mu }) => ({
-      lining,
-      condition,
-      trials: +trials,
-      stated_mu: +stated_mu || null,
-    }),
-    offer: (plan) => fill(linings, suggestions(plan.linings)),
     panels: [judged, values.element, trials, compared.element],
     showResults,
     update,

@@ -16,7 +16,6 @@ import {
   table,
   textInput,
   toast,
-  withCode,
 } from "../parts.js";
 import { COLOURS, draw, plotCard } from "../results/plotly.js";
 import { loading } from "./loading.js";
@@ -144,6 +143,6 @@ function calibrations(byRig) {
   return card(
     "Calibrations",
     table(headings, rows),
-    h("p.quiet", withCode("A sensor is calibrated in a terminal, with `rig calibrate`.")),
+    h("p.quiet", "A sensor is calibrated in a terminal."),
   );
 }
