@@ -6,15 +6,15 @@ from typing import Annotated, Literal, NamedTuple, NoReturn
 
 from pydantic import Field
 
-from drivers.base import DeviceError, Emit, Identity, Sensor
+from drivers.base import DeviceError, Emit, Identity, Sensor, check_ports
 from drivers.blocks import PortScale, now
+from drivers.links.readings import Pace, Readings
 from drivers.links.serial_line import Items, Port, SerialLink
 from drivers.links.shared_lines import Baud, LineUse, Rate, SerialSettings
-from drivers.readings import Pace, Readings
-from drivers.serial_sensor import check_ports, no_answer
 from rig.model.message import Message
 
 COUNTS = 1 << 14
+_LABEL = Message("The AMT21")
 _TIMEOUT_S = 0.25
 _TURNAROUND_S = 0.001  # one USB frame
 _SETTLE_S = 0.02  # longer than an adapter holds a byte back
@@ -71,10 +71,10 @@ class Amt21(Sensor[Amt21Settings]):
 
     def __init__(self, settings: Amt21Settings, ports: Sequence[str]) -> None:
         super().__init__(settings, ports)
-        check_ports(ports, ["angle"], "The AMT21")
+        check_ports(ports, ["angle"], _LABEL)
         unit = ("node", settings.node)
         self.line_use = LineUse(settings, settings.rate_hz, 3, _TURNAROUND_S, "amt21", unit).checked()
-        self._link = SerialLink(self.line_use, "The AMT21")
+        self._link = SerialLink(self.line_use, _LABEL)
         self._request = bytes([settings.node])
         self._heard = b""
 
@@ -157,5 +157,5 @@ class Amt21(Sensor[Amt21Settings]):
                 "Fit bias resistors to the RS-485 line, or use an adapter that has them.",
                 name=self._link.name,
             )
-        node = f"node = {self.settings.node:#04x}"
-        return no_answer(self._link.name, self.settings, self._request, self._heard, node)
+        node = Message("[node {node:#04x}](setting:node = {node:#04x})", node=self.settings.node)
+        return self._link.no_answer(self._request, self._heard, node)

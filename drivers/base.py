@@ -1,7 +1,7 @@
 """What every driver offers."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, ClassVar, Generic, NamedTuple, NoReturn, TypeVar
 
@@ -9,6 +9,7 @@ from pydantic import BaseModel, ConfigDict
 
 from drivers.blocks import Block, Gap, PortScale
 from rig.model.errors import ExplainedError
+from rig.model.message import Message
 
 Emit = Callable[[Block | Gap], None]
 
@@ -23,6 +24,17 @@ class SettingError(DeviceError):
     def __init__(self, key: str, cause: str, remedy: str, **values: Any) -> None:
         super().__init__(cause, remedy, **values)
         self.key = key
+
+
+def not_connected(name: str) -> DeviceError:
+    return DeviceError("{name} is not connected.", "Connect it again.", name=name)
+
+
+def check_ports(ports: Sequence[str], known: Collection[str], label: str) -> None:
+    for port in ports:
+        if port not in known:
+            cause = Message("{label} has no port {port!r}.", label=label, port=port)
+            raise SettingError("port", cause, "Use one of: {known}.", known=known)
 
 
 class Settings(BaseModel):

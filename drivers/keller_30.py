@@ -4,15 +4,15 @@ import math
 import struct
 from collections.abc import Sequence
 
-from drivers.base import Identity
+from drivers.base import Identity, check_ports
 from drivers.blocks import PortScale
 from drivers.links.modbus_rtu import ModbusRtu, RtuSettings
 from drivers.links.modbus_tcp import ExceptionReply
 from drivers.links.shared_lines import Rate
 from drivers.modbus.polling import PolledSensor
-from drivers.serial_sensor import check_ports
 from rig.model.message import Message
 
+_LABEL = Message("The Keller transmitter")
 _PORTS = {"P1": (2, "bar"), "P2": (4, "bar"), "T": (6, "°C"), "TOB1": (8, "°C"), "TOB2": (10, "°C")}
 _SERIAL_NUMBER, _VERSION = 0x0202, 0x020E
 _EVERY_UNIT = 250
@@ -29,8 +29,8 @@ class Keller30(PolledSensor[Keller30Settings]):
     settings_type = Keller30Settings
 
     def __init__(self, settings: Keller30Settings, ports: Sequence[str]) -> None:
-        check_ports(ports, _PORTS, Message("The Keller transmitter"))
-        link = ModbusRtu(settings, Message("The Keller transmitter"), settings.rate_hz, [4] * len(ports))
+        check_ports(ports, _PORTS, _LABEL)
+        link = ModbusRtu(settings, _LABEL, settings.rate_hz, [4] * len(ports))
         super().__init__(settings, ports, link, settings.rate_hz)
         if settings.unit_id == _EVERY_UNIT:
             self.line_use = link.line_use._replace(bus="")

@@ -4,12 +4,11 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from drivers.base import DeviceError, Identity
+from drivers.base import DeviceError, Identity, check_ports
 from drivers.blocks import PortScale
 from drivers.links.modbus_rtu import ModbusRtu, RtuSettings
 from drivers.links.shared_lines import Rate
 from drivers.modbus.polling import PolledSensor
-from drivers.serial_sensor import check_ports
 from rig.model.message import Message
 
 
@@ -19,6 +18,7 @@ class _Weight(NamedTuple):
     negative_bit: int
 
 
+_LABEL = Message("The Laumas transmitter")
 _WEIGHTS = {"gross": _Weight(1, 0b011100, 1 << 7), "net": _Weight(3, 0b101100, 1 << 8)}
 _STATUS, _REGISTERS = 6, 8
 _FAULT_BITS = 0b11
@@ -51,8 +51,8 @@ class LaumasTlb(PolledSensor[LaumasTlbSettings]):
     settings_type = LaumasTlbSettings
 
     def __init__(self, settings: LaumasTlbSettings, ports: Sequence[str]) -> None:
-        check_ports(ports, _WEIGHTS, Message("The Laumas transmitter"))
-        link = ModbusRtu(settings, Message("The Laumas transmitter"), settings.rate_hz, [2 * _REGISTERS])
+        check_ports(ports, _WEIGHTS, _LABEL)
+        link = ModbusRtu(settings, _LABEL, settings.rate_hz, [2 * _REGISTERS])
         super().__init__(settings, ports, link, settings.rate_hz)
 
     async def _identify(self) -> Identity:
@@ -66,9 +66,9 @@ class LaumasTlb(PolledSensor[LaumasTlbSettings]):
         weights = [kg for port in self.ports if (kg := decode_weight(registers, port)) is not None]
         if len(weights) < len(self.ports):
             raise DeviceError(
-                "{name} is set to a unit or a division that is not known ({registers:#06x}).",
+                "{name} is set to a unit or a division that is not known ({code:#06x}).",
                 "Set its unit to kg, g or t, and check that the driver suits it.",
                 name=self._link.name,
-                registers=registers[7],
+                code=registers[7],
             )
         return weights

@@ -4,6 +4,7 @@ from importlib import import_module
 from importlib.metadata import entry_points
 
 from drivers.base import AnyDigitalIO, AnySensor, DigitalIO, Sensor, SettingError
+from rig.model.message import Message
 
 ENTRY_POINT_GROUP = "rig.drivers"
 
@@ -21,14 +22,16 @@ _DIGITAL_IO = {"wago-750": "wago_750:Wago750", "modbus": "modbus.io:ModbusIO"}
 
 
 def sensor_driver(name: str) -> type[AnySensor]:
-    return _find(name, _SENSORS, Sensor, "reads sensors")
+    return _find(name, _SENSORS, Sensor, Message("No driver named {name!r} reads sensors.", name=name))
 
 
 def digital_io_driver(name: str) -> type[AnyDigitalIO]:
-    return _find(name, _DIGITAL_IO, DigitalIO, "switches outputs")
+    return _find(
+        name, _DIGITAL_IO, DigitalIO, Message("No driver named {name!r} switches outputs.", name=name)
+    )
 
 
-def _find(name: str, built_in: dict[str, str], base: type, job: str) -> type:
+def _find(name: str, built_in: dict[str, str], base: type, unknown: Message) -> type:
     added = {} if name in built_in else {point.name: point for point in entry_points(group=ENTRY_POINT_GROUP)}
     found: object = None
     if name in built_in:
@@ -47,7 +50,5 @@ def _find(name: str, built_in: dict[str, str], base: type, job: str) -> type:
             ) from error
     if isinstance(found, type) and issubclass(found, base):
         return found
-    known = ", ".join([*built_in, *(other for other in added if other != name)])
-    raise SettingError(
-        "driver", "No driver named {name!r} {job}.", "Use one of: {known}.", name=name, job=job, known=known
-    )
+    known = [*built_in, *(other for other in added if other != name)]
+    raise SettingError("driver", unknown, "Use one of: {known}.", known=known)

@@ -1,14 +1,13 @@
 """WAGO 750-352 coupler: digital inputs and outputs over Modbus TCP, under its latching watchdog."""
 
-import math
 from collections.abc import Sequence
 from typing import Annotated
 
 from pydantic import Field
 
-from drivers.base import DeviceError, Identity, SettingError, Settings
+from drivers.base import DeviceError, Identity, Settings
 from drivers.links.modbus_tcp import ExceptionReply, ModbusTcp
-from drivers.modbus.coils import MAX_WATCHDOG_S, OLD_TRIP, BitMap, CoilIO, Watchdog
+from drivers.modbus.coils import MAX_WATCHDOG_S, OLD_TRIP, BitMap, CoilIO, Watchdog, watchdog_ticks
 from rig.model.message import Message
 
 _WATCHDOG_TIME = 0x1000
@@ -41,16 +40,7 @@ class Wago750(CoilIO[WagoSettings]):
         super().__init__(
             settings, inputs, outputs, ModbusTcp(settings.address, Message("The WAGO coupler")), _BITS
         )
-        self._ticks = round(settings.watchdog_s / _TICK_S)
-        if not math.isclose(self._ticks * _TICK_S, settings.watchdog_s):
-            raise SettingError(
-                "watchdog_s",
-                "The coupler counts in steps of {tick_s} s, so it cannot keep {watchdog_s:g} s.",
-                "Use {ticks:.1f}.",
-                tick_s=_TICK_S,
-                watchdog_s=settings.watchdog_s,
-                ticks=self._ticks * _TICK_S,
-            )
+        self._ticks = watchdog_ticks(settings.watchdog_s, _TICK_S)
 
     @property
     def watchdog_s(self) -> float:
@@ -123,18 +113,16 @@ class Wago750(CoilIO[WagoSettings]):
         await self._link.write_register(_WATCHDOG_STOP, _STOP_KEY)
 
     async def _require_ports(self) -> None:
-        for kind, span, address in (
-            ("input", self._input_span, _INPUT_BITS),
-            ("output", self._output_span, _OUTPUT_BITS),
-        ):
+        for span, address in ((self._input_span, _INPUT_BITS), (self._output_span, _OUTPUT_BITS)):
             if span.stop > (fitted := await self._register(address)):
                 raise DeviceError(
-                    "{name} has {fitted} digital {kind}s, and the config uses {kind} {span}.",
+                    "{name} has {fitted} digital inputs, and the config uses input {port}."
+                    if address == _INPUT_BITS
+                    else "{name} has {fitted} digital outputs, and the config uses output {port}.",
                     "Check that its modules are seated, and count the ports from 0.",
                     name=self._link.name,
                     fitted=fitted,
-                    kind=kind,
-                    span=span[-1],
+                    port=span[-1],
                 )
 
     async def _register(self, address: int, function: int = 3) -> int:

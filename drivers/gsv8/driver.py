@@ -8,9 +8,9 @@ from typing import Annotated, NoReturn
 import numpy as np
 from pydantic import Field
 
-from drivers.base import DeviceError, Emit, Identity, Sensor
+from drivers.base import DeviceError, Emit, Identity, Sensor, check_ports
 from drivers.blocks import Block, Gap, PortScale
-from drivers.frame_clock import FrameClock, Timed
+from drivers.gsv8.frame_clock import FrameClock, Timed
 from drivers.gsv8.frames import (
     FLOAT32,
     FrameDecoder,
@@ -23,10 +23,10 @@ from drivers.gsv8.frames import (
 )
 from drivers.links.serial_line import SILENCE_S, Items, Port, SerialLink
 from drivers.links.shared_lines import Baud, LineUse, SerialSettings
-from drivers.serial_sensor import check_ports, no_answer
 from rig.model.message import Message
 
 STOP, START, ONE_VALUE, WRITE_VALUE_COUNT, READ_RATE, WRITE_RATE = 0x23, 0x24, 0x3B, 0x4A, 0x8A, 0x8B
+_LABEL = Message("The GSV-8")
 _ACCEPTED = (0x00, 0x01)
 _PORTS = tuple("12345678")
 _QUIET_S = 0.04
@@ -45,11 +45,11 @@ class Gsv8(Sensor[Gsv8Settings]):
 
     def __init__(self, settings: Gsv8Settings, ports: Sequence[str]) -> None:
         super().__init__(settings, ports)
-        check_ports(ports, _PORTS, "The GSV-8")
+        check_ports(ports, _PORTS, _LABEL)
         self._values = self._values_needed = max(map(int, ports), default=1)
         self._real_rate_hz = settings.rate_hz
         self.line_use = LineUse(settings, settings.rate_hz, frame_bytes(self._values)).checked()
-        self._link = SerialLink(self.line_use, "The GSV-8")
+        self._link = SerialLink(self.line_use, _LABEL)
 
     @property
     def rate_hz(self) -> float:
@@ -106,7 +106,7 @@ class Gsv8(Sensor[Gsv8Settings]):
         payload = self._command(port, READ_RATE)
         rate_hz = float(struct.unpack(">f", payload)[0]) if len(payload) == 4 else math.nan
         if not 0.01 < rate_hz < 1e6:
-            raise no_answer(self._link.name, self.settings, b"", b"\xaa" + payload)
+            raise self._link.no_answer(b"", b"\xaa" + payload)
         return rate_hz
 
     def _frames_suit(self, port: Port) -> bool:
@@ -127,7 +127,8 @@ class Gsv8(Sensor[Gsv8Settings]):
         if response.code not in _ACCEPTED:
             raise DeviceError(
                 "{name} refused command {command:#04x} with code {code:#04x}.",
-                "Check that it offers this rate_hz and these ports, and that its settings are not locked.",
+                "Check that it offers this [sample rate](setting:rate_hz) and these ports, "
+                "and that its settings are not locked.",
                 name=self._link.name,
                 command=command,
                 code=response.code,
@@ -145,7 +146,7 @@ class Gsv8(Sensor[Gsv8Settings]):
             self._stop(port)
             if not heard.removeprefix(request):
                 break
-        raise no_answer(self._link.name, self.settings, request, heard)
+        raise self._link.no_answer(request, heard)
 
     def _batches(self, port: Port) -> Iterator[Items]:
         decoder = FrameDecoder(self._values)

@@ -9,7 +9,7 @@ from typing import Annotated, Any, NoReturn
 
 from pydantic import Field
 
-from drivers.base import DeviceError, Emit, Identity, Sensor, Settings
+from drivers.base import DeviceError, Emit, Identity, Sensor, Settings, not_connected
 from drivers.blocks import PortScale, now
 from drivers.labjack_t7.scans import (
     BUFFER_BYTES,
@@ -22,7 +22,7 @@ from drivers.labjack_t7.scans import (
 )
 from drivers.labjack_t7.stream import StreamReceiver
 from drivers.links.modbus_tcp import ExceptionReply, ModbusTcp, open_connection
-from rig.model.message import Message
+from rig.model.message import Message, joined
 
 # Registers, under LabJack's names.
 _STREAM_SCANRATE_HZ = 4002
@@ -71,7 +71,7 @@ class LabJackT7(Sensor[T7Settings]):
 
     def __init__(self, settings: T7Settings, ports: Sequence[str]) -> None:
         super().__init__(settings, ports)
-        self._link = ModbusTcp(settings.address, "The T7")
+        self._link = ModbusTcp(settings.address, Message("The T7"))
         self._scans = ScanList(ports, settings.rate_hz)
         packet_scans = max(1, round(settings.rate_hz * settings.packet_ms / 1e3))
         self._packet_samples = min(packet_scans * len(self._scans.addresses), _MAX_PACKET_SAMPLES)
@@ -110,7 +110,7 @@ class LabJackT7(Sensor[T7Settings]):
     async def stream(self, emit: Emit) -> NoReturn:
         receiver = self._receiver
         if receiver is None:
-            raise DeviceError("{name} is not connected.", "Connect it first.", name=self._link.name)
+            raise not_connected(self._link.name)
         try:
             start_s = await self._start(receiver)
             decoder = ScanDecoder(
@@ -143,16 +143,13 @@ class LabJackT7(Sensor[T7Settings]):
         with contextlib.suppress(ExceptionReply):
             (product,) = await self._read(_PRODUCT_ID, "f")
         if product != 7:
-            found = (
-                Message("a T{product:g}, whose samples differ", product=product)
-                if product in (4, 8)
-                else Message("another kind of device")
-            )
             raise DeviceError(
-                "{name} is in fact {found}.",
+                "{name} is in fact a T{product:g}, whose samples differ."
+                if product in (4, 8)
+                else "{name} is in fact another kind of device.",
                 "Give the address of a LabJack T7.",
                 name=self._link.name,
-                found=found,
+                product=product,
             )
 
     async def _read_calibration(self) -> PortScale:
@@ -199,13 +196,11 @@ class LabJackT7(Sensor[T7Settings]):
         (rate_hz,) = await self._read(_STREAM_SCANRATE_HZ, "f")
         if not math.isclose(rate_hz, self.rate_hz, rel_tol=0.02):
             raise DeviceError(
-                Message(
-                    "{name} offers {rate_hz:g} Hz where {self__rate_hz:g} Hz was set.",
-                    name=self._link.name,
-                    rate_hz=rate_hz,
-                    self__rate_hz=self.rate_hz,
-                ),
+                "{name} offers {offered_hz:g} Hz where {rate_hz:g} Hz was set.",
                 _RESTART,
+                name=self._link.name,
+                offered_hz=rate_hz,
+                rate_hz=self.rate_hz,
             )
         return float(rate_hz)
 
@@ -235,16 +230,12 @@ class LabJackT7(Sensor[T7Settings]):
             await self._link.write_registers(address, struct.unpack(f">{len(data) // 2}H", data))
         except ExceptionReply as error:
             (code,) = await self._read(_LAST_ERR_DETAIL, "H")
-            meaning = f": {_ERRORS[code]}" if code in _ERRORS else ""
             raise DeviceError(
-                Message(
-                    "{name} refused a write to register {address} (LabJack error {code}{meaning}).",
-                    name=self._link.name,
-                    address=address,
-                    code=code,
-                    meaning=meaning,
-                ),
+                "{name} refused a write to register {address} (LabJack error {why}).",
                 _RESTART,
+                name=self._link.name,
+                address=address,
+                why=joined([str(code), _ERRORS.get(code)], ": "),
             ) from error
 
     async def _set(self, address: int, layout: str, *values: float) -> None:
@@ -254,10 +245,8 @@ class LabJackT7(Sensor[T7Settings]):
     async def _confirm(self, address: int, layout: str, *values: float) -> None:
         if await self._read(address, layout) != values:
             raise DeviceError(
-                Message(
-                    "{name} did not keep the setting in register {address}.",
-                    name=self._link.name,
-                    address=address,
-                ),
+                "{name} did not keep the setting in register {address}.",
                 _RESTART,
+                name=self._link.name,
+                address=address,
             )

@@ -23,14 +23,9 @@ _ROOM_FOR_TIMER_SAMPLES_S = 0.9 * MAX_SAMPLES_S
 
 _HEADER = struct.Struct(">HHHxBB3xHH")  # counter, protocol, length, function, type, status, extra
 _OVERFLOWING, _RECOVERED = 2940, 2941
-_LOWER_THE_RATE = Message("Lower its rate_hz, or move channels to a second T7.")
+_OVERLAPPED, _UNCOUNTED, _ENDED, _FULL = 2942, 2943, 2944, 2945
 _LIGHTEN_THE_LOAD = Message("Give it a wired network of its own, and close other programs on this computer.")
-_FATAL = {
-    2942: (Message("could not finish one scan before the next was due"), _LOWER_THE_RATE),
-    2943: (Message("lost more scans than it can count"), _LIGHTEN_THE_LOAD),
-    2944: (Message("ended its stream"), Message("Close any other program that uses it.")),
-    2945: (Message("stopped because its buffer was full"), _LIGHTEN_THE_LOAD),
-}
+_CHECK_THE_PORT = Message("Check its [stream port](setting:stream_port), then switch it off and on again.")
 
 
 class ScanList:
@@ -55,31 +50,24 @@ class ScanList:
     def _require_sustainable(self, rate_hz: float) -> None:
         words = len(self.addresses)
         if words * rate_hz > MAX_SAMPLES_S:
-            note = Message(" (the encoder takes two)") if self.has_encoder else ""
             raise SettingError(
                 "rate_hz",
-                "{words} scan list entries{note} × {rate_hz:g} Hz = {words2:.0f} samples/s, and a T7 "
-                "sustains {max_samples_s}.",
-                "Lower the rate to {max_samples_s2} Hz or less, or move channels to a second T7.",
+                "{words} scan list entries{note} × {rate_hz:g} Hz = {samples_s:.0f} samples/s, and a T7 "
+                "sustains {most_samples_s}.",
+                "Lower the rate to {most_hz} Hz or less, or move channels to a second T7.",
                 words=words,
-                note=note,
+                note=Message(" (the encoder takes two)") if self.has_encoder else "",
                 rate_hz=rate_hz,
-                words2=words * rate_hz,
-                max_samples_s=MAX_SAMPLES_S,
-                max_samples_s2=MAX_SAMPLES_S // words,
+                samples_s=words * rate_hz,
+                most_samples_s=MAX_SAMPLES_S,
+                most_hz=MAX_SAMPLES_S // words,
             )
 
 
 def _analog_number(port: str) -> int:
     match = _ANALOG_PORT.fullmatch(port)
     if match is None:
-        raise SettingError(
-            "port",
-            "A T7 has no port {port!r}.",
-            "Use AIN0 to AIN13, or {encoder}.",
-            port=port,
-            encoder=ENCODER,
-        )
+        raise SettingError("port", "A T7 has no port {port!r}.", "Use AIN0 to AIN13, or encoder.", port=port)
     return int(match[1])
 
 
@@ -127,13 +115,15 @@ class ScanDecoder:
         while len(data) - at >= _HEADER.size:
             counter, protocol, length, function, kind, status, extra = _HEADER.unpack_from(data, at)
             if (protocol, function, kind) != (0, 76, 16):
-                raise self._failure(Message("sent something other than a stream packet"))
-            if status not in (0, _OVERFLOWING, _RECOVERED):
-                raise self._failure(
-                    *_FATAL.get(status, (Message("stopped with stream error {status}", status=status),))
+                raise DeviceError(
+                    "{name} sent something other than a stream packet.", _CHECK_THE_PORT, name=self._name
                 )
+            if status not in (0, _OVERFLOWING, _RECOVERED):
+                raise self._stopped(status)
             if length + 6 != self._packet_bytes:
-                raise self._failure(Message("sent a stream packet of the wrong length"))
+                raise DeviceError(
+                    "{name} sent a stream packet of the wrong length.", _CHECK_THE_PORT, name=self._name
+                )
             if len(data) - at < self._packet_bytes:
                 break
             if counter != self._counter:
@@ -224,12 +214,22 @@ class ScanDecoder:
         return self._start_s + index * self._period_s
 
     def _lost_count(self) -> DeviceError:
-        return self._failure(Message("lost scans that cannot be counted"), _LIGHTEN_THE_LOAD)
+        return DeviceError("{name} lost scans that cannot be counted.", _LIGHTEN_THE_LOAD, name=self._name)
 
-    def _failure(
-        self, what: str, remedy: str = Message("Check its stream_port, then switch it off and on again.")
-    ) -> DeviceError:
-        return DeviceError(Message("{name} {what}.", name=self._name, what=what), remedy)
+    def _stopped(self, status: int) -> DeviceError:
+        name = self._name
+        if status == _OVERLAPPED:
+            remedy = Message("Lower its [sample rate](setting:rate_hz), or move channels to a second T7.")
+            return DeviceError("{name} could not finish one scan before the next was due.", remedy, name=name)
+        if status == _UNCOUNTED:
+            return DeviceError("{name} lost more scans than it can count.", _LIGHTEN_THE_LOAD, name=name)
+        if status == _ENDED:
+            return DeviceError("{name} ended its stream.", "Close any other program that uses it.", name=name)
+        if status == _FULL:
+            return DeviceError("{name} stopped because its buffer was full.", _LIGHTEN_THE_LOAD, name=name)
+        return DeviceError(
+            "{name} stopped with stream error {code}.", _CHECK_THE_PORT, name=name, code=status
+        )
 
 
 def _timer_of(data: bytearray, scan_end: int) -> int:

@@ -6,15 +6,19 @@ from typing import Annotated, Literal, NamedTuple, NoReturn
 
 from pydantic import Field
 
-from drivers.base import DeviceError, Emit, Identity, Sensor, SettingError
+from drivers.base import DeviceError, Emit, Identity, Sensor, SettingError, check_ports
 from drivers.blocks import PortScale, now
 from drivers.line.formats import LineSplitter, Numbers, ShapeCheck, SicsFormat, TextFormat
+from drivers.links.readings import Pace, Readings
 from drivers.links.serial_line import SILENCE_S, Items, Port, SerialLink
 from drivers.links.shared_lines import LineUse, Rate, SerialSettings
-from drivers.readings import Pace, Readings
-from drivers.serial_sensor import check_ports, no_answer
 from rig.model.message import Message
 
+_PRESETS = {  # the model, and what begins a sentence about it
+    "arduino": ("Arduino", Message("The Arduino")),
+    "mt-sics": ("MT-SICS balance", Message("The MT-SICS balance")),
+    "custom": ("text device", Message("The text device")),
+}
 _SICS_NOW, _SICS_SERIAL_NUMBER = b"SI\r\n", b"I4\r\n"
 _NOT_FOR_SICS = ("format", "request", "decimal_comma", "checksum")
 _GOOD_IN_A_ROW = 3
@@ -50,8 +54,8 @@ class LineSensor(Sensor[LineSettings]):
         self._request = _SICS_NOW if self._is_balance else settings.request.encode()
         self._format = self._balance_format() if self._is_balance else self._text_format()
         self.line_use = LineUse(settings, settings.rate_hz, len(self._request) + self._format.size).checked()
-        self._model = {"arduino": "Arduino", "mt-sics": "MT-SICS balance"}.get(settings.preset, "text device")
-        self._link = SerialLink(self.line_use, f"The {self._model}")
+        self._model, label = _PRESETS[settings.preset]
+        self._link = SerialLink(self.line_use, label)
         self._silence_s = SILENCE_S + 2 / settings.rate_hz + (4 * settings.timeout_s if self._request else 0)
         self._zero_lost = False
         self._first: list[Numbers] = []
@@ -66,7 +70,8 @@ class LineSensor(Sensor[LineSettings]):
         if self._zero_lost:
             raise DeviceError(
                 "{name} was lost, and may have tared itself under load as it started again.",
-                "Unload it and give the command again. If it never tares itself, set tares_at_start = false.",
+                "Unload it and give the command again. If it never tares itself, "
+                "set [taring at start to off](setting:tares_at_start = false).",
                 name=self._link.name,
             )
         warnings = await self._link.open()
@@ -90,7 +95,9 @@ class LineSensor(Sensor[LineSettings]):
         check_ports(self.ports, ["weight"], Message("An MT-SICS balance"))
         for key in self.settings.model_fields_set.intersection(_NOT_FOR_SICS):
             raise SettingError(
-                key, "An MT-SICS balance has no use for it.", 'Delete it, or use preset = "custom".'
+                key,
+                "An MT-SICS balance has no use for it.",
+                'Delete it, or use [the custom preset](setting:preset = "custom").',
             )
         return SicsFormat(self._unit)
 
@@ -211,23 +218,20 @@ class LineSensor(Sensor[LineSettings]):
         if texts and self._format.parse(texts[-1]):
             return DeviceError(
                 "{name} has stopped, or sends fewer than {rate_hz:g} lines a second.",
-                "Check its power and its cable, and that rate_hz is its real rate.",
+                "Check its power and its cable, and that [the rate set](setting:rate_hz) is its real rate.",
                 name=self._link.name,
                 rate_hz=self.rate_hz,
             )
-        text = (
-            (texts[-2:] or [b"\0"])[0].decode("ascii", "replace").expandtabs(1)
-        )  # the last may be cut short
+        # The last may be cut short.
+        text = (texts[-2:] or [b"\0"])[0].decode("ascii", "replace").expandtabs(1)
         if not text.isprintable() or not text.isascii():
-            return no_answer(self._link.name, self.settings, self._request, self._heard)
+            return self._link.no_answer(self._request, self._heard)
         return DeviceError(
-            Message(
-                "{name} sends lines such as {text!r}, not {expected}.",
-                name=self._link.name,
-                text=text[:60],
-                expected=self._format.expected,
-            ),
-            Message("Set the device, or unit in the config, to match.")
+            "{name} sends lines such as {text!r}, not {expected}.",
+            "Set the device, or [the unit](setting:unit) in the config, to match."
             if self._is_balance
-            else Message('Describe its lines in the config, as in format = "Load: {1} kg".'),
+            else 'Describe its lines in the config, as in [the format](setting:format =) "Load: {{1}} kg".',
+            name=self._link.name,
+            text=text[:60],
+            expected=self._format.expected,
         )

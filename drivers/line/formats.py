@@ -72,14 +72,15 @@ class TextFormat:
             ]
             texts[1:-1] = [r"\s+" if text == r"\s*" else text for text in texts[1:-1]]
             pattern = rf"\s*{number}".join(texts)
-            self.expected = f'format = "{template}"'
+            self.expected = Message('[the format](setting:format =) "{template}"', template=template)
         else:
             columns = [int(port) for port in ports if re.fullmatch(r"[1-9]\d?", port, re.ASCII)]
             self.ports = [str(column + 1) for column in range(max(columns, default=1))]
             between = rf"(?:\s*[;{'' if decimal_comma else ','}]\s*|\s+)"
             pattern = between.join([number] * len(self.ports))
-            self.expected = "one number" if len(self.ports) == 1 else f"{len(self.ports)} numbers"
-        self.expected += ", with a checksum" if checksum else ""
+            self.expected = Message("one number", "{count} numbers", count=len(self.ports))
+        if checksum:
+            self.expected = Message("{line}, with a checksum", line=self.expected)
         self.size = len(_FIELD.sub("", template)) + 7 * len(self.ports) + 3 * checksum + 2
         self._pattern = re.compile(rf"\s*{pattern}\s*".encode())
         self._groups = [self.ports.index(port) + 1 for port in ports if port in self.ports]

@@ -26,7 +26,6 @@ from drivers.links.modbus_rtu_frames import (
 from drivers.links.modbus_tcp import ModbusLink, ModbusTcp
 from drivers.links.serial_line import Port, SerialLink
 from drivers.links.shared_lines import LineUse, SerialSettings
-from drivers.serial_sensor import no_answer
 from rig.model.message import Message
 
 _LEAST_PAUSE_S = 0.00175
@@ -54,8 +53,9 @@ class ModbusRtu(ModbusLink):
     """Creating one raises SettingError unless the line carries `rate_hz` scans a second.
 
     `data_bytes` has one entry for each exchange of a scan: two for a register, one for eight bits.
-    A driver passes `line_use` on under that name, and `warnings` in its Identity.
     """
+
+    line_use: LineUse
 
     def __init__(
         self, settings: RtuSettings, label: str, rate_hz: float = 0.0, data_bytes: Sequence[int] = ()
@@ -76,7 +76,6 @@ class ModbusRtu(ModbusLink):
         ).checked()
         self._serial = SerialLink(self.line_use, label)
         self.name = self._serial.name
-        self.warnings: tuple[str, ...] = ()
         self.asked_s = 0.0  # when the device had the last request that it met
 
     async def connect(self) -> None:
@@ -136,13 +135,15 @@ class ModbusRtu(ModbusLink):
             port.unanswered_s.pop(frame[0], None)
 
     def _no_reply(self, request: bytes, heard: bytes, replies: int = 0) -> NoReply:
-        unit = f"unit_id = {self._settings.unit_id}"
+        unit = Message("[unit number {number}](setting:unit_id = {number})", number=self._settings.unit_id)
         if replies or any(whole_replies(heard.replace(request, b""))):
             return NoReply(
-                Message("{name} answers late, or another device answers in its place.", name=self.name),
-                Message("Raise timeout_s, and check that only this device has {unit}.", unit=unit),
+                "{name} answers late, or another device answers in its place.",
+                "Raise [the time-out](setting:timeout_s), and check that only this device has {unit}.",
+                name=self.name,
+                unit=unit,
             )
-        error = no_answer(self.name, self._settings, request, heard, unit)
+        error = self._serial.no_answer(request, heard, unit)
         return NoReply(error.cause, error.remedy)
 
 

@@ -15,6 +15,7 @@ from pymodbus.pdu import ModbusPDU, bit_message, register_message
 from pymodbus.transaction import TransactionManager
 
 from drivers.base import DeviceError, SettingError
+from drivers.links.shared_lines import LineUse
 from rig.model.message import Message
 
 MODBUS_PORT = 502
@@ -24,9 +25,9 @@ _ADDRESS = re.compile(r"(?:(?P<name>[\w.-]*)|\[(?P<ipv6>[\w:.%]+)\])(?::(?P<port
 _EXCEPTIONS = {
     1: Message("no such function"),
     2: Message("no such address"),
-    3: "bad value",
-    4: "device failure",
-    6: "busy",
+    3: Message("bad value"),
+    4: Message("device failure"),
+    6: Message("busy"),
 }
 _CHECK_THE_ADDRESS = Message("Check that its address leads to this device, and that the driver suits it.")
 
@@ -41,16 +42,13 @@ class ExceptionReply(DeviceError):
 
     def __init__(self, name: str, request: ModbusPDU, code: int) -> None:
         super().__init__(
-            Message(
-                "{name} refused function {function_code} at address {address} with Modbus exception {code} "
-                "({get}).",
-                name=name,
-                function_code=request.function_code,
-                address=request.address,
-                code=code,
-                get=_EXCEPTIONS.get(code, "see its manual"),
-            ),
-            Message("Check the device's keys in the config against its manual."),
+            "{name} refused function {function} at address {address} with Modbus exception {code} ({why}).",
+            "Check the device's keys in the config against its manual.",
+            name=name,
+            function=request.function_code,
+            address=request.address,
+            code=code,
+            why=_EXCEPTIONS.get(code, Message("see its manual")),
         )
         self.code = code
 
@@ -59,6 +57,8 @@ class ModbusLink(ABC):
     """The way to one device. No request is ever sent twice, and every failure is a DeviceError."""
 
     name: str  # begins a sentence, such as "The T7 at 10.0.0.5"
+    line_use: LineUse | None = None  # of a serial line. A driver passes it on under this name
+    warnings: tuple[str, ...] = ()  # a driver passes these on in its Identity
 
     @abstractmethod
     async def connect(self) -> None: ...
@@ -129,7 +129,7 @@ class ModbusTcp(ModbusLink):
 
     def __init__(self, address: str, label: str, unit_id: int = 1, timeout_s: float = TIMEOUT_S) -> None:
         self.host, self.port = split_address(address)
-        self.name = f"{label} at {address}"
+        self.name = Message("{label} at {address}", label=label, address=address)
         self._unit_id = unit_id
         self._timeout_s = timeout_s
         self._client: AsyncModbusTcpClient | None = None
@@ -247,7 +247,7 @@ async def open_connection(protocol: Callable[[], ProtocolT], host: str, port: in
             port=port,
         ) from error
     except OSError as error:
-        why = os.strerror(error.errno) if error.errno else "no answer"
+        why = os.strerror(error.errno) if error.errno else Message("no answer")
         raise DeviceError(
             "{name} cannot be reached ({why}).",
             "Check its power and its cable, the firewall, and that this computer is on the same subnet.",

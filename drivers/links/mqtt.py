@@ -103,9 +103,9 @@ def _tls_context(broker: Broker) -> ssl.SSLContext | None:
         context = ssl.create_default_context(cafile=broker.ca_file or None)
     except (OSError, ValueError):
         raise DeviceError(
-            "The ca_file {ca_file} is missing, or holds no certificate.",
+            "The [certificate file](setting:ca_file) {file} is missing, or holds no certificate.",
             "Give the path of the PEM certificate that signed the broker's.",
-            ca_file=broker.ca_file,
+            file=broker.ca_file,
         ) from None
     context.sslsocket_class = _TlsSocket
     return context
@@ -116,19 +116,22 @@ def _explain(broker: Broker, error: Exception) -> DeviceError:
     if isinstance(error, MqttConnectError):
         unset = broker.username and broker.password_env not in os.environ
         return DeviceError(
-            "{name} refuses the login ({rc}).",
-            "Check the username, and the password in the environment variable that password_env "
-            "names{unset}.",
+            "{name} refuses the login ({why}).",
+            "Check the username, and the password in the environment variable that "
+            "[the config](setting:password_env) names, which is not set."
+            if unset
+            else "Check the username, and the password in the environment variable that "
+            "[the config](setting:password_env) names.",
             name=broker.name,
-            rc=error.rc,
-            unset=", which is not set" if unset else "",
+            why=error.rc,
         )
     if isinstance(cause, ssl.SSLCertVerificationError):
         return DeviceError(
-            "{name} has a certificate that is not trusted ({verify_message}).",
-            "Give the certificate that signed it as ca_file, and use the host name that it was made for.",
+            "{name} has a certificate that is not trusted ({why}).",
+            "Give the certificate that signed it as [the certificate file](setting:ca_file), "
+            "and use the host name that it was made for.",
             name=broker.name,
-            verify_message=cause.verify_message.rstrip("."),
+            why=cause.verify_message.rstrip("."),
         )
     if isinstance(cause, socket.gaierror) or isinstance(error, ValueError):
         return DeviceError(

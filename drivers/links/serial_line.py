@@ -9,10 +9,11 @@ from contextlib import contextmanager, suppress
 from typing import NamedTuple, NoReturn, TypeVar
 from weakref import WeakValueDictionary
 
-from drivers.base import DeviceError, Emit
+from drivers.base import DeviceError, Emit, not_connected
 from drivers.blocks import Block, Gap, now
 from drivers.links.serial_ports import Wire, check_address, open_wire
 from drivers.links.shared_lines import LineUse, SerialSettings
+from rig.model.message import Message
 
 SILENCE_S = 1.0  # a device that gives nothing usable for this long has failed
 
@@ -137,7 +138,7 @@ class SerialLink:
     def __init__(self, use: LineUse, label: str) -> None:
         self._settings = settings = use.settings
         check_address(settings.address)
-        self.name = f"{label} on {settings.address}"
+        self.name = Message("{label} on {address}", label=label, address=settings.address)
         self.port = Port(settings.address)
         if use.bus:
             key = (use.bus, settings.address, settings.baud, settings.parity, settings.stop_bits)
@@ -190,7 +191,7 @@ class SerialLink:
             try:
                 for batch in batches:
                     if stop.is_set():
-                        raise self._closed()
+                        raise not_connected(self.name)
                     if batch:
                         loop.call_soon_threadsafe(queue.put_nowait, batch)
             except Exception as error:
@@ -205,10 +206,31 @@ class SerialLink:
         finally:
             stop.set()
 
+    def no_answer(self, sent: bytes, heard: bytes, unit: str = "") -> DeviceError:
+        """Judges from what was heard instead of an answer. `unit` says which device on the line was asked."""
+        line = Message(
+            '[{baud} baud](setting:baud = {baud}), [parity “{parity}”](setting:parity = "{parity}")',
+            baud=self._settings.baud,
+            parity=self._settings.parity,
+        )
+        if heard.replace(sent, b"").strip(b"\0"):
+            return DeviceError(
+                "{name} sends bytes that make no sense ({heard}), as at another baud rate.",
+                "Check that it is set to {line}, that A and B are not swapped, and that the driver suits it.",
+                name=self.name,
+                heard=heard[:12].hex(" "),
+                line=line,
+            )
+        return DeviceError(
+            "{name} does not answer: only the adapter's echo of the request comes back."
+            if sent and sent in heard
+            else "{name} does not answer.",
+            "Check its power and its wiring, and that it is set to {line}.",
+            name=self.name,
+            line=Message("{line} and {unit}", line=line, unit=unit) if unit else line,
+        )
+
     def _working_thread(self) -> ThreadPoolExecutor:
         if self._thread is None:
-            raise self._closed()
+            raise not_connected(self.name)
         return self._thread
-
-    def _closed(self) -> DeviceError:
-        return DeviceError("{name} is not connected.", "Connect it again.", name=self.name)

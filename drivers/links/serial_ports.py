@@ -206,10 +206,10 @@ def _explain(path: str, error: Exception) -> DeviceError:
             path=path,
         )
     return DeviceError(
-        "{path} cannot be opened as a serial port ({text}).",
+        "{path} cannot be opened as a serial port ({why}).",
         "Check the address, and that the adapter takes this baud rate and parity.",
         path=path,
-        text=text,
+        why=text,
     )
 
 
@@ -223,10 +223,10 @@ def latency_warnings(path: str) -> tuple[str, ...]:
         return (
             Message(
                 "The FTDI adapter {path} has its latency timer at {timer_ms} ms, which allows only about "
-                "{timer_ms2} exchanges a second. Write 1 to {timer}.",
+                "{rate_hz} exchanges a second. Write 1 to {timer}.",
                 path=path,
                 timer_ms=timer_ms,
-                timer_ms2=1000 // timer_ms,
+                rate_hz=1000 // timer_ms,
                 timer=timer,
             ),
         )

@@ -7,7 +7,7 @@ from typing import Annotated, Literal, NamedTuple
 from pydantic import Field
 
 from drivers.base import SettingError, Settings
-from rig.model.message import Message
+from rig.model.message import Message, key_in_words
 
 Baud = Annotated[int, Field(ge=300, le=12_000_000)]
 Rate = Annotated[float, Field(ge=0.1)]
@@ -49,14 +49,15 @@ class LineUse(NamedTuple):
         raise SettingError(
             "rate_hz",
             "The line cannot carry {rate_hz:g} readings a second: each is {bytes_per_scan:g} bytes at "
-            "{baud} baud{pauses}, which takes {scan_ms:.3g} ms, so at most {scan_s:g} fit in a second.",
-            "Lower rate_hz, or raise the baud rate both on the device and in the config.",
+            "{baud} baud{pauses}, which takes {scan_ms:.3g} ms, so at most {most_hz:g} fit in a second.",
+            "Lower [the sample rate](setting:rate_hz), or raise the baud rate "
+            "both on the device and in the config.",
             rate_hz=self.rate_hz,
             bytes_per_scan=self.bytes_per_scan,
             baud=self.settings.baud,
             pauses=pauses,
             scan_ms=self.scan_s * 1000,
-            scan_s=int(10 / self.scan_s) / 10,
+            most_hz=int(10 / self.scan_s) / 10,
         )
 
 
@@ -91,23 +92,28 @@ def _check_pair(address: str, first: str, first_use: LineUse, second: str, secon
         if one != other:
             raise SettingError(
                 f"{second}.{key}",
-                "{both}, but one has {name} = {one} and the other {name} = {other}.",
+                "{both}, but one has {one} and the other {other}.",
                 "Set every device on a line alike, both on the device and in the config.",
                 both=both,
-                name=key,
-                one=one,
-                other=other,
+                one=_set_to(key, one),
+                other=_set_to(key, other),
             )
     if first_use.unit and first_use.unit == second_use.unit:
-        key, value = first_use.unit
+        key, number = first_use.unit
         raise SettingError(
             f"{second}.{key}",
-            "{both} with {name} = {value}, so both would answer at once.",
-            "Give each its own {name}, both on the device and in the config.",
+            "{both} with {unit}, so both would answer at once.",
+            "Give each its own [number](setting:{name}), both on the device and in the config.",
             both=both,
+            unit=_set_to(key, number),
             name=key,
-            value=value,
         )
+
+
+def _set_to(key: str, value: object) -> str:
+    return Message(
+        "[{words} = {value}](setting:{key} = {value})", words=key_in_words(key), key=key, value=value
+    )
 
 
 def _check_load(address: str, uses: Mapping[str, LineUse]) -> None:
@@ -118,10 +124,10 @@ def _check_load(address: str, uses: Mapping[str, LineUse]) -> None:
         )
         raise SettingError(
             f"{max(loads, key=loads.__getitem__)}.rate_hz",
-            "The devices on {address} ask for more than the line carries: {terms} = {values_ms:.0f} ms in "
+            "The devices on {address} ask for more than the line carries: {terms} = {busy_ms:.0f} ms in "
             "every second.",
             "Lower their rates, raise the baud rate, or give one a serial port of its own.",
             address=address,
             terms=terms,
-            values_ms=sum(loads.values()) * 1000,
+            busy_ms=sum(loads.values()) * 1000,
         )

@@ -2,6 +2,7 @@
 
 import asyncio
 import contextlib
+import math
 import re
 from abc import abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
@@ -32,8 +33,9 @@ class Watchdog(Enum):
 class WatchdogTripped(DeviceError):
     def __init__(self, name: str) -> None:
         super().__init__(
-            Message("{name} reports that its watchdog has tripped and dropped the outputs.", name=name),
-            Message("Check the network and the load on this computer, then start again."),
+            "{name} reports that its watchdog has tripped and dropped the outputs.",
+            "Check the network and the load on this computer, then start again.",
+            name=name,
         )
 
 
@@ -203,6 +205,20 @@ class CoilIO(DigitalIO[SettingsT]):
             raise WatchdogTripped(self._link.name) from error
 
 
+def watchdog_ticks(watchdog_s: float, tick_s: float) -> int:
+    ticks = round(watchdog_s / tick_s)
+    if not math.isclose(ticks * tick_s, watchdog_s):
+        raise SettingError(
+            "watchdog_s",
+            "The module counts in steps of {tick_s:g} s, so it cannot keep {watchdog_s:g} s.",
+            "Use {nearest_s:g}.",
+            tick_s=tick_s,
+            watchdog_s=watchdog_s,
+            nearest_s=max(ticks, 1) * tick_s,
+        )
+    return ticks
+
+
 def _words(span: range) -> range:
     return range(span.start // 16, span[-1] // 16 + 1)
 
@@ -213,9 +229,9 @@ def _span(ports: Sequence[str], limit: int) -> range:
             raise SettingError(
                 "port",
                 "An I/O module has no port {port!r}.",
-                "Use the bit's number, from 0 to {limit}.",
+                "Use the bit's number, from 0 to {highest}.",
                 port=port,
-                limit=limit - 1,
+                highest=limit - 1,
             )
     numbers = [int(port) for port in ports]
     return range(min(numbers), max(numbers) + 1) if numbers else range(0)

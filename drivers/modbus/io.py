@@ -7,14 +7,22 @@ from collections.abc import Mapping, Sequence
 from drivers.base import DeviceError, Identity, Levels, SettingError
 from drivers.links.modbus_rtu import modbus_link
 from drivers.links.modbus_tcp import ExceptionReply, ModbusLink
-from drivers.modbus.coils import OLD_TRIP, TRIP_MARGIN_S, BitMap, CoilIO, Watchdog, WatchdogTripped
-from drivers.modbus.io_map import PORTS, Flag, ModbusIOSettings, Request, WatchdogMap
-from rig.model.message import Message
+from drivers.modbus.coils import (
+    OLD_TRIP,
+    TRIP_MARGIN_S,
+    BitMap,
+    CoilIO,
+    Watchdog,
+    WatchdogTripped,
+    watchdog_ticks,
+)
+from drivers.modbus.io_map import PORTS, Flag, ModbusIOSettings, WatchdogMap, WatchdogRequest
+from rig.model.message import Message, joined
 
 _LABEL = Message("The I/O module")
 _LEAST_CYCLES_HZ = 10.0  # of a read and a feed: any slower, and the interlocks' inputs go stale
 _TRIAL_S = 0.2
-_CHECK_THE_MAP = Message("Check the keys of its watchdog table against its manual.")
+_CHECK_THE_MAP = Message("Check the keys of its [watchdog](setting:watchdog) table against its manual.")
 
 
 class ModbusIO(CoilIO[ModbusIOSettings]):
@@ -30,7 +38,7 @@ class ModbusIO(CoilIO[ModbusIOSettings]):
                 "Add the table from the module's manual. A module without a watchdog cannot fire a sled.",
             )
         self._map = settings.watchdog
-        self._ticks = _ticks(settings.watchdog_s, self._map.timeout.unit_s)
+        self._ticks = watchdog_ticks(settings.watchdog_s, self._map.timeout.unit_s)
         self._proven = False
         bits = BitMap(
             settings.input_function,
@@ -43,7 +51,7 @@ class ModbusIO(CoilIO[ModbusIOSettings]):
             read_back_function=1 if settings.output_function == 15 else 3,
         )
         super().__init__(settings, inputs, outputs, _link(settings, self._map), bits)
-        self.line_use = getattr(self._link, "line_use", None)
+        self.line_use = self._link.line_use
         self._require_watchdog_clear_of_outputs()
 
     @property
@@ -56,7 +64,7 @@ class ModbusIO(CoilIO[ModbusIOSettings]):
         warnings = await self._warnings()
         if OLD_TRIP not in warnings:
             await self.read()
-        return Identity("Modbus I/O module", warnings=(*getattr(self._link, "warnings", ()), *warnings))
+        return Identity("Modbus I/O module", warnings=(*self._link.warnings, *warnings))
 
     async def read(self) -> Levels:
         levels = await super().read()
@@ -109,26 +117,23 @@ class ModbusIO(CoilIO[ModbusIOSettings]):
         await self.write({})
         if not tripped:
             raise DeviceError(
-                "{name} was left unfed for longer than its time-out of {ticks:g} s, and its watchdog did "
+                "{name} was left unfed for longer than its time-out of {timeout_s:g} s, and its watchdog did "
                 "not trip.",
-                "{check_the_map} See that no other program polls it.",
+                joined([_CHECK_THE_MAP, Message("See that no other program polls it.")]),
                 name=self._link.name,
-                ticks=ticks * unit_s,
-                check_the_map=_CHECK_THE_MAP,
+                timeout_s=ticks * unit_s,
             )
         self._proven = True
 
     async def _run_watchdog(self, ticks: int) -> None:
         timeout = self._map.timeout
-        await self._send(Request(function=timeout.function, address=timeout.address, value=ticks))
+        await self._send(WatchdogRequest(function=timeout.function, address=timeout.address, value=ticks))
         if await self._link.read_registers(timeout.address) != [ticks]:
             raise DeviceError(
-                Message(
-                    "{name} did not keep the watchdog's time-out in register {address}.",
-                    name=self._link.name,
-                    address=timeout.address,
-                ),
+                "{name} did not keep the watchdog's time-out in register {address}.",
                 _CHECK_THE_MAP,
+                name=self._link.name,
+                address=timeout.address,
             )
         for request in self._map.start:
             await self._send(request)
@@ -138,20 +143,19 @@ class ModbusIO(CoilIO[ModbusIOSettings]):
             await self._send(request)
         if (state := await self._watchdog()) is not Watchdog.STOPPED:
             raise DeviceError(
-                Message(
-                    "{name} reports its watchdog as {name2} after a stop command.",
-                    name=self._link.name,
-                    name2=state.name.lower(),
-                ),
+                "{name} reports its watchdog as running after a stop command."
+                if state is Watchdog.RUNNING
+                else "{name} reports its watchdog as tripped after a stop command.",
                 _CHECK_THE_MAP,
+                name=self._link.name,
             )
 
-    async def _value(self, place: Flag | Request) -> int:
+    async def _value(self, place: Flag | WatchdogRequest) -> int:
         if place.function <= 2:
             return int((await self._link.read_bits(place.address, 1, place.function))[0])
         return (await self._link.read_registers(place.address, 1, place.function))[0]
 
-    async def _send(self, request: Request) -> None:
+    async def _send(self, request: WatchdogRequest) -> None:
         if request.value is None:
             await self._value(request)
         elif request.function == 5:
@@ -184,23 +188,7 @@ def _same_place(one: Flag, other: Flag) -> bool:
     return (one.function, one.address) == (other.function, other.address)
 
 
-def _ticks(watchdog_s: float, unit_s: float) -> int:
-    ticks = round(watchdog_s / unit_s)
-    if not math.isclose(ticks * unit_s, watchdog_s):
-        raise SettingError(
-            "watchdog_s",
-            "The module counts in steps of {unit_s:g} s, so it cannot keep {watchdog_s:g} s.",
-            "Use {ticks:g}.",
-            unit_s=unit_s,
-            watchdog_s=watchdog_s,
-            ticks=max(ticks, 1) * unit_s,
-        )
-    return ticks
-
-
 def _link(settings: ModbusIOSettings, watchdog: WatchdogMap) -> ModbusLink:
-    if settings.transport == "rtu" and settings.unit_id == 0:
-        raise SettingError("unit_id", "On a serial line 0 addresses every device.", "Give the module's own.")
     # Inputs, outputs and the trip flag for a read; the flags and the feed itself for a feed.
     exchanges = 4 + (not _same_place(watchdog.tripped, watchdog.running)) + bool(watchdog.feed)
     try:

@@ -7,6 +7,7 @@ from pydantic import BaseModel, Field, model_validator
 from drivers.base import Settings
 from drivers.links.modbus_rtu import ModbusSettings
 from drivers.modbus.coils import MAX_WATCHDOG_S
+from rig.model.message import Message
 
 PORTS = 512
 
@@ -19,7 +20,7 @@ class _Table(BaseModel):
     model_config = Settings.model_config
 
 
-class Request(_Table):
+class WatchdogRequest(_Table):
     """A read of one bit or register, or a write of `value` to it."""
 
     function: Literal[1, 2, 3, 4, 5, 6, 15, 16]
@@ -29,7 +30,9 @@ class Request(_Table):
     @model_validator(mode="after")
     def _only_a_write_has_a_value(self) -> Self:
         if (self.value is None) != (self.function <= 4):
-            raise ValueError("Give a value with the functions 5, 6, 15 and 16, and none with 1 to 4")
+            raise ValueError(
+                Message("Give a value with the functions 5, 6, 15 and 16, and none with 1 to 4.")
+            )
         return self
 
 
@@ -55,9 +58,9 @@ class Timeout(_Table):
 
 class WatchdogMap(_Table):
     timeout: Timeout
-    start: list[Request] = []  # none, where writing the time-out starts it
-    stop: Annotated[list[Request], Field(min_length=1)]  # these also clear a trip
-    feed: Request | None = None  # none, where any request feeds it
+    start: list[WatchdogRequest] = []  # none, where writing the time-out starts it
+    stop: Annotated[list[WatchdogRequest], Field(min_length=1)]  # these also clear a trip
+    feed: WatchdogRequest | None = None  # none, where any request feeds it
     running: Flag
     tripped: Flag
     trip_exception: Annotated[int, Field(ge=1, le=255)] | None = None

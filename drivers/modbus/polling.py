@@ -11,8 +11,8 @@ from drivers.base import Emit, Identity, Sensor, SettingsT
 from drivers.blocks import now
 from drivers.links.modbus_rtu import ModbusRtu, NoReply
 from drivers.links.modbus_tcp import ExceptionReply, ModbusLink
+from drivers.links.readings import Pace, Readings
 from drivers.links.serial_line import Items
-from drivers.readings import Pace, Readings
 from rig.model.message import Message
 
 _BUSY = 6
@@ -22,7 +22,7 @@ _HOLD_UP_S = 0.2  # within a scan of several requests; with more, their values s
 class PolledSensor(Sensor[SettingsT]):
     def __init__(self, settings: SettingsT, ports: Sequence[str], link: ModbusLink, rate_hz: float) -> None:
         super().__init__(settings, ports)
-        self.line_use = link.line_use if isinstance(link, ModbusRtu) else None
+        self.line_use = link.line_use
         self._link = link
         self._rate_hz = rate_hz
         self._asked_s: list[float] = []
@@ -45,14 +45,13 @@ class PolledSensor(Sensor[SettingsT]):
             identity, values = await self._identify(), await self._scan()
         except NoReply:  # one damaged frame says nothing yet, and reading again does no harm
             identity, values = await self._identify(), await self._scan()
-        warnings = self._link.warnings if isinstance(self._link, ModbusRtu) else ()
+        warnings = self._link.warnings
         for port, value in zip(self.ports, values, strict=True):
-            if not math.isfinite(value):
-                state = "invalid" if math.isnan(value) else "overloaded"
+            if math.isnan(value):
+                warnings += (Message("{name} reports {port} as invalid.", name=self._link.name, port=port),)
+            elif math.isinf(value):
                 warnings += (
-                    Message(
-                        "{name} reports {port} as {state}.", name=self._link.name, port=port, state=state
-                    ),
+                    Message("{name} reports {port} as overloaded.", name=self._link.name, port=port),
                 )
         return replace(identity, rate_hz=self.rate_hz, warnings=warnings)
 

@@ -19,7 +19,7 @@ Image = Mapping[tuple[int, int], int]  # the registers of one scan, by function 
 _MOST_IN_A_READ = 32  # small devices refuse more
 
 
-class Span(NamedTuple):
+class RegisterSpan(NamedTuple):
     function: int
     address: int
     words: int
@@ -50,11 +50,11 @@ class Register(BaseModel):
     status: Status | None = None
 
     @property
-    def spans(self) -> list[Span]:
+    def spans(self) -> list[RegisterSpan]:
         """The value, and then its status."""
-        spans = [Span(self.function, self.address, np.dtype(self.type).itemsize // 2)]
+        spans = [RegisterSpan(self.function, self.address, np.dtype(self.type).itemsize // 2)]
         if self.status:
-            spans.append(Span(self.status.function or self.function, self.status.address, 1))
+            spans.append(RegisterSpan(self.status.function or self.function, self.status.address, 1))
         return spans
 
     @property
@@ -71,7 +71,7 @@ class Register(BaseModel):
             raise SettingError(
                 f"{key}.word_order",
                 "A {type} takes {words} registers, and makers order them differently.",
-                'Set word_order to "high-first" or "low-first", as the manual says.',
+                'Set [word order](setting:word_order) to "high-first" or "low-first", as the manual says.',
                 type=self.type,
                 words=words,
             )
@@ -85,7 +85,10 @@ class Register(BaseModel):
             self.status.valid_bits + self.status.invalid_bits + self.status.overload_bits
         ):
             raise SettingError(
-                f"{key}.status", "It names no bit.", "Add valid_bits, invalid_bits or overload_bits."
+                f"{key}.status",
+                "It names no bit.",
+                "Add [the bits for valid](setting:valid_bits), [those for invalid](setting:invalid_bits) "
+                "or [those for overload](setting:overload_bits).",
             )
 
     def decode(self, image: Image) -> float:
@@ -109,9 +112,9 @@ class Register(BaseModel):
         return value
 
 
-def plan_reads(registers: Iterable[Register]) -> list[Span]:
+def plan_reads(registers: Iterable[Register]) -> list[RegisterSpan]:
     """Neighbours are read together. A register that the map leaves out is never read: it may not exist."""
-    reads: list[Span] = []
+    reads: list[RegisterSpan] = []
     for span in sorted({span for register in registers for span in register.spans}):
         if reads and (last := reads[-1]).function == span.function:
             words = max(last.words, span.address + span.words - last.address)

@@ -5,11 +5,10 @@ from typing import Annotated
 
 from pydantic import Field
 
-from drivers.base import Identity
+from drivers.base import Identity, check_ports
 from drivers.links.modbus_rtu import ModbusSettings, modbus_link
 from drivers.modbus.polling import PolledSensor
 from drivers.modbus.registers import Register, plan_reads
-from drivers.serial_sensor import check_ports
 from rig.model.message import Message
 
 _MOST_HZ = 200  # each scan is a round trip that this computer must time

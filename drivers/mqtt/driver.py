@@ -8,7 +8,7 @@ from typing import Annotated, NoReturn
 
 from pydantic import Field
 
-from drivers.base import DeviceError, Emit, Identity, Sensor, Settings
+from drivers.base import DeviceError, Emit, Identity, Sensor, Settings, not_connected
 from drivers.blocks import Block, Gap, PortScale, now
 from drivers.links.modbus_tcp import split_address
 from drivers.links.mqtt import PASSWORD_ENV, TIMEOUT_S, Aside, Broker, connected
@@ -103,7 +103,7 @@ class MqttSensor(Sensor[MqttSettings]):
         if self._listener and self._listener.ended.done():
             self._listener.ended.result()
         if not self._listener or self._listener.ended.done():
-            raise DeviceError("{name} is not connected.", "Connect it again.", name=self._broker.name)
+            raise not_connected(self._broker.name)
 
     async def _listen(self, values: LatestValues, subscribed: Future[None]) -> None:
         async with connected(self._broker) as client:

@@ -61,7 +61,7 @@ class LatestValues:
             found = _pick(content, field)
             if math.isnan(value := _number(found)):
                 self.complaint = Message(
-                    "the message {payload!r} holds no number for {port}", payload=payload[:60], port=port
+                    "the message {text} holds no number for {port}", text=repr(payload[:60]), port=port
                 )
             # Some sensors send only the fields that changed. Anything else withdraws the last value.
             if found is not _MISSING or not isinstance(content, dict):
@@ -72,26 +72,28 @@ class LatestValues:
             if not retained:
                 return 0.0
             self.complaint = Message(
-                "{topic} has only a retained message, whose age is unknown without time_field", topic=topic
+                "{topic} has only a retained message, whose age is unknown without "
+                "[a time field](setting:time_field)",
+                topic=topic,
             )
             return None
         age_s = time.time() - _seconds_since_1970(_pick(content, self._time_field))
         if abs(age_s) <= self._stale_s:
             return max(age_s, 0.0)
-        self.complaint = (
-            Message(
-                "the message on {topic} has no time in its field {time_field!r}",
+        if math.isnan(age_s):
+            self.complaint = Message(
+                "the message on {topic} has no time in its field {field!r}",
                 topic=topic,
-                time_field=self._time_field,
+                field=self._time_field,
             )
-            if math.isnan(age_s)
-            else Message(
-                "the message on {topic} is dated {age_s:.0f} s {age_s2}",
-                topic=topic,
-                age_s=abs(age_s),
-                age_s2="ago" if age_s > 0 else "ahead",
+        elif age_s > 0:
+            self.complaint = Message(
+                "the message on {topic} is dated {age_s:.0f} s ago", topic=topic, age_s=age_s
             )
-        )
+        else:
+            self.complaint = Message(
+                "the message on {topic} is dated {lead_s:.0f} s ahead", topic=topic, lead_s=-age_s
+            )
         return None
 
 

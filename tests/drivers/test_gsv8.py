@@ -10,7 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from drivers import SettingError
-from drivers.frame_clock import FrameClock
+from drivers.gsv8.frame_clock import FrameClock
 from drivers.gsv8.frames import FrameDecoder, Layout, Response, decode_values, encode_request, find_answer
 from drivers.links.serial_line import Arrival
 from tests.drivers.serial_bench import (
