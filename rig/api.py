@@ -17,7 +17,8 @@
 >>> force_n = frame["force"].dropna()
 """
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -26,13 +27,13 @@ import numpy as np
 import pandas as pd
 
 from rig.calc import calculation
-from rig.formats.read.options import DEFAULT_OPTIONS, ImportOptions, parse_columns
-from rig.model.errors import InputError
-from rig.model.message import Message
+from rig.formats.read.options import ImportOptions, parse_columns
+from rig.model.errors import ExplainedError, InputError
+from rig.model.message import Link, Message, Voice
 from rig.model.recording import Channel
 from rig.run.result import Result, load_run
-from rig.sources import analyse_file
-from rig.storage.runs import find_run, is_run
+from rig.sources import analyse
+from rig.storage.runs import find_run
 
 __all__ = ["Answer", "InputError", "analyze_friction", "analyze_sled", "calculate", "open_run"]
 
@@ -47,6 +48,15 @@ _CALCULATIONS: dict[str, tuple[Callable[..., Any], tuple[str, ...]]] = {
     "rail-wagon": (calculation.rail_wagon, ()),
 }
 _READING = ("rate_hz", "decimal", "encoding", "sheet")
+# By the name of the option in a message.
+_ARGUMENTS = {"config_file": "config", "overrides": "settings", "simulated": "sim"} | {
+    name: name
+    for names in (
+        (*_READING, "columns", "zero", "corridor", "slip_times_s", "lining", "condition", "logs"),
+        *(figures for _, figures in _CALCULATIONS.values()),
+    )
+    for name in names
+}
 
 
 @dataclass(frozen=True)
@@ -60,6 +70,33 @@ class Answer:
     simulated: bool = False
 
 
+class _ApiVoice(Voice):
+    """Where a message has a link, it says the config key, or the argument or function of this module."""
+
+    def link(self, link: Link) -> str:
+        name, _, argument = link.target.partition(" ")
+        if link.kind == "setting":
+            return link.target
+        if link.kind == "option" and name in _ARGUMENTS:
+            return f"`{_ARGUMENTS[name]}` {argument}".rstrip()
+        return f"`analyze_{argument}`" if (link.kind, name) == ("task", "analyze") else link.phrase
+
+
+_VOICE = _ApiVoice()
+
+
+@contextmanager
+def _errors_worded() -> Iterator[None]:
+    try:
+        yield
+    except ExplainedError as error:
+        error.cause, error.remedy = (
+            Message("{text}", text=_VOICE.say(text)) for text in (error.cause, error.remedy)
+        )
+        raise
+
+
+@_errors_worded()
 def calculate(
     name: str,
     settings: Settings | None = None,
@@ -87,9 +124,11 @@ def calculate(
     series = calculation.measured(lining, condition, Path(logs), sim)
     request = calculation.Request(_path(config), _plain(settings), series)
     assessment = calculator(request, **_plain(given))
-    return Answer(assessment.as_results(), assessment.failures, assessment.warnings, simulated=sim)
+    said = _VOICE.say_all((assessment.as_results(), assessment.failures, assessment.warnings))
+    return Answer(*said, simulated=sim)
 
 
+@_errors_worded()
 def analyze_friction(
     source: Path | str,
     settings: Settings | None = None,
@@ -105,12 +144,15 @@ def analyze_friction(
     `columns` gives NAME[:UNIT] by role. A file also takes `rate_hz`, `decimal`, `encoding` and `sheet`.
     """
     _refuse_others(reading, _READING)
-    times_s = np.atleast_1d(slip_times_s).astype(float).tolist()
-    return _analysed(
-        "friction", source, settings, _options(columns, reading), config, logs, slip_times_s=times_s
+    options, times_s = _options(columns, reading), np.atleast_1d(slip_times_s).astype(float).tolist()
+    return _answer(
+        analyse(
+            "friction", source, Path(logs), _path(config), options, _plain(settings), slip_times_s=times_s
+        )
     )
 
 
+@_errors_worded()
 def analyze_sled(
     source: Path | str,
     settings: Settings | None = None,
@@ -123,9 +165,13 @@ def analyze_sled(
 ) -> Answer:
     """`rig sled analyze`, of a file or a run. A file takes what analyze_friction's does, and `zero`."""
     _refuse_others(reading, (*_READING, "zero"))
-    return _analysed("sled", source, settings, _options(columns, reading), config, logs, corridor=corridor)
+    options = _options(columns, reading)
+    return _answer(
+        analyse("sled", source, Path(logs), _path(config), options, _plain(settings), corridor=corridor)
+    )
 
 
+@_errors_worded()
 def open_run(run: Path | str, *, whole: bool = False, logs: Path | str = "logs") -> pd.DataFrame:
     """A run's channels in SI units, indexed by `time_s`. `whole` gives all of a sled run, not only its event.
 
@@ -135,14 +181,16 @@ def open_run(run: Path | str, *, whole: bool = False, logs: Path | str = "logs")
     result = load_run(find_run(run, Path(logs)), whole=whole)
     channels = [channel.in_si() for channel in result.recording.channels]
     if not channels:
-        raise InputError("The run {run} holds no samples.", "See why with `rig runs show`.", run=run)
+        raise InputError(
+            "The run {run} holds no samples.", "See why with [the run's own page](task:show-run).", run=run
+        )
     frame = _frame(channels)
     frame.attrs = {
         "units": {channel.name: channel.unit for channel in channels},
         "outcome": result.outcome,
         "simulated": result.recording.simulated,
-        "reasons": result.reasons,
-        "warnings": result.warnings,
+        "reasons": _VOICE.say_all(result.reasons),
+        "warnings": _VOICE.say_all(result.warnings),
     }
     return frame
 
@@ -158,32 +206,9 @@ def _series(channel: Channel) -> "pd.Series[float]":
     return pd.Series(channel.values, index, dtype=float, name=channel.name)
 
 
-def _analysed(
-    kind: str,
-    source: Path | str,
-    settings: Settings | None,
-    options: ImportOptions,
-    config: Path | str | None,
-    logs: Path | str,
-    **choices: Any,
-) -> Answer:
-    path, overrides = Path(source), _plain(settings)
-    result: Result
-    if (path.is_file() and path.suffix != ".mcap") or not is_run(source, Path(logs)):
-        result = analyse_file(kind, path, _path(config), options, overrides=overrides, **choices)
-    elif config is not None or options != DEFAULT_OPTIONS:
-        raise InputError(
-            "{source} is a run, which has its own config and channels.",
-            "Change a key with `settings`.",
-            source=source,
-        )
-    else:
-        result = load_run(find_run(source, Path(logs)), overrides, **choices)
-        if (its_kind := result.config.kind) != kind:
-            raise InputError(
-                "{source} is a {its_kind} run.", "Use analyze_{its_kind}.", source=source, its_kind=its_kind
-            )
-    return Answer(result.results, result.reasons, result.warnings, result.outcome, result.recording.simulated)
+def _answer(result: Result) -> Answer:
+    said = _VOICE.say_all((result.results, result.reasons, result.warnings))
+    return Answer(*said, result.outcome, result.recording.simulated)
 
 
 def _options(columns: Mapping[str, str] | None, reading: Mapping[str, Any]) -> ImportOptions:
@@ -193,12 +218,13 @@ def _options(columns: Mapping[str, str] | None, reading: Mapping[str, Any]) -> I
 
 def _refuse_others(given: Mapping[str, Any], known: Sequence[str]) -> None:
     for name in given.keys() - known:
-        others = Message("one of {known}; or ", known=known) if known else ""
         raise InputError(
             "There is no argument {name} here.",
-            "Give {others}a config key in `settings`.",
+            "Give one of {known}; or a config key in `settings`."
+            if known
+            else "Give a config key in `settings`.",
             name=name,
-            others=others,
+            known=known,
         )
 
 

@@ -1,8 +1,9 @@
-"""Analyses an imported file with the same code as a run."""
+"""Where data comes from: a run in the logs, or an imported file, which is analysed by the same code."""
 
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from rig.config.common import RigConfig
 from rig.config.loading import CONFIGS, Overrides, find_config, is_example, load_config, validate
@@ -18,16 +19,73 @@ from rig.model.assessment import Assessment
 from rig.model.errors import InputError
 from rig.model.message import Message
 from rig.model.recording import Recording
-from rig.run.result import Result
+from rig.run.result import Result, load_run
 from rig.sled.analysis.launch import analyse_sled
 from rig.sled.analysis.launch_speed import judge_speed
 from rig.sled.config import SledConfig
+from rig.storage.runs import find_run, is_run
+from rig.storage.summary import read_particulars
 
 _AXES = [f"{part}_{axis}" for part in ("head", "chest") for axis in "xyz"]
 ROLES_OF = {
     "sled": ("acceleration", "position", "pressure", "shoulder_belt", "lap_belt", *_AXES),
     "friction": ("force", "angle"),
 }
+
+
+def run_folder(name: Path | str, logs: Path, options: ImportOptions = DEFAULT_OPTIONS) -> Path | None:
+    """The run that `name` stands for, or None if it is a file."""
+    path = Path(name)
+    if path.is_file() and path.suffix != ".mcap":
+        return None
+    if not is_run(name, logs):
+        if name and path.exists():
+            return None
+        raise InputError(
+            "There is no file {name!r}, and no run of that name in {logs}.",
+            "Check the path, or see the runs with [their list](task:list-runs).",
+            name=name,
+            logs=logs,
+        )
+    if options != DEFAULT_OPTIONS:
+        raise InputError(
+            "{name} is a run, and [columns](option:columns), [sample rate](option:rate_hz), "
+            "[decimal mark](option:decimal), [encoding](option:encoding), [sheet](option:sheet) and "
+            "[zeroing](option:zero) suit files.",
+            "Leave them out; [an override](option:overrides) changes a run's calibration.",
+            name=name,
+        )
+    return find_run(name, logs)
+
+
+def analyse(
+    kind: str,
+    name: Path | str,
+    logs: Path,
+    config_file: Path | None,
+    options: ImportOptions,
+    overrides: Overrides,
+    **choices: Any,
+) -> Result:
+    """A file or a run. The `choices` are those of the kind's analysis."""
+    folder = run_folder(name, logs, options)
+    if folder is None:
+        return analyse_file(kind, name, config_file, options, overrides=overrides, **choices)
+    if config_file:
+        raise InputError(
+            "{name} is a run, which keeps the config that it was made with.",
+            "Leave [the config file](option:config_file) out, and change a key with "
+            "[an override](option:overrides).",
+            name=name,
+        )
+    if (its_kind := read_particulars(folder)["kind"]) != kind:
+        raise InputError(
+            "{name} is a {kind} run.",
+            "Use [that rig's analysis](task:analyze {kind}).",
+            name=name,
+            kind=its_kind,
+        )
+    return load_run(folder, overrides, **choices)
 
 
 def analyse_file(
@@ -49,7 +107,7 @@ def analyse_file(
     if read.kind not in (None, kind):
         raise InputError(
             "{source} is an export of a {kind} run.",
-            "Use `rig {kind} analyze`.",
+            "Use [that rig's analysis](task:analyze {kind}).",
             source=read.source,
             kind=read.kind,
         )
@@ -97,7 +155,10 @@ def _sled(recording: Recording, config: SledConfig, corridor: str | None, export
         judge_speed(assessment, config.sled)
     if exported and corridor is None and (own := config.pulse.corridor):
         assessment.warnings.append(
-            Message("The run's corridor was {own}. Give --corridor {own} to judge its export by it.", own=own)
+            Message(
+                "The run's corridor was {own}. Give [the Corridor choice](option:corridor) {own} to judge its export by it.",
+                own=own,
+            )
         )
     return assessment
 

@@ -52,9 +52,11 @@ def test_a_run_gives_what_its_command_gave(series):
     _, answer = series
     again = api.analyze_friction(answer["run"])
     assert (again.results, again.outcome, again.simulated) == (answer["results"], "completed", True)
-    with pytest.raises(api.InputError, match="is a friction run"):
+    with pytest.raises(api.InputError, match=r"is a friction run\. Use `analyze_friction`"):
         api.analyze_sled(answer["run"])
-    with pytest.raises(api.InputError, match="its own config"):
+    with pytest.raises(
+        api.InputError, match=r"is a run, and `columns`, `rate_hz`, .* suit files.*`settings`"
+    ):
         api.analyze_friction(answer["run"], rate_hz=100)
 
 

@@ -1,11 +1,8 @@
-"""The options that settle how a file is read, and the choice between a file and a run."""
+"""The options that settle how a file is read."""
 
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
-
-from rig.model.errors import InputError
 
 if TYPE_CHECKING:
     from rig.formats.read.options import ImportOptions
@@ -48,28 +45,3 @@ def import_options(
 
 def decimal_mark(word: str) -> str:
     return {"point": ".", "dot": ".", "comma": ","}.get(word.lower(), word)
-
-
-def run_folder(name: str, logs: Path, options: "ImportOptions") -> Path | None:
-    """The run that `name` stands for, or None if it is a file."""
-    path = Path(name)
-    if path.is_file() and path.suffix != ".mcap":
-        return None
-    from rig.storage.runs import find_run, is_run
-
-    if not is_run(name, logs):
-        if name and path.exists():
-            return None
-        raise InputError(
-            "There is no file {name!r}, and no run of that name in {logs}.",
-            "Check the path, or see the runs with `rig runs list`.",
-            name=name,
-            logs=logs,
-        )
-    if options != type(options)():
-        raise InputError(
-            "{name} is a run, and --column, --rate, --decimal, --encoding, --sheet and --zero suit files.",
-            "Leave them out; --set changes a run's calibration.",
-            name=name,
-        )
-    return find_run(name, logs)

@@ -9,7 +9,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from rig.formats.read.columns import Ending, FileChannel, FileRecording
+from rig.formats.read.columns import FileChannel, FileRecording, RunEnding
 from rig.formats.read.timing import is_about_spacing
 from rig.model.errors import InputError
 from rig.model.message import Message
@@ -25,7 +25,7 @@ _LONGEST_TEXT = 2000  # escaped, it still fits a spreadsheet's cell
 
 
 def write_notes(
-    recording: Recording, kind: str, config: Mapping[str, Any], dropped: Mapping[int, str], ending: Ending
+    recording: Recording, kind: str, config: Mapping[str, Any], dropped: Mapping[int, str], ending: RunEnding
 ) -> list[str]:
     notes = [*_notes(recording, config, dropped), ["outcome", ending.outcome]]
     notes += [["reason", text[:_LONGEST_TEXT]] for text in ending.reasons]
@@ -55,30 +55,28 @@ def _defused(text: re.Match[str]) -> str:
     return re.sub(r"[=,;|]", lambda sign: f"\\u{ord(sign[0]):04x}", text[0])
 
 
-def apply_notes(
-    recording: FileRecording, channels: Sequence[FileChannel], lines: Sequence[str]
-) -> FileRecording:
+def apply_notes(recording: FileRecording, lines: Sequence[str]) -> FileRecording:
     try:
         (name, version, *_), *_ = notes = [json.loads(line) for line in lines]
         if name == "version" and version > NOTES_VERSION:
             raise InputError(
-                "{source} was exported in version {version}, and this program reads up to {notes_version}.",
+                "{source} was exported in version {version}, and this program reads up to {latest}.",
                 "Update the program.",
                 source=recording.source,
                 version=version,
-                notes_version=NOTES_VERSION,
+                latest=NOTES_VERSION,
             )
-        return _applied(recording, channels, notes)
+        return _applied(recording, notes)
     except (ValueError, TypeError, KeyError, RecursionError):
         raise InputError(
-            "The {notes_heading} in {source} are damaged or incomplete.",
+            "The {heading} in {source} are damaged or incomplete.",
             "Export the run again, or delete them all to read the samples alone.",
-            notes_heading=NOTES_HEADING,
+            heading=NOTES_HEADING,
             source=recording.source,
         ) from None
 
 
-def _applied(recording: FileRecording, channels: Sequence[FileChannel], notes: list[Any]) -> FileRecording:
+def _applied(recording: FileRecording, notes: list[Any]) -> FileRecording:
     (_, _, kind, origin, count), *rest = notes
     if len(rest) != count:
         raise ValueError(count)
@@ -92,13 +90,13 @@ def _applied(recording: FileRecording, channels: Sequence[FileChannel], notes: l
         )
 
     roles = {str(name): str(role) for name, role, _ in of("channel")}
-    lengths = {channel.name: len(channel.values) for channel in channels}
+    lengths = {channel.name: len(channel.values) for channel in recording.channels}
     changed = [
         Message(
-            "{name!r} was exported with a sample count of {samples}, and the file holds {get}.",
+            "{name!r} was exported with a sample count of {samples}, and the file holds {found}.",
             name=name,
             samples=samples,
-            get=lengths.get(name, 0),
+            found=lengths.get(name, 0),
         )
         for name, _, samples in of("channel")
         if lengths.get(name, 0) != samples
@@ -121,7 +119,7 @@ def _applied(recording: FileRecording, channels: Sequence[FileChannel], notes: l
                 gaps=spans("gap", channel),
                 clipped=spans("clipped", channel),
             )
-            for channel in channels
+            for channel in recording.channels
         ),
         marks=tuple(Mark(float(time_s), str(name), str(detail)) for time_s, name, detail in of("mark")),
         warnings=(*defects, *changed, *(str(text) for (text,) in of("warning"))),
@@ -130,5 +128,5 @@ def _applied(recording: FileRecording, channels: Sequence[FileChannel], notes: l
         kind=str(kind),
         config=config,
         dropped={int(trial): str(reason) for trial, reason in of("dropped")},
-        ending=Ending(outcome, [str(text) for (text,) in of("reason")], damage),
+        ending=RunEnding(outcome, [str(text) for (text,) in of("reason")], damage),
     )

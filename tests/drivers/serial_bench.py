@@ -11,6 +11,7 @@ from hypothesis import strategies
 
 from drivers import Block, DeviceError, Gap
 from drivers.registry import sensor_driver
+from rig.cli.voice import TerminalVoice
 from sim_hw.devices.serial_line import SerialDevice
 from sim_hw.devices.serial_ports import has_terminals
 from tests.support import eventually
@@ -184,6 +185,6 @@ async def refuses(driver, words):
         async with closing(driver):
             with pytest.raises(DeviceError) as raised:
                 await driver.connect()
-        if words in str(raised.value):
+        if words in (said := TerminalVoice().say(str(raised.value))):
             break
-    assert words in str(raised.value)
+    assert words in said

@@ -11,6 +11,7 @@ from pydantic import ValidationError
 from drivers import DeviceError, SettingError
 from drivers.modbus.io import ModbusIO
 from drivers.modbus.io_map import ModbusIOSettings
+from rig.cli.voice import TerminalVoice
 from rig.hardware.wiring import Wiring
 from rig.model.errors import InputError
 from sim_hw.devices.modbus_io import ModbusModule
@@ -44,7 +45,7 @@ async def connected(true_keys, configured=None, faults=()):
         ({"transport": "tcp"}, "watchdog", "cannot fire"),
         (COILS | {"watchdog_s": 0.25}, "watchdog_s", "steps of 0.1 s"),
         (COILS | {"baud": 9600}, "baud", "90 bytes at 9600 baud"),
-        (COILS | {"unit_id": 0}, "unit_id", "every device"),
+        (COILS | {"unit_id": 0}, "unit_id", "no device answers to unit 0"),
         (with_watchdog(COILS, feed={"function": 5, "address": 2, "value": 1}), "watchdog", "an output's"),
         (with_watchdog(REGISTERS, timeout={"address": 0x800, "unit_s": 0.1}), "watchdog", "an output's"),
     ],
@@ -57,8 +58,9 @@ def test_a_map_that_cannot_work_is_refused(keys, key, words):
 
 def test_a_mistyped_key_in_a_list_of_requests_gets_its_suggestion():
     keys = with_watchdog(COILS, stop=[{"function": 6, "address": 1, "valu": 0}])
-    with pytest.raises(InputError, match=r"Did you mean devices\.io\.watchdog\.stop\.0\.value"):
+    with pytest.raises(InputError) as raised:
         Wiring(sled_config({"devices.io": {"driver": "modbus", **keys}}), "sled.toml", addressed=False)
+    assert "Did you mean devices.io.watchdog.stop.0.value" in TerminalVoice().say(str(raised.value))
 
 
 def test_a_write_needs_its_value():

@@ -9,6 +9,7 @@ from rig.cli.answer import Answer, finish
 from rig.cli.groups import app, runs
 from rig.cli.import_options import decimal_mark
 from rig.cli.options import DEFAULT_LOGS, Json, Logs, Run, Set
+from rig.cli.voice import VOICE
 from rig.model.message import Message
 
 Output = Annotated[Path, Option("--output", metavar="PATH", help="Where to write it.")]
@@ -21,7 +22,7 @@ Decimal = Annotated[
     ),
 ]
 Overwrite = Annotated[bool, Option("--overwrite", help="Replace what is at PATH.")]
-_FORMAT_HELP = Message("Default: what the ending of PATH shows.")
+_FORMAT_HELP = "Default: what the ending of PATH shows."
 
 
 @app.command()
@@ -56,7 +57,8 @@ def export(
     damage = [part.text for part in result.damage]
     results = {"output": str(written.absolute())}
     answer = Answer("completed", results, damage, [], folder, result.recording.simulated)
-    finish(answer, as_json, lambda console: console.print(f"Export: {written}", soft_wrap=True))
+    line = Message("Export: {file}", file=written)
+    finish(answer, as_json, lambda console: console.print(VOICE.say(line), soft_wrap=True))
 
 
 @runs.command("export")
@@ -88,10 +90,5 @@ def export_runs(
     unread = export_results(folders, file_format, output, decimal=decimal_mark(decimal), overwrite=overwrite)
     results = {"output": str(output.absolute()), "runs": len(chosen)}
     answer = Answer("completed", results, unread, simulated=all(run.simulated for run in chosen))
-    finish(
-        answer,
-        as_json,
-        lambda console: console.print(
-            Message("Runs in {output}: {count}", output=output, count=len(chosen)), soft_wrap=True
-        ),
-    )
+    line = Message("Runs in {file}: {count}", file=output, count=len(chosen))
+    finish(answer, as_json, lambda console: console.print(VOICE.say(line), soft_wrap=True))

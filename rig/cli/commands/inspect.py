@@ -5,23 +5,24 @@ from typing import TYPE_CHECKING, Any
 
 from rig.cli.answer import Answer, finish
 from rig.cli.groups import app
-from rig.cli.import_options import Columns, Decimal, Encoding, Rate, Sheet, import_options, run_folder
+from rig.cli.import_options import Columns, Decimal, Encoding, Rate, Sheet, import_options
 from rig.cli.options import DEFAULT_LOGS, FileOrRun, Json, Logs
+from rig.document.blocks import Column, Table
 from rig.model.message import Message
 
 if TYPE_CHECKING:
     from rich.console import Console
 
-_HEADINGS = {
-    "column": "Column",
-    "name": "Name",
-    "code": "Code",
-    "role": "Role",
-    "unit": "Unit",
-    "samples": "Samples",
-    "rate_hz": Message("Rate, Hz"),
-    "min": "Min",
-    "max": "Max",
+_COLUMNS = {
+    "column": Column(Message("Column"), right=True),
+    "name": Column(Message("Name")),
+    "code": Column(Message("Code")),
+    "role": Column(Message("Role")),
+    "unit": Column(Message("Unit")),
+    "samples": Column(Message("Samples"), right=True),
+    "rate_hz": Column(Message("Rate, Hz"), right=True),
+    "min": Column(Message("Min"), right=True),
+    "max": Column(Message("Max"), right=True),
 }
 
 
@@ -41,6 +42,7 @@ def inspect(
     from rig.formats.read.file import read_file
     from rig.formats.read.summary import describe_channels
     from rig.model.recording import Recording
+    from rig.sources import run_folder
 
     options = import_options(columns, rate_hz, decimal, encoding, sheet)
     folder = run_folder(source, logs, options)
@@ -60,19 +62,13 @@ def inspect(
 
 
 def _show(console: "Console", channels: list[dict[str, Any]]) -> None:
-    from rich.table import Table
+    from rig.cli.printing import print_blocks
 
-    keys = [key for key in _HEADINGS if any(channel[key] is not None for channel in channels)]
-    table = Table(box=None, pad_edge=False)
-    for key in keys:
-        is_text = key in ("name", "code", "role", "unit")
-        table.add_column(_HEADINGS[key], justify="left" if is_text else "right", overflow="fold")
-    for channel in channels:
-        table.add_row(*(_cell(channel[key]) for key in keys))
-    console.print(table)
+    rows = [[_cell(channel[key]) for key in _COLUMNS] for channel in channels]
+    print_blocks(console, Table(list(_COLUMNS.values()), rows))
 
 
-def _cell(value: object) -> str:
+def _cell(value: object) -> str | None:
     if isinstance(value, float):
         return f"{value:.7g}"
-    return "".join(filter(str.isprintable, "" if value is None else str(value)))
+    return None if value is None else "".join(filter(str.isprintable, str(value)))

@@ -4,10 +4,12 @@ import contextlib
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from pathlib import Path
+from typing import Any
 
 from rig.console.limits import MOST_OVERLAID
 from rig.console.settings import RigSettings
 from rig.model.errors import InputError, RigError
+from rig.model.message import Message
 from rig.run.result import Result, load_run
 from rig.storage.layout import is_recording, segments
 from rig.storage.summary import source_bytes
@@ -47,8 +49,15 @@ class FileSource:
         settled = tuple((key, text.strip()) for key, text in self.query if key in _FORM and text.strip())
         try:
             return _loaded_file(self, settled)
-        except RigError as error:  # where the console keeps the file means nothing to its owner
-            raise InputError(error.cause.replace(str(self.file), self.file.name), error.remedy) from None
+        except RigError as error:
+            raise InputError(self._by_name(error.cause), error.remedy) from None
+
+    def _by_name(self, value: Any) -> Any:
+        """Where the console keeps the file means nothing to its owner."""
+        if isinstance(value, Message):
+            values = {name: self._by_name(part) for name, part in value.values.items()}
+            return Message(value.template, value.plural, **values)
+        return value.replace(str(self.file), self.file.name) if isinstance(value, str) else value
 
 
 Source = RunSource | FileSource
@@ -69,7 +78,7 @@ def _loaded_file(source: FileSource, settled: tuple[tuple[str, str], ...]) -> Re
     form, rig = dict(settled), source.rig
     options = ImportOptions(
         parse_columns(filter(str.strip, form.get("columns", "").split(";"))),
-        _number(form["rate"], "sample rate") if "rate" in form else None,
+        _number(form["rate"], Message("sample rate")) if "rate" in form else None,
         form.get("decimal"),
         sheet=form.get("sheet"),
         zero="zero" in form,
@@ -81,7 +90,9 @@ def _loaded_file(source: FileSource, settled: tuple[tuple[str, str], ...]) -> Re
         options,
         overrides=rig.overrides,
         corridor=form.get("corridor"),
-        slip_times_s=[_number(text, "slip time") for text in form.get("slip", "").replace(";", " ").split()],
+        slip_times_s=[
+            _number(text, Message("slip time")) for text in form.get("slip", "").replace(";", " ").split()
+        ],
     )
     return replace(result, recording=replace(result.recording, source=source.file.name))
 

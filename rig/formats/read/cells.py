@@ -62,7 +62,7 @@ def _marks_of(cell: str) -> tuple[str, str]:
     return "", ""
 
 
-class Numbers:
+class NumberReader:
     """Reads a file's numbers. Only the likes of 1,234 depend on what the other cells show."""
 
     def __init__(self, source: str, chosen: str | None) -> None:
@@ -116,7 +116,7 @@ class Numbers:
         if self._chosen and decimal not in ("", self._chosen):
             raise InputError(
                 "{source}, line {line}: {cell} does not have the decimal mark {chosen!r}.",
-                "Correct the cell, or change --decimal.",
+                "Correct the cell, or change [the decimal mark](option:decimal).",
                 source=self._source,
                 line=line,
                 cell=cell,
@@ -133,7 +133,8 @@ class Numbers:
             return float(fraction if mark in self._decimals else whole)
         raise InputError(
             "{source}, line {line}: {cell} is ambiguous, and may mean {fraction} or {whole}.",
-            "Name the file's decimal mark with --decimal comma or --decimal point.",
+            "Name the file's decimal mark with [the choice comma](option:decimal comma) "
+            "or [the choice point](option:decimal point).",
             source=self._source,
             line=line,
             cell=cell,
@@ -152,7 +153,7 @@ def _day_number(text: str) -> int | None:
     return date(int(year) + (2000 if len(year) < 3 else 0), int(month), int(day)).toordinal()
 
 
-class Clock:
+class StampReader:
     """Reads one column's stamps as seconds. They count from the first day, to keep their precision."""
 
     def __init__(self) -> None:

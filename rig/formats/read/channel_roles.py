@@ -1,27 +1,28 @@
 """Decides which channel plays which role. Whatever is in doubt is put to the user."""
 
 from collections.abc import Collection, Sequence
-from dataclasses import fields, replace
+from dataclasses import replace
 
 import numpy as np
 
-from rig.formats.read.columns import FileChannel, listed, matching, not_found
+from rig.formats.read.columns import FileChannel, FileRecording, listed, matching, not_found
 from rig.formats.read.names import is_code, is_usual, role_of
 from rig.formats.read.options import NO_COLUMN, TIME, ImportOptions
 from rig.formats.read.spelling import FILE_UNITS, fold, quantity_of, spellings_of, unit_symbol
 from rig.model.errors import InputError
-from rig.model.message import Message
-from rig.model.recording import Channel, Recording
+from rig.model.message import Message, joined
+from rig.model.recording import Channel
 from rig.model.roles import ROLES
 from rig.model.units import UNITS, units_of
 
 _MOST_DISORDER = 0.05  # of the samples
 
 
-def assign_roles(recording: Recording, options: ImportOptions, wanted_roles: Collection[str]) -> Recording:
-    """The recording with those roles given out, each in a unit of rig.units and with its time rising."""
-    source = recording.source
-    channels = [_numbered(channel, number) for number, channel in enumerate(recording.channels, 1)]
+def assign_roles(
+    recording: FileRecording, options: ImportOptions, wanted_roles: Collection[str]
+) -> FileRecording:
+    """The recording with those roles given out, each in one of the UNITS and with its time rising."""
+    source, channels = recording.source, recording.channels
     chosen = _chosen(source, channels, options, wanted_roles)
     free = [channel for channel in channels if channel not in chosen.values()]
     warnings, problems, cast = list(recording.warnings), [], {}
@@ -34,9 +35,16 @@ def assign_roles(recording: Recording, options: ImportOptions, wanted_roles: Col
         except InputError as problem:
             problems.append(problem)
     if problems:
-        raise InputError(" ".join(p.cause for p in problems), " ".join(p.remedy for p in problems))
+        raise InputError(joined(p.cause for p in problems), joined(p.remedy for p in problems))
     if not cast:
-        raise nothing_usable(recording, wanted_roles)
+        raise InputError(
+            "{source} has no column that is known as {roles}; it has {channels}.",
+            "Name one with [the Columns choice](option:columns) ROLE=NAME:UNIT, "
+            "where NAME may be its number.",
+            source=source,
+            roles=joined(wanted_roles, Message(" or ")),
+            channels=listed(channels),
+        )
     for channel in cast:
         if channel.untimed:
             raise channel.untimed
@@ -51,17 +59,6 @@ def assign_roles(recording: Recording, options: ImportOptions, wanted_roles: Col
             cast.get(c) or replace(c, role=None if c.role in wanted_roles else c.role) for c in channels
         ),
         warnings=tuple(dict.fromkeys(warnings)),
-    )
-
-
-def nothing_usable(recording: Recording, roles: Collection[str]) -> InputError:
-    channels = [_numbered(channel, number) for number, channel in enumerate(recording.channels, 1)]
-    return InputError(
-        "{source} has no column that is known as {roles}; it has {channels}.",
-        "Name one with --column ROLE=NAME:UNIT, where NAME may be its number.",
-        source=recording.source,
-        roles=" or ".join(roles),
-        channels=listed(channels),
     )
 
 
@@ -83,12 +80,6 @@ def likely_role(channel: Channel) -> str | None:
     return role if doubtful or quantity == ROLES[role].quantity else None
 
 
-def _numbered(channel: Channel, number: int) -> FileChannel:
-    if isinstance(channel, FileChannel):
-        return channel
-    return FileChannel(**{part.name: getattr(channel, part.name) for part in fields(channel)}, number=number)
-
-
 def _chosen(
     source: str, channels: Sequence[FileChannel], options: ImportOptions, wanted_roles: Collection[str]
 ) -> dict[str, FileChannel]:
@@ -98,10 +89,10 @@ def _chosen(
             continue
         if role not in wanted_roles:
             raise InputError(
-                "--column {role}: this analysis has no such role.",
-                "Use one of: {time}.",
+                "[The Columns choice](option:columns) {role}: this analysis has no such role.",
+                "Use one of: {roles}.",
                 role=role,
-                time=[TIME, *wanted_roles],
+                roles=[TIME, *wanted_roles],
             )
         found = matching(channels, choice.name)
         if not found:
@@ -110,7 +101,9 @@ def _chosen(
             raise _several(source, role, found)
         if found[0] in chosen.values():
             raise InputError(
-                "--column gives {name!r} two roles.", "Give each role its own column.", name=found[0].name
+                "[The Columns choice](option:columns) gives {name!r} two roles.",
+                "Give each role its own column.",
+                name=found[0].name,
             )
         chosen[role] = found[0]
     return chosen
@@ -119,7 +112,7 @@ def _chosen(
 def _several(source: str, role: str, channels: Sequence[FileChannel]) -> InputError:
     return InputError(
         "{source} has several columns that could be {role}: {channels}.",
-        "Choose one with --column {role}=NUMBER.",
+        "Choose one with [the Columns choice](option:columns) {role}=NUMBER.",
         source=source,
         role=role,
         channels=listed(channels),
@@ -140,10 +133,10 @@ def _found(
     if found and not (found[0].role or is_usual(found[0].name) or is_code(found[0].label)):
         warnings.append(
             Message(
-                "Column {found} is taken as {role}. If it is not, give --column {role}={no_column}.",
-                found=listed(found),
+                "Column {column} is taken as {role}. "
+                "If it is not, give [the Columns choice](option:columns) {role}=none.",
+                column=listed(found),
                 role=role,
-                no_column=NO_COLUMN,
             )
         )
     return found[0] if found else None
@@ -155,30 +148,29 @@ def _in_known_unit(
     quantity = ROLES[role].quantity
     symbol = unit_symbol(given or channel.unit)
     if symbol is None or FILE_UNITS[symbol].quantity != quantity:
-        if not channel.unit:
-            fault = Message("has no unit")
-        elif symbol == "g" and quantity == "force":
-            fault = Message("is in g, which is ambiguous: grams of mass (gf, as a force), or an acceleration")
-        else:
-            fault = Message(
-                "is in {unit!r}, which is no known unit of {quantity}", unit=channel.unit, quantity=quantity
-            )
+        column = Message(
+            "{source}: column {number} {name!r}", source=source, number=channel.number, name=channel.name
+        )
         raise InputError(
-            "{source}: column {number} {name!r} {fault}.",
-            "Give --column {role}={number}:UNIT, with one of: {quantity}; or leave it out with --column "
-            "{role}={no_column}.",
-            source=source,
-            number=channel.number,
-            name=channel.name,
-            fault=fault,
+            "{column} has no unit."
+            if not channel.unit
+            else "{column} is in g, which is ambiguous: grams of mass (gf, as a force), or an acceleration."
+            if symbol == "g" and quantity == "force"
+            else "{column} is in {unit!r}, which is no known unit of {quantity}.",
+            "Give [the Columns choice](option:columns) {role}={number}:UNIT, with one of: {units}; "
+            "or leave it out with [the Columns choice](option:columns) {role}=none.",
+            column=column,
+            unit=channel.unit,
+            quantity=quantity,
             role=role,
-            quantity=spellings_of(quantity),
-            no_column=NO_COLUMN,
+            number=channel.number,
+            units=spellings_of(quantity),
         )
     if given and unit_symbol(channel.unit) not in (None, symbol):
         warnings.append(
             Message(
-                "{name!r} is read in {symbol}, as --column says; the file says {unit}.",
+                "{name!r} is read in {symbol}, as [the Columns choice](option:columns) says; "
+                "the file says {unit}.",
                 name=channel.name,
                 symbol=symbol,
                 unit=channel.unit,
@@ -211,12 +203,13 @@ def _in_order(source: str, channel: FileChannel, warnings: list[str]) -> FileCha
     count = np.count_nonzero(~rising)
     if count > max(1, _MOST_DISORDER * len(time_s)):
         raise InputError(
-            "{source}: the time is repeated or goes backward in {count} of {count2} rows, first after "
+            "{source}: the time is repeated or goes backward in {count} of {rows} rows, first after "
             "{time_s:.10g} s.",
-            "If the samples are evenly spaced, give --rate HZ; if the file holds several tests, split it.",
+            "If the samples are evenly spaced, give [the sample rate](option:rate_hz HZ); "
+            "if the file holds several tests, split it.",
             source=source,
             count=count,
-            count2=len(time_s),
+            rows=len(time_s),
             time_s=time_s[np.argmin(rising) - 1],
         )
     warnings.append(
@@ -234,7 +227,8 @@ def _unused(channels: Sequence[FileChannel], open_roles: Sequence[str]) -> list[
         return []
     return [
         Message(
-            "These columns have no known role, and are not used: {unused}. Give one with --column.",
+            "These columns have no known role, and are not used: {unused}. "
+            "Give one with [the Columns choice](option:columns).",
             unused=listed(unused, 8),
         )
     ]

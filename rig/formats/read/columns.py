@@ -1,4 +1,4 @@
-"""What each format's reader hands on, and how a user's --column finds its column."""
+"""What each format's reader hands on, and how a column that the user names is found."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -8,13 +8,14 @@ from rig.formats.read.names import is_code
 from rig.formats.read.options import Choice
 from rig.formats.read.spelling import fold
 from rig.model.errors import InputError
-from rig.model.message import Message
+from rig.model.message import Message, joined
+from rig.model.particulars import Particulars
 from rig.model.recording import Channel, Floats, Recording
 from rig.storage.reader import Damage
 
 
 @dataclass(eq=False)
-class Column:
+class FileColumn:
     number: int  # its place in the file, from 1
     name: str
     unit: str
@@ -26,11 +27,11 @@ class Column:
 
 
 @dataclass
-class Table:
-    columns: list[Column] = field(default_factory=list)
+class FileTable:
+    columns: list[FileColumn] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)  # what our own export wrote beside the samples
-    details: dict[str, str] = field(default_factory=dict)
+    particulars: Particulars = field(default_factory=Particulars)
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +42,7 @@ class FileChannel(Channel):
     untimed: InputError | None = None  # why its times are all NaN
 
 
-class Ending(NamedTuple):
+class RunEnding(NamedTuple):
     """How an exported run ended, so that its export never passes where it did not."""
 
     outcome: str = "completed"
@@ -51,15 +52,15 @@ class Ending(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class FileRecording(Recording):
-    """Only our own exports fill these in."""
-
+    channels: tuple[FileChannel, ...]
+    # Only our own exports fill the rest in.
     kind: str | None = None
     config: dict[str, Any] = field(default_factory=dict)
     dropped: dict[int, str] = field(default_factory=dict)
-    ending: Ending = field(default_factory=Ending)
+    ending: RunEnding = field(default_factory=RunEnding)
 
 
-Named = TypeVar("Named", Column, FileChannel)
+Named = TypeVar("Named", FileColumn, FileChannel)
 
 
 def listed(columns: Sequence[Named], most: int = 30) -> str:
@@ -67,12 +68,12 @@ def listed(columns: Sequence[Named], most: int = 30) -> str:
         f"{column.number} {_title(column)[:80]!r}" + (f" [{column.unit[:20]}]" if column.unit else "")
         for column in columns[:most]
     ]
-    return ", ".join(shown) + (
-        Message(" and {count} more", count=len(columns) - most) if len(columns) > most else ""
-    )
+    if len(columns) > most:
+        return Message("{columns} and {count} more", columns=shown, count=len(columns) - most)
+    return joined(shown, ", ")
 
 
-def _title(column: Column | FileChannel) -> str:
+def _title(column: FileColumn | FileChannel) -> str:
     """A TDMS group or an ISO-MME code tells apart channels of one name."""
     return column.label if column.group or is_code(column.label) else column.name
 
@@ -90,14 +91,14 @@ def not_found(source: str, role: str, choice: Choice, columns: Sequence[Named]) 
     name, _, unit = choice.name.rpartition(":")
     if name and matching(columns, name):
         return InputError(
-            "--column {role}={name}: the unit {unit!r} is not known.",
+            "[The Columns choice](option:columns) {role}={name}: the unit {unit!r} is not known.",
             "Use a usual symbol, such as s, ms, N, kN, bar, MPa, g, m/s2, mm, deg or rad.",
             role=role,
             name=choice.name,
             unit=unit,
         )
     return InputError(
-        "--column {role}={name}: {source} has no such column of numbers.",
+        "[The Columns choice](option:columns) {role}={name}: {source} has no such column of numbers.",
         "Give the name or number of one of: {columns}.",
         role=role,
         name=choice.name,

@@ -58,9 +58,10 @@ def encoding_doubts(names: Iterable[str], encoding: str, chosen: str | None) -> 
         return []
     return [
         Message(
-            "The file is read as {encoding}. If the name {doubtful!r} looks wrong, give --encoding.",
+            "The file is read as {encoding}. If the name {name!r} looks wrong, "
+            "give [its encoding](option:encoding).",
             encoding=encoding,
-            doubtful=doubtful[0],
+            name=doubtful[0],
         )
     ]
 
@@ -76,9 +77,9 @@ def line_blocks(path: Path, encoding: str) -> Iterator[str]:
             rest = stream.readline(LONGEST_LINE)
             if len(rest) >= LONGEST_LINE:
                 raise InputError(
-                    "{path} has a line longer than the limit of {longest_line} characters.",
+                    "{path} has a line longer than the limit of {most} characters.",
                     "Save it with one sample a row and one channel a column.",
                     path=path,
-                    longest_line=LONGEST_LINE,
+                    most=LONGEST_LINE,
                 )
             yield block + rest

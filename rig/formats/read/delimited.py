@@ -10,13 +10,13 @@ from pathlib import Path
 import numpy as np
 
 from rig.formats.notes import NOTES_HEADING
-from rig.formats.read.cells import Numbers, kind_of
-from rig.formats.read.columns import Table
+from rig.formats.read.cells import NumberReader, kind_of
+from rig.formats.read.columns import FileTable
 from rig.formats.read.decoding import encoding_doubts, line_blocks
-from rig.formats.read.layout import HEAD_ROWS, Heading, check_cells, find_data, find_headings
+from rig.formats.read.layout import HEAD_ROWS, ColumnHeading, check_cells, find_data, find_headings
 from rig.formats.read.limits import check_shape
 from rig.formats.read.options import ImportOptions
-from rig.formats.read.rows import Gatherer
+from rig.formats.read.rows import TableBuilder
 from rig.model.errors import InputError
 from rig.model.message import Message
 
@@ -25,7 +25,7 @@ _ONE_COLUMN = "\x1f"
 _SEPARATORS = ("\t", ";", "|", ",", _SPACES)
 
 
-def read_delimited(path: Path, encoding: str, options: ImportOptions) -> Table:
+def read_delimited(path: Path, encoding: str, options: ImportOptions) -> FileTable:
     lines = head_lines(path, encoding)
     separator = _find_separator(lines)
     rows = split_lines(lines, separator)
@@ -36,14 +36,14 @@ def read_delimited(path: Path, encoding: str, options: ImportOptions) -> Table:
         rows[:first] = [_spaced_header(line, len(held)) for line in lines[:first]]
     headings = find_headings(rows[:first], held)
     check_cells(str(path), headings, rows[first:], first + 1)
-    numbers = Numbers(str(path), options.decimal)
-    gatherer = Gatherer(str(path), headings, numbers)
-    _check_header(gatherer, path, separator, rows[first : first + 50], lines[:first])
-    numbers.learn(row[index] for row in rows[first:] for index in gatherer.wanted if index < len(row))
+    numbers = NumberReader(str(path), options.decimal)
+    builder = TableBuilder(str(path), headings, numbers)
+    _check_header(builder, path, separator, rows[first : first + 50], lines[:first])
+    numbers.learn(row[index] for row in rows[first:] for index in builder.wanted if index < len(row))
     if numbers.undecided:
-        _look_for_decimals(gatherer, line_blocks(path, encoding), separator, first)
-    read_body(gatherer, line_blocks(path, encoding), separator, first)
-    table = gatherer.table()
+        _look_for_decimals(builder, line_blocks(path, encoding), separator, first)
+    read_body(builder, line_blocks(path, encoding), separator, first)
+    table = builder.table()
     table.warnings += encoding_doubts((heading.name for heading in headings), encoding, options.encoding)
     return table
 
@@ -125,13 +125,13 @@ def _spaced_header(line: str, width: int) -> list[str]:
 
 
 def _check_header(
-    gatherer: Gatherer, path: Path, separator: str, rows: Sequence[Sequence[str]], above: Sequence[str]
+    builder: TableBuilder, path: Path, separator: str, rows: Sequence[Sequence[str]], above: Sequence[str]
 ) -> None:
-    headings = gatherer.headings
+    headings = builder.headings
     named = max((index + 1 for index, heading in enumerate(headings) if heading.label), default=0)
     beyond = [
         index
-        for index in gatherer.wanted
+        for index in builder.wanted
         if index >= named and any(kind_of(row[index]) == "number" for row in rows if index < len(row))
     ]
     has_header = named or (separator == "," and any("," in line for line in above))
@@ -144,22 +144,22 @@ def _check_header(
             "Save it with semicolons between the columns, or with decimal points.",
             path=path,
         )
-    gatherer.warnings.append(
+    builder.warnings.append(
         Message(
-            "The header names {named} columns, and the rows have {beyond}. Check that the names fit.",
+            "The header names {named} columns, and the rows have {found}. Check that the names fit.",
             named=named,
-            beyond=beyond[-1] + 1,
+            found=beyond[-1] + 1,
         )
     )
 
 
-def _look_for_decimals(gatherer: Gatherer, blocks: Iterable[str], separator: str, skip: int) -> None:
+def _look_for_decimals(builder: TableBuilder, blocks: Iterable[str], separator: str, skip: int) -> None:
     """Reads on until a cell shows the decimal mark."""
-    numbers, points_are_usual = gatherer.numbers, separator != ";"
+    numbers, points_are_usual = builder.numbers, separator != ";"
     for block in blocks:
         if "." in block or "," in block.replace(separator, "") or '"' in block:
             rows = split_lines(block.split("\n")[skip:], separator)
-            columns = [[row[index] for row in rows if index < len(row)] for index in gatherer.wanted]
+            columns = [[row[index] for row in rows if index < len(row)] for index in builder.wanted]
             numbers.learn(cell for column in columns for cell in column)
             points_are_usual &= separator == "," or not any(map(_may_have_thousands, columns))
         if not numbers.undecided:
@@ -174,7 +174,7 @@ def _may_have_thousands(cells: Sequence[str]) -> bool:
 
 
 def read_body(
-    gatherer: Gatherer,
+    builder: TableBuilder,
     blocks: Iterable[str],
     separator: str,
     skip: int,
@@ -185,56 +185,58 @@ def read_body(
     for block in blocks:
         *lines, last = block.split("\n")
         count = len(lines)
-        if last.strip("\0\x1a \t") and _is_whole(gatherer, last, lines[skip:][-30:], separator, line + count):
+        if last.strip("\0\x1a \t") and _is_whole(builder, last, lines[skip:][-30:], separator, line + count):
             lines.append(last.rstrip("\x1a"))
         elif "\0" in last:
-            gatherer.warnings.append(
+            builder.warnings.append(
                 Message("The file ends in zero bytes: it was cut short while being written.")
             )
         lines = _join_quoted(lines) if '"' in block else lines
         lines = sift(lines[skip:]) if sift else lines[skip:]
-        if lines and not _read_quickly(gatherer, lines, separator):
-            check_shape("A row", max(text.count(separator) for text in lines) if separator != _SPACES else 0)
+        if lines and not _read_quickly(builder, lines, separator):
+            check_shape(
+                Message("A row"), max(text.count(separator) for text in lines) if separator != _SPACES else 0
+            )
             shifts = separator == _SPACES
-            gatherer.add_rows(split_lines(lines, separator), line + min(skip, count), cells_may_shift=shifts)
+            builder.add_rows(split_lines(lines, separator), line + min(skip, count), cells_may_shift=shifts)
         line, skip = line + count, max(0, skip - count)
 
 
-def _is_whole(gatherer: Gatherer, last: str, before: Sequence[str], separator: str, line: int) -> bool:
+def _is_whole(builder: TableBuilder, last: str, before: Sequence[str], separator: str, line: int) -> bool:
     """Judges a last line with no line end by the lines before it."""
     *rows, row = split_lines([*filter(str.strip, before), last], separator)
     if not rows or (kind_of(row[0]) == "text" and len(row) == 1 and not re.search(r"^[-+\d]", last)):
         return True
     lengths = [len(other[len(row) - 1]) for other in rows if len(other) >= len(row)] or [0]
-    is_number = len(row) - 1 in gatherer.wanted
+    is_number = len(row) - 1 in builder.wanted
     shortest = is_number and len(lengths) >= 10 and len(row[-1]) < min(lengths) - 1
     if len(row) < min(map(len, rows)) or shortest or "\0" in last:
-        gatherer.warnings.append(Message("The last line ({line}) is cut short, and is left out.", line=line))
+        builder.warnings.append(Message("The last line ({line}) is cut short, and is left out.", line=line))
         return False
     if is_number and len(lengths) >= 10 and len(row[-1]) < statistics.median_low(lengths):
-        gatherer.warnings.append(
+        builder.warnings.append(
             Message("The last line ({line}) has no line end, and may be cut short.", line=line)
         )
     return True
 
 
-def _read_quickly(gatherer: Gatherer, lines: list[str], separator: str) -> bool:
+def _read_quickly(builder: TableBuilder, lines: list[str], separator: str) -> bool:
     """Reads a block of plain numbers at numpy's speed. False if any of it needs a closer look."""
-    headings: Sequence[Heading] = gatherer.headings
+    headings: Sequence[ColumnHeading] = builder.headings
     text = "\n".join(lines)
     if '"' in text or not text.strip() or any(heading.kind == "stamp" for heading in headings):
         return False
     if len(headings) == 1 and "" in lines:
         return False
     if separator == ",":
-        plain = text if gatherer.numbers.decimal == "." or "." not in text else None
+        plain = text if builder.numbers.decimal == "." or "." not in text else None
     else:
-        plain = gatherer.numbers.with_points(text)
+        plain = builder.numbers.with_points(text)
     if plain is None or (headings[-1].label == NOTES_HEADING and "[" in text):
         return False
     # loadtxt checks the length of each row only when it reads every column.
     cells = {line.count(separator) + 1 for line in lines if line}
-    every = len(gatherer.wanted) == len(headings) and (separator == _SPACES or cells == {len(headings)})
+    every = len(builder.wanted) == len(headings) and (separator == _SPACES or cells == {len(headings)})
     padded = cells == {len(headings) + 1} and text.count(separator + "\n") + 1 == len(lines)
     if not every and (separator == _SPACES or not (cells == {len(headings)} or padded)):
         return False
@@ -242,11 +244,11 @@ def _read_quickly(gatherer: Gatherer, lines: list[str], separator: str) -> bool:
         values = np.loadtxt(
             lines if plain is text else plain.split("\n"),
             delimiter=None if separator == _SPACES else separator,
-            usecols=None if every else gatherer.wanted,
+            usecols=None if every else builder.wanted,
             comments=None,
             ndmin=2,
         )
-        if values.shape[1] == len(gatherer.wanted):
-            gatherer.add_values([np.ascontiguousarray(column) for column in values.T])
+        if values.shape[1] == len(builder.wanted):
+            builder.add_values([np.ascontiguousarray(column) for column in values.T])
             return True
     return False

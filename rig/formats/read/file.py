@@ -8,7 +8,7 @@ from pathlib import Path
 
 from rig.formats.notes import apply_notes
 from rig.formats.read import isomme, lvm
-from rig.formats.read.columns import FileRecording, Table
+from rig.formats.read.columns import FileRecording, FileTable
 from rig.formats.read.decoding import HEAD_BYTES, find_encoding
 from rig.formats.read.delimited import read_delimited
 from rig.formats.read.isomme_sets import set_in_folder, set_in_zip
@@ -17,19 +17,8 @@ from rig.formats.read.options import DEFAULT_OPTIONS, ImportOptions
 from rig.formats.read.timing import timed_channels
 from rig.model.errors import InputError
 from rig.model.message import Message
-from rig.model.particulars import Particulars
 
 _SUPPORTED = Message("Give a CSV or text export, an xlsx, .lvm, TDMS or Parquet file, or an ISO-MME set.")
-_OTHER_FORMATS = {
-    b"\xd0\xcf\x11\xe0": (
-        Message("an old Excel file, or one locked with a password"),
-        Message("Save it as a plain xlsx or CSV."),
-    ),
-    b"TDSh": (Message("only the index of a TDMS file"), Message("Give the .tdms file beside it.")),
-    b"%PDF": ("a PDF", _SUPPORTED),
-    b"\x1f\x8b": (Message("packed with gzip"), Message("Unpack it first.")),
-    b"\x89MCAP": (Message("an MCAP log outside a run's folder"), Message("Give the run's folder.")),
-}
 _ISO_CHANNEL = re.compile(r"(?im)^(channel code|sampling interval|time of first sample) *:")
 _ISO_SET = re.compile(r"(?im)^(data format edition number|name of channel 0*1) *:")
 _CONTROL = re.compile(r"[\x01-\x08\x0e-\x19]")
@@ -42,24 +31,20 @@ def read_file(path: Path | str, options: ImportOptions = DEFAULT_OPTIONS) -> Fil
         table = _read_table(path, options)
     except OSError as error:
         raise InputError(
-            "{filename} cannot be read: {why}.",
+            "{path} cannot be read: {why}.",
             "Check the path, and that no other program holds the file.",
-            filename=error.filename or path,
+            path=error.filename or path,
             why=error.strerror or error,
         ) from None
     channels = timed_channels(str(path), table, options)
     if not channels:
-        raise InputError(
-            Message("{path} holds no channel of numbers, other than time.", path=path), _SUPPORTED
-        )
+        raise InputError("{path} holds no channel of numbers, other than time.", _SUPPORTED, path=path)
     warnings = tuple(dict.fromkeys(table.warnings))
-    recording = FileRecording(
-        str(path), tuple(channels), warnings=warnings, particulars=Particulars(table.details)
-    )
-    return apply_notes(recording, channels, table.notes) if table.notes else recording
+    recording = FileRecording(str(path), tuple(channels), warnings=warnings, particulars=table.particulars)
+    return apply_notes(recording, table.notes) if table.notes else recording
 
 
-def _read_table(path: Path, options: ImportOptions) -> Table:
+def _read_table(path: Path, options: ImportOptions) -> FileTable:
     status = path.stat()
     if stat.S_ISDIR(status.st_mode):
         return isomme.read_set(path, set_in_folder(path), options)
@@ -82,13 +67,27 @@ def _read_table(path: Path, options: ImportOptions) -> Table:
         from rig.formats.read.parquet import read_parquet
 
         return read_parquet(path)
-    for signature, (what, remedy) in _OTHER_FORMATS.items():
-        if head.startswith(signature):
-            raise InputError(Message("{path} is {what}.", path=path, what=what), remedy)
+    _refuse_other_formats(path, head)
     return _read_text(path, head, options)
 
 
-def _read_zip(path: Path, options: ImportOptions) -> Table:
+def _refuse_other_formats(path: Path, head: bytes) -> None:
+    if head.startswith(b"\xd0\xcf\x11\xe0"):
+        cause = Message("{path} is an old Excel file, or one locked with a password.", path=path)
+        raise InputError(cause, "Save it as a plain xlsx or CSV.")
+    if head.startswith(b"TDSh"):
+        raise InputError(
+            "{path} is only the index of a TDMS file.", "Give the .tdms file beside it.", path=path
+        )
+    if head.startswith(b"%PDF"):
+        raise InputError("{path} is a PDF.", _SUPPORTED, path=path)
+    if head.startswith(b"\x1f\x8b"):
+        raise InputError("{path} is packed with gzip.", "Unpack it first.", path=path)
+    if head.startswith(b"\x89MCAP"):
+        raise InputError("{path} is an MCAP log outside a run's folder.", "Give the run's folder.", path=path)
+
+
+def _read_zip(path: Path, options: ImportOptions) -> FileTable:
     try:
         with zipfile.ZipFile(path) as archive:
             check_zip(path, archive)
@@ -111,11 +110,11 @@ def _read_zip(path: Path, options: ImportOptions) -> Table:
         ) from None
 
 
-def _read_text(path: Path, head: bytes, options: ImportOptions) -> Table:
+def _read_text(path: Path, head: bytes, options: ImportOptions) -> FileTable:
     encoding = find_encoding(head, options.encoding)
     start = head[:8000].decode(encoding, "replace").replace("\r", "\n")
     if len(_CONTROL.findall(start)) > 2 + len(start) // 100:
-        raise InputError(Message("{path} is neither text nor a known format.", path=path), _SUPPORTED)
+        raise InputError("{path} is neither text nor a known format.", _SUPPORTED, path=path)
     if start.startswith(lvm.SIGNATURE):
         return lvm.read_lvm(path, encoding, options)
     if _ISO_SET.search(start):

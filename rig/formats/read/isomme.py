@@ -10,20 +10,20 @@ from typing import NamedTuple
 import numpy as np
 from pydantic_core import from_json
 
-from rig.formats.read.cells import Numbers, kind_of
-from rig.formats.read.columns import Column, Table
+from rig.formats.read.cells import NumberReader, kind_of
+from rig.formats.read.columns import FileColumn, FileTable
 from rig.formats.read.decoding import decode
 from rig.formats.read.isomme_sets import IsoSet, Member, file_member
 from rig.formats.read.limits import check_shape
 from rig.formats.read.options import ImportOptions
-from rig.formats.read.spelling import FILE_UNITS, quantity_of, unit_symbol
+from rig.formats.read.spelling import in_si, quantity_of
 from rig.formats.read.timing import time_defects
 from rig.model.errors import InputError
 from rig.model.message import Message
+from rig.model.particulars import FIELDS
 from rig.model.recording import Floats
 
 NO_VALUE = "NOVALUE"
-DETAILS = {"lab": "Laboratory name", "date": "Date of the test", "specimen": "Title"}
 _FIRST_VALUE = re.compile(r"(?im)^[ \t]*(?:[-+]?[.,]?\d[^:\n]*|novalue\s*|nan\s*)$")
 _BLOCK_CHARACTERS = 1 << 20
 _MOST_NAMED = 5
@@ -34,12 +34,12 @@ Header = dict[str, str]
 class _ChannelFile(NamedTuple):
     file: str
     header: Header
-    column: Column
+    column: FileColumn
 
 
-def read_channel(path: Path, options: ImportOptions) -> Table:
+def read_channel(path: Path, options: ImportOptions) -> FileTable:
     """Its time may be a channel of its own, in a file beside it."""
-    table = Table()
+    table = FileTable()
     channel = _read(file_member(path), options, table.warnings)
     wanted = channel.header.get("reference channel name", "")
     clocks = []
@@ -51,8 +51,8 @@ def read_channel(path: Path, options: ImportOptions) -> Table:
     return table
 
 
-def read_set(source: Path, files: IsoSet, options: ImportOptions) -> Table:
-    table, channels, count = Table(), [], 0
+def read_set(source: Path, files: IsoSet, options: ImportOptions) -> FileTable:
+    table, channels, count = FileTable(), [], 0
     for member in files.channels:
         channels.append(_read(member, options, table.warnings))
         count += len(channels[-1].column.values)
@@ -62,13 +62,15 @@ def read_set(source: Path, files: IsoSet, options: ImportOptions) -> Table:
         table.warnings += _index_defects(_header(decode(files.listing.read(), options.encoding)), channels)
     if files.description:
         header = _header(decode(files.description.read(), options.encoding))
-        table.details = {key: header[name.lower()] for key, name in DETAILS.items() if name.lower() in header}
+        for key, field in FIELDS.items():
+            if field.iso_mme and field.iso_mme.lower() in header:
+                table.particulars[key] = header[field.iso_mme.lower()]
     if files.notes:
         table.notes = decode(files.notes.read()).splitlines()
     uses = Counter(column.label for column in table.columns if column.label)
     if twice := [code for code, count in uses.items() if count > 1]:
         table.warnings.append(
-            Message("Several channels have the same code: {twice}.", twice=twice[:_MOST_NAMED])
+            Message("Several channels have the same code: {codes}.", codes=twice[:_MOST_NAMED])
         )
     return table
 
@@ -119,11 +121,13 @@ def _read(member: Member, options: ImportOptions, warnings: list[str]) -> _Chann
         )
     code = header.get("channel code", "")
     name = header.get("name of the channel") or code or file
-    return _ChannelFile(file, header, Column(member.number or 1, name, header.get("unit", ""), values, code))
+    return _ChannelFile(
+        file, header, FileColumn(member.number or 1, name, header.get("unit", ""), values, code)
+    )
 
 
 def _values(file: str, text: str, start: int, options: ImportOptions, warnings: list[str]) -> Floats:
-    numbers, blocks, words = Numbers(file, options.decimal), [np.empty(0)], []
+    numbers, blocks, words = NumberReader(file, options.decimal), [np.empty(0)], []
     stop, line = len(text.rstrip(" \t\r\n\x1a")), text.count("\n", 0, start) + 1
     while start < stop:
         end = text.find("\n", start + _BLOCK_CHARACTERS, stop)
@@ -139,10 +143,10 @@ def _values(file: str, text: str, start: int, options: ImportOptions, warnings: 
     if words:
         warnings.append(
             Message(
-                "Lines of {file} that are no numbers count as missing: {count}, the first {words}.",
+                "Lines of {file} that are no numbers count as missing: {count}, the first {line}.",
                 file=file,
                 count=len(words),
-                words=words[0],
+                line=words[0],
             )
         )
     return np.concatenate(blocks)
@@ -170,10 +174,10 @@ def _is_explicit(header: Header) -> bool:
     return header.get("reference channel", "").lower() == "explicit"
 
 
-def _add_columns(table: Table, channels: list[_ChannelFile]) -> None:
+def _add_columns(table: FileTable, channels: list[_ChannelFile]) -> None:
     references = {c.header.get("reference channel name") for c in channels if _is_explicit(c.header)}
     clocks = {
-        column.label: column.values * FILE_UNITS[unit_symbol(column.unit) or "s"].in_si
+        column.label: column.values * in_si(column.unit)
         for _, _, column in channels
         if column.label in references and quantity_of(column.unit or "s") == "time"
     }
@@ -216,16 +220,16 @@ def _index_defects(index: Header, channels: list[_ChannelFile]) -> list[str]:
     if (count := len(listed) if math.isnan(stated) else stated) != len(channels):
         defects.append(
             Message(
-                "The channel index lists {count:.0f} channels, and the set holds {count2}.",
-                count=count,
-                count2=len(channels),
+                "The channel index lists {listed:.0f} channels, and the set holds {found}.",
+                listed=count,
+                found=len(channels),
             )
         )
     if other := [c.file for c in channels if not listed.get(c.column.number, "").startswith(c.column.label)]:
         defects.append(
             Message(
-                "The channel index does not match the code in {other}. Each file's own header is used.",
-                other=other[:_MOST_NAMED],
+                "The channel index does not match the code in {files}. Each file's own header is used.",
+                files=other[:_MOST_NAMED],
             )
         )
     return defects

@@ -61,10 +61,10 @@ def set_in_folder(path: Path) -> IsoSet:
         seen += len(below) + len(names)
         if seen > MOST_ZIP_MEMBERS:
             raise InputError(
-                "{top} holds more files than the limit of {most_zip_members}.",
+                "{folder} holds more files than the limit of {most}.",
                 "Give one test's own folder.",
-                top=top,
-                most_zip_members=MOST_ZIP_MEMBERS,
+                folder=top,
+                most=MOST_ZIP_MEMBERS,
             )
         if path != top:
             below[:] = [name for name in below if name.lower().startswith("channel")]
@@ -91,7 +91,7 @@ def _one_set(path: Path, found: Iterable[Member]) -> IsoSet:
         )
     tests = sorted({str(member.path.with_suffix("")).lower() for member in channels})
     if len(tests) > 1:
-        names = ", ".join(sorted({str(member.path.with_suffix("")) for member in channels})[:10])
+        names = sorted({str(member.path.with_suffix("")) for member in channels})[:10]
         raise InputError(
             "{path} holds several tests: {names}.",
             "Give one test's folder or its .mme file.",

@@ -10,7 +10,6 @@ from rig.formats.read.limits import check_shape
 from rig.formats.read.names import is_time, role_of
 from rig.formats.read.spelling import split_label, unit_symbol
 from rig.model.errors import InputError
-from rig.model.message import Message
 
 Row = Sequence[Cell]
 
@@ -19,16 +18,11 @@ _VALUES = ("number", "stamp")
 _DRESSED = re.compile(r"\(\d[\d.,]*\)|\d[\d.,]*-|[-+]?\d[\d.,]*\s?(?P<unit>[^\d\s.,].*)")
 
 
-class Heading(NamedTuple):
+class ColumnHeading(NamedTuple):
     label: str
     name: str
     unit: str
     kind: str  # what its cells hold: number, stamp or text
-
-
-class Layout(NamedTuple):
-    first_row: int  # of the data, from 0
-    headings: list[Heading]
 
 
 def find_data(source: str, rows: Sequence[Row]) -> tuple[int, list[str]]:
@@ -39,9 +33,12 @@ def find_data(source: str, rows: Sequence[Row]) -> tuple[int, list[str]]:
     with_values = [row for row in kinds if any(kind in _VALUES for kind in row)]
     if not with_values:
         raise InputError(
-            Message("{source} has no rows of numbers", source=source)
-            + (Message(" in its first {head_rows}.", head_rows=HEAD_ROWS) if len(rows) >= HEAD_ROWS else "."),
+            "{source} has no rows of numbers in its first {rows}."
+            if len(rows) >= HEAD_ROWS
+            else "{source} has no rows of numbers.",
             "Give a table with one sample a row and one channel a column, with no units in its cells.",
+            source=source,
+            rows=HEAD_ROWS,
         )
     held = _held(with_values[-max(3, len(with_values) // 2) :])
     wanted = [index for index, kind in enumerate(held) if kind in _VALUES] or [0]
@@ -66,7 +63,7 @@ def _is_spoilt_data(row: Row, kinds: Sequence[str]) -> bool:
     return bool(is_figure) and set(kinds[1:]) == {"number"}
 
 
-def check_cells(source: str, headings: Sequence[Heading], rows: Sequence[Row], first_line: int) -> None:
+def check_cells(source: str, headings: Sequence[ColumnHeading], rows: Sequence[Row], first_line: int) -> None:
     """Refuses a signal that is written like 12 N, (12) or 12-, since too much of it would be missing."""
     for index, heading in enumerate(headings):
         if not (is_time(heading.name) or role_of(heading.name)):
@@ -75,11 +72,11 @@ def check_cells(source: str, headings: Sequence[Heading], rows: Sequence[Row], f
         dressed = [(line, cell) for line, cell in cells if isinstance(cell, str) and _is_dressed(cell)]
         if len(dressed) > 2:
             raise InputError(
-                "{source}, line {dressed}: {dressed2!r} in {name!r} is no plain number.",
+                "{source}, line {line}: {cell!r} in {name!r} is no plain number.",
                 "Save the cells as plain numbers, with a leading minus, and with the unit in the header.",
                 source=source,
-                dressed=dressed[0][0],
-                dressed2=dressed[0][1],
+                line=dressed[0][0],
+                cell=dressed[0][1],
                 name=heading.name,
             )
 
@@ -122,7 +119,7 @@ def _is_units(row: Row) -> bool:
     return 2 * units >= len(cells) > 0
 
 
-def find_headings(above: Sequence[Row], held: Sequence[str]) -> list[Heading]:
+def find_headings(above: Sequence[Row], held: Sequence[str]) -> list[ColumnHeading]:
     """One heading a column, from the rows above the data."""
     wanted = [index for index, kind in enumerate(held) if kind in _VALUES]
 
@@ -153,5 +150,5 @@ def find_headings(above: Sequence[Row], held: Sequence[str]) -> list[Heading]:
                 below = f"{unit} or {below}"  # no known unit, so that the user is asked
             unit = unit if unit_symbol(unit) and " or " not in below else below
         kind = held[index] if index < len(held) and held[index] != "blank" else "number"
-        headings.append(Heading(label, name, unit, kind))
+        headings.append(ColumnHeading(label, name, unit, kind))
     return headings

@@ -22,35 +22,26 @@ _SPLIT = Message("Save only the test and the channels that you need, and try aga
 def check_size(source: str, size: int) -> None:
     if size > MOST_BYTES:
         raise InputError(
-            Message(
-                "{source} is too large: {size:.1f} GB, and the limit is {most_bytes:g} GB.",
-                source=source,
-                size=size / 1000000000.0,
-                most_bytes=MOST_BYTES / 1000000000.0,
-            ),
+            "{source} is too large: {size_gb:.1f} GB, and the limit is {most_gb:g} GB.",
             _SPLIT,
+            source=source,
+            size_gb=size / 1e9,
+            most_gb=MOST_BYTES / 1e9,
         )
 
 
 def check_shape(source: str, channels: int, values: int = 0, most_values: int = MOST_VALUES) -> None:
     if channels > MOST_CHANNELS:
         raise InputError(
-            Message(
-                "{source} has {channels} channels, and the limit is {most_channels}.",
-                source=source,
-                channels=channels,
-                most_channels=MOST_CHANNELS,
-            ),
+            "{source} has {count} channels, and the limit is {most}.",
             _SPLIT,
+            source=source,
+            count=channels,
+            most=MOST_CHANNELS,
         )
     if values > most_values:
         raise InputError(
-            Message(
-                "{source} holds more values than the limit of {most_values}.",
-                source=source,
-                most_values=most_values,
-            ),
-            _SPLIT,
+            "{source} holds more values than the limit of {most}.", _SPLIT, source=source, most=most_values
         )
 
 
@@ -58,13 +49,11 @@ def check_zip(path: Path, archive: zipfile.ZipFile) -> None:
     members = archive.infolist()
     if len(members) > MOST_ZIP_MEMBERS:
         raise InputError(
-            Message(
-                "{path} packs {count} files, and the limit is {most_zip_members}.",
-                path=path,
-                count=len(members),
-                most_zip_members=MOST_ZIP_MEMBERS,
-            ),
+            "{path} packs {count} files, and the limit is {most}.",
             _SPLIT,
+            path=path,
+            count=len(members),
+            most=MOST_ZIP_MEMBERS,
         )
     unpacked = sum(member.file_size for member in members)
     limit = min(MOST_UNPACKED_BYTES, max(ANY_EXPANSION_BYTES, MOST_EXPANSION * path.stat().st_size))

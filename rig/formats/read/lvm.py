@@ -7,14 +7,14 @@ from pathlib import Path
 
 import numpy as np
 
-from rig.formats.read.cells import Clock, Numbers, since_first
-from rig.formats.read.columns import Column, Table
+from rig.formats.read.cells import NumberReader, StampReader, since_first
+from rig.formats.read.columns import FileColumn, FileTable
 from rig.formats.read.decoding import encoding_doubts, line_blocks
 from rig.formats.read.delimited import head_lines, read_body
-from rig.formats.read.layout import Heading
+from rig.formats.read.layout import ColumnHeading
 from rig.formats.read.limits import check_shape
 from rig.formats.read.options import ImportOptions
-from rig.formats.read.rows import Gatherer
+from rig.formats.read.rows import TableBuilder
 from rig.formats.read.spelling import split_label
 from rig.formats.read.timing import time_defects
 from rig.model.errors import InputError
@@ -67,27 +67,27 @@ class _Segments(list[_Segment]):
         return lines
 
 
-def read_lvm(path: Path, encoding: str, options: ImportOptions) -> Table:
+def read_lvm(path: Path, encoding: str, options: ImportOptions) -> FileTable:
     lines = head_lines(path, encoding)
     separator = "," if any(re.match(r"Separator\WComma", line) for line in lines) else "\t"
     names_at = next((at for at, line in enumerate(lines) if line.split(separator)[0] == _NAMES), None)
     if names_at is None:
         raise InputError(
-            "{path} is a LabVIEW file with no row of channel names ({names}).",
+            "{path} is a LabVIEW file with no row of channel names ({keyword}).",
             "It may be cut short. Save it again, with a header.",
             path=path,
-            names=_NAMES,
+            keyword=_NAMES,
         )
     first = _Segment({cells[0]: cells for line in lines[: names_at + 1] if (cells := line.split(separator))})
     has_times = first.text("X_Columns", 1) != "No"
     headings = _headings(first, has_times)
     check_shape(str(path), len(headings))
     decimal = {".": ".", ",": ","}.get(first.text("Decimal_Separator", 1))
-    gatherer = Gatherer(str(path), headings, Numbers(str(path), options.decimal or decimal))
+    builder = TableBuilder(str(path), headings, NumberReader(str(path), options.decimal or decimal))
     segments = _Segments(separator, len(headings), first)
-    read_body(gatherer, line_blocks(path, encoding), separator, names_at + 1, segments.sift)
+    read_body(builder, line_blocks(path, encoding), separator, names_at + 1, segments.sift)
     _check_alike(path, segments)
-    table = gatherer.table()
+    table = builder.table()
     signals = [column for column in table.columns if column.label != _NAMES]
     for column in signals:
         table.warnings += _count_defects(column, segments)
@@ -95,11 +95,11 @@ def read_lvm(path: Path, encoding: str, options: ImportOptions) -> Table:
             column.time_s = _times(column, segments, table.warnings)
     table.warnings += encoding_doubts((heading.name for heading in headings), encoding, options.encoding)
     if operator := first.text("Operator", 1):
-        table.details["operator"] = operator
+        table.particulars["operator"] = operator
     return table
 
 
-def _headings(first: _Segment, has_times: bool) -> list[Heading]:
+def _headings(first: _Segment, has_times: bool) -> list[ColumnHeading]:
     headings = []
     labels = [label.strip() for label in first.header[_NAMES]]
     while labels[-1] in ("Comment", ""):
@@ -111,9 +111,9 @@ def _headings(first: _Segment, has_times: bool) -> list[Heading]:
             name, unit = (label, first.text("X_Unit_Label", index + 1) or "s")
             if dimension != "Time":
                 name, unit = dimension, first.text("X_Unit_Label", index + 1)
-            headings.append(Heading(label, name, unit, "number" if has_times else "text"))
+            headings.append(ColumnHeading(label, name, unit, "number" if has_times else "text"))
         else:
-            headings.append(Heading(label, name, first.text("Y_Unit_Label", index) or unit, "number"))
+            headings.append(ColumnHeading(label, name, first.text("Y_Unit_Label", index) or unit, "number"))
     return headings
 
 
@@ -129,7 +129,7 @@ def _check_alike(path: Path, segments: list[_Segment]) -> None:
                 )
 
 
-def _count_defects(column: Column, segments: list[_Segment]) -> list[str]:
+def _count_defects(column: FileColumn, segments: list[_Segment]) -> list[str]:
     stated = sum(segment.number("Samples", column.number - 1) for segment in segments)
     found = len(column.values) - int(np.argmax(~np.isnan(column.values[::-1])))
     # Under a single header, the count is that of each write.
@@ -146,21 +146,22 @@ def _count_defects(column: Column, segments: list[_Segment]) -> list[str]:
     ]
 
 
-def _times(column: Column, segments: list[_Segment], warnings: list[str]) -> Floats | None:
+def _times(column: FileColumn, segments: list[_Segment], warnings: list[str]) -> Floats | None:
     index = column.number - 1
     segments = [segment for segment in segments if segment.rows]
     steps_s = np.array([segment.number("Delta_X", index) for segment in segments])
     starts_s = np.array([segment.number("X0", index) for segment in segments])
     if not (np.diff(starts_s) > 0).all():  # each segment then counts from its own stamp
         stamps = [f"{segment.text('Date', index)} {segment.text('Time', index)}" for segment in segments]
-        starts_s += since_first(Clock().column(stamps, ()))
+        starts_s += since_first(StampReader().column(stamps, ()))
     if not ((steps_s > 0).all() and np.isfinite(starts_s + steps_s).all()):
         return None
     written = segments[0].text("Delta_X", index)
     if re.fullmatch(r"0[.,]000\d{3}", written) and abs(1 / steps_s[0] - round(1 / steps_s[0])) > 1e-6:
         warnings.append(
             Message(
-                "The time step is written as {written} s, which looks rounded. Give the rate with --rate HZ.",
+                "The time step is written as {written} s, which looks rounded. "
+                "Give the rate with [the Sample rate choice](option:rate_hz HZ).",
                 written=written,
             )
         )

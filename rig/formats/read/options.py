@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 from rig.formats.read.spelling import quantity_of, spellings_of, unit_symbol
 from rig.model.errors import InputError
-from rig.model.message import Message
 from rig.model.roles import ROLES
 
 TIME = "time"
@@ -17,6 +16,13 @@ NO_COLUMN = "none"
 class Choice(NamedTuple):
     name: str  # a column's name, its ISO-MME code, or its number from 1
     unit: str = ""
+
+
+def check_decimal(mark: str) -> None:
+    if mark not in (".", ","):
+        raise InputError(
+            "[The decimal mark](option:decimal) {mark} is not known.", "Use point or comma.", mark=mark
+        )
 
 
 @dataclass(frozen=True)
@@ -31,17 +37,17 @@ class ImportOptions:
     def __post_init__(self) -> None:
         if self.rate_hz is not None and not (math.isfinite(self.rate_hz) and 1e-9 < self.rate_hz < 1e12):
             raise InputError(
-                "--rate {rate_hz:g} is no sample rate.",
-                "Give the samples a second, as --rate 100.",
+                "[The value](option:rate_hz) {rate_hz:g} is no sample rate.",
+                "Give the samples a second, as [100](option:rate_hz 100).",
                 rate_hz=self.rate_hz,
             )
-        if self.decimal not in (None, ".", ","):
-            raise InputError("--decimal {decimal} is not known.", "Use point or comma.", decimal=self.decimal)
+        if self.decimal is not None:
+            check_decimal(self.decimal)
         try:
             "".encode(self.encoding or "utf-8")
         except (LookupError, ValueError):
             raise InputError(
-                "--encoding {encoding} is not known.",
+                "[The encoding](option:encoding) {encoding} is not known.",
                 "Use utf-8, utf-16, cp1250 or cp1252.",
                 encoding=self.encoding,
             ) from None
@@ -51,27 +57,29 @@ DEFAULT_OPTIONS = ImportOptions()
 
 
 def parse_columns(settings: Iterable[str] | None) -> dict[str, Choice]:
-    """Reads each ROLE=NAME[:UNIT] of --column."""
+    """Reads each ROLE=NAME[:UNIT]."""
     choices: dict[str, Choice] = {}
     for setting in settings or ():
         role, _, rest = (part.strip() for part in setting.partition("="))
         role = role.lower()
         if not rest:
             raise InputError(
-                "--column {setting!r} is not ROLE=NAME[:UNIT].",
-                "Write it like --column force=2:kN.",
+                "[The Columns choice](option:columns) {setting!r} is not ROLE=NAME[:UNIT].",
+                "Write it like [force=2:kN](option:columns force=2:kN).",
                 setting=setting,
             )
         if role != TIME and role not in ROLES:
             raise InputError(
-                "--column {setting}: {role!r} is no role.",
-                "Use one of: {time}.",
+                "[The Columns choice](option:columns) {setting}: {role!r} is no role.",
+                "Use one of: {roles}.",
                 setting=setting,
                 role=role,
-                time=[TIME, *ROLES],
+                roles=[TIME, *ROLES],
             )
         if role in choices:
-            raise InputError("--column names {role} twice.", "Give each role once.", role=role)
+            raise InputError(
+                "[The Columns choice](option:columns) names {role} twice.", "Give each role once.", role=role
+            )
         choices[role] = _choice(role, rest)
     return choices
 
@@ -82,15 +90,15 @@ def _choice(role: str, text: str) -> Choice:
         return Choice(text)  # a name may hold a colon
     quantity = TIME if role == TIME else ROLES[role].quantity
     if quantity_of(unit) != quantity:
-        hint = Message(" Grams of force are gf.") if (quantity, unit) == ("force", "g") else ""
         raise InputError(
-            "--column {role}={text}: {unit} is no unit of {quantity}.",
-            "Use one of: {quantity2}.{hint}",
+            "[The Columns choice](option:columns) {role}={text}: {unit} is no unit of {quantity}.",
+            "Use one of: {units}. Grams of force are gf."
+            if (quantity, unit) == ("force", "g")
+            else "Use one of: {units}.",
             role=role,
             text=text,
             unit=unit,
             quantity=quantity,
-            quantity2=spellings_of(quantity),
-            hint=hint,
+            units=spellings_of(quantity),
         )
     return Choice(name, unit)

@@ -5,7 +5,7 @@ from typing import Any
 
 from rig.formats.notes import NOTES_HEADING
 from rig.formats.read.cells import stamp_seconds
-from rig.formats.read.columns import Column, Table
+from rig.formats.read.columns import FileColumn, FileTable
 from rig.formats.read.limits import check_shape
 from rig.formats.read.spelling import split_label
 from rig.model.errors import InputError
@@ -24,14 +24,14 @@ def arrow() -> Any:
     return pyarrow
 
 
-def read_parquet(path: Path) -> Table:
+def read_parquet(path: Path) -> FileTable:
     pyarrow = arrow()
     try:
         with path.open("rb") as stream:
             file = pyarrow.parquet.ParquetFile(stream, page_checksum_verification=True)
             width = file.metadata.num_columns
             check_shape(str(path), width, width * file.metadata.num_rows)
-            return _table(file, pyarrow.types)
+            return _table(path, file, pyarrow.types)
     except (pyarrow.ArrowException, OSError, ValueError) as error:
         raise InputError(
             "{path} is a damaged Parquet file ({error}).",
@@ -41,20 +41,26 @@ def read_parquet(path: Path) -> Table:
         ) from None
 
 
-def _table(file: Any, types: Any) -> Table:
+def _table(path: Path, file: Any, types: Any) -> FileTable:
     schema = file.schema_arrow
-    table = Table(notes=(schema.metadata or {}).get(NOTES_HEADING.encode(), b"").decode().splitlines())
+    table = FileTable(notes=(schema.metadata or {}).get(NOTES_HEADING.encode(), b"").decode().splitlines())
     numeric = (types.is_floating, types.is_integer, types.is_decimal, types.is_boolean)
     for number, field in enumerate(schema, 1):
         stamps = types.is_timestamp(field.type) or types.is_duration(field.type)
-        if not (stamps or any(is_kind(field.type) for is_kind in numeric)) or field.name.startswith(
-            "__index"
-        ):
+        readable = stamps or any(is_kind(field.type) for is_kind in numeric)
+        if not readable or field.name.startswith("__index"):
             continue
         if len(schema.get_all_field_indices(field.name)) > 1:
-            raise ValueError(f"two columns are named {field.name!r}")
+            raise InputError(
+                "{path} is a damaged Parquet file (two columns are named {name!r}).",
+                "Copy it again from its source.",
+                path=path,
+                name=field.name,
+            )
         data = file.read([field.name], use_threads=False).column(0)
         values = stamp_seconds(data.to_numpy()) if stamps else data.cast("float64", safe=False).to_numpy()
         name, unit = split_label(field.name)
-        table.columns.append(Column(number, name, "s" if stamps else unit, values, field.name, stamps=stamps))
+        table.columns.append(
+            FileColumn(number, name, "s" if stamps else unit, values, field.name, stamps=stamps)
+        )
     return table

@@ -29,27 +29,19 @@ def check_pulse_time(recording: Recording) -> None:
             continue
         _check_length(recording, channel, _SHORTEST_CRASH_FILE_S)
         if rate_hz > _HIGHEST_RATE_HZ:
-            raise _absurd(
-                recording,
-                Message(
-                    "there would be {rate_millions:.3g} million samples a second",
-                    rate_millions=rate_hz / 1e6,
-                ),
-                "s",
+            outcome = Message(
+                "there would be {millions:.3g} million samples a second", millions=rate_hz / 1e6
             )
+            raise _absurd(recording, outcome, "s")
         values = channel.values[np.isfinite(channel.values)]
         rise = np.abs(values - values[:1])
         if (peak := rise.max(initial=0)) > least:
             width_s = np.count_nonzero(rise > peak / 2) / rate_hz
             if width_s > _LONGEST_PULSE_S:
-                unit = "ms" if width_s < 1e3 * _LONGEST_PULSE_S else "µs"
-                raise _absurd(
-                    recording,
-                    Message(
-                        "the pulse in {name!r} would last {width_s:.0f} s", name=channel.name, width_s=width_s
-                    ),
-                    unit,
+                outcome = Message(
+                    "the pulse in {name!r} would last {width_s:.0f} s", name=channel.name, width_s=width_s
                 )
+                raise _absurd(recording, outcome, "ms" if width_s < 1e3 * _LONGEST_PULSE_S else "µs")
             return
 
 
@@ -62,24 +54,22 @@ def check_series_time(recording: Recording, options: ImportOptions) -> None:
     settled = options.rate_hz or options.columns.get(TIME, Choice("")).unit
     if not settled and rate_hz < _SLOW_SERIES_HZ and len(force.time_s) / rate_hz > _LONG_SERIES_S:
         raise _absurd(
-            recording, Message("K would be read only once in {rate_hz:.3g} s", rate_hz=1 / rate_hz), "ms"
+            recording, Message("K would be read only once in {step_s:.3g} s", step_s=1 / rate_hz), "ms"
         )
 
 
 def _check_length(recording: Recording, channel: Channel, shortest_s: float) -> None:
     length_s = channel.time_s[-1] - channel.time_s[0]
     if length_s < shortest_s and len(channel.time_s) >= _FEWEST_SAMPLES:
-        raise _absurd(
-            recording,
-            Message("the whole test would last {length_ms:.3g} ms", length_ms=1e3 * length_s),
-            "s",
-        )
+        outcome = Message("the whole test would last {length_ms:.3g} ms", length_ms=1e3 * length_s)
+        raise _absurd(recording, outcome, "s")
 
 
 def _absurd(recording: Recording, outcome: str, likely: str) -> InputError:
     return InputError(
         "{source}: the time's unit seems wrong, since {outcome}.",
-        "Give the true unit, as --column time=NAME:{likely}, or the sample rate with --rate HZ.",
+        "Give the true unit, as [the Columns choice](option:columns) time=NAME:{likely}, "
+        "or the sample rate with [the Sample rate choice](option:rate_hz HZ).",
         source=recording.source,
         outcome=outcome,
         likely=likely,

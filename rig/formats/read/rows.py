@@ -1,13 +1,13 @@
-"""Gathers rows of cells into columns of numbers, and keeps count of what is wrong with them."""
+"""Turns rows of cells into columns of numbers, and keeps count of what is wrong with them."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
 from rig.formats.notes import NOTES_HEADING
-from rig.formats.read.cells import Cell, Clock, Numbers, kind_of, since_first
-from rig.formats.read.columns import Column, Table
-from rig.formats.read.layout import Heading, Row
+from rig.formats.read.cells import Cell, NumberReader, StampReader, kind_of, since_first
+from rig.formats.read.columns import FileColumn, FileTable
+from rig.formats.read.layout import ColumnHeading, Row
 from rig.formats.read.limits import check_shape
 from rig.formats.read.names import is_time, role_of
 from rig.model.message import Message
@@ -21,8 +21,8 @@ _DEFECTS = {
 }
 
 
-class Gatherer:
-    def __init__(self, source: str, headings: Sequence[Heading], numbers: Numbers) -> None:
+class TableBuilder:
+    def __init__(self, source: str, headings: Sequence[ColumnHeading], numbers: NumberReader) -> None:
         self.numbers = numbers
         self.headings = headings
         # A column that is named for a signal is read even if it starts with text such as "overload".
@@ -33,7 +33,9 @@ class Gatherer:
         ]
         self.warnings: list[str] = []
         self._source = source
-        self._readers = [Clock() if headings[index].kind == "stamp" else numbers for index in self.wanted]
+        self._readers = [
+            StampReader() if headings[index].kind == "stamp" else numbers for index in self.wanted
+        ]
         self._blocks: list[list[Floats]] = [[] for _ in self.wanted]
         self._values = 0
         self._notes: list[str] = []
@@ -95,14 +97,14 @@ class Gatherer:
         count, line, example = self._defects.get(defect, (0, line, example))
         self._defects[defect] = (count + 1, line, example)
 
-    def table(self) -> Table:
-        table = Table(warnings=list(self.warnings), notes=self._notes)
+    def table(self) -> FileTable:
+        table = FileTable(warnings=list(self.warnings), notes=self._notes)
         for defect, (count, line, example) in self._defects.items():
             shown = f" ({example[:40]!r})" if example else ""
             table.warnings.append(
                 Message(
-                    "{defects}: {count}, the first in line {line}{shown}.",
-                    defects=_DEFECTS[defect],
+                    "{defect}: {count}, the first in line {line}{shown}.",
+                    defect=_DEFECTS[defect],
                     count=count,
                     line=line,
                     shown=shown,
@@ -113,15 +115,14 @@ class Gatherer:
             values = np.concatenate(blocks) if blocks else np.empty(0)
             blocks.clear()
             if np.isnan(values).all():
-                table.warnings += (
-                    [Message("Column {index} {name!r} holds no numbers.", index=index + 1, name=name)]
-                    if name
-                    else []
-                )
+                if name:
+                    table.warnings.append(
+                        Message("Column {number} {name!r} holds no numbers.", number=index + 1, name=name)
+                    )
                 continue
             if kind == "stamp":
                 values, unit = since_first(values), "s"
-            column = Column(
+            column = FileColumn(
                 index + 1, name or f"column {index + 1}", unit, values, label, stamps=kind == "stamp"
             )
             table.columns.append(column)

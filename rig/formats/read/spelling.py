@@ -88,8 +88,14 @@ def quantity_of(text: str) -> str | None:
     return FILE_UNITS[symbol].quantity if symbol else None
 
 
-def spellings_of(quantity: str) -> str:
-    return ", ".join(symbol for symbol, unit in FILE_UNITS.items() if unit.quantity == quantity)
+def in_si(unit: str) -> float:
+    """The factor; 1 for a unit that is not known."""
+    symbol = unit_symbol(unit)
+    return FILE_UNITS[symbol].in_si if symbol else 1.0
+
+
+def spellings_of(quantity: str) -> list[str]:
+    return [symbol for symbol, unit in FILE_UNITS.items() if unit.quantity == quantity]
 
 
 def split_label(label: str) -> tuple[str, str]:

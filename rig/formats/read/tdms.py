@@ -16,9 +16,9 @@ from nptdms.log import log_manager
 
 from rig.formats.notes import NOTES_HEADING
 from rig.formats.read.cells import stamp_seconds
-from rig.formats.read.columns import Column, Table
+from rig.formats.read.columns import FileColumn, FileTable
 from rig.formats.read.limits import check_shape
-from rig.formats.read.spelling import FILE_UNITS, quantity_of, split_label, unit_symbol
+from rig.formats.read.spelling import in_si, quantity_of, split_label, unit_symbol
 from rig.model.errors import InputError
 from rig.model.message import Message
 from rig.model.recording import Floats
@@ -28,8 +28,8 @@ _BIG_ENDIAN = 1 << 6
 _KNOWN_COMPLAINTS = ("Last segment", "Data size", "Cropping")  # of a file that is cut short
 
 
-def read_tdms(path: Path) -> Table:
-    table = Table()
+def read_tdms(path: Path) -> FileTable:
+    table = FileTable()
     with path.open("rb") as stream, _complaints() as complaints:
         try:
             source, cut = _sound_part(stream, path.stat().st_size)
@@ -103,7 +103,7 @@ def _channels(file: Any) -> list[Any]:
     return [channel for group in file.groups() for channel in group.channels()]
 
 
-def _add_columns(table: Table, channels: list[Any]) -> None:
+def _add_columns(table: FileTable, channels: list[Any]) -> None:
     axes: dict[tuple[float, float, int], Floats] = {}
     for number, channel in enumerate(channels, 1):
         data = channel[:] if len(channel) else np.empty(0)
@@ -119,7 +119,7 @@ def _add_columns(table: Table, channels: list[Any]) -> None:
         with np.errstate(invalid="ignore"):
             values = stamp_seconds(data) if stamps else data.astype(float, copy=False)
         label = f"{channel.group_name}/{channel.name}"
-        column = Column(number, name, "s" if stamps else unit, values, label, channel.group_name, stamps)
+        column = FileColumn(number, name, "s" if stamps else unit, values, label, channel.group_name, stamps)
         if waveform := _waveform(channel.properties, len(values)):
             start_s, step_s, count = waveform
             if waveform not in axes:
@@ -135,8 +135,7 @@ def _waveform(properties: dict[str, Any], count: int) -> tuple[float, float, int
     is_default = step == 1 and "wf_xunit_string" not in properties and not _has_start(properties)
     if is_default or not (step > 0 and math.isfinite(start + step)) or quantity_of(unit) != "time":
         return None
-    factor = FILE_UNITS[str(unit_symbol(unit))].in_si
-    return start * factor, step * factor, count
+    return start * in_si(unit), step * in_si(unit), count
 
 
 def _has_start(properties: dict[str, Any]) -> bool:

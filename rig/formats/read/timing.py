@@ -7,17 +7,16 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from rig.formats.read.columns import Column, FileChannel, Table, listed, matching, not_found
+from rig.formats.read.columns import FileChannel, FileColumn, FileTable, listed, matching, not_found
 from rig.formats.read.names import is_time
 from rig.formats.read.options import NO_COLUMN, TIME, Choice, ImportOptions
-from rig.formats.read.spelling import FILE_UNITS, quantity_of, spellings_of, unit_symbol
+from rig.formats.read.spelling import in_si, quantity_of, spellings_of
 from rig.model.errors import InputError
 from rig.model.message import Message
 from rig.model.recording import Floats
 
 _UNEVEN = 0.1  # of the usual step
 _OVERLOAD = 1e30  # instruments write 9.9E37, or their largest number, for no reading
-_USUAL_STEP = Message("its usual step is")
 
 
 class _Axis(NamedTuple):
@@ -26,7 +25,7 @@ class _Axis(NamedTuple):
     length: int
 
 
-def timed_channels(source: str, table: Table, options: ImportOptions) -> list[FileChannel]:
+def timed_channels(source: str, table: FileTable, options: ImportOptions) -> list[FileChannel]:
     """The table's channels, time columns left out. Adds to its warnings."""
     choice = options.columns.get(TIME)
     chosen = matching(table.columns, choice.name) if choice else []
@@ -50,7 +49,7 @@ def timed_channels(source: str, table: Table, options: ImportOptions) -> list[Fi
     return channels
 
 
-def _is_time_column(column: Column) -> bool:
+def _is_time_column(column: FileColumn) -> bool:
     quantity = quantity_of(column.unit)
     if column.stamps or (quantity == TIME and column.number == 1):
         return True
@@ -59,7 +58,9 @@ def _is_time_column(column: Column) -> bool:
     return is_time(column.name) and quantity in (TIME, None)
 
 
-def _served(clocks: list[Column], signals: list[Column]) -> list[tuple[list[Column], list[Column]]]:
+def _served(
+    clocks: list[FileColumn], signals: list[FileColumn]
+) -> list[tuple[list[FileColumn], list[FileColumn]]]:
     """Where time columns and signals alternate, each time column serves the signals to its right."""
     ordered = sorted(clocks + signals, key=lambda column: column.number)
     runs = [list(run) for _, run in groupby(ordered, clocks.__contains__)]
@@ -69,7 +70,11 @@ def _served(clocks: list[Column], signals: list[Column]) -> list[tuple[list[Colu
 
 
 def _on_axis(
-    source: str, clocks: list[Column], signals: list[Column], options: ImportOptions, warnings: list[str]
+    source: str,
+    clocks: list[FileColumn],
+    signals: list[FileColumn],
+    options: ImportOptions,
+    warnings: list[str],
 ) -> list[FileChannel]:
     axis, untimed = None, None
     try:
@@ -81,12 +86,16 @@ def _on_axis(
     own = [column.time_s for column in signals if column.time_s is not None]
     if options.rate_hz and (axis or own):
         warnings.append(
-            Message("The file's own times are set aside for --rate {rate_hz:g}.", rate_hz=options.rate_hz)
+            Message(
+                "The file's own times are set aside for [{rate_hz:g} Hz](option:rate_hz {rate_hz:g}).",
+                rate_hz=options.rate_hz,
+            )
         )
     if not clocks and len(own) < len(signals):
         untimed = InputError(
             "{source} has no time column that is known by its name; it has {signals}.",
-            "Name it with --column time=NAME:UNIT, or give the sample rate with --rate HZ.",
+            "Name it with [the Columns choice](option:columns) time=NAME:UNIT, "
+            "or give the sample rate with [the Sample rate choice](option:rate_hz HZ).",
             source=source,
             signals=listed(signals),
         )
@@ -124,59 +133,55 @@ def _without_padding(values: Floats) -> Floats:
     return values[: len(values) - int(np.argmax(~np.isnan(values[::-1])))] if len(values) else values
 
 
-def _best_clock(source: str, clocks: list[Column]) -> Column:
+def _best_clock(source: str, clocks: list[FileColumn]) -> FileColumn:
     """Elapsed time with a unit is finer than stamps, and either is surer than bare numbers."""
     best = (
         [clock for clock in clocks if not clock.stamps and quantity_of(clock.unit) == TIME]
         or [clock for clock in clocks if clock.stamps]
         or clocks
     )
-    first, *others = (clock.values * _seconds_in(clock.unit) for clock in best)
+    first, *others = (clock.values * in_si(clock.unit) for clock in best)
     if any(len(other) != len(first) or not np.allclose(other, first, equal_nan=True) for other in others):
         raise InputError(
-            "{source} has several time columns: {best}.",
-            "Choose one with --column time=NUMBER.",
+            "{source} has several time columns: {columns}.",
+            "Choose one with [the Columns choice](option:columns) time=NUMBER.",
             source=source,
-            best=listed(best),
+            columns=listed(best),
         )
     return best[0]
 
 
-def _seconds_in(unit: str) -> float:
-    return FILE_UNITS[unit_symbol(unit) or "s"].in_si
-
-
-def _axis(source: str, clock: Column, options: ImportOptions, warnings: list[str]) -> _Axis:
+def _axis(source: str, clock: FileColumn, options: ImportOptions, warnings: list[str]) -> _Axis:
     unit = "s" if clock.stamps else options.columns.get(TIME, Choice("")).unit or clock.unit
     if unit and quantity_of(unit) != TIME:
         raise InputError(
             "{source}: the time column {name!r} has the unit {unit!r}, which is not known.",
-            "Give --column time={number}:UNIT, with one of: {time}.",
+            "Give [the Columns choice](option:columns) time={number}:UNIT, with one of: {units}.",
             source=source,
             name=clock.name,
             unit=unit,
             number=clock.number,
-            time=spellings_of(TIME),
+            units=spellings_of(TIME),
         )
     if not unit and not options.rate_hz:
         warnings.append(
             Message(
-                "The time column {name!r} has no unit, and is read as seconds. Settle it with --column "
-                "time={number}:s, or :ms.",
+                "The time column {name!r} has no unit, and is read as seconds. "
+                "Settle it with [the Columns choice](option:columns) time={number}:s, or :ms.",
                 name=clock.name,
                 number=clock.number,
             )
         )
     known = np.isfinite(clock.values)
     rows = slice(None) if known.all() else known
-    factor = _seconds_in(unit)
+    factor = in_si(unit)
     time_s = clock.values[rows] if factor == 1 else clock.values[rows] * factor
     if not options.rate_hz:
         warnings += time_defects(clock.name, time_s)
     return _Axis(time_s, rows, len(known))
 
 
-def _against(axis: _Axis, column: Column, warnings: list[str]) -> tuple[Floats, Floats]:
+def _against(axis: _Axis, column: FileColumn, warnings: list[str]) -> tuple[Floats, Floats]:
     values = column.values
     if len(values) != axis.length:
         warnings.append(
@@ -198,7 +203,7 @@ def _against(axis: _Axis, column: Column, warnings: list[str]) -> tuple[Floats, 
 
 
 def is_about_spacing(warning: str) -> bool:
-    return _USUAL_STEP in warning
+    return isinstance(warning, Message) and "usual_step_s" in warning.values
 
 
 def time_defects(name: str, time_s: Floats) -> list[str]:
@@ -206,27 +211,41 @@ def time_defects(name: str, time_s: Floats) -> list[str]:
     forward = steps[steps > 0]
     usual = float(np.median(forward, overwrite_input=True)) if len(forward) else 0.0
     del forward
-    found = {
-        "goes backward": steps < 0,
-        "is repeated": steps == 0,
-        Message("has a gap ({usual_step} {usual:.6g} s)", usual_step=_USUAL_STEP, usual=usual): steps
-        > 1.5 * usual,
-        Message("is uneven ({usual_step} {usual:.6g} s)", usual_step=_USUAL_STEP, usual=usual): (steps > 0)
-        & (steps <= 1.5 * usual)
-        & ((steps < (1 - _UNEVEN) * usual) | (steps > (1 + _UNEVEN) * usual)),
-    }
-    return [
-        Message(
-            "The time in {name!r} {defect} at {count_nonzero} of {count} steps, first after {time_s:.10g} s.",
-            name=name,
-            defect=defect,
-            count_nonzero=np.count_nonzero(where),
-            count=len(steps),
+    gaps = steps > 1.5 * usual
+    uneven = (steps > 0) & ~gaps & ((steps < (1 - _UNEVEN) * usual) | (steps > (1 + _UNEVEN) * usual))
+    defects: list[str] = []
+
+    def places(where: NDArray[np.bool_]) -> str:
+        return Message(
+            "at {count} of {steps} steps, first after {time_s:.10g} s",
+            count=np.count_nonzero(where),
+            steps=len(steps),
             time_s=time_s[np.argmax(where)],
         )
-        for defect, where in found.items()
-        if where.any()
-    ]
+
+    if (backward := steps < 0).any():
+        defects.append(Message("The time in {name!r} goes backward {at}.", name=name, at=places(backward)))
+    if (repeated := steps == 0).any():
+        defects.append(Message("The time in {name!r} is repeated {at}.", name=name, at=places(repeated)))
+    if gaps.any():
+        defects.append(
+            Message(
+                "The time in {name!r} has a gap (its usual step is {usual_step_s:.6g} s) {at}.",
+                name=name,
+                usual_step_s=usual,
+                at=places(gaps),
+            )
+        )
+    if uneven.any():
+        defects.append(
+            Message(
+                "The time in {name!r} is uneven (its usual step is {usual_step_s:.6g} s) {at}.",
+                name=name,
+                usual_step_s=usual,
+                at=places(uneven),
+            )
+        )
+    return defects
 
 
 def _missing_values(channels: Sequence[FileChannel]) -> list[str]:
@@ -235,14 +254,18 @@ def _missing_values(channels: Sequence[FileChannel]) -> list[str]:
         missing = np.isnan(channel.values)
         if count := np.count_nonzero(missing):
             first = int(np.argmax(missing))
-            where = f"sample {first + 1}" if channel.untimed else f"{channel.time_s[first]:.10g} s"
+            where = (
+                Message("sample {number}", number=first + 1)
+                if channel.untimed
+                else Message("{time_s:.10g} s", time_s=channel.time_s[first])
+            )
             warnings.append(
                 Message(
-                    "{name!r} has empty or missing values: {count} of {count2}, the first at {where}. "
+                    "{name!r} has empty or missing values: {count} of {samples}, the first at {where}. "
                     "They are not filled in.",
                     name=channel.name,
                     count=count,
-                    count2=len(missing),
+                    samples=len(missing),
                     where=where,
                 )
             )

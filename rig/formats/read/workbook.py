@@ -6,17 +6,18 @@ from collections.abc import Iterable
 from datetime import datetime, time, timedelta
 from itertools import islice
 from pathlib import Path
+from typing import NamedTuple
 
 from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, SheetTypeEnum
 
 from rig.formats.notes import DATA_SHEET, NOTES_HEADING
-from rig.formats.read.cells import Cell, Numbers
-from rig.formats.read.columns import Table
-from rig.formats.read.layout import HEAD_ROWS, Layout, check_cells, find_data, find_headings
+from rig.formats.read.cells import Cell, NumberReader
+from rig.formats.read.columns import FileTable
+from rig.formats.read.layout import HEAD_ROWS, ColumnHeading, check_cells, find_data, find_headings
 from rig.formats.read.limits import MOST_SHEET_CELLS
 from rig.formats.read.names import is_time, role_of
 from rig.formats.read.options import ImportOptions
-from rig.formats.read.rows import Gatherer
+from rig.formats.read.rows import TableBuilder
 from rig.formats.read.spelling import fold
 from rig.model.errors import InputError
 from rig.model.message import Message
@@ -26,7 +27,12 @@ _BLOCK_BYTES = 1 << 22
 _FILLED_CELL = re.compile(rb"""\sr=["']([A-Za-z]{1,3})(\d{1,12})["'][^>]*(?<!/)>""")
 
 
-def read_workbook(path: Path, archive: zipfile.ZipFile, options: ImportOptions) -> Table:
+class _SheetLayout(NamedTuple):
+    first_row: int  # of the data, from 0
+    headings: list[ColumnHeading]
+
+
+def read_workbook(path: Path, archive: zipfile.ZipFile, options: ImportOptions) -> FileTable:
     for member in archive.namelist():
         if re.search(r"(?i)sheet[^/]*\.xml$", member):
             _check_extent(path, archive, member)
@@ -62,12 +68,12 @@ def _check_extent(path: Path, archive: zipfile.ZipFile, member: str) -> None:
             if rows * columns > MOST_SHEET_CELLS:
                 raise InputError(
                     "{path} has a sheet that spans {rows} rows and {columns} columns or more, and the "
-                    "limit is {most_sheet_cells} cells.",
+                    "limit is {most} cells.",
                     "Delete any stray cell far from the data, or save the sheet as CSV.",
                     path=path,
                     rows=rows,
                     columns=columns,
-                    most_sheet_cells=MOST_SHEET_CELLS,
+                    most=MOST_SHEET_CELLS,
                 )
             rest = block[-1000:]
 
@@ -82,7 +88,7 @@ def _named(path: Path, names: list[str], wanted: str) -> str:
         return found[0]
     raise InputError(
         "{path} has no sheet {wanted!r}.",
-        "Give --sheet one of: {names}.",
+        "Give [the Sheet choice](option:sheet) one of: {names}.",
         path=path,
         wanted=wanted,
         names=_listed(names),
@@ -93,16 +99,14 @@ def _listed(names: list[str]) -> str:
     return ", ".join(map(repr, names[:30]))
 
 
-def _read_best(path: Path, book: CalamineWorkbook, names: list[str], options: ImportOptions) -> Table:
+def _read_best(path: Path, book: CalamineWorkbook, names: list[str], options: ImportOptions) -> FileTable:
     """Of several sheets, the one that has a time or a signal that is known by name."""
-    tables, problem = (
-        [],
-        InputError("{path} has no sheet of data.", "Give a workbook with a table in it.", path=path),
-    )
+    tables = []
+    problem = InputError("{path} has no sheet of data.", "Give a workbook with a table in it.", path=path)
     for name in names:
         sheet = book.get_sheet_by_name(name)
         try:
-            tables.append((sheet, _layout(f"{path} (sheet {name!r})", sheet)))
+            tables.append((sheet, _layout(Message("{path} (sheet {name!r})", path=path, name=name), sheet)))
         except InputError as error:
             problem = error
     known = [
@@ -114,39 +118,42 @@ def _read_best(path: Path, book: CalamineWorkbook, names: list[str], options: Im
         raise problem
     if len(known or tables) > 1:
         raise InputError(
-            "{path} has data on several sheets: {name}.",
-            "Choose one with --sheet NAME.",
+            "{path} has data on several sheets: {names}.",
+            "Choose one with [the Sheet choice](option:sheet NAME).",
             path=path,
-            name=_listed([sheet.name for sheet, _ in known or tables]),
+            names=_listed([sheet.name for sheet, _ in known or tables]),
         )
     sheet, layout = (known or tables)[0]
     table = _read_sheet(str(path), sheet, layout, options)
     if len(tables) > 1:
         table.warnings.append(
-            Message("Sheet {name!r} is read. Give --sheet NAME for another.", name=sheet.name)
+            Message(
+                "Sheet {name!r} is read. Give [the Sheet choice](option:sheet NAME) for another.",
+                name=sheet.name,
+            )
         )
     return table
 
 
-def _layout(source: str, sheet: CalamineSheet) -> Layout:
+def _layout(source: str, sheet: CalamineSheet) -> _SheetLayout:
     rows = _cells(islice(sheet.iter_rows(), HEAD_ROWS)) if sheet.start else []
     first, held = find_data(source, rows)
     headings = find_headings(rows[:first], held)
     check_cells(source, headings, rows[first:], first + 1)
-    return Layout(first, headings)
+    return _SheetLayout(first, headings)
 
 
-def _read_sheet(source: str, sheet: CalamineSheet, layout: Layout, options: ImportOptions) -> Table:
-    gatherer = Gatherer(source, layout.headings, Numbers(source, options.decimal))
+def _read_sheet(source: str, sheet: CalamineSheet, layout: _SheetLayout, options: ImportOptions) -> FileTable:
+    builder = TableBuilder(source, layout.headings, NumberReader(source, options.decimal))
     rows, line = islice(sheet.iter_rows(), layout.first_row, None), layout.first_row + 1
     while block := _cells(islice(rows, _BLOCK_ROWS)):
-        if gatherer.numbers.undecided:
-            gatherer.numbers.learn(
-                row[at] for row in block for at in gatherer.wanted if isinstance(row[at], str)
+        if builder.numbers.undecided:
+            builder.numbers.learn(
+                row[at] for row in block for at in builder.wanted if isinstance(row[at], str)
             )
-        gatherer.add_rows(block, line)
+        builder.add_rows(block, line)
         line += len(block)
-    table = gatherer.table()
+    table = builder.table()
     for column in table.columns:  # numbered as in Excel, empty columns on the left included
         column.number += sheet.start[1] if sheet.start else 0
     return table

@@ -25,7 +25,7 @@ def zeroed(recording: Recording) -> Recording:
         _zeroed(recording.source, channel.in_si(), rests[channel]) if channel in rests else channel
         for channel in recording.channels
     )
-    warning = Message("Each channel is zeroed on its mean up to {values:.6g} s.", values=max(rests.values()))
+    warning = Message("Each channel is zeroed on its mean up to {end_s:.6g} s.", end_s=max(rests.values()))
     return replace(recording, channels=channels, warnings=(*recording.warnings, warning))
 
 
@@ -40,7 +40,7 @@ def _zeroed(source: str, channel: Channel, end_s: float) -> Channel:
     if len(rest) < 2 or _drifts(channel, rest):
         raise InputError(
             "{source}: {name!r} shows no rest up to {end_s:.6g} s, so it cannot be zeroed.",
-            "Leave --zero out, or save the file with more from before the pulse.",
+            "Leave [the Zero choice](option:zero) out, or save the file with more from before the pulse.",
             source=source,
             name=channel.name,
             end_s=end_s,

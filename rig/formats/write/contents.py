@@ -9,7 +9,7 @@ import numpy as np
 
 from rig import __version__
 from rig.formats.notes import write_notes
-from rig.formats.read.columns import Ending
+from rig.formats.read.columns import RunEnding
 from rig.formats.read.names import is_time
 from rig.model.message import Message
 from rig.model.recording import Channel, Floats, Recording
@@ -73,7 +73,7 @@ def pack(result: Result) -> Contents:
         for trial in results.get("trials", ())
         if trial["dropped"] is not None
     }
-    ending = Ending(result.outcome, result.ended_because, result.damage)
+    ending = RunEnding(result.outcome, result.ended_because, result.damage)
     notes = write_notes(recording, kind, _for_analysis(result.config.as_stored()), dropped, ending)
     return Contents(kind, recording.simulated, groups, notes, _facts(result), results)
 
@@ -128,7 +128,7 @@ def _for_analysis(config: dict[str, Any]) -> dict[str, Any]:
 def _facts(result: Result) -> dict[str, str]:
     recording = result.recording
     return {
-        "origin": Message("SIMULATED: no real hardware took part") if recording.simulated else "measured",
+        "origin": "SIMULATED: no real hardware took part" if recording.simulated else "measured",
         "run": result.folder.name if result.folder else "",
         "kind": result.config.kind,
         **recording.particulars,

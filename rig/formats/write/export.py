@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from rig.formats.read.options import check_decimal
 from rig.formats.write.contents import pack
 from rig.formats.write.isomme import holds_a_set, write_isomme
 from rig.formats.write.saving import new_file
@@ -30,28 +31,30 @@ def export_run(
     A `decimal` comma gives the CSV that Czech or German Excel opens. `dummy` goes into ISO-MME codes.
     """
     file_format = format_of(file_format, output, decimal, FORMATS)
-    parcel = pack(result)
-    if not parcel.groups:
-        raise InputError("The run holds no samples to export.", "See why with `rig runs show`.")
-    name = parcel.facts["run"] or parcel.kind
+    contents = pack(result)
+    if not contents.groups:
+        raise InputError(
+            "The run holds no samples to export.", "See why with [the run's own page](task:show-run)."
+        )
+    name = contents.facts["run"] or contents.kind
     if file_format == "isomme":
         if output.suffix.lower() == ".mme":
             output = output.with_suffix("")
         if output.is_dir() and any(output.iterdir()) and not holds_a_set(output):
             output /= name
-        write_isomme(parcel, output, dummy.upper(), overwrite)
+        write_isomme(contents, output, dummy.upper(), overwrite)
         return output
     if output.is_dir():
         output /= name + FORMATS[file_format]
     with new_file(output, overwrite) as draft:
         if file_format == "csv":
-            write_csv(parcel, draft, decimal)
+            write_csv(contents, draft, decimal)
         elif file_format == "tdms":
             from rig.formats.write.tdms import write_tdms
 
-            write_tdms(parcel, draft)
+            write_tdms(contents, draft)
         else:
-            (write_xlsx if file_format == "xlsx" else write_parquet)(parcel, draft)
+            (write_xlsx if file_format == "xlsx" else write_parquet)(contents, draft)
     return output
 
 
@@ -60,11 +63,11 @@ def format_of(chosen: str | None, output: Path, decimal: str, formats: dict[str,
     file_format = chosen.lower().replace("-", "") if chosen else by_ending
     if file_format not in formats:
         cause = (
-            Message("--format {chosen} is not known.", chosen=chosen)
+            Message("[The format](option:format) {chosen} is not known.", chosen=chosen)
             if chosen
             else Message("The name {output} does not show a format.", output=output)
         )
-        raise InputError(cause, Message("Give --format one of: {formats}.", formats=formats))
+        raise InputError(cause, "Give [the format](option:format) one of: {formats}.", formats=formats)
     if by_ending not in (None, file_format):
         raise InputError(
             "{output} has the ending of {by_ending}, and the format is {file_format}.",
@@ -73,10 +76,11 @@ def format_of(chosen: str | None, output: Path, decimal: str, formats: dict[str,
             by_ending=by_ending,
             file_format=file_format,
         )
-    if decimal not in (".", ","):
-        raise InputError("--decimal {decimal} is not known.", "Use point or comma.", decimal=decimal)
+    check_decimal(decimal)
     if decimal != "." and file_format != "csv":
         raise InputError(
-            "--decimal suits csv, and the format is {file_format}.", "Leave it out.", file_format=file_format
+            "[A decimal comma](option:decimal) suits csv, and the format is {file_format}.",
+            "Leave it out.",
+            file_format=file_format,
         )
     return str(file_format)

@@ -16,7 +16,7 @@ from rig.formats.write.contents import Contents, Group
 from rig.formats.write.saving import draft_beside, exists_already, new_file, writing_to
 from rig.formats.write.tables import number_texts
 from rig.model.errors import InputError
-from rig.model.message import Message
+from rig.model.particulars import FIELDS
 from rig.model.recording import Channel
 from rig.model.text import printable
 
@@ -39,14 +39,16 @@ _KEY_WIDTH = 28
 _LONGEST_VALUE = 200
 
 
-def write_isomme(parcel: Contents, output: Path, dummy: str, overwrite: bool) -> None:
+def write_isomme(contents: Contents, output: Path, dummy: str, overwrite: bool) -> None:
     if not re.fullmatch(r"[A-Z0-9]{2}", dummy):
         raise InputError(
-            "--dummy {dummy} is no ISO-MME dummy code.", "Give two characters, as H3, P3 or Q6.", dummy=dummy
+            "[The dummy](option:dummy) {dummy} is no ISO-MME dummy code.",
+            "Give two characters, as H3, P3 or Q6.",
+            dummy=dummy,
         )
     as_zip = output.suffix.lower() == ".zip"
     test = re.sub(r"[^a-z0-9_-]+", "_", fold(output.stem if as_zip else output.resolve().name)) or "test"
-    files = _files(parcel, test, dummy)
+    files = _files(contents, test, dummy)
     if as_zip:
         with (
             new_file(output, overwrite) as draft,
@@ -69,7 +71,7 @@ def _write_folder(files: Iterator[tuple[str, bytes]], folder: Path, test: str, o
         if folder.exists() and not folder.is_dir():
             raise InputError(
                 "{folder} is a file.",
-                "Give --output a new folder, or a name that ends in .zip.",
+                "Give [the output](option:output) a new folder, or a name that ends in .zip.",
                 folder=folder,
             )
         if folder.exists() and any(folder.iterdir()) and not overwrite:
@@ -79,7 +81,9 @@ def _write_folder(files: Iterator[tuple[str, bytes]], folder: Path, test: str, o
         ]
         if any(file.stem != test for file in [*old, *folder.glob("*.[Mm][Mm][Ee]")]):
             raise InputError(
-                "{folder} holds another test's files.", "Give --output a new folder.", folder=folder
+                "{folder} holds another test's files.",
+                "Give [the output](option:output) a new folder.",
+                folder=folder,
             )
         draft = draft_beside(folder)
         try:
@@ -96,16 +100,16 @@ def _write_folder(files: Iterator[tuple[str, bytes]], folder: Path, test: str, o
             shutil.rmtree(draft, ignore_errors=True)
 
 
-def _files(parcel: Contents, test: str, dummy: str) -> Iterator[tuple[str, bytes]]:
+def _files(contents: Contents, test: str, dummy: str) -> Iterator[tuple[str, bytes]]:
     index: dict[str, object] = {}
-    for number, (code, channel, timing) in enumerate(_coded(parcel.groups, dummy), 1):
+    for number, (code, channel, timing) in enumerate(_coded(contents.groups, dummy), 1):
         index[f"Name of channel {number:03d}"] = f"{code} / {channel.name}"
-        header = _channel_header(code, channel, timing, parcel.simulated)
+        header = _channel_header(code, channel, timing, contents.simulated)
         yield f"Channel/{test}.{number:03d}", _text(header, number_texts(channel.values, NO_VALUE))
     counted = {"Instrumentation standard": None, "Number of channels": len(index), **index}
     yield f"Channel/{test}.chn", _text(counted, [])
-    yield NOTES_FILE, _text({}, parcel.notes)
-    yield f"{test}.mme", _text(_description(parcel, test), [])
+    yield NOTES_FILE, _text({}, contents.notes)
+    yield f"{test}.mme", _text(_description(contents, test), [])
 
 
 def _coded(groups: list[Group], dummy: str) -> Iterator[tuple[str, Channel, Header]]:
@@ -121,13 +125,8 @@ def _coded(groups: list[Group], dummy: str) -> Iterator[tuple[str, Channel, Head
         }
         if group.step_s is None:
             clock = f"T0TIRS00{len(clocks) + 1:02d}00TI00"
-            clocks.append(
-                (
-                    clock,
-                    Channel("time", "s", group.time_s, group.time_s),
-                    {"Reference channel": None},
-                )
-            )
+            times = Channel("time", "s", group.time_s, group.time_s)
+            clocks.append((clock, times, {"Reference channel": None}))
             timing |= {"Reference channel": "explicit", "Reference channel name": clock}
         for channel in group.channels:
             if channel.role in CODES:
@@ -168,28 +167,28 @@ def _channel_header(code: str, channel: Channel, timing: Header, simulated: bool
     return header
 
 
-def _description(parcel: Contents, test: str) -> Header:
-    facts = parcel.facts
-    return {
+def _description(contents: Contents, test: str) -> Header:
+    facts = contents.facts
+    header: dict[str, object] = {
         "Data format edition number": "1.6",
-        "Laboratory name": facts.get("lab"),
+        "Laboratory name": None,
         "Laboratory contact name": facts.get("operator"),
         "Laboratory test ref. number": facts["run"] or test,
         "Customer name": None,
         "Customer test ref. number": None,
-        "Title": f"{'SIMULATED ' * parcel.simulated}{facts.get('specimen', '')}".strip(),
+        "Title": "",
         "Timestamp": f"{datetime.now():%Y-%m-%d %H:%M:%S}",
-        "Type of the test": _TEST_TYPES[parcel.kind],
+        "Type of the test": _TEST_TYPES[contents.kind],
         "Regulation": None,
-        "Date of the test": facts.get("date", "")[:10],
+        "Date of the test": "",
         "Number of test objects": 1,
         "Name of test object 1": facts.get("specimen"),
-        "Comments": Message(
-            "{origin}; {outcome}; exported by {exported_by}",
-            origin=facts["origin"],
-            outcome=facts["outcome"],
-            exported_by=facts["exported by"],
-        ),
+        "Comments": f"{facts['origin']}; {facts['outcome']}; exported by {facts['exported by']}",
+    }
+    header |= {field.iso_mme: facts[key] for key, field in FIELDS.items() if field.iso_mme and key in facts}
+    return header | {
+        "Title": f"{'SIMULATED ' * contents.simulated}{header['Title']}",
+        "Date of the test": str(header["Date of the test"])[:10],
     }
 
 

@@ -10,13 +10,14 @@ from rig.formats.write.saving import new_file
 from rig.formats.write.tables import Rows, write_csv_rows, write_parquet_columns, write_sheets
 from rig.model.errors import InputError, RigError
 from rig.model.message import Message
+from rig.model.particulars import ASKED, Particulars
 from rig.model.text import printable
 from rig.run.result import load_run
 from rig.storage.layout import DROPPED_TRIALS
 from rig.storage.summary import UNREADABLE, read_particulars
 
 _FORMATS = {name: FORMATS[name] for name in ("csv", "xlsx", "parquet")}
-_PARTICULARS = ("kind", "outcome", "simulated", "started", "operator", "specimen", "lining", "condition")
+_ABOUT_THE_RUN = ("kind", "outcome", "simulated", "started", *ASKED, "lining", "condition")
 _SETTINGS = ("mass_kg", "speed_km_h", "preload_mm")
 
 
@@ -33,7 +34,10 @@ def export_results(
     with new_file(output, overwrite) as draft:
         runs = [_row(folder) for folder in folders]
         if not runs:
-            raise InputError("There are no such runs to export.", "See `rig runs list`, and check --logs.")
+            raise InputError(
+                "There are no such runs to export.",
+                "See [the list of runs](task:list-runs), and check [the folder of the logs](option:logs).",
+            )
         keys = [*dict.fromkeys(key for run in runs for key in run if key != "reasons"), "reasons"]
         rows: Rows = [keys, *([run.get(key) for key in keys] for run in runs)]
         if file_format == "csv":
@@ -56,12 +60,13 @@ def _row(folder: Path) -> dict[str, Value]:
             result = load_run(folder)
             run |= {"results": result.results, "reasons": result.reasons}
     except (RigError, OSError) as error:
-        row: dict[str, Any] = {"id": folder.name, **dict.fromkeys(_PARTICULARS)}
+        row: dict[str, Any] = {"id": folder.name, **dict.fromkeys(_ABOUT_THE_RUN)}
         row |= {"outcome": UNREADABLE, "reasons": str(error)}
     else:
+        run |= Particulars.stored_in(run).as_json()
         row = {
             "id": folder.name,
-            **{key: run[key] for key in _PARTICULARS},
+            **{key: run[key] for key in _ABOUT_THE_RUN},
             "passed": _passed(run),
             **{key: run["figures"][key] for key in _SETTINGS if key in run["figures"]},
             **_figures(run["results"]),

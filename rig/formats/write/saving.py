@@ -11,16 +11,22 @@ from rig.storage.layout import DROPPED_TRIALS, RESULTS, SEGMENT, segments
 
 def exists_already(path: Path) -> InputError:
     return InputError(
-        "{path} exists already.", "Give another --output, or replace it with --overwrite.", path=path
+        "{path} exists already.",
+        "Give another [name](option:output), or replace it with [the choice to overwrite](option:overwrite).",
+        path=path,
     )
 
 
 def check_free(path: Path, overwrite: bool) -> None:
     is_record = SEGMENT.fullmatch(path.name) or path.name in (RESULTS, DROPPED_TRIALS)
     if is_record and segments(path.parent):
-        raise InputError("{path} belongs to a run's own record.", "Give another --output.", path=path)
+        raise InputError(
+            "{path} belongs to a run's own record.", "Give another [name](option:output).", path=path
+        )
     if path.exists() and not path.is_file():
-        raise InputError("{path} is no ordinary file.", "Give --output a file's name.", path=path)
+        raise InputError(
+            "{path} is no ordinary file.", "Give [the output](option:output) a file's name.", path=path
+        )
     if path.exists() and not overwrite:
         raise exists_already(path)
 

@@ -40,17 +40,17 @@ def _open_csv(path: Path, decimal: str) -> tuple[TextIO, Any]:
     return stream, csv.writer(stream, delimiter=separator)
 
 
-def write_csv(parcel: Contents, path: Path, decimal: str) -> None:
-    columns = parcel.columns()
+def write_csv(contents: Contents, path: Path, decimal: str) -> None:
+    columns = contents.columns()
     stream, writer = _open_csv(path, decimal)
     with stream:
         writer.writerow([*columns, NOTES_HEADING])
-        for start in range(0, max(len(parcel.notes), *map(len, columns.values())), _BLOCK_ROWS):
+        for start in range(0, max(len(contents.notes), *map(len, columns.values())), _BLOCK_ROWS):
             block = slice(start, start + _BLOCK_ROWS)
             texts = [number_texts(values[block]) for values in columns.values()]
             if decimal != ".":
                 texts = [[text.replace(".", decimal) for text in column] for column in texts]
-            writer.writerows(zip_longest(*texts, parcel.notes[block], fillvalue=""))
+            writer.writerows(zip_longest(*texts, contents.notes[block], fillvalue=""))
 
 
 def write_csv_rows(rows: Rows, path: Path, decimal: str) -> None:
@@ -66,20 +66,20 @@ def write_csv_rows(rows: Rows, path: Path, decimal: str) -> None:
         writer.writerows(map(text_of, row) for row in rows)
 
 
-def write_xlsx(parcel: Contents, path: Path) -> None:
-    columns = parcel.columns()
+def write_xlsx(contents: Contents, path: Path) -> None:
+    columns = contents.columns()
     if (count := max(map(len, columns.values()))) >= SHEET_ROWS:
         raise InputError(
-            "The run has {count} samples a channel, and an Excel sheet holds {sheet_rows}.",
+            "The run has {count} samples a channel, and an Excel sheet holds {most}.",
             "Export it as tdms, parquet or csv.",
             count=count,
-            sheet_rows=SHEET_ROWS - 1,
+            most=SHEET_ROWS - 1,
         )
-    results = [("name", "value"), *parcel.facts.items(), *flattened(parcel.results)]
+    results = [("name", "value"), *contents.facts.items(), *flattened(contents.results)]
     sheets = {
         "Results": (results, 40),
         DATA_SHEET: (_rows(columns, count), 20),
-        NOTES_HEADING: ([(note,) for note in parcel.notes], 120),
+        NOTES_HEADING: ([(note,) for note in contents.notes], 120),
     }
     write_sheets(sheets, path)
 
@@ -120,8 +120,8 @@ def _write_cell(sheet: Any, row: int, column: int, value: Value, style: Any) -> 
         sheet.write_number(row, column, value)
 
 
-def write_parquet(parcel: Contents, path: Path) -> None:
-    pyarrow, columns = arrow(), parcel.columns()
+def write_parquet(contents: Contents, path: Path) -> None:
+    pyarrow, columns = arrow(), contents.columns()
     count = max(map(len, columns.values()))
     padded = {
         heading: pyarrow.array(
@@ -129,7 +129,7 @@ def write_parquet(parcel: Contents, path: Path) -> None:
         )
         for heading, values in columns.items()
     }
-    write_parquet_columns(padded, path, {NOTES_HEADING: "\n".join(parcel.notes)})
+    write_parquet_columns(padded, path, {NOTES_HEADING: "\n".join(contents.notes)})
 
 
 def write_parquet_columns(columns: Mapping[str, Any], path: Path, metadata: Mapping[str, str]) -> None:

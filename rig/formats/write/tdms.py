@@ -9,11 +9,11 @@ from rig.formats.write.contents import Contents, as_shown
 from rig.model.text import printable
 
 
-def write_tdms(parcel: Contents, path: Path) -> None:
-    facts = {key: printable(text) for key, text in parcel.facts.items()}
-    objects = [RootObject({"name": facts["run"], **facts, NOTES_HEADING: "\n".join(parcel.notes)})]
-    for number, group in enumerate(parcel.groups, 1):
-        name = parcel.kind if number == 1 else f"{parcel.kind} {number}"
+def write_tdms(contents: Contents, path: Path) -> None:
+    facts = {key: printable(text) for key, text in contents.facts.items()}
+    objects = [RootObject({"name": facts["run"], **facts, NOTES_HEADING: "\n".join(contents.notes)})]
+    for number, group in enumerate(contents.groups, 1):
+        name = contents.kind if number == 1 else f"{contents.kind} {number}"
         timing: dict[str, str | float] = {}
         if step_s := group.step_s:
             timing = {
