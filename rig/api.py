@@ -122,8 +122,8 @@ def calculate(
     calculator, figures = _CALCULATIONS[name]
     _refuse_others(given, figures)
     series = calculation.measured(lining, condition, Path(logs), sim)
-    request = calculation.Request(_path(config), _plain(settings), series)
-    assessment = calculator(request, **_plain(given))
+    inputs = calculation.Inputs(_path(config), _plain(settings), series)
+    assessment = calculator(inputs, **_plain(given))
     said = _VOICE.say_all((assessment.as_results(), assessment.failures, assessment.warnings))
     return Answer(*said, simulated=sim)
 

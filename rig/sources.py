@@ -1,36 +1,29 @@
-"""Where data comes from: a run in the logs, or an imported file, which is analysed by the same code."""
+"""Where data comes from: a run in the logs, or an imported file, which is analysed by the same code.
 
-from collections.abc import Sequence
+The config and the analysis are imported late, since a file's channels can be listed without them.
+"""
+
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from rig.config.common import RigConfig
-from rig.config.loading import CONFIGS, Overrides, find_config, is_example, load_config, validate
 from rig.formats.read.channel_roles import assign_roles
 from rig.formats.read.columns import FileRecording
 from rig.formats.read.file import read_file
 from rig.formats.read.options import DEFAULT_OPTIONS, ImportOptions
-from rig.formats.read.plausibility import check_pulse_time, check_series_time
-from rig.formats.read.zeroing import zeroed
-from rig.friction.analysis.series import analyse_friction
-from rig.friction.config import FrictionConfig
-from rig.model.assessment import Assessment
-from rig.model.errors import InputError
-from rig.model.message import Message
-from rig.model.recording import Recording
-from rig.run.result import Result, load_run
-from rig.sled.analysis.launch import analyse_sled
-from rig.sled.analysis.launch_speed import judge_speed
-from rig.sled.config import SledConfig
+from rig.model.errors import InputError, RigError
+from rig.model.kind import RigKind, every_kind, kind_named
+from rig.model.message import Message, setting
 from rig.storage.runs import find_run, is_run
 from rig.storage.summary import read_particulars
 
-_AXES = [f"{part}_{axis}" for part in ("head", "chest") for axis in "xyz"]
-ROLES_OF = {
-    "sled": ("acceleration", "position", "pressure", "shoulder_belt", "lap_belt", *_AXES),
-    "friction": ("force", "angle"),
-}
+if TYPE_CHECKING:
+    from rig.config.common import RigConfig
+    from rig.config.loading import Overrides
+    from rig.run.result import Result
 
 
 def run_folder(name: Path | str, logs: Path, options: ImportOptions = DEFAULT_OPTIONS) -> Path | None:
@@ -64,10 +57,12 @@ def analyse(
     logs: Path,
     config_file: Path | None,
     options: ImportOptions,
-    overrides: Overrides,
+    overrides: "Overrides",
     **choices: Any,
-) -> Result:
-    """A file or a run. The `choices` are those of the kind's analysis."""
+) -> "Result":
+    """A file or a run, of the `kind` that is named. The `choices` are those of `analyse_file`."""
+    from rig.run.result import load_run
+
     folder = run_folder(name, logs, options)
     if folder is None:
         return analyse_file(kind, name, config_file, options, overrides=overrides, **choices)
@@ -91,18 +86,20 @@ def analyse(
 def analyse_file(
     kind: str,
     path: Path | str,
-    config: RigConfig | Path | None = None,
+    config: "RigConfig | Path | None" = None,
     options: ImportOptions = DEFAULT_OPTIONS,
     *,
-    overrides: Overrides | None = None,
+    overrides: "Overrides | None" = None,
     corridor: str | None = None,
     slip_times_s: Sequence[float] = (),
-) -> Result:
-    """Reads and analyses a file as `kind`, "sled" or "friction".
+) -> "Result":
+    """`config` is a config or its file.
 
-    `config` is a config or its file. Without one, an export of ours brings its run's, and any other file
-    gets the lab's own, else the example. The pulse is judged only against a corridor that is asked for.
+    Without one, an export of ours brings its run's, and any other file gets the lab's own, else the example.
     """
+    from rig.run.analysis import Choices, Imported
+    from rig.run.result import Result
+
     read = read_file(path, options)
     if read.kind not in (None, kind):
         raise InputError(
@@ -111,76 +108,62 @@ def analyse_file(
             source=read.source,
             kind=read.kind,
         )
-    overrides = overrides or {}
-    config, from_example = _config(kind, read, config, overrides)
-    recording = assign_roles(read, options, ROLES_OF[kind])
-    if isinstance(config, SledConfig):
-        check_pulse_time(recording)
-        recording = zeroed(recording) if options.zero else recording
-        asked = config.pulse.corridor if "pulse.corridor" in overrides else None
-        assessment = _sled(recording, config, asked if corridor is None else corridor, bool(read.config))
-        from_example &= assessment.figures["brake"]["pad_mu"] is not None
-    else:
-        assert isinstance(config, FrictionConfig)
-        check_series_time(recording, options)
-        dropped = {} if len(slip_times_s) else read.dropped  # times given by hand number the trials anew
-        assessment = analyse_friction(recording, config, slip_times_s, dropped)
-        from_example &= assessment.figures["mu"] is not None
-    warnings = [*recording.warnings, *_config_warnings(kind, from_example, overrides)]
+    analysis, overrides = kind_named(kind).analysis, overrides or {}
+    config, from_example = _config(kind_named(kind), read, config, overrides)
+    recording = assign_roles(read, options, analysis.roles)
+    file = Imported(recording, options, bool(read.config), read.dropped, overrides)
+    analysed, assessment = analysis.assess_file(file, config, Choices(corridor, slip_times_s))
+    doubts = _config_doubts(analysis.mu_rests_on(assessment) if from_example else None, overrides)
+    analysed = replace(analysed, warnings=(*analysed.warnings, *doubts))
     outcome, reasons, damage = read.ending
-    recording = replace(recording, warnings=tuple(warnings))
-    return Result(config, recording, assessment, outcome, reasons, damage=damage)
+    return Result(config, analysed, assessment, outcome, reasons, damage=damage)
+
+
+def likely_kind(path: Path) -> str:
+    """Only what to try first. If the file cannot be read, that try says why."""
+    usual, *others = every_kind()
+    with suppress(RigError):
+        if (read := read_file(path)).kind:
+            return read.kind
+        for kind in others:
+            with suppress(RigError):
+                roles = kind.analysis.roles
+                if assign_roles(read, DEFAULT_OPTIONS, roles).by_role(roles[0]):
+                    return kind.name
+    return usual.name
 
 
 def _config(
-    kind: str, read: FileRecording, given: RigConfig | Path | None, overrides: Overrides
-) -> tuple[RigConfig, bool]:
+    kind: RigKind, read: FileRecording, given: "RigConfig | Path | None", overrides: "Overrides"
+) -> "tuple[RigConfig, bool]":
     """The config, and whether it is the packaged example."""
-    model = CONFIGS[kind]
-    if isinstance(given, RigConfig):
-        return validate(
-            model, given.as_stored(), Message("The config"), overrides
-        ) if overrides else given, False
+    from rig.config.loading import find_config, is_example, load_config, validate
+
+    if not isinstance(given, Path | None):
+        if overrides:
+            given = validate(kind.config, given.as_stored(), Message("The config"), overrides)
+        return given, False
     if given is None and read.config:
-        return validate(
-            model, read.config, Message("The config in {source}", source=read.source), overrides
-        ), False
-    file = find_config(kind, given)
-    return load_config(model, file, overrides), given is None and is_example(file)
+        origin = Message("The config in {source}", source=read.source)
+        return validate(kind.config, read.config, origin, overrides), False
+    file = find_config(kind.name, given)
+    return load_config(kind.config, file, overrides), given is None and is_example(file)
 
 
-def _sled(recording: Recording, config: SledConfig, corridor: str | None, exported: bool) -> Assessment:
-    assessment = analyse_sled(recording, config, corridor or "")
-    if exported:
-        judge_speed(assessment, config.sled)
-    if exported and corridor is None and (own := config.pulse.corridor):
-        assessment.warnings.append(
-            Message(
-                "The run's corridor was {own}. Give [the Corridor choice](option:corridor) {own} to judge its export by it.",
-                own=own,
-            )
-        )
-    return assessment
-
-
-def _config_warnings(kind: str, from_example: bool, overrides: Overrides) -> list[str]:
-    warnings: list[str] = []
+def _config_doubts(from_example: str | None, overrides: "Overrides") -> Iterator[str]:
+    """`from_example` is what μ takes from the example config, if anything."""
     if from_example:
-        figures = Message("sled mass and brake") if kind == "sled" else Message("fixture and load")
-        warnings.append(
-            Message(
-                "μ rests on the example config's {figures}{overrides}. For a rig of your own, give --config.",
-                figures=figures,
-                overrides=", with your --set" * bool(overrides),
-            )
+        yield Message(
+            "μ rests on the example config's {figures}, with your [overrides](option:overrides). "
+            "For a rig of your own, give [its config file](option:config_file)."
+            if overrides
+            else "μ rests on the example config's {figures}. "
+            "For a rig of your own, give [its config file](option:config_file).",
+            figures=from_example,
         )
-    if scaled := [
-        key for key in overrides if key.startswith("channels.") and key.endswith((".scale", ".offset"))
-    ]:
-        warnings.append(
-            Message(
-                "--set {scaled} has no effect on a file, whose values are already calibrated.",
-                scaled=scaled[0],
-            )
+    if scaled := [key for key in overrides if re.fullmatch(r"channels\..*\.(scale|offset)", key)]:
+        yield Message(
+            "[The override of](option:overrides) {key} has no effect on a file, "
+            "whose values are already calibrated.",
+            key=setting(scaled[0]),
         )
-    return warnings

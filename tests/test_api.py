@@ -111,7 +111,7 @@ def test_numpys_numbers_are_numbers():
     [
         (lambda: api.calculate("sled"), "sled-brake"),
         (lambda: api.calculate("thruster", mu=0.4), "no argument mu"),
-        (lambda: api.analyze_friction("nothing.csv"), "cannot be read"),
+        (lambda: api.analyze_friction("nothing.csv"), "no file 'nothing.csv', and no run"),
         (lambda: api.analyze_friction("nothing.csv", zero=True), "no argument zero"),
         (lambda: api.open_run("nothing"), "nothing"),
     ],

@@ -1,12 +1,17 @@
 """Small recordings with a known truth, and the means to save them as other programs do."""
 
 import math
+import re
+from contextlib import contextmanager
 
 import numpy as np
+import pytest
 
+from rig.cli.voice import TerminalVoice
 from rig.formats.read.channel_roles import assign_roles
 from rig.formats.read.file import read_file
 from rig.formats.read.options import ImportOptions, parse_columns
+from rig.model.errors import InputError
 
 G = 9.80665
 
@@ -47,7 +52,16 @@ def assert_is_the_ramp(recording):
 
 
 def said(recording):
-    return " ".join(recording.warnings)
+    """The warnings, as the terminal words them."""
+    return " ".join(map(TerminalVoice().say, recording.warnings))
+
+
+@contextmanager
+def refused(pattern):
+    """By an InputError, as the terminal words it."""
+    with pytest.raises(InputError) as raised:
+        yield
+    assert re.search(pattern, TerminalVoice().say(str(raised.value)))
 
 
 def half_sine(peak_g=20.0, length_s=0.1, offset_g=0.0):

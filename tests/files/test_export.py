@@ -12,10 +12,10 @@ from python_calamine import CalamineWorkbook
 from rig.formats.read.file import read_file
 from rig.formats.write import tables
 from rig.formats.write.export import export_run
-from rig.model.errors import InputError
+from rig.model.particulars import FIELDS, Field
 from rig.sources import analyse_file
 from tests.files.runs import DETAILS, FOLDER, aborted, assert_same_figures, friction_run, sled_run
-from tests.files.samples import said
+from tests.files.samples import refused, said
 from tests.peers import PeerUnavailableError, peer_python
 
 EXPORTS = {
@@ -74,15 +74,24 @@ def test_a_friction_series_reads_back(series, tmp_path, name):
     assert back.warnings == series.warnings
 
 
+@pytest.mark.parametrize("name", EXPORTS)
+def test_a_new_field_reads_back(tmp_path, monkeypatch, name):
+    monkeypatch.setitem(FIELDS, "customer", Field("Customer", "Customer name"))
+    path = export(sled_run(DETAILS | {"customer": "Seats Ltd"}), tmp_path, name)
+    if name == "run":  # as another lab's set would come
+        (path / "rig-notes.txt").unlink()
+    assert read_file(path).particulars["customer"] == "Seats Ltd"
+
+
 def test_an_export_tells_of_an_abort_a_corridor_and_lost_rows(sled, tmp_path):
     path = export(aborted(sled), tmp_path, "run.csv")
     path.write_bytes(b"".join(path.read_bytes().splitlines(keepends=True)[:-100]))
     back = analyse_file("sled", path)
     assert (back.outcome, back.reasons[0]) == ("aborted", "The guard opened.")
-    warnings = " ".join(back.warnings)
+    warnings = said(back)
     for words in ("--corridor fmvss213", "count of 2500, and the file holds 2400"):
         assert words in warnings
-    with pytest.raises(InputError, match="rig sled analyze"):
+    with refused("rig sled analyze"):
         analyse_file("friction", path)
 
 
@@ -116,7 +125,7 @@ def test_the_iso_mme_layout_and_codes(sled, tmp_path):
 @pytest.mark.parametrize("name", EXPORTS)
 def test_nothing_is_overwritten_unasked(sled, series, tmp_path, name):
     path = export(sled, tmp_path, name)
-    with pytest.raises(InputError, match="--overwrite"):
+    with refused("--overwrite"):
         export(series, tmp_path, name)
     assert read_file(path).kind == "sled"
     recording = read_file(export(series, tmp_path, name, overwrite=True))
@@ -136,7 +145,7 @@ def test_in_a_folder_of_other_files_it_is_named_after_the_run(series, tmp_path, 
 
 def test_too_many_rows_for_excel_leave_no_file(series, tmp_path, monkeypatch):
     monkeypatch.setattr(tables, "SHEET_ROWS", 1000)
-    with pytest.raises(InputError, match="Excel sheet holds"):
+    with refused("Excel sheet holds"):
         export(series, tmp_path, "run.xlsx")
     assert list(tmp_path.iterdir()) == []
 

@@ -18,6 +18,7 @@ from tests.files.samples import (
     TIME_S,
     assert_is_the_ramp,
     read_stand,
+    refused,
     rows,
     said,
     save,
@@ -62,7 +63,7 @@ def test_a_workbook_numbers_its_columns_and_rows_as_excel_does(tmp_path):
 
 def test_two_sheets_of_data_are_put_to_the_user(tmp_path):
     path = workbook(tmp_path, Dry=[HEADER, *NUMBERS[:9]], Wet=[HEADER, *NUMBERS])
-    with pytest.raises(InputError, match=r"'Dry', 'Wet'.*--sheet"):
+    with refused(r"'Dry', 'Wet'.*--sheet"):
         read_stand(path)
     assert_is_the_ramp(read_stand(path, sheet="wet"))
     assert_is_the_ramp(read_stand(path, sheet="2"))

@@ -1,5 +1,7 @@
 """Text exports as people save them."""
 
+import re
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -16,6 +18,7 @@ from tests.files.samples import (
     G,
     assert_is_the_ramp,
     read_stand,
+    refused,
     rows,
     said,
     save,
@@ -123,7 +126,7 @@ def test_no_header_with_columns_by_number(tmp_path):
 
 def test_no_time_needs_a_rate(tmp_path):
     path = save(tmp_path, table(HEADER[1:], [row[1:] for row in rows()]))
-    with pytest.raises(InputError, match="--rate"):
+    with refused("--rate"):
         read_stand(path)
     assert_is_the_ramp(read_stand(path, rate_hz=100))
 
@@ -139,14 +142,14 @@ def test_no_time_needs_a_rate(tmp_path):
 )
 def test_a_doubtful_unit_is_put_to_the_user(tmp_path, header, cause, settling):
     path = save(tmp_path, table(header))
-    with pytest.raises(InputError, match=cause):
+    with refused(cause):
         read_stand(path)
     assert_is_the_ramp(read_stand(path, settling))
 
 
 def test_two_candidates_are_put_to_the_user(tmp_path):
     path = save(tmp_path, table((*HEADER, "load [N]"), [[*row, "1"] for row in rows()]))
-    with pytest.raises(InputError, match=r"2 'force'.*4 'load'.*--column force="):
+    with refused(r"2 'force'.*4 'load'.*--column force="):
         read_stand(path)
     assert_is_the_ramp(read_stand(path, "force=FORCE"))
 
@@ -157,21 +160,21 @@ def test_a_time_with_no_unit_is_named(tmp_path):
 
 def test_a_comma_that_could_be_either_is_put_to_the_user(tmp_path):
     path = save(tmp_path, "time [ms]\tforce [N]\n0\t1,234\n10\t1,240\n20\t1,251\n")
-    with pytest.raises(InputError, match=r"line 2: 1,234 is ambiguous.*--decimal"):
+    with refused(r"line 2: 1,234 is ambiguous.*--decimal"):
         read_file(path)
     assert read_file(path, ImportOptions(decimal=",")).channels[0].values[0] == 1.234
     assert read_file(path, ImportOptions(decimal=".")).channels[0].values[0] == 1234
 
 
 def test_commas_for_both_columns_and_decimals_are_refused(tmp_path):
-    with pytest.raises(InputError, match="semicolons"):
+    with refused("semicolons"):
         read_file(save(tmp_path, table(body=rows("{:.4f}"), decimal=",")))
 
 
 @pytest.mark.parametrize("form", ["{:.2f} N", "({:.2f})", "{:.2f}-"])
 def test_dressed_numbers_are_refused(tmp_path, form):
     body = rows(force=[form.format(force) for force in FORCE_N])
-    with pytest.raises(InputError, match=r"line 2: .* is no plain number"):
+    with refused(r"line 2: .* is no plain number"):
         read_file(save(tmp_path, table(body=body)))
 
 
@@ -210,7 +213,7 @@ def test_a_spoilt_first_row_is_not_taken_for_a_title(tmp_path):
 
 
 def test_two_tests_in_one_file_are_refused(tmp_path):
-    with pytest.raises(InputError, match="several tests"):
+    with refused("several tests"):
         read_stand(save(tmp_path, table(body=rows() + rows())))
 
 
@@ -241,3 +244,10 @@ def test_any_damage_gives_a_reading_or_a_message(tmp_path_factory, at, lost, noi
     except InputError as error:
         answer = [error.cause, error.remedy]
     assert all(answer)
+
+
+def test_braces_and_brackets_in_a_name_stay_text(tmp_path):
+    name = "[a](option:b) {c}.csv"
+    path = save(tmp_path, table(("time [s]", "force [x](option:y)z", "angle {0} z")), name)
+    with refused(re.escape(f"{name}: column 2 'force [x](option:y)z' has no unit.") + r".*'angle \{0\} z'"):
+        read_stand(path)

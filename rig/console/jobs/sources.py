@@ -1,6 +1,5 @@
 """What a page can open: a run in the logs, or a file that was dropped in."""
 
-import contextlib
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from pathlib import Path
@@ -8,9 +7,12 @@ from typing import Any
 
 from rig.console.limits import MOST_OVERLAID
 from rig.console.settings import RigSettings
+from rig.formats.read.options import ImportOptions, parse_columns
 from rig.model.errors import InputError, RigError
 from rig.model.message import Message
 from rig.run.result import Result, load_run
+from rig.sources import analyse_file
+from rig.sources import likely_kind as likely_kind
 from rig.storage.layout import is_recording, segments
 from rig.storage.summary import source_bytes
 
@@ -72,9 +74,6 @@ def _loaded_run(folder: Path, size: int) -> Result:
 
 @lru_cache(1)
 def _loaded_file(source: FileSource, settled: tuple[tuple[str, str], ...]) -> Result:
-    from rig.formats.read.options import ImportOptions, parse_columns
-    from rig.sources import analyse_file
-
     form, rig = dict(settled), source.rig
     options = ImportOptions(
         parse_columns(filter(str.strip, form.get("columns", "").split(";"))),
@@ -95,21 +94,6 @@ def _loaded_file(source: FileSource, settled: tuple[tuple[str, str], ...]) -> Re
         ],
     )
     return replace(result, recording=replace(result.recording, source=source.file.name))
-
-
-def likely_kind(file: Path) -> str:
-    """Only what the page tries first. If the file cannot be read, that try says why."""
-    from rig.formats.read.channel_roles import assign_roles
-    from rig.formats.read.file import read_file
-    from rig.formats.read.options import DEFAULT_OPTIONS
-    from rig.sources import ROLES_OF
-
-    with contextlib.suppress(RigError):
-        if kind := (read := read_file(file)).kind:
-            return kind
-        if assign_roles(read, DEFAULT_OPTIONS, ROLES_OF["friction"]).by_role("force"):
-            return "friction"
-    return "sled"
 
 
 def _number(text: str, what: str) -> float:

@@ -68,9 +68,7 @@ def likely_role(channel: Channel) -> str | None:
     label = channel.label if isinstance(channel, FileChannel) else ""
     by_code = role_of(label) if is_code(label) else None
     role = by_code or role_of(channel.name)
-    if role is None or (
-        is_code(label) and not by_code and "SLED" not in label and role not in ("force", "angle")
-    ):
+    if role is None or (is_code(label) and not by_code and "SLED" not in label and ROLES[role].iso_pattern):
         return None
     quantity = quantity_of(channel.unit)
     if role == "position" and quantity == "angle":

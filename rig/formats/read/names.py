@@ -3,6 +3,7 @@
 import re
 
 from rig.formats.read.spelling import fold
+from rig.model.roles import DUMMY_PARTS, ROLES, axes_of
 
 _TIME = (
     r"t|x value|(time|cas|zeit)( ?(stamp|stempel|axis|achse|channel|kanal|offset|mereni|of day))?"
@@ -10,24 +11,9 @@ _TIME = (
     r"|time (elapsed|relative|rel|since start)|elapsed|doba|casova znacka|clock|seconds|millis|micros"
     r"|(date|datum)( (and|a|und))? ?(time|cas|zeit|uhrzeit)"
 )
-_ACCELERATION = r"\b(acc|accel|decel|acceleration|accelerometer|deceleration|zrychleni|zpomaleni)\b|"
-_ACCELERATION += r"\w*(beschleunigung|verzoe?gerung)\w*|^a ?x?$"
-_BODY = {
-    "head": r"\bhead\b|\bhlav[ay]\b|\bkopf\w*",
-    "chest": r"\b(chest|thorax|hrud|hrudi|hrudniku?)\b|\b(brust|thorax)\w*",
-}
-_BELTS = {
-    "shoulder_belt": r"\b(shoulder|diagonal|ramenn?i|diagonaln?i|schulter|schrae?ggurt)\w*",
-    "lap_belt": r"\b(lap|lapbelt)\b|\b(panevni|brisni|bederni|beckengurt)\w*",
-}
-_OTHERS = {
-    "acceleration": _ACCELERATION,
-    "pressure": r"\b(pressure|press|tlak)\b|\w*druck\b|^p$",
-    "angle": r"\b(angle|rotation|uhel|natoceni|pootoceni|drehung|phi)\b|\w*winkel\b|^φ$",
-    "position": r"\b(position|pos|displacement|distance|travel|poloha|pozice|draha|posuv|posun|vzdalenost)\b"
-    r"|\w*(weg|position|strecke)\b",
-    "force": r"\b(force|load|loadcell|sila|zatizeni|last)\b|\w*kraft\b|^[fk]$",
-}
+_NAMED = sorted((key for key, role in ROLES.items() if role.names), key=lambda key: ROLES[key].name_rank)
+_PARTS = "|".join(DUMMY_PARTS)
+_ROLE_WORDS = "|".join([*dict.fromkeys(ROLES[key].names for key in _NAMED), rf"\b({_PARTS})[xyz]\b"])
 # What is measured on these is none of the rig's own signals.
 _ELSEWHERE = re.compile(
     r"\b(pelvi|neck|femur|tibia|knee|spine|foot|belt|panev|krk|pasu?\b|becken|hals|nacken|gurt|ambient|air\b"
@@ -39,15 +25,6 @@ _USUAL_WORDS = re.compile(
 )
 
 _CODE = re.compile(r"[0-9A-Z?]{16}")
-_CODES = {
-    "acceleration": r"..SLED......ACX.",
-    "position": r"..SLED......DSX.",
-    "pressure": r"..SLED......PR..",
-    "shoulder_belt": r"..SEBE....B3FO..",
-    "lap_belt": r"..SEBE....B6FO..",
-    **{f"head_{axis}": rf"..HEAD(00|CG|\?\?)....AC{axis.upper()}." for axis in "xyz"},
-    **{f"chest_{axis}": rf"..CHST(00|CG|\?\?)....AC{axis.upper()}." for axis in "xyz"},
-}
 
 
 def _words(name: str) -> str:
@@ -65,21 +42,19 @@ def is_code(text: str) -> bool:
 
 def role_of(name: str) -> str | None:
     if is_code(name):
-        return next((role for role, code in _CODES.items() if re.fullmatch(code, name.upper())), None)
-    words = re.sub(r"\b(head|chest|acc|accel)([xyz])\b", r"\1 \2", _words(name))
-    for part, pattern in _BODY.items():
-        if re.search(pattern, words):
-            axis = re.search(r"\ba?([xyz])\b", words)
-            return f"{part}_{axis[1]}" if axis else None
-    for role, pattern in _BELTS.items():
-        if re.search(pattern, words):
-            return role
-    if _ELSEWHERE.search(words):
+        return next(
+            (key for key, role in ROLES.items() if re.fullmatch(role.iso_pattern, name.upper())), None
+        )
+    words = re.sub(rf"\b({_PARTS}|acc|accel)([xyz])\b", r"\1 \2", _words(name))
+    key = next((key for key in _NAMED if re.search(ROLES[key].names, words)), None)
+    if key is None or (not ROLES[key].on_specimen and _ELSEWHERE.search(words)):
         return None
-    return next((role for role, pattern in _OTHERS.items() if re.search(pattern, words)), None)
+    if part := ROLES[key].part:
+        axis = re.search(r"\ba?([xyz])\b", words)
+        return next((key for key in axes_of(part) if axis and ROLES[key].axis == axis[1]), None)
+    return key
 
 
 def is_usual(name: str) -> bool:
     """False if the name has words that might change its meaning."""
-    known = "|".join([*_BODY.values(), *_BELTS.values(), *_OTHERS.values(), r"\b(head|chest)[xyz]\b"])
-    return is_code(name) or not _USUAL_WORDS.sub("", re.sub(known, "", _words(name))).strip()
+    return is_code(name) or not _USUAL_WORDS.sub("", re.sub(_ROLE_WORDS, "", _words(name))).strip()

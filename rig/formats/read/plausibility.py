@@ -6,12 +6,16 @@ from rig.formats.read.options import TIME, Choice, ImportOptions
 from rig.model.errors import InputError
 from rig.model.message import Message
 from rig.model.recording import Channel, Recording
+from rig.model.roles import ROLES
 from rig.model.units import STANDARD_GRAVITY
 
-# The roles that show a pulse, and the least rise that counts as one, in SI units.
+_LEAST_RISE = {"acceleration": 2 * STANDARD_GRAVITY, "force": 500.0}  # that counts as a pulse, in SI units
+# The roles that show a pulse are filtered, and lie along the track. The smoothest shows its width best.
 _PULSES = {
-    **dict.fromkeys(("acceleration", "chest_x", "head_x"), 2 * STANDARD_GRAVITY),
-    **dict.fromkeys(("shoulder_belt", "lap_belt"), 500.0),
+    key: least
+    for quantity, least in _LEAST_RISE.items()
+    for key, role in sorted(ROLES.items(), key=lambda item: item[1].cfc or 0)
+    if role.quantity == quantity and role.cfc and role.axis in ("", "x")
 }
 _LONGEST_PULSE_S = 2.0  # a crash takes a tenth of a second
 _SHORTEST_CRASH_FILE_S = 0.005

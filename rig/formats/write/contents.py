@@ -11,6 +11,7 @@ from rig import __version__
 from rig.formats.notes import write_notes
 from rig.formats.read.columns import RunEnding
 from rig.formats.read.names import is_time
+from rig.model.kind import RigKind
 from rig.model.message import Message
 from rig.model.recording import Channel, Floats, Recording
 from rig.model.roles import ROLES
@@ -41,7 +42,7 @@ class Group:
 
 @dataclass(frozen=True)
 class Contents:
-    kind: str
+    kind: RigKind
     simulated: bool
     groups: list[Group]
     notes: list[str]
@@ -60,22 +61,18 @@ class Contents:
 
 def pack(result: Result) -> Contents:
     recording = _with_plain_names(result.recording)
-    kind = result.config.kind
     groups: list[Group] = []
     for channel in recording.channels:
         group = next((group for group in groups if np.array_equal(group.time_s, channel.time_s)), None)
         if group is None:
             groups.append(group := Group(channel.time_s, []))
         group.channels.append(channel)
-    results = result.results
-    dropped = {
-        trial["number"]: trial["dropped"]
-        for trial in results.get("trials", ())
-        if trial["dropped"] is not None
-    }
+    dropped = result.kind.analysis.dropped_trials(result.assessment)
     ending = RunEnding(result.outcome, result.ended_because, result.damage)
-    notes = write_notes(recording, kind, _for_analysis(result.config.as_stored()), dropped, ending)
-    return Contents(kind, recording.simulated, groups, notes, _facts(result), results)
+    notes = write_notes(
+        recording, result.kind.name, _for_analysis(result.config.as_stored()), dropped, ending
+    )
+    return Contents(result.kind, recording.simulated, groups, notes, _facts(result), result.results)
 
 
 def as_shown(channel: Channel) -> Channel:
@@ -130,7 +127,7 @@ def _facts(result: Result) -> dict[str, str]:
     return {
         "origin": "SIMULATED: no real hardware took part" if recording.simulated else "measured",
         "run": result.folder.name if result.folder else "",
-        "kind": result.config.kind,
+        "kind": result.kind.name,
         **recording.particulars,
         "outcome": result.outcome,
         "exported by": f"rig {__version__}",

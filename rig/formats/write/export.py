@@ -36,7 +36,7 @@ def export_run(
         raise InputError(
             "The run holds no samples to export.", "See why with [the run's own page](task:show-run)."
         )
-    name = contents.facts["run"] or contents.kind
+    name = contents.facts["run"] or contents.kind.name
     if file_format == "isomme":
         if output.suffix.lower() == ".mme":
             output = output.with_suffix("")

@@ -18,23 +18,12 @@ from rig.formats.write.tables import number_texts
 from rig.model.errors import InputError
 from rig.model.particulars import FIELDS
 from rig.model.recording import Channel
+from rig.model.roles import ROLES
 from rig.model.text import printable
 
 Header = Mapping[str, object]
 
-CODES = {
-    "acceleration": "S0SLED000000ACXP",
-    "position": "S0SLED000000DSXP",
-    "pressure": "S0SLED000000PR0P",
-    "shoulder_belt": "11SEBE0000B3FO0P",
-    "lap_belt": "11SEBE0000B6FO0P",
-    **{f"head_{axis}": f"11HEAD0000{{dummy}}AC{axis.upper()}P" for axis in "xyz"},
-    **{f"chest_{axis}": f"11CHST0000{{dummy}}AC{axis.upper()}P" for axis in "xyz"},
-    "force": "T0SENS000000FO0P",
-    "angle": "T0SENS000000AN0P",
-}
 _DIMENSIONS = {"m/s²": "AC", "m": "DS", "N": "FO", "Pa": "PR", "rad": "AN", "°C": "TE", "%": "HU", "V": "VO"}
-_TEST_TYPES = {"sled": "Sled test", "friction": "Static friction of a lining"}
 _KEY_WIDTH = 28
 _LONGEST_VALUE = 200
 
@@ -129,8 +118,8 @@ def _coded(groups: list[Group], dummy: str) -> Iterator[tuple[str, Channel, Head
             clocks.append((clock, times, {"Reference channel": None}))
             timing |= {"Reference channel": "explicit", "Reference channel name": clock}
         for channel in group.channels:
-            if channel.role in CODES:
-                yield CODES[channel.role].format(dummy=dummy), channel, timing
+            if channel.role in ROLES and (code := ROLES[channel.role].iso_code):
+                yield code.format(dummy=dummy), channel, timing
             else:
                 others += 1
                 place = f"{others // 100 % 100:02d}{others % 100:02d}"
@@ -178,7 +167,7 @@ def _description(contents: Contents, test: str) -> Header:
         "Customer test ref. number": None,
         "Title": "",
         "Timestamp": f"{datetime.now():%Y-%m-%d %H:%M:%S}",
-        "Type of the test": _TEST_TYPES[contents.kind],
+        "Type of the test": contents.kind.analysis.test_type,
         "Regulation": None,
         "Date of the test": "",
         "Number of test objects": 1,

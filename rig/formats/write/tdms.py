@@ -13,7 +13,7 @@ def write_tdms(contents: Contents, path: Path) -> None:
     facts = {key: printable(text) for key, text in contents.facts.items()}
     objects = [RootObject({"name": facts["run"], **facts, NOTES_HEADING: "\n".join(contents.notes)})]
     for number, group in enumerate(contents.groups, 1):
-        name = contents.kind if number == 1 else f"{contents.kind} {number}"
+        name = contents.kind.name if number == 1 else f"{contents.kind.name} {number}"
         timing: dict[str, str | float] = {}
         if step_s := group.step_s:
             timing = {
