@@ -82,122 +82,61 @@ def _axis(name: str, part: DummyPart, axis: str) -> Role:
     )
 
 
-def _belt(label: str, noun: str, iso_location: str, names: str) -> Role:
-    return Role(
-        label,
-        noun,
-        "force",
-        "N",
-        60,
-        iso_code=f"11SEBE0000{iso_location}FO0P",
-        iso_pattern=f"..SEBE....{iso_location}FO..",
-        names=names,
-        name_rank=1,
-        on_specimen=True,
-        plot="belts",
-    )
-
-
+# fmt: off
 ROLES = {
     "acceleration": Role(
-        Message("Sled acceleration"),
-        Message("sled acceleration"),
-        "acceleration",
-        "g",
-        cfc=60,
-        needs_hz=1800,  # Δv is integrated at CFC 180
-        iso_code="S0SLED000000ACXP",
-        iso_pattern="..SLED......ACX.",
+        Message("Sled acceleration"), Message("sled acceleration"), "acceleration", "g",
+        cfc=60, needs_hz=1800,  # Δv is integrated at CFC 180
+        iso_code="S0SLED000000ACXP", iso_pattern="..SLED......ACX.", plot="pulse", live_places=1, name_rank=2,
         names=r"\b(acc|accel|decel|acceleration|accelerometer|deceleration|zrychleni|zpomaleni)\b"
         r"|\w*(beschleunigung|verzoe?gerung)\w*|^a ?x?$",
-        name_rank=2,
-        plot="pulse",
-        live_places=1,
     ),
     "position": Role(
-        Message("Sled position"),
-        Message("sled position"),
-        "length",
-        "m",
-        needs_hz=500,
-        iso_code="S0SLED000000DSXP",
-        iso_pattern="..SLED......DSX.",
+        Message("Sled position"), Message("sled position"), "length", "m", needs_hz=500, calibrated=False,
+        iso_code="S0SLED000000DSXP", iso_pattern="..SLED......DSX.", plot="position", live_places=3,
+        name_rank=5,
         names=r"\b(position|pos|displacement|distance|travel|poloha|pozice|draha|posuv|posun|vzdalenost)\b"
         r"|\w*(weg|position|strecke)\b",
-        name_rank=5,
-        plot="position",
-        calibrated=False,
-        live_places=3,
     ),
     "pressure": Role(
-        Message("Brake pressure"),
-        Message("brake pressure"),
-        "pressure",
-        "MPa",
-        needs_hz=20,
-        iso_code="S0SLED000000PR0P",
-        iso_pattern="..SLED......PR..",
-        names=r"\b(pressure|press|tlak)\b|\w*druck\b|^p$",
-        name_rank=3,
-        plot="pressure",
-        live_places=2,
+        Message("Brake pressure"), Message("brake pressure"), "pressure", "MPa", needs_hz=20,
+        iso_code="S0SLED000000PR0P", iso_pattern="..SLED......PR..", plot="pressure", live_places=2,
+        name_rank=3, names=r"\b(pressure|press|tlak)\b|\w*druck\b|^p$",
     ),
-    "shoulder_belt": _belt(
-        Message("Shoulder belt force"),
-        Message("shoulder belt force"),
-        "B3",
-        r"\b(shoulder|diagonal|ramenn?i|diagonaln?i|schulter|schrae?ggurt)\w*",
+    "shoulder_belt": Role(
+        Message("Shoulder belt force"), Message("shoulder belt force"), "force", "N", cfc=60,
+        on_specimen=True, iso_code="11SEBE0000B3FO0P", iso_pattern="..SEBE....B3FO..", plot="belts",
+        name_rank=1, names=r"\b(shoulder|diagonal|ramenn?i|diagonaln?i|schulter|schrae?ggurt)\w*",
     ),
-    "lap_belt": _belt(
-        Message("Lap belt force"),
-        Message("lap belt force"),
-        "B6",
-        r"\b(lap|lapbelt)\b|\b(panevni|brisni|bederni|beckengurt)\w*",
+    "lap_belt": Role(
+        Message("Lap belt force"), Message("lap belt force"), "force", "N", cfc=60,
+        on_specimen=True, iso_code="11SEBE0000B6FO0P", iso_pattern="..SEBE....B6FO..", plot="belts",
+        name_rank=1, names=r"\b(lap|lapbelt)\b|\b(panevni|brisni|bederni|beckengurt)\w*",
     ),
     **{f"{name}_{axis}": _axis(name, part, axis) for name, part in DUMMY_PARTS.items() for axis in "xyz"},
     "force": Role(
-        Message("Actuating force K"),
-        Message("force"),
-        "force",
-        "N",
-        needs_hz=10,
-        iso_code="T0SENS000000FO0P",
-        names=r"\b(force|load|loadcell|sila|zatizeni|last)\b|\w*kraft\b|^[fk]$",
-        name_rank=6,
-        live_places=1,
+        Message("Actuating force K"), Message("force"), "force", "N", needs_hz=10,
+        iso_code="T0SENS000000FO0P", live_places=1,
+        name_rank=6, names=r"\b(force|load|loadcell|sila|zatizeni|last)\b|\w*kraft\b|^[fk]$",
     ),
     "angle": Role(
-        Message("Drum angle"),
-        Message("angle"),
-        "angle",
-        "deg",
-        needs_hz=20,
-        iso_code="T0SENS000000AN0P",
-        names=r"\b(angle|rotation|uhel|natoceni|pootoceni|drehung|phi)\b|\w*winkel\b|^φ$",
-        name_rank=4,
-        calibrated=False,
-        live_places=2,
+        Message("Drum angle"), Message("angle"), "angle", "deg", needs_hz=20, calibrated=False,
+        iso_code="T0SENS000000AN0P", live_places=2,
+        name_rank=4, names=r"\b(angle|rotation|uhel|natoceni|pootoceni|drehung|phi)\b|\w*winkel\b|^φ$",
     ),
     "temperature": Role(
-        Message("Room temperature"),
-        Message("room temperature"),
-        "temperature",
-        "°C",
-        watched=False,
-        calibrated=False,
+        Message("Room temperature"), Message("room temperature"), "temperature", "°C",
+        watched=False, calibrated=False,
     ),
     "humidity": Role(
-        Message("Room humidity"), Message("room humidity"), "humidity", "%", watched=False, calibrated=False
+        Message("Room humidity"), Message("room humidity"), "humidity", "%", watched=False, calibrated=False,
     ),
     "sync": Role(
-        Message("Shared trigger signal"),
-        Message("shared trigger signal"),
-        "voltage",
-        "V",
-        needs_hz=1800,
+        Message("Shared trigger signal"), Message("shared trigger signal"), "voltage", "V", needs_hz=1800,
         calibrated=False,
     ),
 }
+# fmt: on
 
 # A channel that is recorded and exported, but enters no result.
 AUXILIARY = "auxiliary"

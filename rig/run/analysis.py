@@ -37,6 +37,8 @@ class Analysis(ABC, Generic[ConfigT]):
     figures: Figures[Any]
     roles: tuple[str, ...]  # those that are sought in a file
     test_type: str  # as an ISO-MME header has it
+    prose_keys: tuple[str, ...] = ()  # within its results, those whose wording may change between releases
+    later_criteria: tuple[str, ...] = ()  # the names of those that the first release did not judge
 
     @abstractmethod
     def capture(self, config: ConfigT, header: Header, *, live: bool, whole: bool) -> Capture:

@@ -10,15 +10,17 @@ from concurrent.futures.process import BrokenProcessPool
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from rig.config.loading import CONFIGS, Overrides, validate
-from rig.model.errors import InputError, RigError
+from rig.config.loading import Overrides
+from rig.model.errors import InputError, RigError, explained
 from rig.model.message import Message
+from rig.run.replay import other_results
+from rig.run.result import load_run, stored_config
 from rig.storage.entries import Header
 from rig.storage.layout import is_recording
 from rig.storage.reader import RunLog, UnreadableLogError
 from rig.storage.summary import read_particulars
 
-STATUSES = SAME, CHANGED, DAMAGED, FAILED, RUNNING = "same", "changed", "damaged", "failed", "running"
+SAME, CHANGED, DAMAGED, FAILED, RUNNING = "same", "changed", "damaged", "failed", "running"
 
 
 class Reanalysed(NamedTuple):
@@ -77,20 +79,18 @@ def _check_overrides(folders: Sequence[Path], overrides: Overrides) -> None:
         if not untried:
             return
         try:
-            header = RunLog(folder).header
+            log = RunLog(folder)
         except RigError:
             continue
-        own = _concerning(header, overrides)
+        own = _concerning(log.header, overrides)
         if own.keys() & untried.keys():
-            validate(
-                CONFIGS[header.kind], header.config, Message("The config of {name}", name=folder.name), own
-            )
+            stored_config(log, own)
             untried = {key: value for key, value in untried.items() if key not in own}
     if untried:
         raise InputError(
-            "--set {untried} is no config key of any of these runs.",
+            "[The override of {key}](option:overrides {key}) is no config key of any of these runs.",
             "Check its spelling against sled.toml or friction.toml.",
-            untried=next(iter(untried)),
+            key=next(iter(untried)),
         )
 
 
@@ -105,27 +105,17 @@ def _concerning(header: Header, overrides: Overrides) -> Overrides:
 
 
 def _reanalyse(folder: Path, overrides: Overrides) -> Reanalysed:
-    from rig.run.replay import other_results
-    from rig.run.result import load_run
-
     if is_recording(folder):
         return Reanalysed(folder, RUNNING)
     try:
         stored = read_particulars(folder)["results"]
         run = load_run(folder, _concerning(RunLog(folder).header, overrides))
         changes = [
-            {"key": key, "stored": before, "now": now}
-            for key, before, now in other_results("", stored, run.results)
+            {"key": key, "stored": before, "now": now} for key, before, now in other_results(stored, run)
         ]
     except UnreadableLogError as error:
         return Reanalysed(folder, DAMAGED, [str(error)])
-    except (RigError, OSError) as error:
-        return Reanalysed(folder, FAILED, [str(error)])
     except Exception as error:  # one run must not cost the others their turn
-        return Reanalysed(
-            folder,
-            FAILED,
-            [Message("Its analysis broke down ({kind}: {error}).", kind=type(error).__name__, error=error)],
-        )
+        return Reanalysed(folder, FAILED, [str(explained(error))])
     damage = [part.text for part in run.damage]
     return Reanalysed(folder, DAMAGED if damage else CHANGED if changes else SAME, damage, changes)

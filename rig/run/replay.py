@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from rig.config.limits import held
 from rig.config.loading import Overrides
-from rig.model.message import Message
+from rig.model.message import Message, joined
 from rig.run import notes
 from rig.run.dispatcher import Dispatcher
 from rig.run.result import Result, capture_for, conclude, start_of, stored_config
@@ -20,15 +20,31 @@ from rig.supervisor.facts import RULES
 
 # Another computer's numpy may add in another order, which a numerical derivative magnifies to 1e-8.
 _SAME_WITHIN = 1e-6
-_PROSE = frozenset({"text", "reason", "left_out", "label", "origin", "pad_mu_source"})  # keys of the results
-_LATER_VERDICTS = frozenset({"speed"})  # than the first release
-_NOT_MADE = "not judged"
+_NOT_MADE = Message("not judged")
 
 
 class Difference(NamedTuple):
     key: str  # a result's dotted key, or "decisions"
     recorded: Any
     replayed: Any
+
+    @property
+    def change(self) -> str:
+        return Message(
+            "was {recorded}, now {replayed}",
+            recorded=in_short(self.recorded),
+            replayed=in_short(self.replayed),
+        )
+
+    @property
+    def text(self) -> str:
+        return Message("{key}: {change}", key=self.key, change=self.change)
+
+
+def in_short(value: Any) -> str:
+    if isinstance(value, float):
+        return Message("{number:.6g}", number=value)
+    return Message("none") if value is None else value if isinstance(value, str) else str(value)
 
 
 class Replayed(NamedTuple):
@@ -37,28 +53,20 @@ class Replayed(NamedTuple):
     decisions: int
     differences: list[Difference]
     compared_results: bool  # not so for a run that never stored any
-    altered: bool  # by --set or by a dropped trial, so that differences are to be expected
+    altered: bool  # by an override or by a dropped trial, so that differences are to be expected
     by_new_rules: list[Difference]  # those of the differences that come of rules made since the run
     held_today: list[str]  # what today's rules would have changed in its config
 
     @property
     def rules_have_changed(self) -> str | None:
         """What to say, if today's rules would have decided this run otherwise."""
-        found = [
-            Message(
-                "{key}: was {recorded}, now {replayed}.",
-                key=one.key,
-                recorded=one.recorded,
-                replayed=one.replayed,
-            )
-            for one in self.by_new_rules
-        ]
-        if not found and not self.held_today:
+        if not self.by_new_rules and not self.held_today:
             return None
         told = Message(
             "The rules have changed since this run was recorded, and today's would decide otherwise."
         )
-        return " ".join([told, *found, *self.held_today])
+        found = (Message("{difference}.", difference=one.text) for one in self.by_new_rules)
+        return joined([told, *found, *self.held_today])
 
 
 def replay(
@@ -92,11 +100,11 @@ def replay(
         del replayed[max(len(recorded), sum(note.time_s < time_s for note in replayed) * (not failed)) :]
     differences = _first_other_decision(recorded, replayed)
     if stored is not None:
-        differences += other_results("", stored, run.results)
+        differences += other_results(stored, run)
     altered = bool(overrides or dropped_trials(folder))
     older = start_of(log.header).rules < RULES and not overrides and not log.damage
     by_new_rules = [
-        one for one in differences if older and (one.key == "decisions" or one.recorded == _NOT_MADE)
+        one for one in differences if older and (one.key == "decisions" or one.recorded is _NOT_MADE)
     ]
     held_today = held(config, log.header.simulated)[1] if older else []
     return Replayed(
@@ -111,7 +119,9 @@ def _first_other_decision(recorded: list[Note], replayed: list[Note]) -> list[Di
         return note and (note.time_s, note.topic, {**note.data, "reasons": None})
 
     def told(note: Note | None) -> str:
-        return f"at {note.time_s:.3f} s, {notes.in_words(note)}" if note else "nothing more"
+        if note is None:
+            return Message("nothing more")
+        return Message("at {time_s:.3f} s, {decision}", time_s=note.time_s, decision=notes.in_words(note))
 
     pairs = itertools.zip_longest(recorded, replayed)
     return [
@@ -119,30 +129,33 @@ def _first_other_decision(recorded: list[Note], replayed: list[Note]) -> list[Di
     ][:1]
 
 
-def other_results(key: str, stored: Any, fresh: Any) -> Iterator[Difference]:
+def other_results(stored: dict[str, Any], run: Result) -> Iterator[Difference]:
     """Other wording is no difference. Nor is what a later release adds, unless it is a verdict that fails."""
-    if key == "verdicts" and isinstance(stored, list) and isinstance(fresh, list):
-        made = {verdict["name"] for verdict in stored}
-        added = [verdict for verdict in fresh if verdict["name"] in _LATER_VERDICTS - made]
-        yield from (
-            Difference(f"{key}.{one['name']}", _NOT_MADE, "failed") for one in added if one["passed"] is False
-        )
-        fresh = [verdict for verdict in fresh if verdict not in added]
+    analysis, fresh = run.kind.analysis, run.results
+    if "verdicts" in stored:
+        later = set(analysis.later_criteria) - {verdict["name"] for verdict in stored["verdicts"]}
+        fresh["verdicts"] = [verdict for verdict in fresh["verdicts"] if verdict["name"] not in later]
+        for verdict in run.assessment.verdicts:
+            if verdict.name in later and verdict.passed is False:
+                yield Difference(f"verdicts.{verdict.name}", _NOT_MADE, Message("failed"))
+    prose = {"text", "left_out", *analysis.prose_keys}
+    for key, was, now in _differences("", stored, fresh):
+        if not (isinstance(was, str) and isinstance(now, str) and prose.intersection(key.split("."))):
+            yield Difference(key, was, now)
+
+
+def _differences(key: str, stored: Any, fresh: Any) -> Iterator[Difference]:
     if isinstance(stored, dict) and isinstance(fresh, dict):
         for name, value in stored.items():
-            yield from other_results(f"{key}.{name}".lstrip("."), value, fresh.get(name))
+            yield from _differences(f"{key}.{name}".lstrip("."), value, fresh.get(name))
     elif isinstance(stored, list) and isinstance(fresh, list | tuple):
         if len(stored) != len(fresh):
-            yield Difference(key, f"{len(stored)} entries", f"{len(fresh)} entries")
+            yield Difference(key, *(Message("{count} entries", count=len(one)) for one in (stored, fresh)))
         else:
             for number, pair in enumerate(zip(stored, fresh, strict=True), 1):
-                yield from other_results(f"{key}.{number}", *pair)
+                yield from _differences(f"{key}.{number}", *pair)
     elif isinstance(stored, float) and isinstance(fresh, float | int):
         if not math.isclose(stored, fresh, rel_tol=_SAME_WITHIN, abs_tol=1e-12):
             yield Difference(key, stored, fresh)
-    elif stored != fresh and not _is_reworded(key, stored, fresh):
+    elif stored != fresh:
         yield Difference(key, stored, fresh)
-
-
-def _is_reworded(key: str, stored: Any, fresh: Any) -> bool:
-    return isinstance(stored, str) and isinstance(fresh, str) and not _PROSE.isdisjoint(key.split("."))

@@ -40,195 +40,117 @@ def _wear_note(found: Assessment) -> str | None:
     return Message("about {stops} such stops until adjustment", stops=stops) if stops else None
 
 
+# fmt: off
 PULSE = FIGURES.section("pulse", Message("Pulse"))
 T0 = PULSE.number("t0_s", Message("T0"), "s", 4, lambda test: test.pulse.t0_s)
 PEAK = PULSE.number(
-    "peak_g",
-    Message("Pulse peak"),
-    "g",
-    1,
-    lambda test: test.pulse.peak_g,
-    notes=(Message("CFC 60"), Message("at {peak_at_ms}")),
-    tile=1,
-    in_run_list=Message("peak"),
+    "peak_g", Message("Pulse peak"), "g", 1, lambda test: test.pulse.peak_g,
+    notes=(Message("CFC 60"), Message("at {peak_at_ms}")), tile=1, in_run_list=Message("peak"),
 )
 PEAK_AT = PULSE.number(
-    "peak_at_ms", Message("Time of the peak"), "ms", 1, lambda test: test.pulse.peak_ms, listed=False
+    "peak_at_ms", Message("Time of the peak"), "ms", 1, lambda test: test.pulse.peak_ms, listed=False,
 )
 DURATION = PULSE.number(
-    "duration_ms", Message("Duration"), "ms", 1, lambda test: 1e3 * (test.pulse.end_s - test.pulse.t0_s)
+    "duration_ms", Message("Duration"), "ms", 1, lambda test: 1e3 * (test.pulse.end_s - test.pulse.t0_s),
 )
 DELTA_V = PULSE.number(
-    "delta_v_m_s",
-    Message("Δv"),
-    "m/s",
-    1,
-    lambda test: test.pulse.delta_v_m_s,
-    shown_in="km/h",
-    notes=(Message("{delta_v_m_s:.2f} m/s"),),
-    tile=2,
+    "delta_v_m_s", Message("Δv"), "m/s", 1, lambda test: test.pulse.delta_v_m_s,
+    shown_in="km/h", notes=(Message("{delta_v_m_s:.2f} m/s"),), tile=2,
 )
 ENCODER_DIFFERENCE = PULSE.number(
-    "encoder_difference_m_s",
-    Message("Encoder's difference in speed"),
-    "m/s",
-    2,
-    lambda test: test.braking.motion.agreement.difference_m_s,
-    listed=False,
+    "encoder_difference_m_s", Message("Encoder's difference in speed"), "m/s", 2,
+    lambda test: test.braking.motion.agreement.difference_m_s, listed=False,
 )
 CORRIDOR: Figure[str] = PULSE.value(
-    "corridor",
-    Message("Corridor"),
-    lambda test: test.required_corridor_name,
-    notes=(_corridor_note,),
+    "corridor", Message("Corridor"), lambda test: test.required_corridor_name, notes=(_corridor_note,),
 )
 CORRIDOR_VERIFIED: Figure[bool] = PULSE.value(
-    "corridor_verified",
-    Message("Corridor verified"),
-    lambda test: test.required_corridor.verified,
+    "corridor_verified", Message("Corridor verified"), lambda test: test.required_corridor.verified,
     listed=False,
 )
 CORRIDOR_MET: Figure[bool] = PULSE.value(
-    "corridor_pass", Message("Corridor met"), lambda test: test.corridor_met, listed=False
+    "corridor_pass", Message("Corridor met"), lambda test: test.corridor_met, listed=False,
 )
 LEAST_MARGIN = PULSE.number(
-    "least_margin_g",
-    Message("Least margin"),
-    "g",
-    2,
-    lambda test: test.margin.g,
+    "least_margin_g", Message("Least margin"), "g", 2, lambda test: test.margin.g,
     notes=(Message("at {least_margin_at_ms}"),),
 )
 LEAST_MARGIN_AT = PULSE.number(
-    "least_margin_at_ms",
-    Message("Time of the least margin"),
-    "ms",
-    1,
-    lambda test: test.margin.at_ms,
+    "least_margin_at_ms", Message("Time of the least margin"), "ms", 1, lambda test: test.margin.at_ms,
     listed=False,
 )
 
 BRAKE = FIGURES.section("brake", Message("Brake"))
 STOP_DISTANCE = BRAKE.number(
-    "stop_distance_m",
-    Message("Stop distance"),
-    "m",
-    3,
-    lambda test: test.braking.stop_distance_m,
-    notes=(Message("predicted {predicted_stop_m}"), _stop_note),
-    tile=3,
-    in_run_list=Message("stop"),
+    "stop_distance_m", Message("Stop distance"), "m", 3, lambda test: test.braking.stop_distance_m,
+    notes=(Message("predicted {predicted_stop_m}"), _stop_note), tile=3, in_run_list=Message("stop"),
 )
 PREDICTED_STOP = BRAKE.number(
-    "predicted_stop_m",
-    Message("Predicted stop"),
-    "m",
-    3,
-    lambda test: test.braking.predicted_stop_m,
+    "predicted_stop_m", Message("Predicted stop"), "m", 3, lambda test: test.braking.predicted_stop_m,
     notes=(Message("from the measured {speed_m_s}"),),
 )
 STOP_OVER_PREDICTION = BRAKE.number(
-    "stop_over_prediction_pct",
-    Message("Stop beyond the prediction"),
-    "%",
-    0,
-    lambda test: 100 * (test.braking.stop_distance_m / test.braking.predicted_stop_m - 1),
-    listed=False,
+    "stop_over_prediction_pct", Message("Stop beyond the prediction"), "%", 0,
+    lambda test: 100 * (test.braking.stop_distance_m / test.braking.predicted_stop_m - 1), listed=False,
 )
 DISTANCES_FROM: Figure[str] = BRAKE.value(
-    "distances_from", Message("Source of the distances"), lambda test: test.braking.source, listed=False
+    "distances_from", Message("Source of the distances"), lambda test: test.braking.source, listed=False,
 )
 TOP_SPEED = BRAKE.number(
-    "speed_m_s", Message("Top speed"), "m/s", 2, lambda test: test.braking.speed_m_s, listed=False
+    "speed_m_s", Message("Top speed"), "m/s", 2, lambda test: test.braking.speed_m_s, listed=False,
 )
 ONSET = BRAKE.number(
-    "onset_s", Message("Onset"), "s", 4, lambda test: test.braking.onset_s, notes=(_onset_note,)
+    "onset_s", Message("Onset"), "s", 4, lambda test: test.braking.onset_s, notes=(_onset_note,),
 )
 ONSET_POSITION = BRAKE.number(
-    "onset_position_m",
-    Message("Onset position"),
-    "m",
-    3,
-    lambda test: test.braking.onset_position_m,
+    "onset_position_m", Message("Onset position"), "m", 3, lambda test: test.braking.onset_position_m,
     notes=(Message("from home"),),
 )
 ONSET_FROM: Figure[str] = BRAKE.value(
-    "onset_from", Message("Source of the onset"), lambda test: test.braking.onset.signal.role, listed=False
+    "onset_from", Message("Source of the onset"), lambda test: test.braking.onset.signal.role, listed=False,
 )
 BUILD_UP = BRAKE.number(
-    "build_up_ms",
-    Message("Build-up"),
-    "ms",
-    1,
-    lambda test: 1e3 * test.braking.build_up_s,
+    "build_up_ms", Message("Build-up"), "ms", 1, lambda test: 1e3 * test.braking.build_up_s,
     notes=(Message("10 to 90 %"),),
 )
 STANDSTILL = BRAKE.number(
-    "standstill_s",
-    Message("Standstill"),
-    "s",
-    4,
-    lambda test: test.braking.motion.course.standstill_s,
+    "standstill_s", Message("Standstill"), "s", 4, lambda test: test.braking.motion.course.standstill_s,
     listed=False,
 )
 PLATEAU_PRESSURE = BRAKE.number(
-    "plateau_pressure_mpa",
-    Message("Plateau pressure"),
-    "MPa",
-    2,
-    lambda test: test.braking.pressure.plateau_pa / 1e6,
-    tile=8,
+    "plateau_pressure_mpa", Message("Plateau pressure"), "MPa", 2,
+    lambda test: test.braking.pressure.plateau_pa / 1e6, tile=8,
 )
 MFDD: Figure[float] = BRAKE.number(
-    "mfdd_m_s2", Message("MFDD"), "m/s²", 1, lambda test: test.braking.mfdd_m_s2, notes=(_mfdd_note,)
+    "mfdd_m_s2", Message("MFDD"), "m/s²", 1, lambda test: test.braking.mfdd_m_s2, notes=(_mfdd_note,),
 )
 PAD_MU = BRAKE.number(
-    "pad_mu",
-    Message("Pad μ"),
-    "",
-    3,
-    lambda test: test.braking.pad_mu,
-    notes=(Message("with {mass_kg} braked"),),
-    tile=9,
+    "pad_mu", Message("Pad μ"), "", 3, lambda test: test.braking.pad_mu,
+    notes=(Message("with {mass_kg} braked"),), tile=9,
 )
 CLEARANCE = BRAKE.number(
-    "clearance_mm", Message("Pad clearance"), "mm", 2, lambda test: test.braking.clearance_mm
+    "clearance_mm", Message("Pad clearance"), "mm", 2, lambda test: test.braking.clearance_mm,
 )
 LEAK = BRAKE.number(
-    "leak_pct_s",
-    Message("Pressure lost at standstill"),
-    Message("% a second"),
-    None,
-    lambda test: test.braking.leak.pct_s,
-    word=lambda pct_s: Message("{loss:.2f}", loss=max(0.0, pct_s)),
+    "leak_pct_s", Message("Pressure lost at standstill"), Message("% a second"), None,
+    lambda test: test.braking.leak.pct_s, word=lambda pct_s: Message("{loss:.2f}", loss=max(0.0, pct_s)),
 )
 BRAKED_MASS = BRAKE.number(
-    "mass_kg", Message("Braked mass"), "kg", None, lambda test: test.braking.mass_kg, listed=False
+    "mass_kg", Message("Braked mass"), "kg", None, lambda test: test.braking.mass_kg, listed=False,
 )
 ENERGY = BRAKE.number(
-    "energy_j", Message("Energy"), "J", 1, lambda test: test.braking.energy_j, shown_in="kJ"
+    "energy_j", Message("Energy"), "J", 1, lambda test: test.braking.energy_j, shown_in="kJ",
 )
 PAD_WEAR = BRAKE.number(
-    "pad_wear_mm",
-    Message("Wear of each pad"),
-    "mm",
-    3,
-    lambda test: test.braking.wear_mm,
-    shown_in="µm",
-    notes=(_wear_note,),
+    "pad_wear_mm", Message("Wear of each pad"), "mm", 3, lambda test: test.braking.wear_mm,
+    shown_in="µm", notes=(_wear_note,),
 )
 STOPS_UNTIL_ADJUSTMENT: Figure[float] = BRAKE.number(
-    "stops_until_adjustment",
-    Message("Stops until adjustment"),
-    "",
-    0,
-    lambda test: test.braking.stops_until_adjustment,
-    listed=False,
+    "stops_until_adjustment", Message("Stops until adjustment"), "", 0,
+    lambda test: test.braking.stops_until_adjustment, listed=False,
 )
 STRESSES = BRAKE.table(
-    "stresses",
-    Message("Stress in the brake's parts"),
-    Stress,
+    "stresses", Message("Stress in the brake's parts"), Stress,
     lambda test: [part.in_mpa() for part in test.braking.stresses],
 )
 
@@ -242,59 +164,30 @@ def _hic(
     start, end = Message("Start of {hic}", hic=label), Message("End of {hic}", hic=label)
     return (
         SPECIMEN.number(
-            name,
-            label,
-            "",
-            0,
-            lambda test: test.specimen.hic(longest_s).value,
-            notes=(Message("CFC 1000"), window),
-            tile=tile,
+            name, label, "", 0, lambda test: test.specimen.hic(longest_s).value,
+            notes=(Message("CFC 1000"), window), tile=tile,
         ),
         SPECIMEN.number(
-            f"{name}_start_s",
-            start,
-            "s",
-            2,
-            lambda test: test.specimen.hic(longest_s).start_s,
-            shown_in="ms",
-            listed=False,
+            f"{name}_start_s", start, "s", 2, lambda test: test.specimen.hic(longest_s).start_s,
+            shown_in="ms", listed=False,
         ),
         SPECIMEN.number(
-            f"{name}_end_s",
-            end,
-            "s",
-            2,
-            lambda test: test.specimen.hic(longest_s).end_s,
-            shown_in="ms",
-            listed=False,
+            f"{name}_end_s", end, "s", 2, lambda test: test.specimen.hic(longest_s).end_s,
+            shown_in="ms", listed=False,
         ),
     )
 
 
 SHOULDER_BELT_PEAK = SPECIMEN.number(
-    "shoulder_belt_peak_n",
-    Message("Shoulder belt peak"),
-    "N",
-    0,
-    lambda test: test.specimen.belt_peak_n("shoulder_belt"),
-    notes=(Message("CFC 60"),),
-    tile=6,
+    "shoulder_belt_peak_n", Message("Shoulder belt peak"), "N", 0,
+    lambda test: test.specimen.belt_peak_n("shoulder_belt"), notes=(Message("CFC 60"),), tile=6,
 )
 LAP_BELT_PEAK = SPECIMEN.number(
-    "lap_belt_peak_n",
-    Message("Lap belt peak"),
-    "N",
-    0,
-    lambda test: test.specimen.belt_peak_n("lap_belt"),
-    notes=(Message("CFC 60"),),
-    tile=7,
+    "lap_belt_peak_n", Message("Lap belt peak"), "N", 0, lambda test: test.specimen.belt_peak_n("lap_belt"),
+    notes=(Message("CFC 60"),), tile=7,
 )
 HEAD_PEAK = SPECIMEN.number(
-    "head_peak_g",
-    Message("Head peak"),
-    "g",
-    1,
-    lambda test: test.specimen.peak_g("head"),
+    "head_peak_g", Message("Head peak"), "g", 1, lambda test: test.specimen.peak_g("head"),
     notes=(Message("CFC 1000"),),
 )
 HIC15, HIC15_START, HIC15_END = _hic(
@@ -304,31 +197,23 @@ HIC36, HIC36_START, HIC36_END = _hic(
     "hic36", Message("HIC36"), 0.036, Message("{hic36_start_s} to {hic36_end_s}"), tile=4
 )
 CHEST_3MS = SPECIMEN.number(
-    "chest_3ms_g",
-    Message("Chest 3 ms"),
-    "g",
-    1,
-    lambda test: test.specimen.level_3ms_g("chest"),
-    notes=(Message("CFC 180"),),
-    tile=5,
+    "chest_3ms_g", Message("Chest 3 ms"), "g", 1, lambda test: test.specimen.level_3ms_g("chest"),
+    notes=(Message("CFC 180"),), tile=5,
 )
 CHEST_3MS_UNBROKEN = SPECIMEN.number(
-    "chest_3ms_unbroken_g",
-    Message("Chest 3 ms in one stretch"),
-    "g",
-    1,
+    "chest_3ms_unbroken_g", Message("Chest 3 ms in one stretch"), "g", 1,
     lambda test: test.specimen.level_3ms_g("chest", unbroken=True),
 )
 
 ROOM = FIGURES.section("room", Message("Room"))
 TEMPERATURE = ROOM.number(
-    "temperature_c", Message("Temperature"), "°C", 1, lambda test: test.median("temperature")
+    "temperature_c", Message("Temperature"), "°C", 1, lambda test: test.median("temperature"),
 )
 HUMIDITY = ROOM.number("humidity_pct", Message("Humidity"), "%", 0, lambda test: test.median("humidity"))
 
 # The rest only a run has.
 SYNC: "Figure[Skews]" = FIGURES.section("", Message("Run")).value(
-    "sync", Message("Alignment of the devices"), listed=False
+    "sync", Message("Alignment of the devices"), listed=False,
 )
 
 LAUNCH = FIGURES.section("launch", Message("Launch interlock"))
@@ -339,6 +224,7 @@ EXPECTED_STOP = LAUNCH.number("predicted_stop_m", Message("Predicted stop"), "m"
 ALLOWED_STOP = LAUNCH.number("allowed_stop_m", Message("Stop allowed"), "m", 2, listed=False)
 SEEN: Figure[dict[str, Any]] = LAUNCH.value("seen", Message("What the supervisor saw"), listed=False)
 MEASURED_SPEED = LAUNCH.number("measured_speed_km_h", Message("Measured speed"), "km/h", 1, listed=False)
+# fmt: on
 
 # Beside these, every limit on a figure is a criterion.
 IN_CORRIDOR = FIGURES.criterion("corridor", Message("Pulse shape"))

@@ -102,14 +102,16 @@ def analysed(recording, corridor=None, config=CONFIG):
     results = assessment.as_results()
     assert json.loads(json.dumps(results, allow_nan=False)) == results
     assert all(set(keys) <= results[section].keys() for section, keys in MAIN_FIGURES.items())
-    sections = assessment.figures.items()
+    sections = [(name, results[name]) for name in results.keys() - {"verdicts", "left_out"}]
     missing = {f"{name}.{key}" for name, figures in sections for key in figures if figures[key] is None}
     assert missing == results["left_out"].keys()
     return assessment
 
 
 def main_figures(assessment):
-    return {key: assessment.figures[section][key] for section, keys in MAIN_FIGURES.items() for key in keys}
+    return {
+        key: assessment.as_results()[section][key] for section, keys in MAIN_FIGURES.items() for key in keys
+    }
 
 
 def verdict(assessment, name):

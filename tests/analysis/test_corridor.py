@@ -1,5 +1,6 @@
 import pytest
 
+from rig.cli.voice import TerminalVoice
 from rig.model.errors import InputError
 from rig.sled.analysis.corridor import speed_warning
 from tests.analysis.sled_recordings import CONFIG, analysed, drawn, mapped, verdict
@@ -37,7 +38,7 @@ def test_the_packaged_corridors_are_the_recalled_ones_and_all_unverified():
 @pytest.mark.parametrize("sign", [1, -1])
 def test_a_pulse_passes_its_own_corridor_only(name, sign):
     pulse = mapped(drawn(FITTING[name], noise_g=0.1), lambda values: sign * values)
-    passed = [other for other in FITTING if analysed(pulse, other).figures["pulse"]["corridor_pass"]]
+    passed = [other for other in FITTING if analysed(pulse, other).as_results()["pulse"]["corridor_pass"]]
     assert passed == [name]
 
 
@@ -55,7 +56,7 @@ def test_a_pulse_passes_its_own_corridor_only(name, sign):
 )
 def test_the_least_margin_says_how_far_and_when(points, margin_g, between_ms, side):
     assessment = analysed(drawn(points))
-    pulse = assessment.figures["pulse"]
+    pulse = assessment.as_results()["pulse"]
     assert pulse["least_margin_g"] == pytest.approx(margin_g, abs=0.1)
     assert between_ms[0] < pulse["least_margin_at_ms"] < between_ms[1]
     assert pulse["corridor_pass"] is False
@@ -64,16 +65,16 @@ def test_the_least_margin_says_how_far_and_when(points, margin_g, between_ms, si
 
 def test_too_slow_a_rise_fails_the_extra_line():
     slow = drawn([(0, 0), (2, 1.5), (15, 3), (20, 11), (50, 25), (70, 25), (105, 0)])
-    pulse = analysed(slow, "r44-front").figures["pulse"]
+    pulse = analysed(slow, "r44-front").as_results()["pulse"]
     assert pulse["least_margin_g"] < -2
     assert 10 <= pulse["least_margin_at_ms"] <= 20
 
 
 def test_the_right_shape_at_the_wrong_speed_fails():
     assessment = analysed(drawn([(0, 0), (10, 24), (51, 24), (86, 0)]))
-    assert assessment.figures["pulse"]["delta_v_m_s"] == pytest.approx(24 * 9.80665 * 0.0635, rel=1e-3)
+    assert assessment.as_results()["pulse"]["delta_v_m_s"] == pytest.approx(24 * 9.80665 * 0.0635, rel=1e-3)
     assert (verdict(assessment, "corridor").passed, verdict(assessment, "delta_v").passed) == (True, False)
-    assert assessment.figures["pulse"]["corridor_pass"] is False
+    assert assessment.as_results()["pulse"]["corridor_pass"] is False
 
 
 def test_noise_does_not_decide_where_a_limit_runs_into_zero():
@@ -98,7 +99,7 @@ def test_every_verdict_carries_the_source_and_its_mark_until_cleared(points):
 
 def test_no_corridor_gives_no_verdict_and_an_unknown_one_lists_the_known():
     assessment = analysed(drawn(FITTING["r16"]), "")
-    assert (assessment.verdicts, assessment.figures["pulse"]["corridor_pass"]) == ([], None)
+    assert (assessment.verdicts, assessment.as_results()["pulse"]["corridor_pass"]) == ([], None)
     with pytest.raises(InputError, match=r"no corridor 'r99'.*r44-front"):
         analysed(drawn(FITTING["r16"]), "r99")
 
@@ -138,5 +139,6 @@ def test_the_example_speed_suits_its_corridor():
 def test_a_mistake_in_a_corridor_names_its_key(key, value, words):
     with pytest.raises(InputError) as caught:
         sled_config({f"corridors.fmvss213.{key}": value})
-    assert f"corridors.fmvss213.{key}" in str(caught.value)
-    assert words in str(caught.value)
+    told = TerminalVoice().say(str(caught.value))
+    assert f"corridors.fmvss213.{key}" in told
+    assert words in told

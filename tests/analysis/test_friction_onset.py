@@ -21,7 +21,7 @@ WITHIN = 0.005
 
 
 def mus_of(recording):
-    figures = analyse_friction(recording, CONFIG).figures
+    figures = analyse_friction(recording, CONFIG).as_results()
     assert figures["void_trials"] == []
     return [trial["mu"] for trial in figures["trials"]]
 
@@ -30,7 +30,7 @@ def mus_of(recording):
 @pytest.mark.parametrize("mu", [0.05, 0.1, 0.25, 0.38, 0.55, 0.7])
 def test_mu_is_found_at_every_rate(mu, rate_hz):
     session = Session(seed=rate_hz).trial(mu)
-    (trial,) = analyse_friction(unmarked(session.recording(rate_hz, rate_hz)), CONFIG).figures["trials"]
+    (trial,) = analyse_friction(unmarked(session.recording(rate_hz, rate_hz)), CONFIG).as_results()["trials"]
     assert trial["mu"] == pytest.approx(mu, rel=WITHIN)
     assert trial["slip_time_s"] == pytest.approx(session.slips_s[0], abs=0.05)
     assert trial["slip_force_n"] == pytest.approx(session.stand.slip_force_n(mu), rel=WITHIN)
@@ -104,7 +104,9 @@ def _from(channel, start_s):
 def test_every_difficulty_at_once(seeds):
     for seed in seeds:
         mu, session, recording = awkward(seed)
-        (trial,) = analyse_friction(unmarked(recording) if seed % 2 else recording, CONFIG).figures["trials"]
+        (trial,) = analyse_friction(unmarked(recording) if seed % 2 else recording, CONFIG).as_results()[
+            "trials"
+        ]
         # With no drop to sliding friction the drum starts too gently to place, if the hand is brisk too.
         gentle_and_brisk = session.sliding_share == 1 and session.pace > 0.03
         within = trial["mu_u95"] if gentle_and_brisk else WITHIN * mu
@@ -115,8 +117,8 @@ def test_every_difficulty_at_once(seeds):
 def test_the_reference_recording(tmp_path, write):
     recording = read_file(write(tmp_path / "series.csv"))
     assessment = analyse_friction(assign_roles(recording, ImportOptions(), ("force", "angle")), CONFIG)
-    (trial,) = assessment.figures["trials"]
-    assert assessment.figures["mu"] == pytest.approx(FRICTION_MU, abs=0.0005)
+    (trial,) = assessment.as_results()["trials"]
+    assert assessment.as_results()["mu"] == pytest.approx(FRICTION_MU, abs=0.0005)
     assert trial["slip_force_n"] == pytest.approx(SLIP_FORCE_N, rel=0.002)
 
 
@@ -128,17 +130,20 @@ def test_a_recording_cut_at_any_instant_is_analysed_as_far_as_it_goes(kept):
     near_slips_s = np.add.outer(session.slips_s, np.arange(-0.1, 0.7, 0.02)).ravel()
     for end_s in (*np.arange(0, 0.3, 0.02), *np.arange(0.3, session.now_s, 0.4), *near_slips_s):
         assessment = analyse_friction(cut(whole, end_s), CONFIG)
-        mus = [trial["mu"] for trial in assessment.figures["trials"]]
+        mus = [trial["mu"] for trial in assessment.as_results()["trials"]]
         plain, begun = (sum(slip_s + after_s < end_s for slip_s in session.slips_s) for after_s in (0.55, 0))
         assert plain <= len(mus) <= begun, end_s
         assert mus == pytest.approx([0.38] * len(mus), rel=WITHIN), end_s
-        assert bool(mus) != ("mu" in assessment.left_out)
+        assert bool(mus) != ("mu" in assessment.as_results()["left_out"])
         assert json.dumps(assessment.as_results(), allow_nan=False)
-        assert friction_lines(assessment.figures)
+        assert friction_lines(assessment.as_results())
 
 
 def test_a_run_cut_before_its_first_sample_has_no_mu():
-    assert "no readings of the force" in analyse_friction(Recording("run", ()), CONFIG).left_out["mu"]
+    assert (
+        "no readings of the force"
+        in analyse_friction(Recording("run", ()), CONFIG).as_results()["left_out"]["mu"]
+    )
 
 
 @pytest.mark.parametrize("seeds", [range(100), pytest.param(range(100, 3000), marks=pytest.mark.soak)])
@@ -158,5 +163,5 @@ def test_nonsense_gives_an_answer_and_never_nan(seeds):
             channels.append(Channel(role, unit, np.cumsum(steps_s), values, role))
         assessment = analyse_friction(Recording("nonsense", tuple(channels)), CONFIG)
         assert json.dumps(assessment.as_results(), allow_nan=False), seed
-        assert (assessment.figures["mu"] is None) == ("mu" in assessment.left_out)
-        assert friction_lines(assessment.figures)
+        assert (assessment.as_results()["mu"] is None) == ("mu" in assessment.as_results()["left_out"])
+        assert friction_lines(assessment.as_results())

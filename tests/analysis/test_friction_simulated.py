@@ -52,10 +52,12 @@ def check_healthy(overrides, seed, trials):
     recording, truth = simulated(overrides, seed=seed, trials=trials)
     for variant in (recording, unmarked(recording)):
         assessment = analyse_friction(variant, friction_config(overrides))
-        mus = [trial["mu"] for trial in assessment.figures["trials"]]
+        mus = [trial["mu"] for trial in assessment.as_results()["trials"]]
         assert len(mus) == trials, seed
         assert mus == pytest.approx([slip["mu"] for slip in truth["slips"]], rel=0.005), seed
-        assert assessment.figures["mu"] == pytest.approx(truth["lining_mu"], abs=assessment.figures["mu_u95"])
+        assert assessment.as_results()["mu"] == pytest.approx(
+            truth["lining_mu"], abs=assessment.as_results()["mu_u95"]
+        )
         assert assessment.warnings == [], seed
 
 
@@ -80,5 +82,5 @@ def test_a_series_with_no_true_slip_has_no_mu(fault):
     recording, _ = simulated(faults=[fault])
     for variant in (recording, unmarked(recording)):
         assessment = analyse_friction(variant, friction_config())
-        assert assessment.figures["mu"] is None
-        assert "slip" in assessment.left_out["mu"]
+        assert assessment.as_results()["mu"] is None
+        assert "slip" in assessment.as_results()["left_out"]["mu"]

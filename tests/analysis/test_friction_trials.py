@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from rig.cli.voice import TerminalVoice
 from rig.friction.analysis.series import analyse_friction
 from rig.friction.figures import friction_lines, plus_minus
 from rig.model.errors import InputError
@@ -23,24 +24,28 @@ def three():
 
 def why_no_mu(recording, config=CONFIG, **options):
     assessment = analyse_friction(recording, config, **options)
-    assert (assessment.figures["mu"], assessment.figures["mu_u95"], assessment.verdicts) == (None, None, [])
-    assert ("Static μ", "not measured") in friction_lines(assessment.figures)[0][1]
-    return assessment.left_out["mu"]
+    assert (assessment.as_results()["mu"], assessment.as_results()["mu_u95"], assessment.verdicts) == (
+        None,
+        None,
+        [],
+    )
+    assert ("Static μ", "not measured") in friction_lines(assessment.as_results())[0][1]
+    return TerminalVoice().say(assessment.as_results()["left_out"]["mu"])
 
 
 def test_a_healthy_series_has_no_warning(three):
     assessment = analyse_friction(three[1], CONFIG)
-    assert assessment.figures["mu"] == pytest.approx(0.38, rel=0.002)
+    assert assessment.as_results()["mu"] == pytest.approx(0.38, rel=0.002)
     assert (assessment.warnings, assessment.left_out) == ([], {})
-    assert (assessment.figures["lining"], assessment.figures["condition"]) == ("example", "dry")
+    assert (assessment.as_results()["lining"], assessment.as_results()["condition"]) == ("example", "dry")
 
 
 def test_the_key_is_taken_back_by_the_reaction_time(three):
     session, recording = three
-    figures = analyse_friction(session.keyed(recording), CONFIG).figures
+    figures = analyse_friction(session.keyed(recording), CONFIG).as_results()
     assert [trial["slip_time_s"] for trial in figures["trials"]] == pytest.approx(session.slips_s)
     assert figures["mu"] == pytest.approx(0.38, rel=0.002)
-    assert figures["mu_u95"] > analyse_friction(recording, CONFIG).figures["mu_u95"]
+    assert figures["mu_u95"] > analyse_friction(recording, CONFIG).as_results()["mu_u95"]
     assert "marked by key" in str(friction_lines(figures))
 
 
@@ -51,7 +56,7 @@ def test_a_trial_with_no_key_is_void(three):
         keyed, marks=tuple(mark for mark in keyed.marks if mark.time_s != session.slips_s[1] + 0.25)
     )
     assessment = analyse_friction(missed, CONFIG)
-    assert assessment.figures["trials_used"] == 2
+    assert assessment.as_results()["trials_used"] == 2
     assert "not marked with the key" in assessment.warnings[0]
 
 
@@ -59,7 +64,7 @@ def test_a_trial_with_no_key_is_void(three):
 def test_slip_times_take_the_place_of_the_angle(three, with_angle):
     session, recording = three
     recording = recording if with_angle else changed(unmarked(recording), "angle", lambda _: None)
-    trials = analyse_friction(recording, CONFIG, session.slips_s[:0:-1]).figures["trials"]
+    trials = analyse_friction(recording, CONFIG, session.slips_s[:0:-1]).as_results()["trials"]
     assert [trial["mu"] for trial in trials] == pytest.approx([0.381, 0.379], rel=0.002)
     assert {trial["found_by"] for trial in trials} == {"given"}
 
@@ -83,8 +88,9 @@ def test_k_alone_gives_no_mu(three):
 
 
 def test_a_file_with_no_force_is_refused(three):
-    with pytest.raises(InputError, match="--column force"):
+    with pytest.raises(InputError) as caught:
         analyse_friction(changed(unmarked(three[1]), "force", lambda _: None), CONFIG)
+    assert "--column force" in TerminalVoice().say(str(caught.value))
 
 
 def test_a_seized_drum_gives_no_mu():
@@ -106,7 +112,7 @@ def test_k_that_falls_only_as_the_drum_moves_is_no_slackening():
 
 def test_a_rod_tightened_only_just_enough_gives_its_mu():
     session = Session(pace=0.01).load(1.02 * TrueStand().slip_force_n(0.38))
-    figures = analyse_friction(session.slacken(0.38).recording(), CONFIG).figures
+    figures = analyse_friction(session.slacken(0.38).recording(), CONFIG).as_results()
     assert figures["mu"] == pytest.approx(0.38, rel=0.005)
 
 
@@ -159,11 +165,11 @@ def test_a_flaw_voids_the_slip_that_it_touches_and_no_other(three, flaw, spoil, 
     recording = recording if marked else unmarked(recording)
     slip_s = session.slips_s[1]
     at_it = changed(recording, role, lambda channel: spoil(channel, Span(slip_s - 0.2, slip_s + 0.2)))
-    figures = analyse_friction(at_it, CONFIG).figures
+    figures = analyse_friction(at_it, CONFIG).as_results()
     assert [trial["mu"] for trial in figures["trials"]] == pytest.approx([0.38, 0.379], rel=0.005)
     assert [f"the {role} channel {flaw}" in void["reason"] for void in figures["void_trials"]] == [True]
     before_it = changed(recording, role, lambda channel: spoil(channel, Span(slip_s - 1.5, slip_s - 1)))
-    trials = analyse_friction(before_it, CONFIG).figures["trials"]
+    trials = analyse_friction(before_it, CONFIG).as_results()["trials"]
     assert [trial["mu"] for trial in trials] == pytest.approx([0.38, 0.381, 0.379], rel=0.005)
 
 
@@ -171,7 +177,7 @@ def test_a_trial_that_the_run_voided_stays_void(three):
     marks = list(three[1].marks)
     marks[1] = Mark(marks[1].time_s, "trial-end", "the load cell was overloaded")
     assessment = analyse_friction(replace(three[1], marks=tuple(marks)), CONFIG)
-    assert assessment.figures["trials_used"] == 2
+    assert assessment.as_results()["trials_used"] == 2
     assert "the load cell was overloaded" in assessment.warnings[0]
 
 
@@ -182,15 +188,15 @@ def test_an_outlier_is_flagged_and_counts_until_a_person_drops_it():
         session.trial(mu)
     recording = session.recording()
     kept = analyse_friction(recording, CONFIG)
-    assert [trial["outlier"] for trial in kept.figures["trials"]] == [False, False, True, False, False]
-    assert kept.figures["mu"] == pytest.approx(np.mean(mus), rel=0.002)
+    assert [trial["outlier"] for trial in kept.as_results()["trials"]] == [False, False, True, False, False]
+    assert kept.as_results()["mu"] == pytest.approx(np.mean(mus), rel=0.002)
     assert "An outlier still counts in the mean: trial 3" in kept.warnings[0]
 
     dropped = analyse_friction(recording, CONFIG, dropped={3: "oil on the drum"})
-    assert dropped.figures["mu"] == pytest.approx(0.3805, rel=0.002)
-    assert dropped.figures["trials"][2]["dropped"] == "oil on the drum"
+    assert dropped.as_results()["mu"] == pytest.approx(0.3805, rel=0.002)
+    assert dropped.as_results()["trials"][2]["dropped"] == "oil on the drum"
     assert dropped.warnings == []
-    assert "dropped: oil on the drum" in str(friction_lines(dropped.figures))
+    assert "dropped: oil on the drum" in str(friction_lines(dropped.as_results()))
     assert "dropped" in why_no_mu(recording, dropped=dict.fromkeys(range(1, 6), "wrong lining"))
 
 
@@ -212,7 +218,7 @@ def test_haste_is_warned_of():
 def test_nearness_to_self_locking_is_warned_of():
     recording = Session(stand=TrueStand(b=0.3)).trial(0.42).trial(0.42).recording()
     assessment = analyse_friction(recording, friction_config({"fixture.shoe_offset_m": 0.3}))
-    assert assessment.figures["mu"] == pytest.approx(0.42, rel=0.005)
+    assert assessment.as_results()["mu"] == pytest.approx(0.42, rel=0.005)
     assert "79 % of the 0.533 at which this brake locks itself" in assessment.warnings[0]
 
 

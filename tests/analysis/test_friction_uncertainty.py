@@ -9,6 +9,8 @@ import pytest
 from rig.friction.analysis.comparison import compare_series
 from rig.friction.analysis.series import analyse_friction
 from rig.friction.analysis.uncertainty import Budget, Term, coverage_factor, outliers, series_budget
+from rig.friction.figures import FIGURES
+from rig.model.assessment import Assessment
 from tests.analysis.stand_recordings import Session, TrueStand, changed
 from tests.support import friction_config
 
@@ -20,7 +22,11 @@ def series(mus, seed=0, config=CONFIG):
     session = Session(seed)
     for mu in mus:
         session.trial(mu)
-    return analyse_friction(session.recording(), config).figures
+    return analyse_friction(session.recording(), config).as_results()
+
+
+def compared(*results):
+    return compare_series([Assessment.from_results(FIGURES, one) for one in results])
 
 
 def terms(figures):
@@ -70,7 +76,7 @@ def test_samples_that_share_their_error_are_not_taken_for_independent(spoil):
     for seed in range(30):
         session = Session(seed).trial(0.6)
         recording = changed(session.recording(force_hz=1000, noise_n=0), "force", spoilt)
-        (trial,) = analyse_friction(recording, CONFIG, session.slips_s).figures["trials"]
+        (trial,) = analyse_friction(recording, CONFIG, session.slips_s).as_results()["trials"]
         assert trial["mu"] == pytest.approx(0.6, rel=0.005)
         scores.append((trial["mu"] - 0.6) / trial["budget"]["force_noise"])
     assert np.sqrt(np.mean(np.square(scores))) < 2
@@ -116,7 +122,7 @@ def _covers(seed, trials, scatter, keyed):
     recording = session.recording(50, 50, gain=random.normal(1, 0.0025))
     if keyed:
         recording = session.keyed(recording, float(np.clip(random.normal(0.25, 0.1), 0, 0.55)))
-    figures = analyse_friction(recording, CONFIG).figures
+    figures = analyse_friction(recording, CONFIG).as_results()
     return abs(figures["mu"] - mu) <= figures["mu_u95"]
 
 
@@ -140,14 +146,14 @@ def test_the_interval_covers_the_truth_95_times_in_100(count, trials, scatter, k
 def test_series_on_one_stand_are_told_apart_more_finely_than_on_two():
     dry = series([0.380, 0.3802, 0.3798, 0.380])
     wet = series([0.376, 0.3762, 0.3758, 0.376], 1, friction_config({"lining.condition": "wet"}))
-    (difference,) = compare_series([dry, wet])
+    (difference,) = compared(dry, wet)
     assert difference.mu == pytest.approx(-0.004, abs=0.0005)
     assert difference.significant
     assert "example (wet) is 1." in difference.text
     assert "% below example (dry)" in difference.text
 
     elsewhere = series([0.376, 0.3762, 0.3758, 0.376], 1, friction_config({"lab.rig": "other"}))
-    (difference,) = compare_series([dry, elsewhere])
+    (difference,) = compared(dry, elsewhere)
     assert difference.mu_u95 == pytest.approx(math.hypot(dry["mu_u95"], elsewhere["mu_u95"]), rel=0.02)
     assert "cannot be told from" in difference.text
 
@@ -159,5 +165,5 @@ def test_series_are_compared_on_their_intervals_where_they_have_no_budget():
         {**known, "mu": None},
         {**known, "mu": 0.3, "mu_u95": 0.04},
     ]
-    (difference,) = compare_series(figures)
+    (difference,) = compared(*figures)
     assert difference[:5] == (0, 2, pytest.approx(-0.1), pytest.approx(0.05), True)

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from rig.model.recording import Channel, Mark, Recording, spans_where
 from rig.sled.analysis.sled_test import SLED_ROLES
 from rig.sled.analysis.traces import sled_traces
-from rig.sled.figures import sled_lines
+from rig.sled.figures import FIGURES
 from tests.analysis.sled_recordings import (
     CONFIG,
     analysed,
@@ -46,12 +46,12 @@ def whole():
 def assert_right_or_missing(recording, case):
     assessment = analysed(recording)
     assert assessment.failures == [], case
-    for section, figures in assessment.figures.items():
-        for key, value in figures.items():
-            if isinstance(value, float | int):
-                expected = whole()[1].figures[section][key]
-                assert value == pytest.approx(expected, rel=0.01, abs=ALLOWED.get(key, 0)), (key, case)
-    sled_lines(assessment.figures)
+    for figure, value in assessment.values.items():
+        if isinstance(value, float | int):
+            expected = pytest.approx(whole()[1][figure], rel=0.01, abs=ALLOWED.get(figure.name, 0))
+            assert value == expected, (figure, case)
+    for section in FIGURES.sections.values():
+        assessment.lines(section)
     return assessment
 
 
@@ -71,9 +71,9 @@ def test_a_damaged_log_may_start_late(roles):
 
 def test_a_run_that_is_cut_while_braking_keeps_its_pulse():
     assessment = analysed(without(whole()[0], 0.25, 9))
-    assert assessment.figures["pulse"]["corridor_pass"] is True
-    assert assessment.figures["specimen"] == whole()[1].figures["specimen"]
-    assert assessment.figures["brake"]["stop_distance_m"] is None
+    assert assessment.as_results()["pulse"]["corridor_pass"] is True
+    assert assessment.as_results()["specimen"] == whole()[1].as_results()["specimen"]
+    assert assessment.as_results()["brake"]["stop_distance_m"] is None
 
 
 @pytest.mark.parametrize("count", [80, pytest.param(1500, marks=pytest.mark.soak)])
@@ -112,7 +112,9 @@ def test_a_gap_voids_exactly_what_it_touches(start_s, role, voided):
         "hic36",
         *voided,
     }
-    assert all(key in assessment.warnings[0] for key in voided)
+    labels = [figure.label for figure in assessment.left_out if figure.name in voided and figure.listed]
+    assert len(labels) == len(voided - {"corridor_pass"})
+    assert all(label in assessment.warnings[0] for label in labels)
 
 
 def test_an_overload_that_leaves_no_reading_is_clipping_and_no_gap():
@@ -122,7 +124,7 @@ def test_an_overload_that_leaves_no_reading_is_clipping_and_no_gap():
 
     (warning,) = assert_right_or_missing(changed(whole()[0], overload, "lap_belt"), "overload").warnings
     assert "clipped" in warning
-    assert "specimen.lap_belt_peak_n" in warning
+    assert "That voids Lap belt peak." in warning
 
 
 def test_a_spike_in_the_pressure_is_no_onset():
@@ -134,7 +136,7 @@ def test_a_spike_in_the_pressure_is_no_onset():
 
 def test_a_slow_encoder_gives_way_to_the_accelerometer():
     assessment = assert_right_or_missing(every(whole()[0], 100, "position"), "slow")
-    assert assessment.figures["brake"]["distances_from"] == "accelerometer"
+    assert assessment.as_results()["brake"]["distances_from"] == "accelerometer"
     assert "rate of the sled position is too low" in assessment.warnings[0]
 
 
@@ -155,7 +157,8 @@ def survives(channels, fired):
     listed = tuple(Channel(role, "", *samples, role) for role, samples in channels.items())
     recording = Recording("odd", listed, (Mark(0.0, "fire"),) * fired)
     assessment = analysed(recording)
-    sled_lines(assessment.figures)
+    for section in FIGURES.sections.values():
+        assessment.lines(section)
     sled_traces(recording, CONFIG)
     return assessment.as_results() == analysed(recording).as_results()
 

@@ -33,11 +33,11 @@ def known(assessment, keys):
 
 def test_the_driver_file_gives_the_labs_own_results():
     assessment = analysed(reference(DRIVER), "")
-    specimen = assessment.figures["specimen"]
+    specimen = assessment.as_results()["specimen"]
     assert known(assessment, LAB) == pytest.approx(LAB, rel=1e-3)
     assert (specimen["hic36_start_s"], specimen["hic36_end_s"]) == pytest.approx((0.08472, 0.10672), abs=1e-4)
     assert (assessment.warnings, assessment.verdicts) == ([], [])
-    assert "role acceleration" in assessment.left_out["pulse.peak_g"]
+    assert "role acceleration" in assessment.as_results()["left_out"]["pulse.peak_g"]
 
 
 def test_specimen_limits_carry_their_own_source_and_mark():
@@ -53,7 +53,7 @@ def test_the_vehicle_file_gives_its_peak_and_delta_v_and_no_brake(sign):
     assessment = analysed(mapped(reference(VEHICLE), lambda values: sign * values), "")
     expected = {"peak_g": 39.64, "delta_v_m_s": 18.60}
     assert known(assessment, expected) == pytest.approx(expected, rel=1e-3)
-    assert set(assessment.figures["brake"].values()) == {None}
+    assert set(assessment.as_results()["brake"].values()) == {None}
     assert (assessment.warnings, assessment.verdicts) == ([], [])
 
 
@@ -61,7 +61,7 @@ def test_the_vehicle_file_gives_its_peak_and_delta_v_and_no_brake(sign):
 def test_the_synthetic_sled_gives_its_truth(reversed_roles):
     assessment = analysed(mapped(synthetic(), np.negative, *reversed_roles))
     assert known(assessment, TRUTH) == pytest.approx(TRUTH, rel=3e-3)
-    assert assessment.figures["pulse"]["corridor_pass"] is True
+    assert assessment.as_results()["pulse"]["corridor_pass"] is True
     assert assessment.warnings == []
     assert all(one.passed for one in assessment.verdicts)
 
@@ -86,7 +86,7 @@ def test_fewer_columns_give_what_they_allow(roles):
 
 def test_two_axes_give_no_resultant():
     assessment = analysed(only(reference(DRIVER), "head_x", "head_z"), "")
-    assert "head_y" in assessment.left_out["specimen.hic15"]
+    assert "head_y" in assessment.as_results()["left_out"]["specimen.hic15"]
 
 
 def test_too_low_a_rate_voids_only_the_classes_that_need_more():
@@ -94,12 +94,12 @@ def test_too_low_a_rate_voids_only_the_classes_that_need_more():
     expected = {key: value for key, value in LAB.items() if key != "hic36"}
     assert known(assessment, LAB) == pytest.approx(expected, rel=0.02)
     (warning,) = assessment.warnings
-    assert all(words in warning for words in ("4167", "CFC 1000 needs 10000", "specimen.hic36"))
+    assert all(words in warning for words in ("4167", "CFC 1000 needs 10000", "HIC36"))
     assert verdict(assessment, "hic36").passed is None
 
 
 def test_1_khz_gives_the_peak_and_no_delta_v():
-    pulse = analysed(drawn([(0, 0), (30, 20), (60, 20), (90, 0)], rate_hz=1000), "").figures["pulse"]
+    pulse = analysed(drawn([(0, 0), (30, 20), (60, 20), (90, 0)], rate_hz=1000), "").as_results()["pulse"]
     assert (pulse["peak_g"], pulse["delta_v_m_s"]) == (pytest.approx(20, rel=0.01), None)
 
 
@@ -115,7 +115,7 @@ def test_one_unread_sample_voids_only_what_it_touches(blank, at_s, voided):
     assert known(assessment, LAB) == pytest.approx({k: LAB[k] for k in LAB.keys() - voided}, rel=1e-3)
     (warning,) = assessment.warnings
     assert "gap in the head acceleration y" in warning
-    assert ("specimen.hic36" in warning) == bool(voided)
+    assert ("HIC36" in warning) == bool(voided)
 
 
 @pytest.mark.parametrize(
@@ -172,10 +172,10 @@ def test_a_slow_column_with_blanks_between_its_readings_has_no_gaps():
 @pytest.mark.parametrize(("offset_g", "words"), [(0.3, "Zero it"), (1.0, "needs zeroing")])
 def test_a_file_is_not_zeroed_and_its_offset_is_named(offset_g, words):
     assessment = analysed(mapped(synthetic(), lambda values: values + offset_g, "acceleration"))
-    unshifted_g = analysed(synthetic()).figures["pulse"]["peak_g"]
-    assert assessment.figures["pulse"]["peak_g"] == pytest.approx(unshifted_g + offset_g)
+    unshifted_g = analysed(synthetic()).as_results()["pulse"]["peak_g"]
+    assert assessment.as_results()["pulse"]["peak_g"] == pytest.approx(unshifted_g + offset_g)
     assert words in assessment.warnings[0]
-    assert assessment.figures["brake"]["pad_mu"] == pytest.approx(0.4, rel=3e-3)
+    assert assessment.as_results()["brake"]["pad_mu"] == pytest.approx(0.4, rel=3e-3)
 
 
 def test_a_sled_that_is_stopped_by_its_pulse_has_no_brake_figures():
@@ -183,8 +183,8 @@ def test_a_sled_that_is_stopped_by_its_pulse_has_no_brake_figures():
     speed_m_s = 9.80665e-4 * (pulse.values.cumsum() - pulse.values.sum())
     position = Channel("x", "m", pulse.time_s, 1e-4 * speed_m_s.cumsum(), "position")
     assessment = analysed(Recording("a file", (pulse, position)))
-    assert (assessment.figures["pulse"]["corridor_pass"], assessment.failures) == (True, [])
-    assert "no launch from rest" in assessment.left_out["brake.mfdd_m_s2"]
+    assert (assessment.as_results()["pulse"]["corridor_pass"], assessment.failures) == (True, [])
+    assert "no launch from rest" in assessment.as_results()["left_out"]["brake.mfdd_m_s2"]
 
 
 def test_a_release_soon_after_the_stop_is_no_leak():
@@ -195,14 +195,16 @@ def test_a_release_soon_after_the_stop_is_no_leak():
 
 
 def test_the_lines_word_what_is_known_and_skip_the_rest():
-    driver = dict(sled_lines(analysed(reference(DRIVER), "").figures))
+    driver = dict(sled_lines(analysed(reference(DRIVER), "").as_results()))
     assert list(driver) == ["Specimen"]
     assert ("Lap belt peak", "6937 N") in driver["Specimen"]
     assert dict(driver["Specimen"])["HIC36"].startswith("1114 (84.72 to 106.")
 
 
 def test_the_lines_word_a_sleds_stop_and_its_corridor():
-    sled = {label: text for _, lines in sled_lines(analysed(synthetic()).figures) for label, text in lines}
+    sled = {
+        label: text for _, lines in sled_lines(analysed(synthetic()).as_results()) for label, text in lines
+    }
     assert sled["Stop distance"] in ("1.518 m", "1.519 m")  # the truth, 1.5186, lies between them
     assert sled["Pad clearance"] == "1.00 mm"
     assert sled["Corridor"] == "fmvss213 (unverified): met"

@@ -3,19 +3,20 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from rig.cli.voice import TerminalVoice
 from rig.model.recording import Channel
 from tests.analysis.sled_recordings import analysed, changed, every, launch, mapped, only, verdict
 from tests.support import sled_config
 
 
 def assert_healthy(assessment, truth, stop_rel=0.005):
-    brake = assessment.figures["brake"]
+    brake = assessment.as_results()["brake"]
     assert assessment.warnings == []
     assert [one.text for one in assessment.verdicts if not one.passed] == []
     assert brake["pad_mu"] == pytest.approx(truth["pad_mu"], rel=0.01)
     assert brake["clearance_mm"] == pytest.approx(truth["clearance_mm"], abs=0.02)
     assert brake["stop_distance_m"] == pytest.approx(truth["stop_distance_m"], rel=stop_rel)
-    assert assessment.figures["pulse"]["delta_v_m_s"] == pytest.approx(truth["delta_v_m_s"], rel=0.005)
+    assert assessment.as_results()["pulse"]["delta_v_m_s"] == pytest.approx(truth["delta_v_m_s"], rel=0.005)
 
 
 def some_truth(seed):
@@ -46,7 +47,7 @@ def test_other_speeds_and_masses(speed_km_h, mass_kg):
 
 def test_the_launch_is_the_pulse_even_where_the_brake_is_harder():
     recording, truth = launch({"sled.speed_km_h": 10})
-    pulse = analysed(recording, "").figures["pulse"]
+    pulse = analysed(recording, "").as_results()["pulse"]
     assert pulse["delta_v_m_s"] == pytest.approx(truth["delta_v_m_s"], rel=0.005)
     assert pulse["t0_s"] < 0.05
 
@@ -54,7 +55,7 @@ def test_the_launch_is_the_pulse_even_where_the_brake_is_harder():
 def test_brake_health_follows_from_the_published_model():
     """At the design point; the simulated pressure rises as half a cosine in 12 ms."""
     overrides = {"sim.pad_mu": 0.4, "sim.clearance_mm": 1.0, "sled.speed_km_h": 50}
-    brake = analysed(launch(overrides)[0], "").figures["brake"]
+    brake = analysed(launch(overrides)[0], "").as_results()["brake"]
     rising_s = 0.012 * np.arccos([0.8, -0.8]) / np.pi
     assert brake["build_up_ms"] == pytest.approx(1e3 * np.ptp(rising_s), abs=0.2)
     assert brake["onset_position_m"] == pytest.approx(1 + 13.889 * rising_s[0], abs=0.003)
@@ -82,8 +83,8 @@ def test_channels_from_several_devices_need_no_common_times():
     late = changed(recording, lambda one: replace(one, time_s=one.time_s + 2e-4), "position", "chest_z")
     assessment = analysed(late)
     assert_healthy(assessment, truth)
-    chest_g = analysed(launch()[0]).figures["specimen"]["chest_3ms_g"]
-    assert assessment.figures["specimen"]["chest_3ms_g"] == pytest.approx(chest_g, rel=0.005)
+    chest_g = analysed(launch()[0]).as_results()["specimen"]["chest_3ms_g"]
+    assert assessment.as_results()["specimen"]["chest_3ms_g"] == pytest.approx(chest_g, rel=0.005)
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -95,9 +96,9 @@ def test_channels_from_several_devices_need_no_common_times():
         ("oily-pads", {"stop"}, ("Overrun", "oil")),
         ("leak", {"pressure_held"}, ("leak", "mend")),
         ("air-in-line", set(), ("air in the line", "bleed")),
-        ("stream-gap", set(), ("gap", "pulse.delta_v_m_s", "Check the device's link")),
+        ("stream-gap", set(), ("gap", "Δv", "Check the device's link")),
         ("encoder-stuck", {"encoder"}, ("encoder is stuck", "cable")),
-        ("clipped-sensor", set(), ("clipped", "specimen.chest_3ms_g", "wider range")),
+        ("clipped-sensor", set(), ("clipped", "Chest 3 ms", "wider range")),
     ],
 )
 def test_each_fault_is_named_and_the_brake_figures_stay_true(fault, failed, words, seed):
@@ -108,7 +109,7 @@ def test_each_fault_is_named_and_the_brake_figures_stay_true(fault, failed, word
     assert all(word in told for word in words)
     for key in ("stop_distance_m", "pad_mu"):
         expected = None if fault == "no-brake" else pytest.approx(truth[key], rel=0.005)
-        assert assessment.figures["brake"][key] == expected
+        assert assessment.as_results()["brake"][key] == expected
 
 
 @pytest.mark.parametrize(
@@ -120,14 +121,14 @@ def test_a_slow_pressure_sensor_shows_the_faults_too(fault, word):
 
 
 def test_the_leak_is_measured():
-    brake = analysed(launch(faults=["leak"])[0]).figures["brake"]
+    brake = analysed(launch(faults=["leak"])[0]).as_results()["brake"]
     assert brake["leak_pct_s"] == pytest.approx(3, abs=0.1)
 
 
 def test_a_misfire_passes_nothing():
     assessment = analysed(launch(faults=["misfire"])[0])
     assert {one.passed for one in assessment.verdicts} == {None}
-    assert set(assessment.figures["specimen"].values()) == {None}
+    assert set(assessment.as_results()["specimen"].values()) == {None}
 
 
 def test_a_stop_that_eats_the_safety_factor_fails():
@@ -143,7 +144,9 @@ def test_too_much_preload_overloads_a_part():
 
 
 def test_a_wrong_bar_length_is_named():
-    assert "track.bar_length_m" in analysed(launch({"track.bar_length_m": 1.6})[0]).warnings[0]
+    assert "track.bar_length_m" in TerminalVoice().say(
+        analysed(launch({"track.bar_length_m": 1.6})[0]).warnings[0]
+    )
 
 
 @pytest.mark.parametrize("role", ["acceleration", "position"])
@@ -158,7 +161,7 @@ def test_a_dead_accelerometer_is_named_and_the_encoder_serves():
     recording, truth = launch()
     assessment = analysed(mapped(recording, np.zeros_like, "acceleration"))
     assert "no pulse" in assessment.warnings[0]
-    assert assessment.figures["brake"]["stop_distance_m"] == pytest.approx(
+    assert assessment.as_results()["brake"]["stop_distance_m"] == pytest.approx(
         truth["stop_distance_m"], rel=0.005
     )
 
@@ -168,7 +171,7 @@ def test_an_encoder_that_sticks_anywhere_gives_way_to_the_accelerometer(travel_m
     recording, truth = launch()
     assessment = analysed(mapped(recording, lambda values: np.minimum(values, travel_m), "position"))
     assert "stuck" in verdict(assessment, "encoder").text
-    assert assessment.figures["brake"]["stop_distance_m"] == pytest.approx(
+    assert assessment.as_results()["brake"]["stop_distance_m"] == pytest.approx(
         truth["stop_distance_m"], rel=0.005
     )
 
@@ -178,7 +181,7 @@ def test_a_stuck_encoder_shows_with_no_sound_accelerometer():
     for recording in (alone, launch(faults=["encoder-stuck", "stream-gap"])[0]):
         assessment = analysed(recording)
         assert verdict(assessment, "encoder").passed is False
-        assert assessment.figures["brake"]["onset_position_m"] is None
+        assert assessment.as_results()["brake"]["onset_position_m"] is None
 
 
 @pytest.mark.parametrize(
@@ -192,5 +195,5 @@ def test_the_room_is_judged_where_it_is_recorded(temperature_c, humidity_pct, pa
         Channel("h", "%", np.arange(2.0), np.array([np.nan, humidity_pct]), "humidity"),
     )
     assessment = analysed(replace(recording, channels=recording.channels + room))
-    assert assessment.figures["room"] == {"temperature_c": temperature_c, "humidity_pct": humidity_pct}
+    assert assessment.as_results()["room"] == {"temperature_c": temperature_c, "humidity_pct": humidity_pct}
     assert [verdict(assessment, role).passed for role in ("temperature", "humidity")] == passed

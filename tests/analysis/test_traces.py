@@ -25,7 +25,7 @@ def test_a_short_curve_is_not_thinned():
 
 def test_the_curves_of_a_run_show_its_figures():
     recording, truth = launch()
-    traces, figures = sled_traces(recording, CONFIG), analysed(recording).figures
+    traces, figures = sled_traces(recording, CONFIG), analysed(recording).as_results()
     curves = traces.curves
     assert curves["acceleration"].thinned(300).values.max() == pytest.approx(figures["pulse"]["peak_g"])
     for name in ("velocity", "encoder_velocity"):

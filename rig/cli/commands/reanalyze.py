@@ -11,6 +11,9 @@ from typer import Argument
 from rig.cli.answer import Answer, finish, terminal
 from rig.cli.groups import runs
 from rig.cli.options import DEFAULT_LOGS, Json, Logs, Set
+from rig.cli.printing import print_blocks
+from rig.cli.voice import VOICE
+from rig.document.blocks import Paragraph, Table
 from rig.model.message import Message
 
 if TYPE_CHECKING:
@@ -19,6 +22,14 @@ if TYPE_CHECKING:
     from rig.run.reanalysis import Reanalysed
 
 _CHANGES_SHOWN = 5  # of each run; --json has them all
+_LONGEST_VALUE = 60
+_STATUSES = {
+    "same": Message("same"),
+    "changed": Message("changed"),
+    "damaged": Message("damaged"),
+    "failed": Message("failed"),
+    "running": Message("running"),
+}
 
 
 @runs.command()
@@ -36,7 +47,6 @@ def reanalyze(
     """
     from rig.config.loading import parse_overrides
     from rig.model.errors import InputError
-    from rig.run.reanalysis import STATUSES
     from rig.storage.runs import find_run, is_run, runs_under
 
     folders = [find_run(folder, logs)] if folder and is_run(folder, logs) else runs_under(folder or logs)
@@ -46,8 +56,12 @@ def reanalyze(
         )
     done = sorted(_with_progress(folders, parse_overrides(settings)))
     counts = Counter(run.status for run in done)
-    results = {"runs": [run.as_json() for run in done], "counts": {key: counts[key] for key in STATUSES}}
-    reasons = [f"{run.folder.name}: {problem}" for run in done for problem in run.problems]
+    results = {"runs": [run.as_json() for run in done], "counts": {key: counts[key] for key in _STATUSES}}
+    reasons: list[str] = [
+        Message("{run}: {problem}", run=run.folder.name, problem=problem)
+        for run in done
+        for problem in run.problems
+    ]
     finish(Answer("completed", results, reasons), as_json, lambda console: _show(console, done, counts))
 
 
@@ -58,36 +72,40 @@ def _with_progress(folders: list[Path], overrides: dict[str, Any]) -> list["Rean
 
     with contextlib.closing(reanalyse_all(folders, overrides)) as finishing:
         if sys.stderr.isatty():
-            return list(track(finishing, "Analysing", len(folders), console=terminal(stderr=True)))
+            return list(
+                track(finishing, VOICE.say(Message("Analysing")), len(folders), console=terminal(stderr=True))
+            )
         done = []
         for run in finishing:
             done.append(run)
-            print(f"{len(done)}/{len(folders)} {run.folder.name}: {run.status}", file=sys.stderr, flush=True)
+            status = VOICE.say(_STATUSES[run.status])
+            print(f"{len(done)}/{len(folders)} {run.folder.name}: {status}", file=sys.stderr, flush=True)
         return done
 
 
 def _show(console: "Console", done: list["Reanalysed"], counts: Counter[str]) -> None:
-    from rig.cli.listing import print_table
+    from rig.run.replay import in_short
 
-    rows: list[tuple[object, ...]] = []
+    rows = []
     for run in done:
-        rows += [
-            (run.folder.name, change["key"], _value(change["stored"]), _value(change["now"]))
-            for change in run.changes[:_CHANGES_SHOWN]
-        ]
+        for change in run.changes[:_CHANGES_SHOWN]:
+            values = (VOICE.say(in_short(change[when]))[:_LONGEST_VALUE] for when in ("stored", "now"))
+            rows.append([run.folder.name, change["key"], *values])
         if (more := len(run.changes) - _CHANGES_SHOWN) > 0:
-            rows.append((run.folder.name, Message("and {more} more, which --json lists", more=more), "", ""))
-    print_table(console, ("Run", "Result", "Stored", "Now"), rows)
-    tally = ", ".join(f"{count} {status}" for status, count in counts.items())
-    console.print(
-        Message(
-            "{count} run{count2}: {tally}. No file was changed.",
-            count=len(done),
-            count2="s" * (len(done) != 1),
-            tally=tally,
-        )
+            rows.append(
+                [run.folder.name, Message("and {count} more, which --json lists", count=more), "", ""]
+            )
+    tally = [
+        Message("{count} {status}", count=count, status=_STATUSES[status]) for status, count in counts.items()
+    ]
+    summary = Message(
+        "{count} run: {tally}. No file was changed.",
+        "{count} runs: {tally}. No file was changed.",
+        count=len(done),
+        tally=tally,
     )
-
-
-def _value(value: object) -> str:
-    return f"{value:.6g}" if isinstance(value, float) else str("none" if value is None else value)[:60]
+    print_blocks(
+        console,
+        Table([Message("Run"), Message("Result"), Message("Stored"), Message("Now")], rows),
+        Paragraph(summary),
+    )

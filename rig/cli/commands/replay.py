@@ -1,20 +1,23 @@
 """rig replay"""
 
 import math
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
 from rig.cli import options
 from rig.cli.answer import Answer, finish, terminal
 from rig.cli.groups import app
+from rig.cli.printing import print_blocks, print_result
+from rig.cli.voice import VOICE
+from rig.document.blocks import Chapter, Paragraph
 from rig.model.errors import InputError
-from rig.model.message import Message
+from rig.model.message import Message, joined
 
 if TYPE_CHECKING:
     from rich.console import Console
 
-    from rig.run.replay import Difference, Replayed
+    from rig.run.replay import Replayed
 
 _MOST_TOLD = 12
 
@@ -41,7 +44,7 @@ def replay(
     else:
         console = terminal()
         replayed = replay_run(
-            folder, overrides, pace, lambda at_s, text: console.print(f"{at_s:8.3f} s  {text}")
+            folder, overrides, pace, lambda at_s, text: console.print(f"{at_s:8.3f} s  {VOICE.say(text)}")
         )
     finish(_answer(replayed), as_json, lambda console: _show(console, replayed))
 
@@ -71,66 +74,40 @@ def _answer(replayed: "Replayed") -> Answer:
     }
     answer.warnings += filter(None, [replayed.rules_have_changed])
     differences = [one for one in differences if one not in replayed.by_new_rules]
-    told = [f"{difference.key}: {_told(difference)}" for difference in differences[:_MOST_TOLD]]
-    more = (
-        Message("; and {count} more", count=len(differences) - _MOST_TOLD)
-        if len(differences) > _MOST_TOLD
-        else ""
-    )
     if differences and not replayed.altered:
+        told = [one.text for one in differences[:_MOST_TOLD]]
+        if (more := len(differences) - _MOST_TOLD) > 0:
+            told.append(Message("and {count} more", count=more))
         cause = (
-            Message("The log is damaged")
+            Message("The log is damaged.")
             if run.damage
-            else Message("Check whether this release corrects a result")
+            else Message("Check whether this release corrects a result.")
         )
         answer.reasons.append(
             Message(
-                "The replay differs from the run. {told}{more}. {cause}.",
-                told="; ".join(told),
-                more=more,
+                "The replay differs from the run. {differences}. {cause}",
+                differences=joined(told, "; "),
                 cause=cause,
             )
         )
     elif differences and differences[0].key == "decisions":
         answer.warnings.append(
-            Message(
-                "The supervisor would have decided otherwise: {differences}",
-                differences=_told(differences[0]),
-            )
+            Message("The supervisor would have decided otherwise: {change}", change=differences[0].change)
         )
     return answer
 
 
-def _told(difference: "Difference") -> str:
-    def word(value: Any) -> str:
-        return f"{value:.6g}" if isinstance(value, float) else "none" if value is None else str(value)
-
-    return Message(
-        "was {recorded}, now {replayed}",
-        recorded=word(difference.recorded),
-        replayed=word(difference.replayed),
-    )
-
-
 def _show(console: "Console", replayed: "Replayed") -> None:
-    from rig.cli.showing import show_assessment
-
-    show_assessment(console, replayed.run.config.kind, replayed.run.assessment, replayed.run.whole)
+    print_result(console, replayed.run)
     if not replayed.differences:
-        results = (
-            Message(", and the same results")
-            if replayed.compared_results
-            else Message("; the run stored no results")
-        )
-        console.print(
-            Message(
-                "The replay made the same {decisions} decisions{results}.",
-                decisions=replayed.decisions,
-                results=results,
-            ),
-            style="green",
-        )
+        count = replayed.decisions
+        if replayed.compared_results:
+            text = Message("The replay made the same {count} decisions, and the same results.", count=count)
+        else:
+            text = Message(
+                "The replay made the same {count} decisions; the run stored no results.", count=count
+            )
+        print_blocks(console, Paragraph(text, "good"))
     elif replayed.altered:
-        console.print(Message("Otherwise than in the run, which is left as it was:"), style="bold")
-        for difference in replayed.differences:
-            console.print(f"  {difference.key}: {_told(difference)}", soft_wrap=True)
+        heading = Message("Otherwise than in the run, which is left as it was:")
+        print_blocks(console, Chapter(heading, [Paragraph(one.text) for one in replayed.differences]))

@@ -1,19 +1,17 @@
 """Compares a friction series with its maker's figure and with other series, on their figures alone."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from itertools import combinations
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from rig.friction.analysis.uncertainty import coverage_factor
-from rig.friction.figures import AS_STATED
-from rig.model.assessment import Verdict, plus_minus
+from rig.friction.figures import AS_STATED, BUDGET, CONDITION, FIGURES, LINING, MU, MU_U95, TRIALS_USED
+from rig.model.assessment import Assessment, Verdict, plus_minus
 from rig.model.message import Message
 
-Figures = Mapping[str, Any]
 
-
-class Difference(NamedTuple):
+class MuDifference(NamedTuple):
     first: int  # places among the series compared
     second: int
     mu: float  # the second's less the first's
@@ -40,49 +38,51 @@ def judge_stated(mu: float, mu_u95: float, stated_mu: float) -> Verdict:
     return AS_STATED.verdict(not too_low, text)
 
 
-def compare_series(series: Sequence[Figures]) -> list[Difference]:
+def compare_series(series: Sequence[Assessment]) -> list[MuDifference]:
     """Every pair of those that have a μ.
 
-    Each needs `mu`, `mu_u95`, `lining` and `condition`. With their `budget` as well, errors that both
-    share, such as one load cell's, cancel, and a smaller difference shows.
+    Each needs MU, MU_U95, LINING and CONDITION. With their BUDGET as well, errors that both share, such as
+    one load cell's, cancel, and a smaller difference shows.
     """
-    measured = [place for place, figures in enumerate(series) if figures.get("mu") is not None]
-    return [_difference(series, first, second) for first, second in combinations(measured, 2)]
+    series = [
+        one if isinstance(one, Assessment) else Assessment.from_results(FIGURES, one) for one in series
+    ]  # TRANSITIONAL
+    measured = [(place, mu) for place, one in enumerate(series) if (mu := one[MU]) is not None]
+    differences = []
+    for (first, first_mu), (second, second_mu) in combinations(measured, 2):
+        one, other = series[first], series[second]
+        mu, mu_u95 = second_mu - first_mu, _u95_between(one, other)
+        told = {
+            "one": _name(one),
+            "other": _name(other),
+            "off_pct": abs(100 * mu / first_mu),
+            "mu": plus_minus(mu, mu_u95),
+        }
+        if not (significant := abs(mu) > mu_u95):
+            text = Message("{other} cannot be told from {one}: μ differs by {mu}.", **told)
+        elif mu > 0:
+            text = Message("{other} is {off_pct:.1f} % above {one}: μ differs by {mu}.", **told)
+        else:
+            text = Message("{other} is {off_pct:.1f} % below {one}: μ differs by {mu}.", **told)
+        differences.append(MuDifference(first, second, mu, mu_u95, significant, text))
+    return differences
 
 
-def _difference(series: Sequence[Figures], first: int, second: int) -> Difference:
-    one, other = series[first], series[second]
-    mu, mu_u95 = other["mu"] - one["mu"], _u95_between(one, other)
-    significant = abs(mu) > mu_u95
-    if significant:
-        relation = f"is {abs(100 * mu / one['mu']):.1f} % {'above' if mu > 0 else 'below'}"
-    else:
-        relation = Message("cannot be told from")
-    text = Message(
-        "{other} {relation} {one}: μ differs by {mu}.",
-        other=_name(other),
-        relation=relation,
-        one=_name(one),
-        mu=plus_minus(mu, mu_u95),
-    )
-    return Difference(first, second, mu, mu_u95, significant, text)
+def _name(series: Assessment) -> str:
+    return f"{series[LINING]} ({series[CONDITION]})"
 
 
-def _name(figures: Figures) -> str:
-    return f"{figures['lining']} ({figures['condition']})"
-
-
-def _u95_between(one: Figures, other: Figures) -> float:
+def _u95_between(one: Assessment, other: Assessment) -> float:
+    degrees = [(series[TRIALS_USED] or 1) - 1 for series in (one, other)]
     # One trial says nothing of the scatter, so nothing is taken off its uncertainty.
-    if not all(figures.get("budget") and figures.get("trials_used", 0) > 1 for figures in (one, other)):
-        return math.hypot(one["mu_u95"], other["mu_u95"])
+    if not (all(degrees) and all(series.rows(BUDGET) for series in (one, other))):
+        return math.hypot(one[MU_U95] or 0.0, other[MU_U95] or 0.0)
     errors: dict[tuple[str, str | int], float] = {}
     doubt = 0.0  # the denominator of Welch-Satterthwaite
-    for sign, figures in ((-1, one), (1, other)):
-        for row in figures["budget"]:
-            key = (row["name"], row["origin"] or sign)
-            errors[key] = errors.get(key, 0.0) + sign * row["mu_u"]
-        scatter = sum(row["mu_u"] ** 2 for row in figures["budget"] if not row["shared"])
-        doubt += scatter**2 / (figures["trials_used"] - 1)
+    for sign, series, own_degrees in zip((-1, 1), (one, other), degrees, strict=True):
+        for row in series.rows(BUDGET):
+            key = (row.name, row.origin or sign)
+            errors[key] = errors.get(key, 0.0) + sign * row.mu_u
+        doubt += sum(row.mu_u**2 for row in series.rows(BUDGET) if not row.shared) ** 2 / own_degrees
     mu_u = math.hypot(*errors.values())
     return coverage_factor(mu_u**4 / doubt if doubt else math.inf) * mu_u

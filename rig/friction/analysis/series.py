@@ -37,6 +37,7 @@ class FrictionAnalysis(Analysis[FrictionConfig]):
     figures = FIGURES
     roles = ("force", "angle")
     test_type = "Static friction of a lining"
+    prose_keys = ("reason", "label", "origin")
 
     def capture(self, config: FrictionConfig, header: Header, *, live: bool, whole: bool) -> Capture:
         return FrictionCapture(config, header)

@@ -15,6 +15,26 @@ COVERAGE = 0.95
 STEP = 1e-6  # of an input, for its derivative
 MANY_DEGREES = 1e6
 
+# The sizes of a fixture that have an uncertainty.
+_SIZES = {
+    "shoe_arm_m": Message("Shoe arm"),
+    "shoe_offset_m": Message("Shoe offset"),
+    "rod_arm_m": Message("Rod arm"),
+    "drum_diameter_m": Message("Drum diameter"),
+    "lever_ratio": Message("Lever ratio"),
+    "friction_radius_m": Message("Friction radius"),
+    "band_arm_m": Message("Band arm"),
+    "wrap_angle_deg": Message("Wrap angle"),
+    "second_band_arm_m": Message("Second band arm"),
+    "adjuster_arm_m": Message("Adjuster arm"),
+    "cam_arm_m": Message("Cam arm"),
+    "shoe_length_m": Message("Shoe length"),
+    "crank_long_arm_m": Message("Crank long arm"),
+    "crank_short_arm_m": Message("Crank short arm"),
+    "arm_length_m": Message("Arm length"),
+    "shoe_height_m": Message("Shoe height"),
+}
+
 
 @dataclass(frozen=True)
 class Term:
@@ -125,13 +145,12 @@ def _inputs(config: FrictionConfig) -> list[tuple[str, str, str, float]]:
     known = config.uncertainty
     inputs = []
     for key, value in config.fixture.geometry.items():
-        label = key.removesuffix("_m").removesuffix("_deg").replace("_", " ").capitalize()
         if key.endswith("_m"):
-            inputs.append(("fixture", key, label, known.length_mm / 1e3))
+            inputs.append(("fixture", key, _SIZES[key], known.length_mm / 1e3))
         elif key == "wrap_angle_deg":
-            inputs.append(("fixture", key, label, known.wrap_angle_deg))
+            inputs.append(("fixture", key, _SIZES[key], known.wrap_angle_deg))
         elif key == "lever_ratio":
-            inputs.append(("fixture", key, label, value * known.lever_ratio_pct / 100))
+            inputs.append(("fixture", key, _SIZES[key], value * known.lever_ratio_pct / 100))
     return [
         *inputs,
         ("load", "lever_arm_m", Message("Lever arm"), known.lever_arm_mm / 1e3),

@@ -25,7 +25,18 @@ from rig.sled.analysis.motion import TOLERANCE, Motion
 from rig.sled.analysis.sled_test import SLED_ROLES, SledTest
 from rig.sled.capture import SledCapture
 from rig.sled.config import SledConfig
-from rig.sled.figures import ENCODER_AGREES, FIGURES, MEASURED_SPEED, PAD_MU, PEAK, PULSE, SEEN, SYNC
+from rig.sled.figures import (
+    ENCODER_AGREES,
+    FIGURES,
+    MEASURED_SPEED,
+    PAD_MU,
+    PAD_MU_SOURCE,
+    PEAK,
+    PULSE,
+    SEEN,
+    SPEED_AS_ENTERED,
+    SYNC,
+)
 from rig.sled.supervisor.states import State
 from rig.storage.entries import Header
 
@@ -38,6 +49,8 @@ class SledAnalysis(Analysis[SledConfig]):
     figures = FIGURES
     roles = SLED_ROLES
     test_type = "Sled test"
+    prose_keys = (PAD_MU_SOURCE.name,)
+    later_criteria = (SPEED_AS_ENTERED.name,)
 
     def capture(self, config: SledConfig, header: Header, *, live: bool, whole: bool) -> Capture:
         return SledCapture(config, header, 0 if live else UNFIRED_SHOWN_S, whole)
