@@ -122,7 +122,7 @@ def calculate(
     calculator, figures = _CALCULATIONS[name]
     _refuse_others(given, figures)
     series = calculation.measured(lining, condition, Path(logs), sim)
-    inputs = calculation.Inputs(_path(config), _plain(settings), series)
+    inputs = calculation.CalcInputs(_path(config), _plain(settings), series)
     assessment = calculator(inputs, **_plain(given))
     said = _VOICE.say_all((assessment.as_results(), assessment.failures, assessment.warnings))
     return Answer(*said, simulated=sim)

@@ -34,7 +34,7 @@ class ImpossibleError(InputError):
 
 
 @dataclass(frozen=True)
-class Inputs:
+class CalcInputs:
     config_file: Path | None = None
     overrides: Overrides = field(default_factory=dict)
     lining: "LiningSeries | None" = None
@@ -65,8 +65,7 @@ class Inputs:
         return {**self.overrides, key: self.friction.lowest}
 
 
-Calculator = Callable[[Inputs], Assessment]
-Request = Inputs  # TRANSITIONAL
+Calculator = Callable[[CalcInputs], Assessment]
 
 
 class SweepRow(NamedTuple):
@@ -94,7 +93,7 @@ def measured(lining: str | None, condition: str | None, logs: Path, simulated: b
     return measured_lining(History(logs, simulated), lining, condition or "dry")
 
 
-def sled_brake(inputs: Inputs, wanted_stop_m: float | None = None) -> Assessment:
+def sled_brake(inputs: CalcInputs, wanted_stop_m: float | None = None) -> Assessment:
     file = find_config("sled", inputs.config_file)
     config = load_config(SledConfig, file, inputs.with_mu_at("brake.pad_mu"))
     # The example's speed suits its corridor, but its brake was designed, and published, for the greatest.
@@ -104,26 +103,26 @@ def sled_brake(inputs: Inputs, wanted_stop_m: float | None = None) -> Assessment
     return _worked_out(inputs, file, lambda: calculate_sled_brake(config, wanted_stop_m))
 
 
-def rail_wagon(inputs: Inputs) -> Assessment:
+def rail_wagon(inputs: CalcInputs) -> Assessment:
     file, config = _calc_config(inputs, "wagon", "pad_mu")
     wagon = _table(config.wagon, "wagon", file)
     return _worked_out(inputs, file, lambda: calculate_wagon(wagon))
 
 
-def trailer_axle(inputs: Inputs) -> Assessment:
+def trailer_axle(inputs: CalcInputs) -> Assessment:
     file, config = _calc_config(inputs, "trailer", "lining_mu")
     trailer = _table(config.trailer, "trailer", file)
     return _worked_out(inputs, file, lambda: calculate_trailer(trailer))
 
 
-def thruster(inputs: Inputs) -> Assessment:
+def thruster(inputs: CalcInputs) -> Assessment:
     file, config = _calc_config(inputs, "thruster", "lining_mu")
     keys = _table(config.thruster, "thruster", file)
     return _worked_out(inputs, file, lambda: calculate_thruster(keys))
 
 
 def brake(
-    inputs: Inputs,
+    inputs: CalcInputs,
     force_n: float | None = None,
     torque_nm: float | None = None,
     mu: float | None = None,
@@ -177,7 +176,7 @@ def brake(
     return assessment
 
 
-def swept(calculator: Calculator, inputs: Inputs, key: str, values: Sequence[Any]) -> list[SweepRow]:
+def swept(calculator: Calculator, inputs: CalcInputs, key: str, values: Sequence[Any]) -> list[SweepRow]:
     rows = []
     for value in values:
         try:
@@ -189,7 +188,7 @@ def swept(calculator: Calculator, inputs: Inputs, key: str, values: Sequence[Any
     return rows
 
 
-def _calc_config(inputs: Inputs, table: str, mu_key: str) -> tuple[Path, CalcConfig]:
+def _calc_config(inputs: CalcInputs, table: str, mu_key: str) -> tuple[Path, CalcConfig]:
     _refuse_other_tables(inputs.overrides, (table,))
     file = find_config("calc", inputs.config_file)
     _table(read_toml(file).get(table), table, file)
@@ -221,7 +220,7 @@ def _table(table: TableT | None, name: str, file: Path) -> TableT:
     return table
 
 
-def _worked_out(inputs: Inputs, file: Path, calculate: Callable[[], Assessment]) -> Assessment:
+def _worked_out(inputs: CalcInputs, file: Path, calculate: Callable[[], Assessment]) -> Assessment:
     absurd = InputError(
         "A figure is far too large or too small to work with.", "Check each against its unit."
     )

@@ -16,7 +16,7 @@ from rig.model.message import Message, joined
 if TYPE_CHECKING:
     from rich.console import Console
 
-    from rig.calc.calculation import Calculator, Inputs, SweepRow
+    from rig.calc.calculation import CalcInputs, Calculator, SweepRow
     from rig.model.assessment import Assessment
 
 MOST_ROWS = 200
@@ -42,11 +42,11 @@ def inputs_from(
     condition: str | None,
     logs: Path,
     sim: bool,
-) -> "Inputs":
-    from rig.calc.calculation import Inputs, measured
+) -> "CalcInputs":
+    from rig.calc.calculation import CalcInputs, measured
     from rig.config.loading import parse_overrides
 
-    return Inputs(config_file, parse_overrides(settings), measured(lining, condition, logs, sim))
+    return CalcInputs(config_file, parse_overrides(settings), measured(lining, condition, logs, sim))
 
 
 def parse_sweep(text: str) -> tuple[str, list[Any]]:
@@ -83,7 +83,7 @@ def parse_sweep(text: str) -> tuple[str, list[Any]]:
 
 
 def answer_with(
-    calculator: "Calculator", inputs: "Inputs", sweep: str | None, sim: bool, as_json: bool
+    calculator: "Calculator", inputs: "CalcInputs", sweep: str | None, sim: bool, as_json: bool
 ) -> NoReturn:
     """A sweep's rows do not decide the exit status."""
     from rig.calc.calculation import swept

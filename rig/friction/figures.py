@@ -9,7 +9,7 @@ from rig.model.figure import Figure, Figures
 from rig.model.message import Message, joined
 
 if TYPE_CHECKING:
-    from rig.friction.analysis.series import Series
+    from rig.friction.analysis.series import MeasuredSeries
 
 FoundBy = Literal["angle", "key", "given"]
 
@@ -62,7 +62,7 @@ def _stated_note(found: Assessment) -> str | None:
     )
 
 
-FIGURES: "Figures[Series]" = Figures("friction")
+FIGURES: "Figures[MeasuredSeries]" = Figures("friction")
 
 # fmt: off
 FRICTION = FIGURES.section("", Message("Friction"))

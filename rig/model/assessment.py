@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from string import Formatter
 from typing import Any, NamedTuple, Self, TypeVar
 
-from rig.model.figure import Figure, Figures, Note, Section, Verdict
+from rig.model.figure import Figure, Figures, FigureSection, Note, Verdict
 from rig.model.message import Message, joined
 
 __all__ = ["Assessment", "Shown", "Verdict", "plus_minus"]
@@ -36,7 +36,7 @@ class Assessment:
     values: dict[Figure[Any], Any] = field(default_factory=dict)  # one that was sought in vain is None
     verdicts: list[Verdict] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
-    left_out: dict[Figure[Any] | Section[Any], str] = field(default_factory=dict)  # and why
+    left_out: dict[Figure[Any] | FigureSection[Any], str] = field(default_factory=dict)  # and why
 
     def __getitem__(self, figure: Figure[T]) -> T | None:
         return self.values.get(figure)
@@ -44,7 +44,7 @@ class Assessment:
     def __setitem__(self, figure: Figure[T], value: T | None) -> None:
         self.values[figure] = value
 
-    def __contains__(self, part: Figure[Any] | Section[Any]) -> bool:
+    def __contains__(self, part: Figure[Any] | FigureSection[Any]) -> bool:
         """Whether the analysis got as far as that, with a value or without."""
         return any(part is figure or part is figure.section for figure in self.values)
 
@@ -63,7 +63,7 @@ class Assessment:
         note = joined((self._note(figure.section, note) for note in figure.notes), ", ")
         return Shown(figure.label, text, figure.shown_unit, note)
 
-    def lines(self, section: Section[Any]) -> list[Shown]:
+    def lines(self, section: FigureSection[Any]) -> list[Shown]:
         """Its listed figures that are known, but for the tables."""
         listed = (
             figure for figure in self.values if figure.section is section and figure.listed and not figure.row
@@ -79,11 +79,11 @@ class Assessment:
         """The labels of what a reader would miss, by the reason."""
         labels: dict[str, list[str]] = {}
         for part, why in self.left_out.items():
-            if isinstance(part, Section) or part.listed:
+            if isinstance(part, FigureSection) or part.listed:
                 labels.setdefault(why, []).append(part.label)
         return labels
 
-    def _note(self, section: Section[Any], note: Note) -> str | None:
+    def _note(self, section: FigureSection[Any], note: Note) -> str | None:
         if callable(note):
             return note(self)
         values = {}

@@ -34,7 +34,7 @@ class Showing(TypedDict, total=False):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Figure(Generic[T]):
-    section: "Section[Any]"
+    section: "FigureSection[Any]"
     name: str  # its key within the section
     label: str
     unit: str = ""  # of the stored value
@@ -93,7 +93,7 @@ class Figure(Generic[T]):
 
 
 @dataclass(frozen=True, eq=False)
-class Section(Generic[SubjectT]):
+class FigureSection(Generic[SubjectT]):
     """Figures under one heading, and under one JSON key unless that is empty."""
 
     package: str
@@ -172,11 +172,11 @@ class Figures(Generic[SubjectT]):
 
     def __init__(self, package: str) -> None:
         self._package = package
-        self.sections: dict[str, Section[SubjectT]] = {}  # by key
+        self.sections: dict[str, FigureSection[SubjectT]] = {}  # by key
         self._criteria: dict[str, Criterion] = {}
 
-    def section(self, key: str, label: str) -> Section[SubjectT]:
-        return self.sections.setdefault(key, Section(self._package, key, label))
+    def section(self, key: str, label: str) -> FigureSection[SubjectT]:
+        return self.sections.setdefault(key, FigureSection(self._package, key, label))
 
     def criterion(self, name: str, label: str) -> Criterion:
         return self._criteria.setdefault(name, Criterion(name, label))
@@ -185,7 +185,7 @@ class Figures(Generic[SubjectT]):
         return (figure for section in self.sections.values() for figure in section.figures.values())
 
     @property
-    def by_key(self) -> "dict[str, Figure[Any] | Section[Any]]":
+    def by_key(self) -> "dict[str, Figure[Any] | FigureSection[Any]]":
         return {**self.sections, **{figure.key: figure for figure in self}}
 
     @property
@@ -204,5 +204,8 @@ def figures_of(package: str) -> Figures[Any]:
     return cast(Figures[Any], import_module(f"rig.{package}.figures").FIGURES)
 
 
-def _declared(package: str, key: str) -> Figure[Any] | Section[Any]:
+def _declared(package: str, key: str) -> Figure[Any] | FigureSection[Any]:
     return figures_of(package).by_key[key]
+
+
+Section = FigureSection  # TRANSITIONAL

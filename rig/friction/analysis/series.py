@@ -66,7 +66,7 @@ class FrictionAnalysis(Analysis[FrictionConfig]):
         return {trial.number: trial.dropped for trial in assessment.rows(TRIALS) if trial.dropped is not None}
 
 
-class Series:
+class MeasuredSeries:
     """What the formulas of the figures are given."""
 
     config: FrictionConfig
@@ -133,7 +133,7 @@ def analyse_friction(
     else:
         found = angle_trials(force, unwrapped(angle), recording.marks, config)
 
-    series = Series(found, config, dropped)
+    series = MeasuredSeries(found, config, dropped)
     for figure in FIGURES:
         try:
             assessment[figure] = figure.formula(series) if figure.formula else None
@@ -212,7 +212,7 @@ def _trial(number: int, slip: Slip, budget: Budget, outlier: bool, dropped: str 
     )
 
 
-def _trial_warnings(series: Series) -> Iterator[str]:
+def _trial_warnings(series: MeasuredSeries) -> Iterator[str]:
     used, limit = series.used, series.config.series.max_slackening_pct_s
     if hasty := [trial for trial in used if trial.slackening_pct_s > limit]:
         yield Message(
@@ -270,7 +270,7 @@ def _void_reasons(voids: list[VoidTrial]) -> str:
     return joined(reasons)
 
 
-def _why_no_mu(series: Series, force: Trace | None, angle: Trace | None) -> str:
+def _why_no_mu(series: MeasuredSeries, force: Trace | None, angle: Trace | None) -> str:
     if force is None:
         return Message(
             "The recording holds no readings of the force K. Check the load cell, and repeat the series."

@@ -38,6 +38,11 @@ def brake_verdicts(braking: Braking, pulse: Pulse, config: SledConfig) -> Iterat
             yield criterion.verdict(None, text)
 
 
+def _failed(finding: str, remedy: str) -> tuple[bool, str]:
+    """The finding is a value of its own, since a later refusal quotes it without the remedy."""
+    return False, Message("{finding} {remedy}", finding=finding, remedy=remedy)
+
+
 def _judge_onset(braking: Braking, pulse: Pulse, config: SledConfig) -> tuple[bool, str]:
     try:
         seen_s = braking.pressure.half_s
@@ -48,18 +53,19 @@ def _judge_onset(braking: Braking, pulse: Pulse, config: SledConfig) -> tuple[bo
         if due_s is None:
             raise MissingError(Message("The sled is not seen to leave the bar.")) from None
         braking.pressure.signal.require(due_s, due_s + _BRAKE_DUE_S)
-        return False, Message(
-            "No brake: the sled left the bar, and no pressure came. {reason} Take the rig out of use, and "
-            "inspect the control screw, the fluid, the pad clearance and the pressure sensor.",
+        remedy = Message(
+            "{reason} Take the rig out of use, and inspect the control screw, the fluid, the pad clearance "
+            "and the pressure sensor.",
             reason=error.reason,
         )
+        return _failed(Message("No brake: the sled left the bar, and no pressure came."), remedy)
     if (early_s := pulse.end_s - seen_s) > 0:
-        return False, Message(
+        finding = Message(
             "The brake came on early, {early_ms:.0f} ms before the end of the pulse, so it worked against "
-            "the launcher and spoilt the test. Take the rig out of use, and inspect the guide bar and the "
-            "roller.",
+            "the launcher and spoilt the test.",
             early_ms=1e3 * early_s,
         )
+        return _failed(finding, Message("Take the rig out of use, and inspect the guide bar and the roller."))
     return True, Message(
         "The brake came on {onset_ms:.0f} ms after the pulse ended.",
         onset_ms=1e3 * (braking.onset_s - pulse.end_s),
@@ -72,10 +78,15 @@ def _judge_stop(braking: Braking, config: SledConfig) -> tuple[bool, str]:
         course = braking.motion.course
         course.require(overrun_s, overrun_s)
         speed_m_s = course.speed_m_s[course.time_s.searchsorted(overrun_s)]
-        return False, Message(
-            "Overrun: the sled reached the end of the track at {speed_m_s:.1f} m/s. Take the rig out of "
-            "use, and inspect the pads and the rail for oil, and the end stop for damage.",
-            speed_m_s=speed_m_s,
+        return _failed(
+            Message(
+                "Overrun: the sled reached the end of the track at {overrun_m_s:.1f} m/s.",
+                overrun_m_s=speed_m_s,
+            ),
+            Message(
+                "Take the rig out of use, and inspect the pads and the rail for oil, and the end stop for "
+                "damage."
+            ),
         )
     stop_m = braking.stop_distance_m
     allowed = Message(
@@ -87,11 +98,9 @@ def _judge_stop(braking: Braking, config: SledConfig) -> tuple[bool, str]:
     )
     if stop_m <= track.allowed_stop_m:
         return True, Message("The stop took {stop_m:.3f} m of {allowed}.", stop_m=stop_m, allowed=allowed)
-    return False, Message(
-        "The stop took {stop_m:.3f} m, more than {allowed}. Before the next launch, inspect the pads and "
-        "the rail for oil, and set the clearance.",
-        stop_m=stop_m,
-        allowed=allowed,
+    return _failed(
+        Message("The stop took {stop_m:.3f} m, more than {allowed}.", stop_m=stop_m, allowed=allowed),
+        Message("Before the next launch, inspect the pads and the rail for oil, and set the clearance."),
     )
 
 
@@ -100,9 +109,8 @@ def _judge_stresses(braking: Braking) -> tuple[bool, str]:
     load = Message("{part}, at {stress_mpa:.1f} of {allowed_mpa:g} MPa allowed", **worst.in_mpa()._asdict())
     if worst.stress_pa <= worst.allowed_pa * (1 + _STRESS_UNCERTAINTY):
         return True, Message("No part of the brake is overloaded. Nearest to its limit: {load}.", load=load)
-    return False, Message(
-        "The brake is overloaded. Most of all: {load}. Inspect it, and lower the preload.", load=load
-    )
+    finding = Message("The brake is overloaded, most of all in this part: {load}.", load=load)
+    return _failed(finding, Message("Inspect it, and lower the preload."))
 
 
 def _judge_leak(braking: Braking, config: SledConfig) -> tuple[bool | None, str]:
@@ -120,9 +128,8 @@ def _judge_leak(braking: Braking, config: SledConfig) -> tuple[bool | None, str]
             "[the hold time](setting:safety.hold_s).",
             loss=loss,
         )
-    return False, Message(
-        "The brake has a leak: it loses {loss}. Find and mend the leak, then bleed the brake.", loss=loss
-    )
+    finding = Message("The brake has a leak: it loses {loss}.", loss=loss)
+    return _failed(finding, Message("Find and mend the leak, then bleed the brake."))
 
 
 def brake_warnings(braking: Braking, found: Assessment, config: SledConfig) -> Iterator[str]:
