@@ -68,7 +68,7 @@ class Screen:
         if not self._asking:
             self._write("\n> ")
         self._asking = True
-        self._write(f"{_TO_LINE_ABOVE}  {text[: self._console.width - 3]}{_BACK}")
+        self._write(f"{_TO_LINE_ABOVE}  {VOICE.say(text)[: self._console.width - 3]}{_BACK}")
 
     def close(self) -> None:
         if self._asking:

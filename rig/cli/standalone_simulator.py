@@ -6,9 +6,11 @@ import json
 import signal
 import sys
 import threading
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 
 from rig.cli.answer import Answer
+from rig.cli.keyboard import Keyboard
+from rig.cli.voice import VOICE
 from rig.config.common import RigConfig
 from rig.config.loading import parse_overrides
 from rig.hardware.simulator import Simulator, simulator
@@ -78,7 +80,7 @@ async def _announcement(sim: Simulator, config: RigConfig) -> Answer:
 
 
 def _say(text: str) -> None:
-    print(text, file=sys.stderr, flush=True)
+    print(VOICE.say(text), file=sys.stderr, flush=True)
 
 
 def _list(heading: str, entries: Mapping[str, str]) -> None:
@@ -89,7 +91,8 @@ def _guide(sim: Simulator, warnings: list[str]) -> None:
     _say(Message("\nSIMULATED: these devices listen until you press Ctrl-C."))
     _list(
         Message(
-            "To reach them from a config of your own (with its own --logs, since it takes them for real ones):"
+            "To reach them from a config of your own (with its own --logs, since it takes them for real "
+            "ones):"
         ),
         {
             name: " ".join(f"--set devices.{name}.{key}={value}" for key, value in settings.items())
@@ -98,27 +101,17 @@ def _guide(sim: Simulator, warnings: list[str]) -> None:
     )
     _list(Message("Type one of these, then Enter:"), sim.steps | _WORDS)
     for warning in warnings:
-        _say(f"Warning: {warning}")
+        _say(Message("Warning: {warning}", warning=warning))
 
 
 async def _obey_typing(sim: Simulator) -> None:
-    loop = asyncio.get_running_loop()
-    lines: asyncio.Queue[str] = asyncio.Queue()
-    threading.Thread(
-        target=_read_lines, args=[lambda line: loop.call_soon_threadsafe(lines.put_nowait, line)], daemon=True
-    ).start()
-    while True:
+    keyboard = Keyboard()
+    while (line := await keyboard.lines.get()) is not None:
         try:
-            await _obey(sim, (await lines.get()).split())
+            await _obey(sim, line.split())
         except InputError as error:
-            _say(f"Error: {error}")
-
-
-def _read_lines(deliver: Callable[[str], object]) -> None:
-    # Unbuffered, since a thread that holds sys.stdin's lock would crash the interpreter as it exits.
-    with contextlib.suppress(OSError, RuntimeError), open(0, "rb", buffering=0, closefd=False) as keyboard:
-        for line in keyboard:
-            deliver(line.decode("utf-8-sig", "replace"))
+            _say(Message("Error: {error}", error=error))
+    await asyncio.Event().wait()  # the devices go on with no keyboard
 
 
 async def _obey(sim: Simulator, words: list[str]) -> None:

@@ -11,7 +11,7 @@ KIND = RigKind(
         "summariser": "summary:FrictionSummariser",
         "history": "history:FrictionHistory",
         "setup": "setup:FrictionSetup",
-        "operation": "operation:FrictionOperation",
+        "supervisor": "supervisor.supervisor:FrictionSupervisor",
         "analysis": "analysis.series:FrictionAnalysis",
         "presentation": "document:FrictionPresentation",
     },

@@ -32,6 +32,8 @@ class RefusedError(RigError):
 
 def explained(error: BaseException) -> RigError:
     """Whatever went wrong, in a form that can be shown."""
+    if isinstance(error, BaseExceptionGroup):
+        return explained(error.exceptions[0])
     if isinstance(error, RigError):
         return error
     if isinstance(error, OSError) and error.filename:

@@ -10,9 +10,9 @@ if TYPE_CHECKING:
     from rig.document.presentation import Presentation
     from rig.hardware.rig_history import RigHistory
     from rig.run.analysis import Analysis
-    from rig.run.operation import Operation
     from rig.run.setup import Setup
     from rig.storage.summary import Summariser
+    from rig.supervisor.machine import Supervisor
 
 KIND_NAMES = ("sled", "friction")  # each is a package under rig, which declares its KIND
 
@@ -45,8 +45,8 @@ class RigKind:
         return cast("Setup[Any]", self._class("setup")())
 
     @property
-    def operation(self) -> "Operation[Any]":
-        return cast("Operation[Any]", self._class("operation")())
+    def supervisor(self) -> "type[Supervisor[Any]]":
+        return cast("type[Supervisor[Any]]", self._class("supervisor"))
 
     @property
     def analysis(self) -> "Analysis[Any]":

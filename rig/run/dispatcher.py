@@ -1,40 +1,25 @@
 """Tells the supervisor what the log says. A live run and its replay both go through here, and only here."""
 
-from typing import Any
-
 from rig.config.common import RigConfig
-from rig.friction.config import FrictionConfig
-from rig.friction.supervisor.supervisor import FrictionSupervisor
 from rig.hardware.wiring import channels_on
+from rig.model.kind import kind_named
 from rig.run import notes
 from rig.run.tick_summary import TickSummary
-from rig.sled.config import SledConfig
-from rig.sled.supervisor.supervisor import SledSupervisor
 from rig.storage.entries import Entry, Note, Samples
 from rig.supervisor.events import Command, Event, Tick
 from rig.supervisor.facts import Start
-from rig.supervisor.machine import Supervisor
-
-
-def supervisor_for(config: RigConfig, start: Start) -> Supervisor[Any]:
-    if isinstance(config, SledConfig):
-        return SledSupervisor(config, start)
-    assert isinstance(config, FrictionConfig)
-    return FrictionSupervisor(config, start)
 
 
 def essential_devices(config: RigConfig) -> set[str]:
-    """Those without which no test goes on."""
-    devices = {channel.device for channel in config.channels.values() if channel.watched}
-    return devices | {config.io_device} if isinstance(config, SledConfig) else devices
+    return config.essential_devices
 
 
 class Dispatcher:
     def __init__(self, config: RigConfig, start: Start) -> None:
-        self.supervisor = supervisor_for(config, start)
-        self.last_tick: Tick | None = None
+        self.supervisor = kind_named(config.kind).supervisor(config, start)
+        self.last_tick = Tick(0.0, {})
         self._config = config
-        self._essential = essential_devices(config)
+        self._essential = config.essential_devices
         self._summaries: dict[str, TickSummary] = {}
 
     def feed(self, entry: Entry) -> list[Command]:

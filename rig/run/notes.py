@@ -1,14 +1,15 @@
 """The notes in a run's log: what the supervisor was told, what it decided, and what else happened."""
 
 from dataclasses import asdict
-from typing import Any
+from typing import Any, cast
 
 from drivers.base import Identity
 from drivers.blocks import PortScale
-from rig.model.message import Message
+from rig.model.message import Message, joined
 from rig.storage.entries import Note
 from rig.supervisor import events
 from rig.supervisor.events import Command, Event
+from rig.supervisor.sensor_checks import of_device
 
 # What the supervisor is told.
 DEVICE = "device"  # device, and its Identity: with every port's scale
@@ -28,7 +29,7 @@ REMEMBER = "remember"  # memory
 DECISIONS = (STATE, OUTPUTS, REMEMBER)
 
 # For the record.
-SEEN = "seen"  # the sled's supervisor's testimony, whenever it changes
+SEEN = "seen"  # the supervisor's testimony, whenever it changes
 CHECKS = "checks"  # checks: name, label, passed, text
 WARNING = "warning"  # text
 FAILURE = "failure"  # reason: the program itself failed, and the supervisor heard no more
@@ -82,13 +83,17 @@ def in_words(note: Note) -> str | None:
     """A line of the run's timeline, if the note deserves one."""
     _, topic, data = note
     if topic == STATE:
-        return " ".join([f"State: {data['state']}{'.' * bool(data['reasons'])}", *data["reasons"]])
+        return joined([Message("State: {state}", state=data["state"]), joined(data["reasons"])], ". ")
     if topic == OUTPUTS:
         return Message("Outputs on: {on}", on=data["on"]) if data["on"] else Message("Outputs off")
     if topic == ACTION:
-        return f"Action: {data['name']}" + (f", by {data['operator']}" if data["operator"] else "")
+        return (
+            Message("Action: {name}, by {operator}", **data)
+            if data["operator"]
+            else Message("Action: {name}", **data)
+        )
     if topic == LINK and data["problem"]:
-        return f"Device {data['device']}: {data['problem']}"
+        return of_device(data["device"], data["problem"])
     if topic == GAP:
         return Message(
             "Gap of {end_ms:.1f} ms on {device}: {cause}",
@@ -98,4 +103,4 @@ def in_words(note: Note) -> str | None:
         )
     if topic == REMEMBER:
         return Message("Kept for a restart: {memory}", memory=data["memory"])
-    return str(data["reason"]) if topic == FAILURE else None
+    return cast(str, data["reason"]) if topic == FAILURE else None

@@ -2,40 +2,38 @@
 
 import asyncio
 from collections.abc import Callable
+from typing import Protocol
 
-from rig.hardware.simulator import Simulator
 from rig.model.message import Message
-from rig.run.live.loop import LiveRun
-from rig.sled.config import RELEASE_OUTPUT, SledConfig
+from rig.run.protocol import View
+from rig.supervisor.machine import ENDS
 
 NAME = "simulated operator"
 GIVES_UP_S = 20.0
 _LOOK_EVERY_S = 0.05
 _STEADYING_S = 0.2
 
-# The simulator's steps, by the supervisor's state.
-MANUAL_STEPS = {
-    "releasing": ("screw-out",),
-    "returning": ("push-home",),
-    "resetting": ("screw-in",),
-    "unloading": ("lift-weight", "loosen"),
-    "tightening": ("tighten",),
-    "loading": ("hang-weight",),
-    "slackening": ("slacken", "watch-slip"),
-    "slipping": ("stop-slackening",),
-    "lifting": ("lift-weight",),
-}
+
+class Operable(Protocol):
+    @property
+    def view(self) -> View: ...
+    def act(self, name: str, operator: str, /) -> object: ...
+    def abort(self, operator: str, reason: str, /) -> object: ...
+    async def changed(self, timeout_s: float, /) -> None: ...
 
 
-async def lend_hands(
-    run: LiveRun, simulator: Simulator, *, answering: bool, say: Callable[[str], None] = lambda _: None
+class Hardware(Protocol):
+    async def do(self, step: str, /) -> bool: ...
+
+
+async def simulate_operator(
+    run: Operable, simulator: Hardware, *, answering: bool, say: Callable[[str], None] = lambda _: None
 ) -> None:
-    """Works until the run is over. Without `answering`, `say` tells the person what the hands have done."""
-    while not run.supervisor.ended and not run.finished:
-        step = run.display.step
+    """Works until the run is over. Without `answering`, `say` tells the person what has been done."""
+    while (view := run.view)["state"] not in ENDS:
         job = asyncio.create_task(_work(run, simulator, answering, say))
         try:
-            while run.display.step == step and not run.finished:
+            while (now := run.view)["step"] == view["step"] and now["state"] not in ENDS:
                 await run.changed(_LOOK_EVERY_S)
                 if job.done():
                     job.result()
@@ -44,31 +42,28 @@ async def lend_hands(
             await asyncio.gather(job, return_exceptions=True)
 
 
-async def _work(run: LiveRun, simulator: Simulator, answering: bool, say: Callable[[str], None]) -> None:
-    config, supervisor = run.rig.config, run.supervisor
-    state, step, answer = supervisor.state, run.display.step, supervisor.prompt().answer
-    automatic = state == "releasing" and isinstance(config, SledConfig) and RELEASE_OUTPUT in config.outputs
-    steps = () if automatic else MANUAL_STEPS.get(state, ())
+async def _work(run: Operable, simulator: Hardware, answering: bool, say: Callable[[str], None]) -> None:
+    asked = run.view
+    steps, answer = asked["asked_steps"], asked["answer"]
     worked = all([await simulator.do(name) for name in steps])
     if steps and answer and worked and not answering:
-        say(
-            Message("The simulated drum turns.")
-            if answer == "mark"
-            else Message("The simulated hands have done that.")
-        )
+        turns = Message("The simulated drum turns.")
+        say(turns if answer == "mark" else Message("The simulated hands have done that."))
     if not answering or not (steps or answer):
         return
     if steps and answer == "continue":
         await asyncio.sleep(_STEADYING_S)
-    give_up_s = supervisor.facts.now_s + GIVES_UP_S + (supervisor.seconds_left() or 0)
-    while run.display.step == step:
-        if answer in supervisor.offered and (worked or answer != "mark"):
-            run.act(answer, NAME)
-        elif supervisor.facts.now_s > give_up_s:
-            instruction = supervisor.prompt().instruction
-            run.act(
-                "abort",
-                NAME,
-                Message("The simulated operator could not do this: {instruction}", instruction=instruction),
-            )
+    give_up_s = run.view["time_s"] + GIVES_UP_S + (run.view["seconds_left"] or 0)
+    while (view := run.view)["step"] == asked["step"]:
+        if answer in view["offered"] and (worked or answer != "mark"):
+            await _settled(run.act(answer, NAME))
+        elif view["time_s"] > give_up_s:
+            reason = Message("The simulated operator could not do this: {step}", step=view["instruction"])
+            run.abort(NAME, reason)
         await asyncio.sleep(_LOOK_EVERY_S)
+
+
+async def _settled(answer: object) -> None:
+    """So that no answer is given twice."""
+    if isinstance(answer, asyncio.Future):
+        await answer

@@ -11,7 +11,7 @@ KIND = RigKind(
         "summariser": "summary:SledSummariser",
         "history": "history.sled_history:SledHistory",
         "setup": "setup:SledSetup",
-        "operation": "operation:SledOperation",
+        "supervisor": "supervisor.supervisor:SledSupervisor",
         "analysis": "analysis.launch:SledAnalysis",
         "presentation": "document:SledPresentation",
     },

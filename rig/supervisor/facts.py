@@ -1,9 +1,9 @@
 """What a supervisor knows of either rig."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Generic, NamedTuple, TypeVar
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, fields
+from typing import Any, Generic, NamedTuple, Self, TypeVar
 
 from rig.config.common import RigConfig
 from rig.supervisor.events import Event, Link, LogHealth, Memory, Reading, SamplesLost, Tick
@@ -37,6 +37,12 @@ class Start:
     options: str = ""  # what a command in a message needs, to reach this rig and its history
     rules: int = RULES
 
+    @classmethod
+    def stored(cls, told: Mapping[str, Any]) -> Self:
+        """From a log's header. The first release's have no `rules`, and the sled's keys in every run."""
+        known = {field.name for field in fields(cls)}
+        return cls(**{key: value for key, value in {"rules": 1, **told}.items() if key in known})
+
 
 class Average(NamedTuple):
     """One channel over a stretch of AVERAGING_S."""
@@ -56,7 +62,7 @@ def _average(start_s: float, readings: list[Reading]) -> Average:
 
 
 class Facts(Generic[ConfigT]):
-    def __init__(self, config: ConfigT, start: Start, stale_s: float) -> None:
+    def __init__(self, config: ConfigT, start: Start, stale_s: float = 0.0) -> None:
         self.config = config
         self.start = start
         self.stale_s = stale_s

@@ -1,11 +1,11 @@
 """Runs a supervisor's two tables: one of conditions, one of the operator's actions."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
-from typing import Any, Generic, NamedTuple, TypeVar
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, ClassVar, Generic, Literal, NamedTuple, TypeVar
 
 from rig.supervisor.events import Action, Command, Enter, Event
-from rig.supervisor.facts import Facts
+from rig.supervisor.facts import Facts, Start
 
 FactsT = TypeVar("FactsT", bound=Facts[Any])
 
@@ -24,6 +24,8 @@ class Prompt(NamedTuple):
     headline: str
     instruction: str = ""
     answer: str = ""  # the action that the instruction asks for
+    tone: Literal["plain", "urgent", "checking", "passing"] = "plain"  # passing: over before it can be read
+    not_yet: str = ""  # why the answer is not taken, while it is not offered
 
 
 class Check(NamedTuple):
@@ -57,10 +59,32 @@ class Supervisor(ABC, Generic[FactsT]):
     conditions: Sequence[tuple[Sequence[str], Condition[FactsT], str]]  # in these states, if this, go there
     actions: Sequence[tuple[Sequence[str], str, Condition[FactsT], str]]  # … on this action, if this …
 
-    def __init__(self, facts: FactsT, state: str) -> None:
-        self.facts = facts
-        self.state = state
+    prompts: ClassVar[Mapping[str, Prompt]]
+    simulated_steps: ClassVar[Mapping[str, tuple[str, ...]]]  # the simulator's names for each state's work
+    facts_type: type[FactsT]
+    start_type: ClassVar[type[Start]] = Start
+    run_out_s: ClassVar[float] = 0.0  # how long an event may last, should the supervisor itself fail
+    perishable: ClassVar[frozenset[str]] = frozenset()  # outputs that are switched on at once, or never
+
+    def __init__(self, config: Any, start: Start) -> None:
+        self.facts = self.facts_type(config, start)
+        self.state = "connecting"
         self.reasons: list[str] = []  # why the run is refused or aborted
+
+    @property
+    def armed(self) -> bool:
+        """It must not stay so with nobody watching."""
+        return False
+
+    @property
+    def in_flight(self) -> bool:
+        """Ending now would cut an event's recording short."""
+        return False
+
+    @property
+    def idle(self) -> bool:
+        """It may wait like this for hours."""
+        return False
 
     @property
     def ended(self) -> bool:
@@ -82,8 +106,31 @@ class Supervisor(ABC, Generic[FactsT]):
             entered += [step, *self._settle()]
         return [*entered, *self._commands()] if entered else []
 
-    @abstractmethod
-    def prompt(self) -> Prompt: ...
+    def prompt(self) -> Prompt:
+        return self.prompts[self.state]
+
+    def manual_steps(self) -> tuple[str, ...]:
+        """What a simulated operator must do in the present state."""
+        return self.simulated_steps.get(self.state, ())
+
+    def alarm(self, step: Enter) -> str | None:
+        """What the operator must hear of a step, however soon the next one follows."""
+        return None
+
+    def warnings_on(self, step: Enter) -> list[str]:
+        return []
+
+    def tripwire(self) -> tuple[str, float] | None:
+        """A channel and a size, in SI: while armed, a reading beyond it must not wait for the next tick."""
+        return None
+
+    def testimony(self) -> dict[str, Any]:
+        """What it has seen in this run that later runs must know."""
+        return {}
+
+    def view(self) -> dict[str, Any]:
+        """What this rig adds to the live view."""
+        return {}
 
     @abstractmethod
     def checks(self) -> list[Check]:

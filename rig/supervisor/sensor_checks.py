@@ -3,29 +3,29 @@
 from typing import Any
 
 from rig.config.common import ChannelConfig
-from rig.model.message import Message
+from rig.model.message import Message, joined
 from rig.model.units import si_factor
 from rig.supervisor.facts import Average, Facts
 
 LOG_HEALTH_STALE_S = 2.0
 
 
-def _joined(found: list[str]) -> str | None:
-    return " ".join(found) or None
+def of_device(device: str, text: str) -> str:
+    return Message("Device {device}: {text}", device=device, text=text)
 
 
 def device_lost(facts: Facts[Any]) -> str | None:
-    return _joined([f"Device {link.device}: {link.problem}" for link in facts.links.values() if link.problem])
+    return joined(of_device(one.device, one.problem) for one in facts.links.values() if one.problem) or None
 
 
 def sensor_silent(facts: Facts[Any]) -> str | None:
     silent = [name for name in facts.watched if facts.fresh_reading(name) is None]
     if not silent:
         return None
-    devices = ", ".join(dict.fromkeys(facts.watched[name].device for name in silent))
+    devices = dict.fromkeys(facts.watched[name].device for name in silent)
     return Message(
         "There is no fresh, valid reading of {silent}. Check the link to {devices}, its power and the "
-        "sensors' cables; `rig doctor {kind}` helps.",
+        "sensors' cables; [the doctor](task:doctor {kind}) helps.",
         silent=silent,
         devices=devices,
         kind=facts.config.kind,
@@ -47,7 +47,7 @@ def sensor_unsound(facts: Facts[Any]) -> str | None:
     if not all(name in facts.averages for name in facts.watched):
         return Message("The sensors have not yet been measured at rest. Wait a moment.")
     found = (unsound(name, channel, facts.averages[name]) for name, channel in facts.watched.items())
-    return _joined([problem for problem in found if problem])
+    return joined(found) or None
 
 
 def unsound(name: str, channel: ChannelConfig, average: Average) -> str | None:
@@ -91,9 +91,9 @@ def calibration_overdue(facts: Facts[Any]) -> str | None:
     if not found:
         return None
     return Message(
-        "{found} Run `rig calibrate {kind} CHANNEL`, or copy channels.CHANNEL.calibration_due from the "
-        "sensor's certificate.",
-        found=" ".join(found),
+        "{found} Run [a calibration](task:calibrate {kind} CHANNEL), or copy "
+        "[its due date](setting:channels.CHANNEL.calibration_due) from the sensor's certificate.",
+        found=joined(found),
         kind=facts.config.kind,
     )
 

@@ -5,7 +5,7 @@ from datetime import datetime
 from typing import Any
 
 from rig.config.common import RigConfig
-from rig.run.live.loop import LiveRun
+from rig.run.client import RigClient
 
 MESSAGE_VERSION = 1
 STATE, ALARMS, LIVE, RESULTS = "state", "alarms", "live", "results"
@@ -40,7 +40,7 @@ class Messages:
 class RunMessages:
     """What one run has to tell since it was last asked."""
 
-    def __init__(self, messages: Messages, run: LiveRun) -> None:
+    def __init__(self, messages: Messages, run: RigClient) -> None:
         self._messages = messages
         self._run = run
         self._id = run.folder.name
@@ -50,9 +50,8 @@ class RunMessages:
         self._traced_s = 0.0
 
     def news(self) -> Iterator[tuple[str, Payload]]:
-        display = self._run.display
-        view = display.view()
-        entered = [(one.state, one.reasons) for one in display.entered_states[self._steps :]]
+        view = self._run.view
+        entered = [(one.state, one.reasons) for one in self._run.entered[self._steps :]]
         self._steps += len(entered)
         # The first state, and the one after a failure of the program, are never entered.
         if view["state"] != (entered[-1][0] if entered else self._state):
@@ -67,10 +66,10 @@ class RunMessages:
 
     def live(self) -> Payload:
         """With the extremes since the last call, so that no peak vanishes."""
-        traces = self._run.display.traces(self._traced_s)
+        traces = self._run.traces(self._traced_s)
         self._traced_s = traces["until_s"]
         channels = {}
-        for name, shown in self._run.display.values().items():
+        for name, shown in self._run.view["values"].items():
             lows, highs = (
                 [v for v in traces["channels"][name][end] if v is not None] for end in ("low", "high")
             )
@@ -79,11 +78,11 @@ class RunMessages:
         return self._messages.of(self._id, channels=channels)
 
     def results(self) -> Payload:
-        finished, header = self._run.finished, self._run.header
+        finished = self._run.finished
         assert finished
         return self._messages.of(
             self._id,
-            **header.particulars.as_json(),
+            **self._run.order.particulars.as_json(),
             outcome=finished.outcome,
             reasons=finished.reasons,
             warnings=finished.warnings,

@@ -1,4 +1,4 @@
-"""Follows runs on their own event loop, and hands what they have to tell to the courier."""
+"""Follows runs from a front's event loop, and hands what they have to tell to the connection."""
 
 import asyncio
 import contextlib
@@ -8,21 +8,21 @@ from pathlib import Path
 
 from drivers.blocks import now
 from rig.config.common import RigConfig
+from rig.model.errors import explained
 from rig.model.message import Message
-from rig.run.live.loop import LiveRun
+from rig.run.client import RigClient
 from rig.supervisor.machine import ENDS
 from rig.telemetry.messages import IDLE, LIVE, OFFLINE, RESULTS, STATE, Messages, Payload, RunMessages
 from rig.telemetry.outbox import Outbox
 
 PARTING_S = 1.5  # the longest that a broker can hold up the exit
-# By a timer and not at each change, so that nothing comes between the supervisor and an output.
 _LOOK_EVERY_S = 0.1
 
 
 class Publisher:
     """This one is switched off."""
 
-    def follow(self, run: LiveRun) -> None:
+    def follow(self, run: RigClient) -> None:
         """Returns at once."""
 
     @property
@@ -50,7 +50,7 @@ class _MqttPublisher(Publisher):
         self._failures: list[str] = []
         self._last_words: list[str] | None = None
 
-    def follow(self, run: LiveRun) -> None:
+    def follow(self, run: RigClient) -> None:
         self._followers.add(follower := asyncio.create_task(self._follow(run)))
         follower.add_done_callback(self._followers.discard)
 
@@ -98,7 +98,7 @@ class _MqttPublisher(Publisher):
             )
         self._last_words = words
 
-    async def _follow(self, run: LiveRun) -> None:
+    async def _follow(self, run: RigClient) -> None:
         try:
             messages = RunMessages(self._messages, run)
             await self._relay(run, messages)
@@ -107,7 +107,7 @@ class _MqttPublisher(Publisher):
         except Exception as error:  # no fault here may cost a test
             self._failures.append(_failure_of(error))
 
-    async def _relay(self, run: LiveRun, messages: RunMessages) -> None:
+    async def _relay(self, run: RigClient, messages: RunMessages) -> None:
         live_due_s = now() + self._live_every_s
         while True:
             is_last_look = run.finished is not None or self._closing.is_set()
@@ -136,11 +136,7 @@ class _MqttPublisher(Publisher):
 
 
 def _failure_of(error: BaseException) -> str:
-    return Message(
-        "Publishing to MQTT failed ({kind}: {error}). Please report this.",
-        kind=type(error).__name__,
-        error=error,
-    )
+    return Message("Nothing more is published to MQTT. {failure}", failure=explained(error))
 
 
 @contextlib.asynccontextmanager

@@ -10,7 +10,7 @@ from rig.model.errors import InputError
 from rig.model.particulars import Particulars
 from rig.run.live.loop import LiveRun
 from rig.run.replay import replay
-from rig.run.simulated_operator import lend_hands
+from rig.run.simulated_operator import simulate_operator
 from rig.storage.reader import RunLog
 from tests.runtime.wired import PATIENT
 from tests.storage.logs import FaultyDisk
@@ -105,7 +105,7 @@ async def test_a_fire_command_that_is_late_is_not_sent(sled):
             time.sleep(sled.config.safety.stale_s + 0.05)
 
     run._io_loop.want = hang_after_deciding
-    analysed = await run.execute(lend_hands(run, sled.simulator, answering=True))
+    analysed = await run.execute(simulate_operator(run, sled.simulator, answering=True))
     assert (await sled.simulator.truth())["fire_commands"] == 0
     assert (analysed.outcome, sled.state.recall().memory) == ("aborted", "locked-out")
 
@@ -125,7 +125,7 @@ async def test_pressure_while_armed_disarms(sled):
 
 async def test_a_full_disk_refuses_to_arm(sled):
     run = LiveRun(sled, Particulars(operator="Operator A"), patience_s=0.1, disk=FaultyDisk(room=30_000))
-    analysed = await run.execute(lend_hands(run, sled.simulator, answering=True))
+    analysed = await run.execute(simulate_operator(run, sled.simulator, answering=True))
     assert analysed.outcome == "refused"
     assert "disk is full" in analysed.reasons[0]
 
@@ -143,10 +143,10 @@ async def test_a_disk_that_fills_once_fired_costs_nothing(sled, tmp_path, monkey
         disk.room = 0
 
     analysed = await run.execute(front())
-    assert run.closing.unsaved
+    assert run.ending.unsaved
     with pytest.raises(InputError, match="still in memory"):
-        run.closing.save_to(tmp_path / "a file", analysed)
-    saved = replay(run.closing.save_to(tmp_path / "stick", analysed).folder)
+        run.ending.save_to(tmp_path / "a file", analysed)
+    saved = replay(run.ending.save_to(tmp_path / "stick", analysed).folder)
     assert (saved.differences, saved.run.damage) == ([], [])
     assert saved.run.results["brake"]["pad_mu"] == pytest.approx(0.42, rel=0.02)
 
@@ -176,8 +176,8 @@ async def test_a_replugged_stand_goes_on_from_a_new_tare_with_its_gap_on_record(
             await reach(run, "reconnecting")
             await stand.simulator.inject("unplug", on=False)
 
-        analysed = await run.execute(replug(), lend_hands(run, stand.simulator, answering=True))
+        analysed = await run.execute(replug(), simulate_operator(run, stand.simulator, answering=True))
     assert (analysed.outcome, len(analysed.results["void_trials"])) == ("completed", 1)
     assert analysed.results["mu"] == pytest.approx(0.38, abs=2 * analysed.results["mu_u95"])
     assert analysed.recording.by_role("force").gaps
-    assert [state.state for state in run.display.entered_states].count("taring") == 2
+    assert [state.state for state in run.entered].count("taring") == 2

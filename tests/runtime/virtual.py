@@ -11,7 +11,6 @@ from rig.model.particulars import Particulars
 from rig.run import notes
 from rig.run.dispatcher import Dispatcher
 from rig.run.result import capture_for, conclude, start_of
-from rig.run.simulated_operator import MANUAL_STEPS
 from rig.storage.entries import Header, Note, Samples
 from rig.supervisor import events
 from rig.supervisor.facts import Start
@@ -19,7 +18,6 @@ from sim_hw.sled import SledRig
 from sim_hw.stand import StandRig
 
 TICK_S = 0.02
-_MANUAL_STEPS = MANUAL_STEPS | {"proving": ("screw-out",)}
 # What each device resolves, in its own unit.
 _STEPS = {"position": 1.0, "angle": 360 / 2**14, "force": 1e-6}
 _T7_STEP_V = 20 / 2**16
@@ -114,8 +112,9 @@ class VirtualRun:
                 self.to_store.append(command.memory)
             else:
                 self.states.append(command.state)
-                by_itself = command.state == "releasing" and "release" in self.config.outputs
-                self._steps = [] if by_itself else list(_MANUAL_STEPS.get(command.state, ()))
+                self._steps = (
+                    ["screw-out"] if command.state == "proving" else [*self.supervisor.manual_steps()]
+                )
                 self._busy_until_s = self.now_s
         if self.config.kind == "sled" and (seen := self.supervisor.testimony()) != self.capture.seen:
             self.log(Note(entry.time_s, notes.SEEN, seen))

@@ -9,11 +9,12 @@ import subprocess
 
 import pytest
 
-from rig.hardware.rig import take_rig
 from rig.model.errors import InputError
+from rig.model.kind import kind_named
 from rig.model.particulars import Particulars
-from rig.run.live.loop import LiveRun
-from rig.run.simulated_operator import lend_hands
+from rig.run.client import connect
+from rig.run.protocol import RunOrder
+from rig.run.simulated_operator import simulate_operator
 from rig.telemetry import publisher, publishing
 from rig.telemetry.outbox import Outbox
 from tests.broker import HOST, PASSWORD, USER, Mosquitto
@@ -52,17 +53,18 @@ def broker(tmp_path):
 @contextlib.asynccontextmanager
 async def published_run(logs, settings, answering=False):
     """Yields while the run goes on, and aborts what is left of it."""
-    async with (
-        take_rig("sled", None, settings, logs, True, 0) as rig,
-        publishing(rig.config, logs, True) as mqtt,
-    ):
-        run = LiveRun(rig, Particulars(operator="Operator A"), patience_s=20)
+    order = RunOrder(
+        kind_named("sled"), logs, None, settings, Particulars(operator="Operator A"), True, 0, (), 20
+    )
+    async with connect(order) as run, publishing(run.config, logs, True) as mqtt:
         mqtt.follow(run)
-        work = asyncio.create_task(run.execute(lend_hands(run, rig.simulator, answering=answering)))
+        work = asyncio.create_task(
+            run.until_finished(simulate_operator(run, run.simulator, answering=answering))
+        )
         try:
             yield run, mqtt
         finally:
-            run.act("abort")
+            run.abort(None)
             await work
 
 
@@ -75,7 +77,7 @@ async def test_a_launch_is_told_from_start_to_end(tmp_path, broker):
     with broker.witness() as witness:
         async with published_run(tmp_path, pointed_at(broker.port), answering=True) as (run, mqtt):
             await eventually(lambda: run.finished, 90)
-            truth = await run.rig.simulator.truth()
+            truth = run.truth
         await eventually(lambda: not witness.on(f"{BASE}/state")[-1]["online"])
     assert mqtt.warnings == []
     cycle = ["armed", "firing", "holding", "releasing", "completed"]
@@ -103,13 +105,13 @@ async def test_a_broker_that_is_killed_and_restarted_mid_run_hears_the_rest_and_
                 witness.publish(f"{BASE}/{topic}", '{"state": "armed", "action": "arm"}')
         broker.kill()
         await eventually(lambda: mqtt.warnings)
-        run.act("abort")
+        run.abort(None)
         await eventually(lambda: Outbox(tmp_path, "sled", True).waiting()[0])
         broker.start()
         with broker.witness() as witness:
             await eventually(lambda: witness.on(f"{BASE}/results"))
     assert states(witness)[0] == run.finished.outcome
-    assert "warning" not in [entered.state for entered in run.display.entered_states]
+    assert "warning" not in [entered.state for entered in run.entered]
     assert witness.on(f"{BASE}/results")[0]["reasons"] == ["Aborted by Operator A."]
     assert mqtt.warnings == []
 

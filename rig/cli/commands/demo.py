@@ -5,11 +5,14 @@ from typing import TYPE_CHECKING
 from rig.cli import options
 from rig.cli.answer import Answer, finish, tell
 from rig.cli.groups import app
+from rig.cli.voice import VOICE
+from rig.model.kind import kind_named
 from rig.model.message import Message
+from rig.model.particulars import Particulars
 
 if TYPE_CHECKING:
     from rig.cli.keyboard import Screen
-    from rig.cli.live_run import Interruptions
+    from rig.run.processes import Interruptions
     from rig.run.result import Result
 
 _SETTINGS = {"sled": {}, "friction": {"series.trials": 3}}
@@ -24,17 +27,21 @@ def demo(
     import asyncio
     from functools import partial
 
-    from rig.cli.live_run import REPORT, Request, add_report, conduct, in_terminal
-    from rig.cli.showing import show_assessment
+    from rig.cli.live_run import REPORT, add_report, conduct, in_terminal
+    from rig.cli.printing import print_result
     from rig.config.loading import EXAMPLES
+    from rig.run.protocol import RunOrder
+    from rig.run.simulated_operator import NAME
 
     async def both(screen: "Screen", interruptions: "Interruptions") -> "list[tuple[Result, Answer]]":
         screen.say(Message("A simulated operator runs both simulated rigs at once. It takes about 20 s.\n"))
         runs = []
         for kind, settings in _SETTINGS.items():
-            file, specimen = EXAMPLES / f"{kind}.toml", _SPECIMENS[kind]
-            request = Request(kind, logs, file, settings, specimen=specimen, sim=True, yes=True, seed=seed)
-            runs.append(conduct(request, screen, interruptions, f"{kind:<10}"))
+            particulars = Particulars(operator=NAME, specimen=_SPECIMENS[kind])
+            order = RunOrder(
+                kind_named(kind), logs, EXAMPLES / f"{kind}.toml", settings, particulars, True, seed
+            )
+            runs.append(conduct(order, True, screen, interruptions, f"{kind:<10}"))
         ended = await asyncio.gather(*runs, return_exceptions=True)  # so that each ends in order
         if failures := [one for one in ended if isinstance(one, BaseException)]:
             raise failures[0]
@@ -51,11 +58,8 @@ def demo(
         whole.results[kind] = {"run": str(answer.run and answer.run.absolute()), **answer.results}
         whole.simulator = (answer.simulator or {}) if kind == "sled" else whole.simulator
         if not as_json:
-            print(f"\n{'Sled test' if kind == 'sled' else 'Friction series'}")
-            tell(
-                answer,
-                partial(show_assessment, kind=kind, assessment=result.assessment, whole=result.whole),
-            )
+            print(f"\n{VOICE.say(kind_named(kind).label)}")
+            tell(answer, partial(print_result, result=result))
             if answer.run and (answer.run / REPORT).exists():
                 print(f"Report: {answer.run / REPORT}")
     if as_json:

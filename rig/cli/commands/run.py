@@ -1,17 +1,21 @@
 """rig sled run, rig friction run"""
 
 from functools import partial
-from typing import TYPE_CHECKING, Annotated, NoReturn
+from pathlib import Path
+from typing import Annotated, Any, NoReturn
 
 from typer import Option
 
 from rig.cli import options
 from rig.cli.answer import finish
 from rig.cli.groups import friction, sled
+from rig.model.errors import InputError
+from rig.model.kind import kind_named
+from rig.model.particulars import ASKED, Particulars
 
-if TYPE_CHECKING:
-    from rig.cli.live_run import Request
-
+Fields = Annotated[
+    list[str] | None, Option("--field", metavar="KEY=TEXT", help=f"One of: {', '.join(ASKED)}; repeatable.")
+]
 Specimen = Annotated[
     str, Option("--specimen", metavar="TEXT", help="What is tested; it goes into the report.")
 ]
@@ -24,6 +28,7 @@ def run_sled(
         str | None, Option(metavar="NAME", help="Default: the config's pulse.corridor.")
     ] = None,
     operator: options.Operator = None,
+    fields: Fields = None,
     config_file: options.ConfigFile = None,
     settings: options.Set = None,
     logs: options.Logs = options.DEFAULT_LOGS,
@@ -34,14 +39,8 @@ def run_sled(
     as_json: options.Json = False,
 ) -> None:
     """One whole cycle, from the checks to the reset."""
-    from rig.cli.live_run import Request
-    from rig.config.loading import parse_overrides
-
-    overrides = parse_overrides(settings) | ({} if corridor is None else {"pulse.corridor": corridor})
-    _run(
-        Request("sled", logs, config_file, overrides, operator, specimen, sim, yes, seed, faults or ()),
-        as_json,
-    )
+    chosen, named = {"pulse.corridor": corridor}, {"operator": operator, "specimen": specimen}
+    _run("sled", chosen, named, fields, config_file, settings, logs, sim, yes, faults, seed, as_json)
 
 
 @friction.command("run")
@@ -55,6 +54,7 @@ def run_friction(
     ] = None,
     specimen: Specimen = "",
     operator: options.Operator = None,
+    fields: Fields = None,
     config_file: options.ConfigFile = None,
     settings: options.Set = None,
     logs: options.Logs = options.DEFAULT_LOGS,
@@ -65,22 +65,45 @@ def run_friction(
     as_json: options.Json = False,
 ) -> None:
     """A series of trials on one lining."""
-    from rig.cli.live_run import Request
-    from rig.config.loading import parse_overrides
-
     chosen = {"series.trials": trials, "lining.name": lining, "lining.condition": condition}
-    overrides = parse_overrides(settings) | {key: value for key, value in chosen.items() if value is not None}
-    _run(
-        Request("friction", logs, config_file, overrides, operator, specimen, sim, yes, seed, faults or ()),
-        as_json,
-    )
+    named = {"operator": operator, "specimen": specimen}
+    _run("friction", chosen, named, fields, config_file, settings, logs, sim, yes, faults, seed, as_json)
 
 
-def _run(request: "Request", as_json: bool) -> NoReturn:
+def _run(
+    kind: str,
+    chosen: dict[str, Any],
+    named: dict[str, str | None],
+    fields: list[str] | None,
+    config_file: Path | None,
+    settings: list[str] | None,
+    logs: Path,
+    sim: bool,
+    yes: bool,
+    faults: list[str] | None,
+    seed: int | None,
+    as_json: bool,
+) -> NoReturn:
+    """`chosen` and `named` are the config keys and the particulars that have an option of their own."""
     from rig.cli.live_run import add_report, conduct, in_terminal
-    from rig.cli.showing import show_assessment
+    from rig.cli.printing import print_result
+    from rig.config.loading import parse_overrides
+    from rig.run.protocol import RunOrder
+    from rig.run.simulated_operator import NAME
 
-    result, answer = in_terminal(partial(conduct, request), as_json=as_json)
-    add_report(result, answer, request.logs)
-    show = partial(show_assessment, kind=request.kind, assessment=result.assessment, whole=result.whole)
-    finish(answer, as_json, show)
+    overrides = parse_overrides(settings) | {key: value for key, value in chosen.items() if value is not None}
+    typed = _parse_fields(fields or []) | {key: text for key, text in named.items() if text}
+    typed["operator"] = options.operator_name(typed.get("operator") or (NAME if yes else None))
+    particulars = Particulars.entered(typed)
+    order = RunOrder(kind_named(kind), logs, config_file, overrides, particulars, sim, seed, faults or ())
+    result, answer = in_terminal(partial(conduct, order, yes), as_json=as_json)
+    add_report(result, answer, logs)
+    finish(answer, as_json, lambda console: print_result(console, result))
+
+
+def _parse_fields(fields: list[str]) -> dict[str, str]:
+    if wrong := [field for field in fields if "=" not in field]:
+        raise InputError(
+            "--field {text!r} is not KEY=TEXT.", "Write it like --field specimen=S7.", text=wrong[0]
+        )
+    return {key.strip(): text for key, _, text in (field.partition("=") for field in fields)}

@@ -6,6 +6,7 @@ from typer import Argument, Option
 
 from rig.cli import options
 from rig.cli.groups import app
+from rig.model.kind import kind_named
 
 
 @app.command()
@@ -27,7 +28,7 @@ def sim(
     import asyncio
 
     from rig.cli.standalone_simulator import serve
-    from rig.config.loading import CONFIGS, find_config, load_config, parse_overrides
+    from rig.config.loading import find_config, load_config, parse_overrides
 
-    config = load_config(CONFIGS[kind], find_config(kind, config_file), parse_overrides(settings))
+    config = load_config(kind_named(kind).config, find_config(kind, config_file), parse_overrides(settings))
     asyncio.run(serve(config, seed, faults or [], with_operator=yes, guide=not as_json))

@@ -135,8 +135,8 @@ def keeps_failing(facts: FrictionFacts) -> list[str]:
         return []
     return [
         Message(
-            "{most_voids_in_a_row} trials in a row were void. {voids_in_a_row}",
-            most_voids_in_a_row=MOST_VOIDS_IN_A_ROW,
-            voids_in_a_row=facts.voids_in_a_row[-1],
+            "{count} trials in a row were void. {why}",
+            count=MOST_VOIDS_IN_A_ROW,
+            why=facts.voids_in_a_row[-1],
         )
     ]

@@ -5,6 +5,7 @@ from collections import deque
 
 from rig.friction.config import FrictionConfig
 from rig.friction.supervisor.states import State
+from rig.model.message import joined
 from rig.supervisor.events import Reading
 from rig.supervisor.facts import Facts, Start
 
@@ -63,7 +64,7 @@ class FrictionFacts(Facts[FrictionConfig]):
             self.measured += 1
             self.voids_in_a_row = []
         elif state == State.VOID:
-            self.voids_in_a_row.append(" ".join(reasons))
+            self.voids_in_a_row.append(joined(reasons))
 
     def _distance_to_the_others(self, angle: float) -> float:
         return sum(_turn(angle, other) for other in self._angles)

@@ -1,13 +1,15 @@
 """Applies the stand's tables, and words each state for the operator."""
 
 from collections.abc import Sequence
+from types import MappingProxyType
+from typing import Any
 
 from rig.friction.config import FrictionConfig
 from rig.friction.supervisor import tables
 from rig.friction.supervisor.conditions import READINESS, TARE
 from rig.friction.supervisor.facts import FrictionFacts
 from rig.friction.supervisor.states import State
-from rig.model.message import Message
+from rig.model.message import Message, joined
 from rig.supervisor.events import Enter
 from rig.supervisor.facts import Start
 from rig.supervisor.machine import Check, Prompt, Supervisor, checklist
@@ -19,7 +21,10 @@ PROMPTS: dict[str, Prompt] = {
     ),
     State.TARING: Prompt(Message("Taring"), Message("Do not touch the stand.")),
     State.TIGHTENING: Prompt(
-        Message("Tighten the nut"), Message("Tighten it until the drum will hold the weight."), "continue"
+        Message("Tighten the nut"),
+        Message("Tighten it until the drum will hold the weight."),
+        "continue",
+        not_yet=Message("K is still near zero. Tighten the nut first."),
     ),
     State.LOADING: Prompt(
         Message("Hang the weight"), Message("Lower it gently, and let it come to rest."), "continue"
@@ -28,7 +33,7 @@ PROMPTS: dict[str, Prompt] = {
         Message("Slacken slowly"), Message("Slacken the nut until the drum starts to turn.")
     ),
     State.SLIPPING: Prompt(Message("Slip"), Message("Stop slackening.")),
-    State.MEASURED: Prompt(Message("Trial recorded")),
+    State.MEASURED: Prompt(Message("Trial recorded"), tone="passing"),
     State.VOID: Prompt(Message("Trial void")),
     State.LIFTING: Prompt(
         Message("Lift the weight"), Message("Take it off, and bring the lever back to level."), "continue"
@@ -46,9 +51,21 @@ SLACKENING_WITH_NO_ENCODER = Prompt(
 class FrictionSupervisor(Supervisor[FrictionFacts]):
     conditions = tables.CONDITIONS
     actions = tables.ACTIONS
+    prompts = PROMPTS
+    simulated_steps = MappingProxyType(
+        {
+            State.UNLOADING: ("lift-weight", "loosen"),
+            State.TIGHTENING: ("tighten",),
+            State.LOADING: ("hang-weight",),
+            State.SLACKENING: ("slacken", "watch-slip"),
+            State.SLIPPING: ("stop-slackening",),
+            State.LIFTING: ("lift-weight",),
+        }
+    )
+    facts_type = FrictionFacts
 
     def __init__(self, config: FrictionConfig, start: Start) -> None:
-        super().__init__(FrictionFacts(config, start), State.CONNECTING)
+        super().__init__(config, start)
         self._last_checks: list[Check] = []
 
     def checks(self) -> list[Check]:
@@ -59,6 +76,32 @@ class FrictionSupervisor(Supervisor[FrictionFacts]):
     def prompt(self) -> Prompt:
         by_key = self.state == State.SLACKENING and self.facts.angle_channel is None
         return SLACKENING_WITH_NO_ENCODER if by_key else PROMPTS[self.state]
+
+    def alarm(self, step: Enter) -> str | None:
+        if step.state != State.VOID or not step.reasons:
+            return None
+        return joined([Message("Trial void."), *step.reasons])
+
+    def view(self) -> dict[str, Any]:
+        facts, series = self.facts, self.facts.config.series
+        rate_pct_s = facts.slackening_pct_s
+        shown: dict[str, Any] = {
+            "lining": facts.config.lining.name,
+            "series": {
+                "trials": series.trials,
+                "measured": facts.measured,
+                "force_n": facts.force_n,
+                "slackening_pct_s": rate_pct_s,
+                "max_slackening_pct_s": series.max_slackening_pct_s,
+                "last_void": facts.voids_in_a_row[-1] if facts.voids_in_a_row else None,
+            },
+        }
+        if self.state in (State.TIGHTENING, State.LOADING, State.SLACKENING):
+            shown["progress"] = Message("Trial {number} of {of}", number=facts.measured + 1, of=series.trials)
+        if self.state == State.SLACKENING and rate_pct_s is not None:
+            haste = Message("SLOW DOWN") if rate_pct_s > series.max_slackening_pct_s else None
+            shown["pace"] = joined([Message("falling {pct:z.1f} %/s", pct=rate_pct_s), haste], ", ")
+        return shown
 
     def _enter(self, state: str, reasons: Sequence[str]) -> Enter:
         self._last_checks = self.checks()

@@ -6,18 +6,20 @@ from typing import NoReturn
 
 from drivers.base import AnySensor, Identity
 from drivers.blocks import Block, Gap, PortScale, now
-from rig.config.common import RigConfig
+from rig.config.common import ChannelConfig, RigConfig
 from rig.hardware.scaling import follows, joined
 from rig.hardware.streaming import keep_streaming
 from rig.hardware.wiring import channels_on
 from rig.run import notes
-from rig.sled.config import SledConfig
 from rig.storage.entries import Entry, Note, Samples
 
 
 class Acquisition:
-    def __init__(self, config: RigConfig, record: Callable[[Entry], None]) -> None:
-        self.guarding = False  # while it is set, brake pressure does not wait for the next tick
+    def __init__(
+        self, config: RigConfig, record: Callable[[Entry], None], tripwire: tuple[str, float] | None
+    ) -> None:
+        self._tripwire = tripwire
+        self.guarding = False  # while it is set, the tripwire does not wait for the next tick
         self._config = config
         self._record = record
         self._began_s = now()
@@ -43,10 +45,8 @@ class Acquisition:
         self._identities[device] = identity
         self._record(Note(self.clock(), notes.LINK, {"device": device, "problem": None}))
         self._record(notes.identity_note(self.clock(), device, identity))
-        if isinstance(config := self._config, SledConfig):
-            pressure = config.channels[config.channel_for("pressure") or ""]
-            if pressure.device == device:
-                self._tripwires[device] = _pressure_tripwire(config, identity)
+        if self._tripwire and (channel := self._config.channels[self._tripwire[0]]).device == device:
+            self._tripwires[device] = _tripwire(channel, self._tripwire[1], identity)
 
     def repeat_identities(self) -> None:
         """Raw samples mean nothing without them, so damage must not be able to take the only copy."""
@@ -81,11 +81,9 @@ class Acquisition:
             self._record(Samples(self.clock(), device, block))
 
 
-def _pressure_tripwire(config: SledConfig, identity: Identity) -> Callable[[Block], bool]:
+def _tripwire(channel: ChannelConfig, limit_si: float, identity: Identity) -> Callable[[Block], bool]:
     """Only hurries the supervisor, which decides. It runs for every packet, so it avoids numpy."""
-    channel = config.channels[config.channel_for("pressure") or ""]
-    scale = identity.ports.get(channel.port, PortScale(""))
-    limit = config.safety.residual_pressure_mpa * 1e6 / abs(channel.si_scale)
+    scale, limit = identity.ports.get(channel.port, PortScale("")), limit_si / abs(channel.si_scale)
 
     def tripped(block: Block) -> bool:
         raw: list[float] = block.raw[channel.port].tolist()

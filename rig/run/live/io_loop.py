@@ -1,4 +1,4 @@
-"""The one task that talks to the sled's I/O module: it sets outputs, reads inputs and feeds the watchdog."""
+"""The one task that talks to the I/O module: it sets outputs, reads inputs and feeds the watchdog."""
 
 import asyncio
 import contextlib
@@ -6,11 +6,12 @@ import math
 from collections.abc import Callable
 from typing import Any
 
-from drivers.base import AnyDigitalIO, Identity
+from drivers.base import AnyDigitalIO
+from rig.config.common import RigConfig
 from rig.hardware.streaming import problem_of
 from rig.model.message import Message
 from rig.run import notes
-from rig.sled.config import SledConfig
+from rig.run.live.acquisition import Acquisition
 
 READ_EVERY_S = 0.02
 IDLE_READS_PER_STALE_TIME = 4  # with every output off, nothing waits on an input
@@ -23,17 +24,18 @@ class IoLoop:
 
     def __init__(
         self,
-        config: SledConfig,
+        config: RigConfig,
         io: AnyDigitalIO,
-        clock: Callable[[], float],
+        perishable: frozenset[str],
+        acquisition: Acquisition,
         note: Callable[[str, dict[str, Any]], None],
-        identified: Callable[[str, Identity], None],
     ) -> None:
         self._config = config
         self._io = io
-        self._clock = clock
+        self._clock = acquisition.clock
+        self._perishable = perishable
         self._note = note
-        self._identified = identified
+        self._identified = acquisition.identified
         self._wanted: frozenset[str] = frozenset()
         self._wanted_s = 0.0
         self._written: frozenset[str] = frozenset()
@@ -57,7 +59,7 @@ class IoLoop:
 
     async def run(self) -> None:
         """Returns with every output off, or once the watchdog has had its time to drop them."""
-        device = self._config.io_device
+        device = self._config.io_device or ""
         try:
             self._identified(device, await self._io.connect())
             await self._io.take_control()
@@ -78,14 +80,16 @@ class IoLoop:
         await self._write()
         asked_s = self._clock()
         levels = await self._io.read()
-        inputs = {name: levels.inputs[one.port] != one.inverted for name, one in self._config.inputs.items()}
-        on = sorted(name for name, one in self._config.outputs.items() if levels.outputs[one.port])
+        inputs = {
+            name: levels.inputs[one.port] != one.inverted for name, one in self._config.io_inputs.items()
+        }
+        on = sorted(name for name, one in self._config.io_outputs.items() if levels.outputs[one.port])
         self._note(notes.INPUTS, {"asked_s": asked_s, "inputs": inputs, "outputs_on": on})
         due = self._clock() - self._fed_s >= self._io.watchdog_s / FEEDS_PER_TIMEOUT
         if self._progressed and due and not self._wake.is_set():
             self._progressed, self._fed_s = False, self._clock()
             await self._io.feed()
-        idle_s = min(self._config.safety.stale_s, self._io.watchdog_s) / IDLE_READS_PER_STALE_TIME
+        idle_s = min(self._config.stale_s, self._io.watchdog_s) / IDLE_READS_PER_STALE_TIME
         pause_s = READ_EVERY_S if self._written else max(idle_s, READ_EVERY_S)
         timer = asyncio.get_running_loop().call_later(pause_s, self._wake.set)
         await self._wake.wait()
@@ -93,11 +97,13 @@ class IoLoop:
 
     async def _write(self) -> None:
         wanted = self._wanted
-        late = self._clock() - self._wanted_s > self._config.safety.stale_s
-        if late and "fire" in wanted - self._written:  # the interlocks that allowed it are stale by now
+        late = self._clock() - self._wanted_s > self._config.stale_s
+        if late and self._perishable & (
+            wanted - self._written
+        ):  # the interlocks that allowed it are stale by now
             wanted = self._wanted = frozenset()
         if wanted != self._written:
-            await self._io.write({one.port: name in wanted for name, one in self._config.outputs.items()})
+            await self._io.write({one.port: name in wanted for name, one in self._config.io_outputs.items()})
             self._written = wanted
 
     async def _leave_it_to_the_watchdog(self) -> None:

@@ -1,4 +1,4 @@
-"""One run on a rig, real or simulated. The terminal, the console and MQTT all go through it."""
+"""One run on a rig, real or simulated."""
 
 import asyncio
 import contextlib
@@ -11,7 +11,7 @@ from typing import Any
 
 from drivers.base import AnySensor
 from rig.hardware.rig import Rig
-from rig.model.errors import RigError
+from rig.model.errors import RigError, explained
 from rig.model.message import Message
 from rig.model.particulars import Particulars
 from rig.run import notes
@@ -21,12 +21,9 @@ from rig.run.live.checkpoint import Checkpoint
 from rig.run.live.ending import Ending
 from rig.run.live.header import header_for
 from rig.run.live.io_loop import IoLoop
-from rig.run.live.view import Display
+from rig.run.live.view import LiveView
+from rig.run.protocol import View
 from rig.run.result import Result, capture_for, start_of
-from rig.sled.config import SledConfig
-from rig.sled.supervisor.conditions import RUN_OUT_S
-from rig.sled.supervisor.states import WHILE_ARMED, State
-from rig.sled.supervisor.supervisor import SledSupervisor
 from rig.storage.entries import Entry, Note
 from rig.storage.segments import Disk
 from rig.storage.writer import RunWriter
@@ -34,7 +31,7 @@ from rig.supervisor import events
 
 TICK_S = 0.02
 AFTER_THE_BEAT_S = 0.001  # drivers that read in batches do so on the beat
-WAITING_BEATS = 2  # to a tick, while the sled waits to be armed, which may take hours
+WAITING_BEATS = 2  # to a tick, while the supervisor is idle
 LOG_HEALTH_TICKS = 10
 IDENTITY_TICKS = 100
 STORING_S = 5.0
@@ -56,20 +53,20 @@ class LiveRun:
     ) -> None:
         self.rig = rig
         self.header = header_for(rig, particulars, patience_s)
+        self.entered: list[events.Enter] = []
+        self.result: Result | None = None  # so far: after the stop, or after each trial
         self.finished: Result | None = None  # once the log is closed
         self._dispatcher = Dispatcher(rig.config, start_of(self.header))
         self.supervisor = self._dispatcher.supervisor
         self._capture = capture_for(rig.config, self.header, live=True)
         self._writer = RunWriter.create(rig.logs, self.header, disk)
         self._checkpoint = Checkpoint(rig.config, rig.logbook, self.header, self.folder)
-        self.closing = Ending(rig, self._writer, self._capture, self._checkpoint)
-        self.display = Display(self.folder.name, self.header, self._dispatcher, self._capture)
-        self._acquisition = Acquisition(rig.config, self._record)
-        self._io_loop: IoLoop | None = None
-        if isinstance(rig.config, SledConfig) and rig.wiring.io:
-            self._io_loop = IoLoop(
-                rig.config, rig.wiring.io, self._acquisition.clock, self._note, self._acquisition.identified
-            )
+        self.ending = Ending(rig, self._writer, self._capture, self._checkpoint)
+        self.live_view = LiveView(self.folder.name, self.header, self.supervisor)
+        self._acquisition = acquisition = Acquisition(rig.config, self._record, self.supervisor.tripwire())
+        self._io_loop = rig.wiring.io and IoLoop(
+            rig.config, rig.wiring.io, self.supervisor.perishable, acquisition, self._note
+        )
         self._to_store: asyncio.Queue[str | None] = asyncio.Queue()  # a memory, or None for evidence alone
         self._seen: dict[str, Any] = {}
         self._failure: str | None = None
@@ -82,17 +79,26 @@ class LiveRun:
     def folder(self) -> Path:
         return self._writer.folder
 
+    @property
+    def view(self) -> View:
+        """`step` counts the states entered, so that a request can say which one it answers."""
+        news = {"step": len(self.entered), "warnings": list(self._capture.warnings)}
+        return self.live_view.now(self._failure) | news
+
     def act(self, name: str, operator: str | None = None, reason: str = "") -> bool:
         """Logs an operator's action and offers it to the supervisor. False if it changed nothing."""
         if self._over.is_set():
             return False
         operator = self.header.particulars["operator"] if operator is None else operator
         if name == "abort" and not reason:
-            reason = Message("Aborted by {operator}.", operator=operator or "the operator")
+            reason = Message("Aborted by {operator}.", operator=operator or Message("the operator"))
         self._acquisition.tick()
-        before = self.display.step
+        before = len(self.entered)
         self._note(notes.ACTION, {"name": name, "operator": operator, "reason": reason})
-        return self.display.step != before
+        return len(self.entered) != before
+
+    def abort(self, operator: str | None, reason: str = "") -> bool:
+        return self.act("abort", operator, reason)
 
     async def changed(self, timeout_s: float | None = None) -> None:
         """Waits for a new state or new results, or for the time-out. Once finished, it does not wait."""
@@ -110,7 +116,7 @@ class LiveRun:
         try:
             return await asyncio.shield(work)
         except asyncio.CancelledError:
-            self.act("abort", "", Message("The program was told to stop. Start again."))
+            self.abort("", Message("The program was told to stop. Start again."))
             while not work.done():
                 with contextlib.suppress(asyncio.CancelledError):
                     await asyncio.wait([work])
@@ -141,8 +147,8 @@ class LiveRun:
             await asyncio.gather(*others, return_exceptions=True)
             gc.unfreeze()
         self._note_the_ending()
-        self.finished = await asyncio.to_thread(self.closing.close, self._acquisition.clock)
-        self.display.finish(self.finished)
+        self.finished = await asyncio.to_thread(self.ending.close, self._acquisition.clock)
+        self.result = self.finished
         self._news.set()
         return self.finished
 
@@ -173,7 +179,8 @@ class LiveRun:
             if self._failure is None:
                 self._carry_out(entry.time_s, self._dispatcher.feed(entry))
                 self._note_what_was_seen(entry.time_s)
-                self.display.follow(entry)
+                if isinstance(entry, Note) and entry.topic == notes.TICK:
+                    self.live_view.ticks.append(self._dispatcher.last_tick)
                 if self.supervisor.ended:
                     self._over.set()
         except Exception as error:
@@ -187,34 +194,37 @@ class LiveRun:
             elif isinstance(command, events.Remember):
                 self._to_store.put_nowait(str(command.memory))
             elif isinstance(command, events.Enter):
-                self._acquisition.guarding = command.state in WHILE_ARMED
-                self.display.entered(command)
-                if command.state == State.FIRING:
-                    self._note_the_checks(time_s)
-                elif command.state == State.READY and isinstance(self.supervisor, SledSupervisor):
-                    for text in self.supervisor.unseen_switches():
-                        self._note_aside(Note(time_s, notes.WARNING, {"text": text}))
+                self._follow(time_s, command)
         if commands:
             self._announce()  # last, so that the outputs are written before any front wakes
+
+    def _follow(self, time_s: float, step: events.Enter) -> None:
+        self.entered.append(step)
+        self.live_view.alarms += filter(None, [self.supervisor.alarm(step)])
+        if self._acquisition.guarding and not self.supervisor.armed:
+            self._note_the_checks(time_s)
+        self._acquisition.guarding = self.supervisor.armed
+        for text in self.supervisor.warnings_on(step):
+            self._note_aside(Note(time_s, notes.WARNING, {"text": text}))
 
     def _announce(self) -> None:
         self._news.set()
         self._news = asyncio.Event()
 
     def _abort_for(self, error: BaseException) -> None:
-        self.act("abort", "", _failure_of(error))
+        self.abort("", str(explained(error)))
 
     def _break_down(self, error: BaseException) -> None:
         """The supervisor can no longer be trusted: outputs off, and record whatever is in flight."""
         if self._failure is not None:
             return
-        self._failure = self.display.failure = _failure_of(error)
+        self._failure = str(explained(error))
         self._acquisition.guarding = False
         if self._io_loop:
             self._io_loop.stop()
         self._note(notes.FAILURE, {"reason": self._failure})
-        in_flight = self._io_loop is not None and self._capture.has_event
-        asyncio.get_running_loop().call_later(RUN_OUT_S if in_flight else 0, self._over.set)
+        run_out_s = self.supervisor.run_out_s if self._capture.has_event else 0
+        asyncio.get_running_loop().call_later(run_out_s, self._over.set)
 
     def _note_aside(self, note: Note) -> None:
         """One that the supervisor is not told."""
@@ -222,10 +232,7 @@ class LiveRun:
         self._capture.feed(note)
 
     def _note_what_was_seen(self, time_s: float) -> None:
-        if (
-            isinstance(self.supervisor, SledSupervisor)
-            and (seen := self.supervisor.testimony()) != self._seen
-        ):
+        if (seen := self.supervisor.testimony()) != self._seen:
             self._seen = seen
             self._note_aside(Note(time_s, notes.SEEN, seen))
             if self._to_store.empty():  # or else it goes with what waits there
@@ -257,7 +264,7 @@ class LiveRun:
                 self._note(notes.LOG, {**health, "free_disk_mb": round(writer.free_disk_mb)})
             if ticks % IDENTITY_TICKS == 0:
                 self._acquisition.repeat_identities()
-            waiting = self.supervisor.state == State.READY and self.supervisor.facts.stale_s >= 10 * TICK_S
+            waiting = self.supervisor.idle and self.supervisor.facts.stale_s >= 10 * TICK_S
             missed = max(0, (loop.time() - due_s) // TICK_S)
             due_s += TICK_S * (missed + (WAITING_BEATS if waiting else 1))
             await asyncio.sleep(due_s - loop.time())
@@ -266,7 +273,7 @@ class LiveRun:
         while True:
             memory, problem = await self._to_store.get(), None
             try:
-                await asyncio.to_thread(self._checkpoint.keep, memory, self._seen, self.display.result)
+                await asyncio.to_thread(self._checkpoint.keep, memory, self._seen, self.result)
             except RigError as error:
                 problem = str(error)
             if memory:
@@ -284,19 +291,9 @@ class LiveRun:
                 await self.changed()
                 continue
             shown = self._capture.parts_ended
-            self.display.show(await asyncio.to_thread(self.closing.analyse, self._capture.copy()))
+            self.result = await asyncio.to_thread(self.ending.analyse, self._capture.copy())
             self._to_store.put_nowait(None)
             await self._to_store.join()
             if self._io_loop:
                 self._note(notes.STOP_STORED, {})
             self._announce()
-
-
-def _failure_of(error: BaseException) -> str:
-    if isinstance(error, RigError):
-        return str(error)
-    return Message(
-        "The program failed ({kind}: {error}), so the run was aborted. Please report this.",
-        kind=type(error).__name__,
-        error=error,
-    )

@@ -2,7 +2,7 @@
 
 import math
 
-from rig.model.message import Message
+from rig.model.message import Message, joined
 from rig.sled.supervisor import interlocks
 from rig.sled.supervisor.facts import LONGEST_GETAWAY_S, SledFacts
 from rig.sled.supervisor.movement import REST_S
@@ -68,15 +68,12 @@ def wait_is_over(facts: SledFacts) -> bool:
 
 def locked_out(facts: SledFacts) -> list[str]:
     left_s = math.ceil(facts.start.lockout_left_s - facts.now_s)
-    wait = Message("Wait {left_s} s more, make", left_s=left_s) if left_s > 0 else "Make"
-    return [
-        Message(
-            "The rig is locked out after a misfire, or a launch that nobody fired. {wait} the launcher safe, "
-            "then start `rig sled run{options}` and acknowledge.",
-            wait=wait,
-            options=facts.start.options,
-        )
+    told = [
+        Message("The rig is locked out after a misfire, or a launch that nobody fired."),
+        Message("Wait {left_s} s more.", left_s=left_s) if left_s > 0 else None,
+        Message("Make the launcher safe, then start [a run](task:run sled) and acknowledge."),
     ]
+    return [joined(told)]
 
 
 def wait_is_too_long(facts: SledFacts) -> list[str]:
@@ -118,10 +115,9 @@ def screw_was_seen_out(facts: SledFacts) -> bool:
 def screw_unproven(facts: SledFacts) -> list[str]:
     return [
         Message(
-            "The control screw's switch has not been seen to work since the last launch. Start again and turn "
-            "the screw out when asked. If you did, the switch is stuck: mend it, and prove it with `rig "
-            "maintenance brake-test{options}`.",
-            options=facts.start.options,
+            "The control screw's switch has not been seen to work since the last launch. Start again and "
+            "turn the screw out when asked. If you did, the switch is stuck: mend it, and prove it with "
+            "[the standing test](task:brake-test)."
         )
     ]
 
@@ -140,8 +136,8 @@ def nobody_armed(facts: SledFacts) -> list[str]:
         return []
     return [
         Message(
-            "Nobody armed within {limit_s:g} s, so the run was ended before its log could fill the disk. Start "
-            "again when the test is ready.",
+            "Nobody armed within {limit_s:g} s, so the run was ended before its log could fill the disk. "
+            "Start again when the test is ready.",
             limit_s=limit_s,
         ),
         *interlock_fails(facts),
@@ -363,8 +359,8 @@ def release_is_stuck(facts: SledFacts) -> list[str]:
     return _if(
         facts.now_s - since_s > facts.config.safety.release_timeout_s,
         Message(
-            "The release is stuck: the brake still holds its pressure. Do not push the sled. Turn the control "
-            "screw further out, check the control cylinder, then start again to finish the cycle."
+            "The release is stuck: the brake still holds its pressure. Do not push the sled. Turn the "
+            "control screw further out, check the control cylinder, then start again to finish the cycle."
         ),
     )
 

@@ -1,6 +1,7 @@
 """What the supervisor knows of the sled."""
 
 import math
+from dataclasses import dataclass
 
 from rig.sled.config import SledConfig
 from rig.sled.supervisor.movement import REST_S, Movement
@@ -14,6 +15,11 @@ LAUNCH_TRAVEL_M = 0.05
 LAUNCH_SPEED_M_S = 1.0
 END_OF_TRACK_M = 0.02
 LONGEST_GETAWAY_S = 1.0  # from a launch's first motion until it is recognised
+
+
+@dataclass(frozen=True)
+class SledStart(Start):
+    """With what earlier runs, tests and jobs say of this launch."""
 
 
 class SledFacts(Facts[SledConfig]):

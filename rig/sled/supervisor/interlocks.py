@@ -43,13 +43,13 @@ def residual_pressure(facts: SledFacts) -> str | None:
         return None
     if facts.pressure.mean < 0:
         return Message(
-            "The pressure reads {mean_mpa:.2f} MPa. Check its sensor and the cable.",
-            mean_mpa=facts.pressure.mean / 1e6,
+            "The pressure reads {pressure_mpa:.2f} MPa. Check its sensor and the cable.",
+            pressure_mpa=facts.pressure.mean / 1e6,
         )
     return Message(
-        "The brake holds a pressure of {mean_mpa:.2f} MPa, and would drag during the push. Turn the "
+        "The brake holds a pressure of {pressure_mpa:.2f} MPa, and would drag during the push. Turn the "
         "control screw out and in again, and check that the roller is on the bar.",
-        mean_mpa=facts.pressure.mean / 1e6,
+        pressure_mpa=facts.pressure.mean / 1e6,
     )
 
 
@@ -92,7 +92,7 @@ def cannot_remember(facts: SledFacts) -> str | None:
 
 
 def switch_in_doubt(facts: SledFacts) -> str | None:
-    return doubt_in_words(facts.switches.doubted, facts.start.options)
+    return doubt_in_words(facts.switches.doubted)
 
 
 def brake_in_doubt(facts: SledFacts) -> str | None:
@@ -100,8 +100,7 @@ def brake_in_doubt(facts: SledFacts) -> str | None:
         return facts.start.brake_unproven
     return Message(
         "The sled has left home since the misfire, and its stop was not recorded. No launch is allowed "
-        "until `rig maintenance brake-test{options}` has passed.",
-        options=facts.start.options,
+        "until [the standing test](task:brake-test) has passed."
     )
 
 
@@ -157,7 +156,7 @@ def bottoms_out(facts: SledFacts) -> str | None:
 
 
 def stop_too_long(facts: SledFacts) -> str | None:
-    track, (brake, source, speed_m_s, stop_m) = facts.config.track, facts.prediction
+    track, (brake, source, speed_m_s, stop_m, _) = facts.config.track, facts.prediction
     if stop_m is not None and stop_m <= track.allowed_stop_m:
         return None
     if stop_m is None:

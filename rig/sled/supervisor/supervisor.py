@@ -1,34 +1,57 @@
 """Applies the sled's tables."""
 
 from collections.abc import Sequence
+from types import MappingProxyType
 from typing import Any
 
-from rig.model.message import Message
-from rig.sled.config import SledConfig
+from rig.model.message import Message, joined
+from rig.sled.config import RELEASE_OUTPUT, SledConfig
 from rig.sled.supervisor import interlocks, tables
-from rig.sled.supervisor.facts import SledFacts
+from rig.sled.supervisor.conditions import RUN_OUT_S
+from rig.sled.supervisor.facts import SledFacts, SledStart
 from rig.sled.supervisor.prompts import PROMPTS, RELEASING_BY_OUTPUT, with_the_test
-from rig.sled.supervisor.states import BEFORE_ARMING, ENDS_EARLY, WHILE_ARMED, State
+from rig.sled.supervisor.states import BEFORE_ARMING, DURING_EVENT, ENDS_EARLY, WHILE_ARMED, State
 from rig.sled.supervisor.switches import GUARD
 from rig.supervisor.events import Command, Enter, Memory, Remember, SetOutputs
 from rig.supervisor.facts import Start
 from rig.supervisor.machine import Check, Prompt, Supervisor, checklist
 
 _CHECKED_STATES = (State.CONNECTING, *BEFORE_ARMING, *WHILE_ARMED)
+_ALARMING = (State.MISFIRED, State.RUNAWAY, State.RUNNING_OUT)
 _BEGIN_A_LOCKOUT = (State.COMMITTING, State.RUNAWAY)
 
 
 class SledSupervisor(Supervisor[SledFacts]):
     conditions = tables.CONDITIONS
     actions = tables.ACTIONS
+    prompts = PROMPTS
+    simulated_steps = MappingProxyType(
+        {State.RELEASING: ("screw-out",), State.RETURNING: ("push-home",), State.RESETTING: ("screw-in",)}
+    )
+    facts_type = SledFacts
+    start_type = SledStart
+    run_out_s = RUN_OUT_S
+    perishable = frozenset({"fire"})
 
     def __init__(self, config: SledConfig, start: Start) -> None:
-        super().__init__(SledFacts(config, start), State.CONNECTING)
+        super().__init__(config, start)
         self._memory = Memory(start.memory)
         self._memory_sent: Memory | None = None
         self._outputs_sent: frozenset[str] = frozenset()
         self._last_checks: list[Check] = []
         self._committed = False
+
+    @property
+    def armed(self) -> bool:
+        return self.state in WHILE_ARMED
+
+    @property
+    def in_flight(self) -> bool:
+        return self.state in (State.DISARMING, *DURING_EVENT)
+
+    @property
+    def idle(self) -> bool:
+        return self.state == State.READY
 
     def checks(self) -> list[Check]:
         if self.state in _CHECKED_STATES:
@@ -38,7 +61,29 @@ class SledSupervisor(Supervisor[SledFacts]):
     def prompt(self) -> Prompt:
         if self.state in (State.READY, *WHILE_ARMED):
             return with_the_test(PROMPTS[self.state], self.facts.config)
-        return RELEASING_BY_OUTPUT if "release" in self.facts.outputs_on else PROMPTS[self.state]
+        return RELEASING_BY_OUTPUT if RELEASE_OUTPUT in self.facts.outputs_on else PROMPTS[self.state]
+
+    def manual_steps(self) -> tuple[str, ...]:
+        return () if RELEASE_OUTPUT in self.facts.outputs_on else super().manual_steps()
+
+    def alarm(self, step: Enter) -> str | None:
+        return joined(step.reasons) if step.state in _ALARMING else None
+
+    def tripwire(self) -> tuple[str, float]:
+        config = self.facts.config
+        return config.channel_for("pressure") or "", config.safety.residual_pressure_mpa * 1e6
+
+    def view(self) -> dict[str, Any]:
+        expected = self.facts.prediction
+        outlook = expected.stop_m is not None and Message(
+            "Predicted stop {stop_m:.2f} m, of {allowed_m:.2f} m allowed, with a pad μ of {mu:.3f} from "
+            "{source}.",
+            stop_m=expected.stop_m,
+            allowed_m=expected.allowed_stop_m,
+            mu=expected.brake.pad_mu,
+            source=expected.pad_mu_source,
+        )
+        return {"launch": expected.as_json(), "outlook": outlook or ""}
 
     def seconds_left(self) -> float | None:
         facts, safety = self.facts, self.facts.config.safety
@@ -50,19 +95,23 @@ class SledSupervisor(Supervisor[SledFacts]):
         }
         return max(0.0, ends_s[self.state] - facts.now_s) if self.state in ends_s else None
 
+    def warnings_on(self, step: Enter) -> list[str]:
+        return self.unseen_switches() if step.state == State.READY else []
+
     def unseen_switches(self) -> list[str]:
         """Nothing else shows that the guard's is not bridged."""
         if not self.facts.is_unseen(GUARD):
             return []
         return [
             Message(
-                "The guard was never seen to open between the last launch and this test, so its switch may be "
-                "stuck or bridged. To be sure, open and close it before arming: the rig must then check again."
+                "The guard was never seen to open between the last launch and this test, so its switch may "
+                "be stuck or bridged. To be sure, open and close it before arming: the rig must then check "
+                "again."
             )
         ]
 
     def testimony(self) -> dict[str, Any]:
-        """What it has seen in this run that later runs must know. docs/reference.md has the keys."""
+        """docs/reference.md has the keys."""
         facts = self.facts
         return {
             "sled": self._what_the_sled_did(),
@@ -109,25 +158,23 @@ class SledSupervisor(Supervisor[SledFacts]):
 
     def _way_forward(self) -> list[str]:
         """From how this run leaves the rig."""
-        facts, options = self.facts, self.facts.start.options
+        facts = self.facts
         told = list(filter(None, [interlocks.switch_in_doubt(facts)]))
         if self._memory == Memory.LOCKED_OUT and self._committed:
-            since = Message("the fire command") if facts.runaway_s is None else "the launch"
+            since = Message("the fire command") if facts.runaway_s is None else Message("the launch")
             told.append(
                 Message(
-                    "The rig is locked out for {lockout_s:g} s from {since}. After that, start `rig sled "
-                    "run{options}` and acknowledge.",
+                    "The rig is locked out for {lockout_s:g} s from {since}. After that, start "
+                    "[a run](task:run sled) and acknowledge.",
                     lockout_s=facts.config.safety.lockout_s,
                     since=since,
-                    options=options,
                 )
             )
         elif self.state in (State.RETURNING, State.RESETTING) and self._memory == Memory.UNFINISHED:
             told.append(
                 Message(
                     "The sled is not reset: the next run leads through that. If the step was done and not "
-                    "noticed, check its switch with `rig doctor sled --guided{options}`.",
-                    options=options,
+                    "noticed, check its switch with [the guided check](task:guided-check)."
                 )
             )
         return told

@@ -6,7 +6,7 @@ A switch that is stuck off refuses the launch by itself. One that is stuck on sh
 from collections.abc import Collection, Iterable
 from typing import NamedTuple
 
-from rig.model.message import Message
+from rig.model.message import Message, joined
 from rig.supervisor.events import Inputs
 
 HOME, SCREW, GUARD = "sled_at_home", "screw_at_stop", "guard_closed"
@@ -24,15 +24,13 @@ _CONTRADICTIONS = {
 }
 
 
-def doubt_in_words(doubted: Collection[str], options: str) -> str | None:
+def doubt_in_words(doubted: Collection[str], options: str = "") -> str | None:
     if not doubted:
         return None
-    found = " ".join(_CONTRADICTIONS[name] for name in sorted(doubted))
     return Message(
         "{found} Mend the switch. No launch is allowed until it has been seen to go off and on again, as "
-        "it is in `rig maintenance brake-test{options}`.",
-        found=found,
-        options=options,
+        "it is in [the standing test](task:brake-test).",
+        found=joined(_CONTRADICTIONS[name] for name in sorted(doubted)),
     )
 
 
