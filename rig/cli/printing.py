@@ -19,6 +19,7 @@ from rig.document.blocks import (
     Remark,
     Share,
     Table,
+    filled,
 )
 from rig.model.text import printable
 
@@ -28,6 +29,7 @@ if TYPE_CHECKING:
     from rig.run.result import Result
 
 _STYLES = {"good": "bold green", "bad": "bold red", "doubt": "bold yellow", "plain": ""}
+_ORDER = ("detail", "main", "verdicts", "warnings")
 _GAP = "  "
 _NARROWEST_WRAPPED = 30
 
@@ -45,6 +47,18 @@ def print_blocks(console: "Console", *blocks: Block | None) -> None:
             console.print(Text.assemble(*line), soft_wrap=True)
         else:
             print("".join(text for text, _ in line).rstrip(), file=console.file)
+
+
+def print_result(console: "Console", result: "Result") -> None:
+    print_findings(console, result.kind.presentation.findings(result.assessment, result.whole))
+
+
+def print_findings(console: "Console", chapters: Sequence[Chapter]) -> None:
+    """The verdicts come last, where the eye is when the printing ends."""
+    if shown := filled(chapters, {}):
+        console.print()
+        print_blocks(console, *sorted(shown, key=lambda chapter: _ORDER.index(chapter.prominence)))
+        console.print()
 
 
 def _lines(block: Block | None, width: int | None) -> Iterator[_Line]:
@@ -107,11 +121,7 @@ def _text(cell: Cell) -> str:
         case Marked(text, badge):
             return f"{_text(text)} {_text(badge)}"
         case Share(pct):
-            return f"{pct:3.0f} %"
+            return f"{pct:3} %"
     return "" if cell is None else str(cell)
 
 
-def print_result(console: "Console", result: "Result") -> None:
-    from rig.cli.showing import show_assessment
-
-    show_assessment(console, result.config.kind, result.assessment, result.whole)

@@ -1,4 +1,4 @@
-"""PDF reports. Importing this is cheap: matplotlib and typst load when a report is written."""
+"""A result as a document of blocks, and its PDF. Importing this is cheap: the renderer loads when needed."""
 
 from pathlib import Path
 from typing import TYPE_CHECKING

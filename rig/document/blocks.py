@@ -1,12 +1,21 @@
-"""What a document is made of. The terminal, the console and the PDF each render these, and add nothing."""
+"""What a document is made of. The terminal, the console and the PDF each render these, and add nothing.
+
+A block with nothing in it is false, and is left out.
+"""
 
 import re
 import unicodedata
-from collections.abc import Sequence
-from dataclasses import dataclass, fields, is_dataclass
-from typing import Any, Literal
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, fields, is_dataclass, replace
+from typing import TYPE_CHECKING, Any, Literal, Union
+
+from rig.model.message import PLAIN
+
+if TYPE_CHECKING:
+    from rig.document.charts import Chart
 
 Tone = Literal["good", "bad", "doubt", "plain"]
+Prominence = Literal["warnings", "main", "verdicts", "detail"]  # a front may choose and order by it
 
 LONGEST_TEXT = 2000
 # Control characters, halves of surrogate pairs, and the marks that reorder the text around them.
@@ -24,7 +33,7 @@ class Badge:
 @dataclass(frozen=True)
 class Noted:
     text: str
-    note: str  # in small print beneath
+    note: str  # in small print
 
 
 @dataclass(frozen=True)
@@ -35,7 +44,7 @@ class Marked:
 
 @dataclass(frozen=True)
 class Share:
-    pct: float
+    pct: int
 
 
 @dataclass(frozen=True)
@@ -44,31 +53,6 @@ class Code:
 
 
 Cell = str | int | Badge | Noted | Marked | Share | Code | None
-
-
-@dataclass(frozen=True)
-class Banner:
-    word: str
-    tone: Tone
-    summary: str
-    reasons: Sequence[str]
-
-
-@dataclass(frozen=True)
-class Tile:
-    label: str
-    value: str
-    note: str = ""
-
-
-@dataclass(frozen=True)
-class Tiles:
-    tiles: Sequence[Tile]
-
-
-@dataclass(frozen=True)
-class Heading:
-    text: str
 
 
 @dataclass(frozen=True)
@@ -86,6 +70,9 @@ class Remark:
 class Bullets:
     items: Sequence[str]
 
+    def __bool__(self) -> bool:
+        return bool(self.items)
+
 
 @dataclass(frozen=True)
 class Pairs:
@@ -94,8 +81,8 @@ class Pairs:
     pairs: Sequence[tuple[str, Cell]]
     wide: Sequence[tuple[str, Cell]] = ()
 
-
-Facts = Pairs
+    def __bool__(self) -> bool:
+        return bool(self.pairs or self.wide)
 
 
 @dataclass(frozen=True)
@@ -106,56 +93,88 @@ class Column:
 
 
 @dataclass(frozen=True)
+class Droppable:
+    """A row that a person may leave out of the result, or take back."""
+
+    number: int
+    dropped: bool
+
+
+@dataclass(frozen=True)
 class Table:
     columns: Sequence[Column | str]
     rows: Sequence[Sequence[Cell]]
     total: bool = False  # the last row sums up
+    droppable: Sequence[Droppable | None] = ()  # for each row
+
+    def __bool__(self) -> bool:
+        return bool(self.rows)
 
 
 @dataclass(frozen=True)
-class Plot:
-    svg: bytes
-    caption: str
-    beside: Sequence[tuple[str, str]] = ()  # labelled values, for which the plot is drawn narrower
+class Plotted:
+    """The place of one of the presentation's charts, which are made only for a front that draws."""
+
+    name: str
 
 
 @dataclass(frozen=True)
 class Panel:
     title: str
     badge: Badge | None
-    svg: bytes
     note: str
+    chart: "Chart"
 
 
 @dataclass(frozen=True)
 class Panels:
     panels: Sequence[Panel]
 
+    def __bool__(self) -> bool:
+        return bool(self.panels)
+
 
 @dataclass(frozen=True)
 class Chapter:
     heading: str
-    blocks: Sequence["Block"]
+    blocks: Sequence["Block | None"]
+    prominence: Prominence = "detail"
 
 
-Block = Chapter | Banner | Tiles | Heading | Paragraph | Remark | Bullets | Pairs | Table | Plot | Panels
+Block = Union[Chapter, Paragraph, Remark, Bullets, Pairs, Table, Plotted, Panels, "Chart"]
+
+
+@dataclass(frozen=True)
+class Banner:
+    word: str
+    tone: Tone
+    summary: str
+    reasons: Sequence[str] = ()
+
+
+@dataclass(frozen=True)
+class Tile:
+    label: str
+    value: str
+    unit: str
+    note: str
 
 
 @dataclass(frozen=True)
 class Document:
-    title: str
-    lab: str
-    reference: str  # the run's id, or the file's name
-    simulated: bool
-    operator: str
-    software: str
-    blocks: Sequence[Block]
+    banner: Banner
+    tiles: Sequence[Tile]  # the foremost first
+    chapters: Sequence[Chapter]
 
 
-def section(heading: str, *blocks: Block | None) -> list[Block]:
-    """Nothing at all where there is nothing to put under the heading."""
-    present = [block for block in blocks if block is not None]
-    return [Heading(heading), *present] if present else []
+def filled(chapters: Iterable[Chapter], charts: "Mapping[str, Chart]") -> list[Chapter]:
+    """With these charts in their places, and without what is empty."""
+    kept = []
+    for chapter in chapters:
+        placed = (charts.get(one.name) if isinstance(one, Plotted) else one for one in chapter.blocks)
+        if blocks := list(filter(None, placed)):
+            kept.append(replace(chapter, blocks=blocks))
+    return kept
 
 
 def number(value: float | None, form: str, unit: str = "") -> str:
@@ -168,17 +187,18 @@ def moment(iso_time: str | None) -> str:
 
 
 def plain(text: str, longest: int = LONGEST_TEXT) -> str:
-    text = " ".join(_UNPRINTABLE.sub(" ", unicodedata.normalize("NFC", text)).split())
+    """In the plain voice, and on one line."""
+    text = " ".join(_UNPRINTABLE.sub(" ", unicodedata.normalize("NFC", PLAIN.say(text))).split())
     return text if len(text) <= longest else f"{text[: longest - 1]}…"
 
 
-def as_data(part: Any) -> Any:
-    """As JSON values. Text reaches the template only as data, so none of it is ever read as markup."""
+def as_data(part: Any, special: Mapping[type, Callable[[Any], Any]] = {}) -> Any:
+    """As JSON values, for report.typ and blocks.js. Text reaches them only as data, never as markup."""
+    if type(part) in special:
+        return special[type(part)](part)
     if is_dataclass(part):
-        content = {field.name: as_data(getattr(part, field.name)) for field in fields(part)}
+        content = {field.name: as_data(getattr(part, field.name), special) for field in fields(part)}
         return {"kind": type(part).__name__, **content}
-    if isinstance(part, bytes):
-        return part.decode()
     if isinstance(part, str):
         return plain(part)
-    return [as_data(item) for item in part] if isinstance(part, Sequence) else part
+    return [as_data(item, special) for item in part] if isinstance(part, Sequence) else part

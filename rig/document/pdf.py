@@ -4,45 +4,66 @@ import contextlib
 import json
 import os
 import threading
+from dataclasses import replace
 from functools import cache
 from importlib.resources import files
 from pathlib import Path
+from typing import Any
 
 import matplotlib
 import typst
 
-from rig.document.blocks import Document, as_data
-from rig.document.plotting import house_style
-from rig.document.record import SOFTWARE, lab_of, operator_of, reference_of
-from rig.friction.config import FrictionConfig
-from rig.friction.document import friction_blocks
+from rig.document.blocks import as_data, filled, plain
+from rig.document.charts import Chart
+from rig.document.plotting import as_svg
+from rig.document.record import SOFTWARE, particulars_chapter, particulars_of, record_chapters, reference_of
 from rig.model.errors import InputError
+from rig.model.kind import kind_named
 from rig.model.message import Message
 from rig.run.result import Result
-from rig.sled.config import SledConfig
 
 _one_at_a_time = threading.Lock()  # matplotlib's settings belong to the whole process
+_WORDS = {
+    "tested_by": Message("Tested by"),
+    "approved_by": Message("Approved by (name and signature)"),
+    "date": Message("Date"),
+    "figure": Message("Figure"),
+    "page": Message("Page {page} of {pages}"),  # the typesetter fills these in
+    "simulated": Message("SIMULATED"),
+    "no_hardware": Message("SIMULATED: no real hardware took part"),
+    "software": SOFTWARE,
+}
 
 
 def write(result: Result, output: Path, logs: Path | None) -> None:
     _check_name(output)
-    with _one_at_a_time, house_style():
-        _save(_typeset(_compose(result, logs)), output)
+    template = files("rig.document").joinpath("report.typ").read_bytes()
+    with _one_at_a_time:
+        content = json.dumps(_content(result, logs))
+        _save(typst.compile(template, font_paths=_fonts(), sys_inputs={"report": content}), output)
 
 
-def _compose(result: Result, logs: Path | None) -> Document:
-    config = result.config
-    if isinstance(config, FrictionConfig):
-        title, blocks = Message("Friction test report"), friction_blocks(result, config, logs)
-    else:
-        assert isinstance(config, SledConfig)
-        from rig.sled.document import sled_blocks  # its filters are slow to import
+def _content(result: Result, logs: Path | None) -> dict[str, Any]:
+    config, stated = result.config, particulars_of(result)
+    presentation = kind_named(config.kind).presentation
+    document = presentation.document(result)
+    chapters = [
+        particulars_chapter(result, presentation.particulars(result, config)),
+        *document.chapters,
+        *presentation.appendix(result, config, logs),
+        *record_chapters(result),
+    ]
+    document = replace(document, chapters=filled(chapters, presentation.charts(result, config)))
+    words = {**_WORDS, "title": presentation.title, "reference": reference_of(result), "lab": stated["lab"], "operator": stated["operator"]}
+    return {
+        **as_data(document, {Chart: _drawn}),
+        "words": {key: plain(text) for key, text in words.items()},
+        "simulated": result.recording.simulated or bool(result.header and result.header.simulated),
+    }
 
-        title, blocks = Message("Sled test report"), sled_blocks(result, config)
-    simulated = result.recording.simulated or bool(result.header and result.header.simulated)
-    return Document(
-        title, lab_of(result), reference_of(result), simulated, operator_of(result), SOFTWARE, blocks
-    )
+
+def _drawn(chart: Chart) -> dict[str, str]:
+    return {"kind": "Chart", "svg": as_svg(chart), "caption": plain(chart.caption), "size": chart.size}
 
 
 @cache
@@ -51,12 +72,6 @@ def _fonts() -> typst.Fonts:
     return typst.Fonts(
         include_system_fonts=False, font_paths=[Path(matplotlib.get_data_path(), "fonts", "ttf")]
     )
-
-
-def _typeset(document: Document) -> bytes:
-    template = files("rig.document").joinpath("report.typ").read_bytes()
-    content = json.dumps(as_data(document))
-    return typst.compile(template, font_paths=_fonts(), sys_inputs={"report": content})
 
 
 def _check_name(output: Path) -> None:

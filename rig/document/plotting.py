@@ -1,30 +1,25 @@
-"""The look that all plots share. Lines differ in pattern as well as in colour."""
+"""Draws a chart for paper. Lines differ in pattern as well as in colour."""
 
 import io
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from typing import Any
 
 import matplotlib.style
-import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.font_manager import findfont, get_font
 from matplotlib.ticker import MaxNLocator
 
 from rig.document.blocks import plain
-from rig.friction.analysis.slip_trace import GAP_S, GAP_STEPS
-from rig.model.recording import Channel, Floats, Span, spans_where
+from rig.document.charts import Band, Chart, Graph, Stroke
+from rig.model.recording import Span
 from rig.signal.thinning import thin
 
 INK, NAVY, ORANGE, GREEN, RED, GREY = "#1b2430", "#17406b", "#c2610a", "#1c6b3c", "#b3261e", "#78838f"
-PAGE_WIDTH_IN = 6.85
-NO_READING = 1e15  # loggers write such numbers for an overload
-SHORTEST_S = 1e-6
+WIDTHS_IN = {"wide": 6.85, "narrow": 5.14, "half": 3.35}
 LONGEST_LABEL = 22
-LEAST_FLAW_SHARE = 0.004  # of the plot's width, so that one lost sample still shows
+NARROW_PHASE = 0.08  # of the chart's width: too short for its name, which then stands above its neighbours'
 
 _STYLE: dict[Any, Any] = {
     "font.family": "DejaVu Sans",
@@ -51,24 +46,78 @@ _STYLE: dict[Any, Any] = {
     "xtick.major.size": 0,
     "ytick.major.size": 0,
 }
+_LINES: dict[str, dict[str, Any]] = {
+    "measured": {"color": NAVY, "zorder": 3},
+    "second": {"color": ORANGE, "ls": (0, (5, 1.3)), "zorder": 3},
+    "check": {"color": GREEN, "ls": ":", "lw": 1.5, "zorder": 4},
+    "x": {"color": ORANGE, "ls": "--", "lw": 0.7},
+    "y": {"color": GREEN, "ls": "-.", "lw": 0.7},
+    "z": {"color": GREY, "ls": ":", "lw": 0.7},
+    "predicted": {"color": ORANGE, "ls": "--", "zorder": 5},
+    "limit": {"color": GREEN, "ls": "--", "lw": 1},
+    "least": {"color": GREEN, "ls": "-.", "lw": 1},
+}
+_POINTS: dict[str, dict[str, Any]] = {
+    "point": {"marker": "o", "color": INK, "mfc": "white"},
+    "dot": {"marker": "o", "color": INK},
+    "outlier": {"marker": "D", "color": RED, "mfc": "white"},
+    "dropped": {"marker": "x", "color": GREY},
+}
+_RULES: dict[str, dict[str, Any]] = {
+    "moment": {"color": INK, "ls": ":", "lw": 0.8},
+    "void": {"color": RED, "ls": ":", "lw": 0.9},
+    "mean": {"color": NAVY, "lw": 0.9},
+    "stated": {"color": ORANGE, "ls": "--"},
+}
+_SPANS: dict[str, dict[str, Any]] = {
+    "shade": {"color": NAVY, "alpha": 0.11, "lw": 0},
+    "gap": {"fc": "none", "ec": GREY, "lw": 0.4, "hatch": "//////"},
+    "clipped": {"fc": "none", "ec": RED, "lw": 0.4, "hatch": "xxxx"},
+}
+_LEADER = {"arrowstyle": "-", "color": GREY, "lw": 0.5, "shrinkA": 0, "shrinkB": 0}
+_ROUND_STEPS = [1, 2, 5, 10]
 
 
-@contextmanager
-def house_style() -> Iterator[None]:
-    """Whatever a user's own matplotlib settings say."""
-    with matplotlib.style.context(["default", _STYLE]):
-        yield
+def as_svg(chart: Chart) -> str:
+    stream = io.StringIO()
+    with matplotlib.style.context(["default", _STYLE]):  # whatever a user's own settings say
+        drawn(chart).savefig(stream, format="svg", transparent=True, metadata={"Date": None})
+    return stream.getvalue()
 
 
-def new_plot(
-    height_in: float,
-    rows: int = 1,
-    width_in: float = PAGE_WIDTH_IN,
-    left_in: float = 0.55,
-    right_in: float = 0.1,
-    top_in: float = 0.25,
-) -> tuple[Figure, list[Axes]]:
-    """Margins are fixed: it is quicker than fitting them, and plots on a page line up."""
+def drawn(chart: Chart) -> Figure:
+    chart = chart.placed()
+    figure, frames = _frames(chart)
+    for graph, axes in zip(chart.graphs, frames, strict=True):
+        for stroke in graph.strokes:
+            _draw_stroke(axes, stroke, chart.window, across=bool(graph.rows))
+        bands = graph.bands_within(chart.window)
+        for band in bands:
+            _draw_band(axes, band)
+        _draw_phases(axes, [one for one in bands if one.look == "phase"], chart.window, axes is frames[0])
+        _scale(axes, graph)
+    foot = frames[0 if chart.size == "half" else -1]
+    foot.set(xlim=chart.window, xlabel=plain(chart.axis.label))
+    if chart.axis.counted:
+        foot.xaxis.set_major_locator(MaxNLocator(16, integer=True, min_n_ticks=1))
+        foot.grid(False, axis="x")
+    entries: dict[str, Artist] = {}  # one line above the graphs, each label once
+    for axes in frames:
+        for handle, label in zip(*axes.get_legend_handles_labels(), strict=True):
+            entries.setdefault(label, handle)
+    if entries:
+        size = 6 if chart.size == "half" else 7
+        figure.legend(entries.values(), entries, loc="upper right", ncols=len(entries), fontsize=size)
+    return figure
+
+
+def _frames(chart: Chart) -> tuple[Figure, list[Axes]]:
+    """Margins are fixed: it is quicker than fitting them, and charts on a page line up."""
+    first, half = chart.graphs[0], chart.size == "half"
+    count = 1 if half else len(chart.graphs)
+    left_in, right_in = 1.5 if first.rows else 0.55, 0.4 if half else 0.1
+    top_in = 0.52 if any(band.look == "phase" for band in first.bands) else 0.25
+    width_in, height_in = WIDTHS_IN[chart.size], top_in + 0.4 + count * chart.graph_height_in
     figure = Figure(figsize=(width_in, height_in))
     margins = {
         "left": left_in / width_in,
@@ -77,95 +126,73 @@ def new_plot(
         "top": 1 - top_in / height_in,
         "hspace": 0.1,
     }
-    plots = list(figure.subplots(rows, sharex=True, squeeze=False, gridspec_kw=margins)[:, 0])
-    for axes in plots:
-        axes.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
+    frames = list(figure.subplots(count, sharex=True, squeeze=False, gridspec_kw=margins)[:, 0])
+    for axes in frames:
+        axes.yaxis.set_major_locator(MaxNLocator(max(5, round(4 * chart.graph_height_in)), steps=_ROUND_STEPS))
         axes.yaxis.set_label_coords(-(left_in - 0.13) / (width_in - left_in - right_in), 0.5)
-    return figure, plots
+    if half:
+        frames[0].xaxis.set_major_locator(MaxNLocator(6, steps=_ROUND_STEPS))
+        for _ in chart.graphs[1:]:
+            frames.append(frames[0].twinx())
+            frames[-1].grid(False)
+    return figure, frames
 
 
-def add_legend(figure: Figure, size: float = 7) -> None:
-    """One line above the plots, each label once."""
-    entries: dict[str, Artist] = {}
-    for axes in figure.axes:
-        for handle, label in zip(*axes.get_legend_handles_labels(), strict=True):
-            entries.setdefault(label, handle)
-    if entries:
-        figure.legend(entries.values(), entries, loc="upper right", ncols=len(entries), fontsize=size)
+def _draw_stroke(axes: Axes, stroke: Stroke, window: Span, across: bool) -> None:
+    x, y, label = stroke.x, stroke.y, plain(stroke.label)
+    if stroke.look == "allowed":
+        axes.fill(x, y, color=GREEN, alpha=0.09, lw=0)
+    elif stroke.look in _LINES:
+        part = slice(x.searchsorted(window.start_s), x.searchsorted(window.end_s, "right"))
+        axes.plot(*thin(x[part], y[part]), label=label, **_LINES[stroke.look])
+    else:
+        style = _POINTS[stroke.look]
+        if stroke.errors is not None:
+            bars: dict[str, Any] = {"xerr" if across else "yerr": stroke.errors}
+            axes.errorbar(x, y, **bars, fmt="none", ecolor=style["color"], lw=0.7, capsize=2, capthick=0.7)
+            axes.margins(y=0.2)
+        axes.plot(x, y, ls="", ms=4.2, zorder=6, label=label, **style)
+        for tag, *at in zip(stroke.tags, x, y, strict=False):
+            axes.annotate(tag, (at[0], at[1]), (-2, -9), textcoords="offset points", ha="right", size=6)
 
 
-def span_at_least(axes: Axes, least: float) -> None:
-    """Or a channel that holds only noise would fill its plot."""
-    low, high = axes.get_ylim()
-    spare = max(0.0, least - (high - low)) / 2
-    axes.set_ylim(low - spare, high + spare)
+def _draw_band(axes: Axes, band: Band) -> None:
+    if band.look in _RULES:
+        (axes.axhline if band.level else axes.axvline)(band.start, label=plain(band.label), **_RULES[band.look])
+    elif band.look in _SPANS:
+        shade = axes.axhspan if band.level else axes.axvspan
+        shade(band.start, band.end, label=plain(band.label), **_SPANS[band.look])
 
 
-def as_svg(figure: Figure) -> bytes:
-    stream = io.BytesIO()
-    figure.savefig(stream, format="svg", transparent=True, metadata={"Date": None})
-    return stream.getvalue()
+def _draw_phases(axes: Axes, phases: Sequence[Band], window: Span, named: bool) -> None:
+    spans = [(max(window.start_s, one.start), min(window.end_s, one.end)) for one in phases]
+    for place, (phase, (start, end)) in enumerate(zip(phases, spans, strict=True)):
+        axes.grid(False, axis="x")
+        axes.axvspan(start, end, color=NAVY, alpha=0.025 if place % 2 else 0.07, lw=0)
+        axes.axvline(start, color=GREY, lw=0.5)
+        raised = end - start <= min(NARROW_PHASE * (window.end_s - window.start_s), *(b - a for a, b in spans))
+        if named:
+            axes.annotate(
+                plain(phase.label),
+                ((start + end) / 2, 1),
+                (0, 12 if raised else 3),
+                xycoords=("data", "axes fraction"),
+                textcoords="offset points",
+                ha="center",
+                arrowprops=_LEADER if raised else None,
+            )
 
 
-def drawable(text: str) -> str:
+def _scale(axes: Axes, graph: Graph) -> None:
+    low, high = graph.y_range or axes.get_ylim()
+    spare = max(0.0, graph.least_span - (high - low)) / 2
+    axes.set(ylim=(low - spare, high + spare), ylabel=plain(graph.y_label))
+    if graph.rows:
+        axes.set_yticks(range(len(graph.rows)), list(map(_drawable, graph.rows)))
+        axes.set_ylim(len(graph.rows) - 0.4, -0.6)
+
+
+def _drawable(text: str) -> str:
     """A user's text as a label: short, and with only such letters as the font has."""
     letters = get_font(findfont("DejaVu Sans")).get_charmap()
     return "".join(letter if ord(letter) in letters else "?" for letter in plain(text, LONGEST_LABEL))
-
-
-def within(channel: Channel, window: Span) -> tuple[Floats, Floats]:
-    inside = (channel.time_s >= window.start_s) & (channel.time_s <= window.end_s)
-    return channel.time_s[inside].astype(float), channel.values[inside].astype(float)
-
-
-def extent(channels: Iterable[Channel]) -> Span | None:
-    """From the first sample to the last. None where that is no time at all."""
-    times_s = [time_s for channel in channels if len(time_s := channel.time_s[np.isfinite(channel.time_s)])]
-    if not times_s:
-        return None
-    whole = Span(min(float(one.min()) for one in times_s), max(float(one.max()) for one in times_s))
-    return whole if whole.end_s - whole.start_s > SHORTEST_S else None
-
-
-def draw_channel(axes: Axes, channel: Channel, window: Span, **style: Any) -> None:
-    """As it was recorded. The line breaks at every gap."""
-    time_s, values = within(channel, window)
-    steps_s = np.diff(time_s)
-    usual_s = np.median(steps_s[steps_s > 0]) if (steps_s > 0).any() else np.inf
-    before = np.flatnonzero(steps_s > max(GAP_STEPS * usual_s, GAP_S))
-    pauses = (*channel.gaps, *map(Span, time_s[before].tolist(), time_s[before + 1].tolist()))
-    gaps = (*pauses, *spans_where(np.isnan(values), time_s))
-    middles_s = np.sort([sum(pause) / 2 for pause in pauses if pause.overlaps(window)])
-    places = time_s.searchsorted(middles_s)
-    time_s, values = np.insert(time_s, places, middles_s), np.insert(values, places, np.nan)
-    axes.plot(*thin(time_s, np.where(np.abs(values) < NO_READING, values, np.nan)), **style)
-    hatch_flaws(axes, gaps, channel.clipped, window)
-    axes.set_xlim(window)
-
-
-def hatch_flaws(axes: Axes, gaps: Sequence[Span], clipped: Sequence[Span], window: Span) -> None:
-    for spans, label, colour, hatch in ((gaps, "Gap", GREY, "//////"), (clipped, "Clipped", RED, "xxxx")):
-        if len(edges := _merged(spans, window)):
-            bands = PolyCollection(
-                [[(start, 0), (start, 1), (end, 1), (end, 0)] for start, end in edges],
-                transform=axes.get_xaxis_transform(),
-                facecolor="none",
-                edgecolor=colour,
-                linewidth=0.4,
-                hatch=hatch,
-                label=label,
-                zorder=1,
-            )
-            axes.add_collection(bands, autolim=False)
-
-
-def _merged(spans: Sequence[Span], window: Span) -> Floats:
-    """Those in the window, wide enough to see, and joined where they would touch."""
-    seen = np.array(sorted(span for span in spans if span.overlaps(window)), dtype=float).reshape(-1, 2)
-    if not len(seen):
-        return seen
-    margin_s = np.maximum(0, LEAST_FLAW_SHARE * (window.end_s - window.start_s) - np.diff(seen)[:, 0]) / 2
-    starts_s, ends_s = seen[:, 0] - margin_s, np.maximum.accumulate(seen[:, 1] + margin_s)
-    apart = starts_s[1:] > ends_s[:-1]
-    edges: Floats = np.column_stack((starts_s[np.r_[True, apart]], ends_s[np.r_[apart, True]]))
-    return edges.clip(*window)

@@ -1,11 +1,128 @@
-"""How a kind of rig lays its results out."""
+"""How a kind of rig lays its results out. What its figures declare is laid out here, for every kind."""
 
-from typing import Generic, TypeVar
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, NamedTuple, TypeVar
 
-from rig.config.common import RigConfig
+from rig.document.blocks import Bullets, Cell, Chapter, Column, Document, Noted, Pairs, Plotted, Table, Tile
+from rig.document.released import in_plain_words
+from rig.document.verdicts import banner, verdicts_chapter
+from rig.model.assessment import Assessment
+from rig.model.figure import Figures, Section
+from rig.model.kind import KIND_NAMES, kind_named
+from rig.model.message import Message, joined, key_in_words
 
-ConfigT = TypeVar("ConfigT", bound=RigConfig)
+if TYPE_CHECKING:
+    from rig.config.common import RigConfig
+    from rig.document.charts import Chart
+    from rig.run.result import Result
+    from rig.storage.summary import RunSummary
+
+ConfigT = TypeVar("ConfigT", bound="RigConfig")
+
+NOT_STATED = Message("not stated")
+# A config key ends in its unit. Longer endings come first.
+_KEY_UNITS = {
+    "_km_h": "km/h",
+    "_n_mm": "N/mm",
+    "_mm2": "mm²",
+    "_mpa": "MPa",
+    "_deg": "°",
+    "_kg": "kg",
+    "_nm": "N·m",
+    "_mm": "mm",
+    "_ms": "ms",
+    "_m": "m",
+}
 
 
-class Presentation(Generic[ConfigT]):
-    pass
+class Presentation(ABC, Generic[ConfigT]):
+    """Its module must be quick to import: stored results are shown with no recording, and without numpy."""
+
+    title: ClassVar[str]  # of the report
+    figures: ClassVar[Figures[Any]]
+
+    @abstractmethod
+    def chapters(self, found: Assessment) -> list[Chapter]:
+        """The figures. The first chapter is for the report's first page."""
+
+    @abstractmethod
+    def unjudged(self, result: "Result", config: ConfigT) -> str:
+        """What has no verdict, and why."""
+
+    @abstractmethod
+    def charts(self, result: "Result", config: ConfigT) -> "dict[str, Chart]":
+        """By name. The report has those that a `Plotted` names, the console each graph that has a title."""
+
+    @abstractmethod
+    def particulars(self, result: "Result", config: ConfigT) -> list[tuple[str, Cell]]:
+        """What the report says of the test, beside what people have said."""
+
+    @abstractmethod
+    def appendix(self, result: "Result", config: ConfigT, logs: Path | None) -> list[Chapter]:
+        """What only the report has. With `logs`, it may draw on the lab's other runs."""
+
+    @abstractmethod
+    def live(self, found: Assessment) -> dict[str, Any]:
+        """What the rig's own page in the console needs beside the document."""
+
+    def progress(self, result: "Result") -> list[str]:
+        """A line for each part of a live run that is done."""
+        return []
+
+    def subject(self, run: "Assessment | RunSummary") -> str:
+        """What was tested, if the rig knows more of that than people say."""
+        return ""
+
+    def differences(self, found: Sequence[Assessment]) -> list[str]:
+        """Between runs that are overlaid."""
+        return []
+
+    def findings(self, found: Assessment, whole: bool) -> list[Chapter]:
+        """All that needs no recording. Unless the run is `whole`, nothing in it has passed."""
+        missing = [[joined(labels, ", "), why] for why, labels in found.missing().items()]
+        columns = [Column(Message("Figure"), 1), Column(Message("Reason"), 1.6)]
+        return [
+            verdicts_chapter(found.verdicts, whole),
+            *self.chapters(found),
+            Chapter(Message("Not determined"), [Table(columns, missing)]),
+        ]
+
+    def document(self, result: "Result") -> Document:
+        config: Any = result.config
+        verdicts, first, *others = self.findings(result.assessment, result.whole)
+        warnings = Chapter(Message("Warnings"), [Bullets(list(map(in_plain_words, result.warnings)))], "warnings")
+        tiles = [Tile(*shown) for shown in result.assessment.tiles()]
+        return Document(banner(result, self.unjudged(result, config)), tiles, [verdicts, first, warnings, *others])
+
+
+class Brief(NamedTuple):
+    """What a list of runs says of one, beside its particulars."""
+
+    subject: str = ""
+    result: str = ""
+
+
+def in_brief(run: "RunSummary") -> Brief:
+    if run.kind not in KIND_NAMES:  # its log cannot be read
+        return Brief()
+    presentation = kind_named(run.kind).presentation
+    chosen = [one for one in presentation.figures if one.in_run_list and one.name in run.figures]
+    results = (joined([one.in_run_list, one.text(run.figures[one.name])]) for one in chosen)
+    return Brief(presentation.subject(run), joined(results, ", "))
+
+
+def listed(found: Assessment, section: Section[Any]) -> Chapter:
+    """Its figures, under the chart that is named by its key, if there is one."""
+    pairs = [(shown.label, Noted(shown.text, shown.note)) for shown in found.lines(section)]
+    return Chapter(section.label, [Plotted(section.key), Pairs(pairs)])
+
+
+def setting_pairs(settings: Mapping[str, Any]) -> list[tuple[str, Cell]]:
+    pairs: list[tuple[str, Cell]] = []
+    for key, value in settings.items():
+        unit = next((unit for ending, unit in _KEY_UNITS.items() if key.endswith(ending)), "")
+        text = (Message("no"), Message("yes"))[value] if isinstance(value, bool) else f"{value:g} {unit}"
+        pairs.append((key_in_words(key).capitalize(), text))
+    return pairs

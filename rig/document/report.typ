@@ -1,5 +1,6 @@
-// The page design of every report. The content arrives as JSON, shaped as in document.py.
+// The page design. The content arrives as JSON, with a function here for each kind in blocks.py.
 #let report = json(bytes(sys.inputs.report))
+#let says = report.words
 
 #let ink = rgb("#1b2430")
 #let navy = rgb("#17406b")
@@ -39,12 +40,15 @@
   columns: (30pt, 1fr),
   column-gutter: 5pt,
   align: (right, left),
-  [#calc.round(it.pct) %],
+  [#it.pct %],
   block(width: 100%, fill: wash, rect(width: calc.clamp(it.pct, 0, 100) * 1%, height: 6pt, fill: navy)),
 )
 #let Code(it) = text(font: "DejaVu Sans Mono", size: 7.5pt, it.text)
 #let cells = (Badge: Badge, Noted: Noted, Marked: Marked, Share: Share, Code: Code)
-#let cell(it) = if type(it) == str { typed(it) } else { cells.at(it.kind)(it) }
+#let cell(it) = if type(it) == dictionary { cells.at(it.kind)(it) } else if it != none { typed(str(it)) }
+#let in-line(it) = if type(it) == dictionary and it.kind == "Noted" {
+  [#typed(it.text) #h(2pt) #small(typed(it.note))]
+} else { cell(it) }
 
 #let Bullets(it) = list(spacing: 6pt, ..it.items.map(typed))
 
@@ -67,26 +71,26 @@
   )
 }
 
-#let Tiles(it) = block(breakable: false, grid(
-  columns: it.tiles.map(tile => calc.max(tile.value.clusters().len(), 9) * 1fr),
+#let Tiles(tiles) = block(breakable: false, grid(
+  columns: tiles.map(tile => calc.max((tile.value + tile.unit).clusters().len() + 1, 9) * 1fr),
   column-gutter: 5pt,
   inset: (x: 8pt, y: 7pt),
   fill: wash,
-  ..it.tiles.map(tile => stack(
+  ..tiles.map(tile => stack(
     spacing: 6pt,
     small(tile.label),
-    text(size: 13pt, weight: "bold", fill: navy, tile.value),
+    text(size: 13pt, weight: "bold", fill: navy)[#tile.value #tile.unit],
     small(tile.note),
   ))
 ))
 
-#let Heading(it) = heading(it.text)
+#let Paragraph(it) = par(typed(it.text))
 #let Remark(it) = block(above: 7pt, small(typed(it.text)))
 
 #let Pairs(it) = {
   let is-long((_, value)) = type(value) == str and value.clusters().len() > 64
   let wide = it.pairs.filter(is-long) + it.wide
-  let pairs = it.pairs.filter(pair => not is-long(pair)).map(((label, value)) => (text(fill: muted, typed(label)), cell(value)))
+  let pairs = it.pairs.filter(pair => not is-long(pair)).map(((label, value)) => (text(fill: muted, typed(label)), in-line(value)))
   if calc.odd(pairs.len()) { pairs.push(([], [])) }
   let half = int(pairs.len() / 2)
   together(table(
@@ -113,8 +117,8 @@
 }
 
 #let drawing(svg) = image(bytes(svg), format: "svg", width: 100%)
-#let Plot(it) = figure(caption: typed(it.caption), gap: 3pt, if it.beside == () { drawing(it.svg) } else {
-  let values = it.beside.map(((label, value)) => small(label) + linebreak() + typed(value))
+#let Chart(it, beside: none) = figure(caption: typed(it.caption), gap: 3pt, if beside == none { drawing(it.svg) } else {
+  let values = beside.pairs.map(((label, value)) => small(label) + linebreak() + in-line(value))
   grid(
     columns: (3fr, 1fr),
     align: left,
@@ -130,23 +134,23 @@
     spacing: 5pt,
     strong(panel.title) + if panel.badge != none { h(6pt) + Badge(panel.badge) },
     small(typed(panel.note)),
-    drawing(panel.svg),
+    drawing(panel.chart.svg),
   )))
 ))
 
 #let signatures = {
   let blank(label, name) = grid.cell(stroke: (top: 0.6pt + ink), inset: (top: 4pt), small[#label #typed(name)])
-  let operator = if report.operator != "" { "(" + shortened(report.operator, 60) + ")" } else { "" }
+  let operator = if says.operator != "" { "(" + shortened(says.operator, 60) + ")" } else { "" }
   v(26pt)
   grid(
     columns: (2fr, 2fr, 1fr),
     column-gutter: 16pt,
     align: top + left,
-    blank("Tested by", operator), blank("Approved by (name and signature)", ""), blank("Date", ""),
+    blank(says.tested_by, operator), blank(says.approved_by, ""), blank(says.date, ""),
   )
 }
 
-#set document(title: report.title + " " + report.reference, author: report.lab)
+#set document(title: says.title + " " + says.reference, author: says.lab)
 #set text(font: "DejaVu Sans", size: 8pt, fill: ink, lang: "en", ligatures: false)
 #set par(leading: 4.5pt, spacing: 9pt)
 #set table(stroke: (_, _) => (bottom: rule))
@@ -157,24 +161,25 @@
   fill: navy,
   counter(heading).display() + h(7pt) + it.body,
 ))
-#show figure.caption: it => align(left, small[*#it.supplement #it.counter.display().* #it.body])
+#show figure.caption: it => align(left, small[*#says.figure #it.counter.display().* #it.body])
 
 #set page(
   paper: "a4",
   margin: (x: 18mm, top: 20mm, bottom: 20mm),
   header: context if here().page() > 1 {
     block(width: 100%, stroke: (bottom: rule), inset: (bottom: 4pt), {
-      small(strong(report.title) + h(1fr) + shortened(report.lab, 45))
+      small(strong(says.title) + h(1fr) + shortened(says.lab, 45))
     })
   },
   footer: context block(width: 100%, stroke: (top: rule), inset: (top: 5pt), small({
-    shortened(report.reference, 45)
-    if report.simulated { [ · *SIMULATED: no real hardware took part*] }
+    shortened(says.reference, 45)
+    if report.simulated { [ · #strong(says.no_hardware)] }
     h(1fr)
-    [#report.software · Page #here().page() of #counter(page).final().first()]
+    let last = counter(page).final().first()
+    [#says.software · #says.page.replace("{page}", str(here().page())).replace("{pages}", str(last))]
   })),
   foreground: if report.simulated {
-    rotate(-52deg, box(width: 300mm, text(size: 96pt, weight: "bold", fill: rgb(150, 30, 110, 9%))[SIMULATED]))
+    rotate(-52deg, box(width: 300mm, text(size: 96pt, weight: "bold", fill: rgb(150, 30, 110, 9%), says.simulated)))
   },
 )
 
@@ -182,23 +187,24 @@
   columns: (auto, 1fr),
   column-gutter: 20pt,
   align: (left + bottom, right + bottom),
-  text(size: 19pt, weight: "bold", fill: navy, report.title),
+  text(size: 19pt, weight: "bold", fill: navy, says.title),
   {
-    if report.lab != "" { text(size: 9.5pt, weight: "bold", typed(shortened(report.lab, 70))) + linebreak() }
-    text(fill: muted, typed(shortened(report.reference, 45)))
+    if says.lab != "" { text(size: 9.5pt, weight: "bold", typed(shortened(says.lab, 70))) + linebreak() }
+    text(fill: muted, typed(shortened(says.reference, 45)))
   },
 ))
 #place(bottom, float: true, clearance: 8pt, signatures)
 
-#let blocks = (
-  Banner: Banner,
-  Tiles: Tiles,
-  Heading: Heading,
-  Remark: Remark,
-  Bullets: Bullets,
-  Pairs: Pairs,
-  Table: Table,
-  Plot: Plot,
-  Panels: Panels,
-)
-#for it in report.blocks { blocks.at(it.kind)(it) }
+#Banner(report.banner)
+#if report.tiles.len() > 0 { Tiles(report.tiles.slice(0, calc.min(report.tiles.len(), 5))) }
+
+#let kinds = (Paragraph: Paragraph, Remark: Remark, Bullets: Bullets, Pairs: Pairs, Table: Table, Chart: Chart, Panels: Panels)
+#for chapter in report.chapters {
+  heading(chapter.heading)
+  let blocks = chapter.blocks
+  if blocks.len() > 1 and blocks.first().at("size", default: none) == "narrow" {
+    Chart(blocks.first(), beside: blocks.at(1))
+    blocks = blocks.slice(2)
+  }
+  for it in blocks { kinds.at(it.kind)(it) }
+}

@@ -1,97 +1,65 @@
-"""How a test came out, and what limits that. Only a whole run with a sound log can pass."""
+"""How a test came out. Only a whole run with a sound log can pass."""
 
-from collections.abc import Mapping
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
-from rig.document.blocks import Badge, Banner, Block, Bullets, Cell, Column, Marked, Remark, Table, section
-from rig.model.assessment import Verdict
-from rig.model.message import Message
-from rig.run.result import Result
+from rig.document.blocks import Badge, Banner, Cell, Chapter, Column, Marked, Remark, Table
+from rig.document.released import in_plain_words
+from rig.model.figure import Verdict
+from rig.model.message import Message, joined
+
+if TYPE_CHECKING:
+    from rig.run.result import Result
 
 _FOR_INFORMATION = Message("What was recorded is shown for information only.")
 _UNFINISHED = {
-    "refused": Message("The rig refused to start, so no test took place."),
-    "aborted": Message(
-        "The run was stopped before its end. {for_information}", for_information=_FOR_INFORMATION
-    ),
-    "interrupted": Message(
-        "The log stops before the run's end. {for_information}", for_information=_FOR_INFORMATION
-    ),
+    "refused": (Message("REFUSED"), [Message("The rig refused to start, so no test took place.")]),
+    "aborted": (Message("ABORTED"), [Message("The run was stopped before its end."), _FOR_INFORMATION]),
+    "interrupted": (Message("INTERRUPTED"), [Message("The log stops before the run's end."), _FOR_INFORMATION]),
 }
-_UNVERIFIED = Message("An unverified limit has not been checked against the text of its standard.")
+_DAMAGED = (Message("LOG DAMAGED"), [Message("Part of this run's log is damaged."), _FOR_INFORMATION])
+_UNDECIDED = Message("UNDECIDED")
+_BADGES = {
+    True: Badge(Message("PASS"), "good"),
+    False: Badge(Message("FAIL"), "bad"),
+    None: Badge(_UNDECIDED, "doubt"),
+}
 
 
-def banner(result: Result, unjudged: str = "") -> Banner:
+def banner(result: "Result", unjudged: str) -> Banner:
     """`unjudged` says what has no verdict, and why."""
-    verdicts, reasons = result.assessment.verdicts, result.reasons
-    if result.outcome != "completed":
-        return Banner(result.outcome.upper(), "bad", _UNFINISHED[result.outcome], reasons)
-    if result.damage:
-        return Banner(
-            "LOG DAMAGED",
-            "bad",
-            Message("Part of this run's log is damaged. {for_information}", for_information=_FOR_INFORMATION),
-            reasons,
-        )
-    summary = " ".join([_tally(verdicts), unjudged, _pointer(len(result.warnings))])
+    verdicts, reasons = result.assessment.verdicts, list(map(in_plain_words, result.reasons))
+    if not result.whole:
+        word, sentences = _DAMAGED if result.outcome == "completed" else _UNFINISHED[result.outcome]
+        return Banner(word, "bad", joined(sentences), reasons)
+    count = len(result.warnings)  # they may stand on a later page than the signatures
+    pointer = Message("Read the warning below.", "Read the {count} warnings below.", count=count)
+    summary = joined([*_tally(verdicts), unjudged, pointer if count else ""])
     if reasons:
-        return Banner("FAILED", "bad", summary, reasons)
+        return Banner(Message("FAILED"), "bad", summary, reasons)
     if undecided := [verdict.text for verdict in verdicts if verdict.passed is None]:
-        return Banner(
-            "UNDECIDED",
-            "doubt",
-            Message("The data cannot decide every criterion. {summary}", summary=summary),
-            undecided,
-        )
-    return Banner("PASSED", "good", summary, []) if verdicts else Banner("MEASURED", "plain", summary, [])
+        summary = joined([Message("The data cannot decide every criterion."), summary])
+        return Banner(_UNDECIDED, "doubt", summary, undecided)
+    return Banner(Message("PASSED"), "good", summary) if verdicts else Banner(Message("MEASURED"), "plain", summary)
 
 
-def _tally(verdicts: list[Verdict]) -> str:
+def _tally(verdicts: Sequence[Verdict]) -> list[str]:
+    met = [verdict.text for verdict in verdicts if verdict.passed]
     if len(verdicts) < 2:
-        return "".join(verdict.text for verdict in verdicts if verdict.passed)
-    met = sum(verdict.passed is True for verdict in verdicts)
-    tally = Message(
-        "{met} of {count} criteria {met2} met.",
-        met=met,
-        count=len(verdicts),
-        met2="is" if met == 1 else "are",
-    )
-    if unverified := sum(verdict.unverified for verdict in verdicts):
-        tally += Message(
-            " {unverified} of the limits {unverified2} unverified.",
-            unverified=unverified,
-            unverified2="is" if unverified == 1 else "are",
-        )
-    return tally
+        return met
+    tally = Message("{count} of {total} criteria is met.", "{count} of {total} criteria are met.", count=len(met), total=len(verdicts))
+    count = sum(verdict.unverified for verdict in verdicts)
+    doubt = Message("{count} of the limits is unverified.", "{count} of the limits are unverified.", count=count)
+    return [tally, doubt] if count else [tally]
 
 
-def _pointer(warnings: int) -> str:
-    """They may stand on a later page than the signatures."""
-    return {0: "", 1: Message("Read the warning below.")}.get(
-        warnings, Message("Read the {warnings} warnings below.", warnings=warnings)
-    )
-
-
-def verdict_table(result: Result, labels: Mapping[str, str]) -> list[Block]:
-    verdicts = result.assessment.verdicts
+def verdicts_chapter(verdicts: Sequence[Verdict], whole: bool) -> Chapter:
+    badges = _BADGES if whole else _BADGES | {True: Badge(Message("INFO ONLY"), "plain")}
+    unverified = Badge(Message("UNVERIFIED"), "doubt")
     rows: list[list[Cell]] = [
-        [
-            _badge(verdict, result.whole),
-            labels.get(verdict.name, verdict.name),
-            Marked(verdict.text, Badge("UNVERIFIED", "doubt")) if verdict.unverified else verdict.text,
-        ]
-        for verdict in verdicts
+        [badges[one.passed], one.label, Marked(one.text, unverified) if one.unverified else one.text]
+        for one in verdicts
     ]
-    blocks: list[Block] = [Table([Column(), Column(), Column(share=1)], rows)] if rows else []
-    return [*blocks, Remark(_UNVERIFIED)] if any(verdict.unverified for verdict in verdicts) else blocks
-
-
-def _badge(verdict: Verdict, valid: bool) -> Badge:
-    if verdict.passed is None:
-        return Badge("UNDECIDED", "doubt")
-    if not verdict.passed:
-        return Badge("FAIL", "bad")
-    return Badge("PASS", "good") if valid else Badge("INFO ONLY", "plain")
-
-
-def warnings_section(result: Result) -> list[Block]:
-    return section("Warnings", Bullets(result.warnings) if result.warnings else None)
+    remark = Remark(Message("An unverified limit has not been checked against the text of its standard."))
+    blocks = [Table([Column(), Column(), Column(share=1)], rows), remark if any(one.unverified for one in verdicts) else None]
+    return Chapter(Message("Verdicts"), blocks, "verdicts")

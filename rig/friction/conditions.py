@@ -1,68 +1,62 @@
 """A friction series beside the same lining's series on other surfaces."""
 
-from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
 
-from rig.document.blocks import Block, Cell, Column, Noted, Plot, Remark, Table, section
-from rig.document.plotting import drawable
+from rig.document.blocks import Block, Cell, Column, Noted, Remark, Table
+from rig.document.charts import Axis, Chart, Graph, points
 from rig.friction.analysis.comparison import compare_series
-from rig.friction.figures import plus_minus
+from rig.friction.figures import CONDITION, LINING, MU, MU_U95, STATED_MU
 from rig.friction.history import LiningSeries, lining_series, plain_name
-from rig.friction.plots import Estimate, plot_conditions
+from rig.friction.plots import stated_line
+from rig.model.assessment import plus_minus
 from rig.model.errors import RigError
 from rig.model.message import Message
+from rig.model.recording import Span
 from rig.run.result import Result
 from rig.storage.history import History
 
-HEADING = Message("Surface conditions")
 MOST_COMPARED = 12
+MARGIN = 0.1  # of the chart's width, at either side
+
+_SIGNIFICANT = {True: Message("beyond the uncertainty"), False: Message("within the uncertainty")}
 
 
-def conditions_section(result: Result, figures: Mapping[str, Any], logs: Path | None) -> list[Block]:
-    if figures.get("mu") is None or logs is None:
+def compared_conditions(result: Result, logs: Path) -> list[Block]:
+    found = result.assessment
+    mu, mu_u95, condition = found[MU], found[MU_U95] or 0.0, found[CONDITION] or ""
+    if mu is None:
         return []
     try:
-        others = _others(result, figures["lining"], logs)
+        others = _others(result, logs)
     except (RigError, OSError) as error:
-        return section(
-            HEADING, Remark(Message("The lab's other series cannot be read. {error}", error=error))
-        )
+        return [Remark(Message("The lab's other series cannot be read. {error}", error=error))]
     if not others:
-        return section(
-            HEADING, Remark(Message("The lab has no other series on this lining to compare with."))
-        )
-    rows: list[list[Cell]] = [
-        [figures["condition"], "this series", plus_minus(figures["mu"], figures["mu_u95"]), ""]
+        return [Remark(Message("The lab has no other series on this lining to compare with."))]
+    rows: list[list[Cell]] = [[condition, Message("this series"), plus_minus(mu, mu_u95), ""]]
+    mus, bars = [other.mu for other in others], [other.mu_u95 or 0.0 for other in others]
+    for other, bar in zip(others, bars, strict=True):
+        (difference,) = compare_series([found.as_results(), {**other._asdict(), "mu_u95": bar}])
+        change = Noted(f"{100 * difference.mu / mu:+.1f} %", _SIGNIFICANT[difference.significant])
+        rows.append([other.condition, other.run, plus_minus(other.mu, bar), change])
+    names = [Column(CONDITION.label, 1), Column(Message("Run"), 1.5)]
+    table = Table([*names, Column(Message("μ ± U"), right=True), Column(Message("Against this series"))], rows)
+
+    strokes = [
+        points(Message("This series"), "dot", [mu], [0], [mu_u95]),
+        points(Message("Other series"), "point", mus, range(1, len(rows)), bars),
     ]
-    estimates = [Estimate(drawable(figures["condition"]), figures["mu"], figures["mu_u95"], True)]
-    for other in others:
-        mu_u95 = other.mu_u95 or 0.0
-        (difference,) = compare_series([figures, {**other._asdict(), "mu_u95": mu_u95}])
-        change = Noted(
-            f"{100 * difference.mu / figures['mu']:+.1f} %",
-            Message("beyond the uncertainty")
-            if difference.significant
-            else Message("within the uncertainty"),
-        )
-        rows.append([other.condition, other.run, plus_minus(other.mu, mu_u95), change])
-        estimates.append(Estimate(drawable(other.condition), other.mu, mu_u95, False))
-    columns = [
-        Column("Condition", 1),
-        Column("Run", 1.5),
-        Column("μ ± U", right=True),
-        Column(Message("Against this series")),
-    ]
+    graph = Graph("", strokes, stated_line(found, level=False), rows=[condition, *(one.condition for one in others)])
+    ends = [found[STATED_MU] or mu, *(one + sign * bar for one, bar in zip([mu, *mus], [mu_u95, *bars], strict=True) for sign in (-1, 1))]
+    spare = MARGIN * (max(ends) - min(ends) or mu)
     caption = Message("The latest other series on this lining in each condition, with 95 % intervals.")
-    return section(
-        HEADING, Table(columns, rows), Plot(plot_conditions(estimates, figures["stated_mu"]), caption)
-    )
+    window = Span(min(ends) - spare, max(ends) + spare)
+    return [table, Chart([graph], window, Axis(MU.label), caption, graph_height_in=0.22 * len(rows))]
 
 
-def _others(result: Result, lining: str, logs: Path) -> list[LiningSeries]:
+def _others(result: Result, logs: Path) -> list[LiningSeries]:
     """The latest in each condition. Real and simulated series never meet."""
     own = result.folder.name if result.folder else None
-    series = lining_series(History(logs, result.recording.simulated), lining)
+    series = lining_series(History(logs, result.recording.simulated), result.assessment[LINING])
     latest = {plain_name(one.condition): one for one in series if one.run != own}
     newest = sorted(latest.values(), key=series.index)[-MOST_COMPARED:]
     return sorted(newest, key=lambda one: -one.mu)

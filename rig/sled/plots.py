@@ -1,108 +1,107 @@
-"""The sled report's plots."""
+"""A sled test's charts. Overlaid runs count their time from T0."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any, NamedTuple
 
 import numpy as np
-from matplotlib.axes import Axes
 
-from rig.document.plotting import (
-    GREEN,
-    GREY,
-    INK,
-    NAVY,
-    ORANGE,
-    PAGE_WIDTH_IN,
-    add_legend,
-    as_svg,
-    draw_channel,
-    extent,
-    hatch_flaws,
-    new_plot,
-    span_at_least,
-)
-from rig.model.message import Message
+from rig.document.charts import Axis, Band, Chart, Graph, LineLook, Stroke, as_recorded, extent, flaw_bands, points, with_unit
+from rig.model.assessment import Assessment
+from rig.model.message import Message, joined
 from rig.model.recording import Floats, Recording, Span
-from rig.model.roles import ROLES
-from rig.model.units import si_factor
-from rig.signal.flaws import Flaw
-from rig.sled.analysis.traces import Curve, Phase, SledTraces
+from rig.model.roles import DUMMY_PARTS, PLOT_TITLES, ROLES
+from rig.run.result import Result
+from rig.sled import figures
+from rig.sled.analysis.corridor import cited
+from rig.sled.analysis.traces import Curve, SledTraces, sled_traces
+from rig.sled.config import SledConfig
 
 PULSE_WINDOW = Span(-0.01, 0.12)  # from T0, unless the pulse or its corridor lasts longer
+SPECIMEN_WINDOW = Span(-0.01, 0.2)  # from T0
 
-_PREDICTED: dict[str, Any] = {"color": ORANGE, "ls": "--", "label": "Predicted"}
-_LEADER = {"arrowstyle": "-", "color": GREY, "lw": 0.5, "shrinkA": 0, "shrinkB": 0}
+_MEASURED, _PREDICTED = Message("Measured"), Message("Predicted")
+_MOTION = {
+    "acceleration": Message("Acceleration"),
+    "velocity": Message("Velocity"),
+    "position": Message("Position"),
+    "pressure": Message("Pressure"),
+}
 _LEAST_SPAN = {"g": 2.0, "m/s": 1.0, "m": 0.1, "MPa": 1.0, "kN": 0.5}
-_AXES = {"x": (ORANGE, "--"), "y": (GREEN, "-."), "z": (GREY, ":")}
+_SIDE_BY_SIDE: tuple[LineLook, ...] = ("measured", "second", "check")
+_AXES: dict[str, LineLook] = {"x": "x", "y": "y", "z": "z"}
 
 
-class Clock(NamedTuple):
-    """A plot's time axis."""
-
-    window: Span  # on the recording's axis
-    zero_s: float = 0.0
-    per_second: float = 1.0
-    label: str = "Time, s"
-
-    def at(self, time_s: Any) -> Any:
-        return (time_s - self.zero_s) * self.per_second
-
-    def span(self, span: Span) -> Span:
-        return Span(self.at(span.start_s), self.at(span.end_s))
-
-    def draw(self, axes: Axes, curve: Curve, **style: Any) -> None:
-        shown = curve.thinned(within=self.window)
-        axes.plot(self.at(shown.time_s), shown.values, **style)
-
-    def hatch(self, axes: Axes, flaws: Sequence[Flaw], *roles: str) -> None:
-        gaps, clipped = (
-            [self.span(flaw.span) for flaw in flaws if flaw.kind == kind and flaw.role in roles]
-            for kind in ("gap", "clipped")
-        )
-        hatch_flaws(axes, gaps, clipped, self.span(self.window))
-
-    def finish(self, plots: Sequence[Axes]) -> None:
-        plots[-1].set(xlim=self.span(self.window), xlabel=self.label)
+def sled_charts(result: Result, config: SledConfig) -> dict[str, Chart]:
+    found, recording = result.assessment, result.recording
+    launched = figures.PULSE in found
+    traces = sled_traces(recording, config, found[figures.CORRIDOR] or "") if launched else SledTraces()
+    pulse = _pulse(traces, found, config)
+    charts = {
+        figures.PULSE.key: pulse,
+        "motion": _motion(result, traces, config, pulse is not None) or _recorded(recording),
+        figures.SPECIMEN.key: _specimen(traces, found, extent(recording.channels)),
+        figures.BRAKE.key: _hold(traces),
+    }
+    return {name: chart for name, chart in charts.items() if chart}
 
 
-def plot_pulse(traces: SledTraces, flaws: Sequence[Flaw], pulse: Phase, worst_ms: float | None) -> bytes:
-    """`worst_ms` is when the margin is least."""
-    curve, corridor, zero_s = traces.curves["acceleration"], traces.corridor, pulse.start_s
-    end_s = max(zero_s + PULSE_WINDOW.end_s, pulse.end_s, *(line.time_s[-1] for line in corridor.values()))
-    window = Span(zero_s + PULSE_WINDOW.start_s, end_s - PULSE_WINDOW.start_s)
-    clock = Clock(
-        window,
-        zero_s,
-        1e3,
-        Message("Time from T0, ms") if traces.t0_s is not None else Message("Time from about T0, ms"),
-    )
-    figure, (axes,) = new_plot(2.7, width_in=0.75 * PAGE_WIDTH_IN)
-    clock.draw(
-        axes,
-        curve,
-        color=NAVY,
-        lw=1.4,
-        zorder=3,
-        label=curve.label.replace(Message("Sled acceleration"), "Pulse"),
-    )
-    for side, line in corridor.items():
-        label, pattern = (Message("Least rise"), "-.") if side == "above" else ("Corridor", "--")
-        axes.plot(clock.at(line.time_s), line.values, color=GREEN, ls=pattern, lw=1, label=label)
-    if "upper" in corridor and "lower" in corridor:
-        outline = np.vstack((_grounded(corridor["upper"]), _grounded(corridor["lower"])[::-1]))
-        axes.fill(clock.at(outline[:, 0]), outline[:, 1], color=GREEN, alpha=0.09, lw=0)
-    if worst_ms is not None:
-        level_g = np.interp(zero_s + worst_ms / 1e3, curve.time_s, curve.values)
-        axes.plot(
-            worst_ms, level_g, "o", color=INK, mfc="white", ms=4.5, zorder=4, label=Message("Least margin")
-        )
-    clock.hatch(axes, flaws, "acceleration")
-    axes.set_ylabel("Acceleration, g")
-    axes.locator_params("y", nbins=8)
-    clock.finish([axes])
-    add_legend(figure)
-    return as_svg(figure)
+def _phase(traces: SledTraces, name: str) -> Span | None:
+    return next((Span(one.start_s, one.end_s) for one in traces.phases if one.name == name), None)
+
+
+def _from_t0(traces: SledTraces) -> Axis:
+    if traces.t0_s is None:
+        return Axis(Message("Time, ms"), 0.0, 1e3)
+    return Axis(Message("Time from T0, ms"), traces.t0_s, 1e3)
+
+
+def _stroke(label: str, curve: Curve, look: LineLook = "measured") -> Stroke:
+    """Only what was measured is overlaid."""
+    return Stroke(label, curve.time_s, curve.values, look, curve.label if look == "measured" else "")
+
+
+def _flaws(traces: SledTraces, *roles: str) -> list[Band]:
+    own = [flaw for flaw in traces.flaws if flaw.role in roles]
+    gaps, clipped = ([flaw.span for flaw in own if flaw.kind == kind] for kind in ("gap", "clipped"))
+    return [*flaw_bands("gap", gaps), *flaw_bands("clipped", clipped)]
+
+
+def _pulse(traces: SledTraces, found: Assessment, config: SledConfig) -> Chart | None:
+    pulse, axis = _phase(traces, "pulse"), _from_t0(traces)
+    if traces.t0_s is not None:
+        pulse = pulse or Span(traces.t0_s, traces.t0_s)  # the recording ends within it
+    elif pulse:
+        axis = Axis(Message("Time from about T0, ms"), pulse.start_s, 1e3)
+    else:
+        return None
+    curve = traces.curves["acceleration"]
+    strokes = [_stroke(_MEASURED, curve)]
+    caption = Message("{curve}, drawn positive. T0 is where it passes 0.5 g.", curve=curve.label)
+    if traces.corridor and (name := found[figures.CORRIDOR]):
+        corridor = config.corridors[name]
+        strokes += _corridor(traces.corridor, name if corridor.verified else Message("{name} (unverified)", name=name))
+        rule = Message("It must stay inside the {name} corridor {source}.", name=name, source=cited(corridor))
+        caption = joined([caption, rule])
+    if (worst_ms := found[figures.LEAST_MARGIN_AT]) is not None:
+        at_s = axis.zero + worst_ms / 1e3
+        level_g = float(np.interp(at_s, curve.time_s, curve.values))
+        strokes.append(points(figures.LEAST_MARGIN.label, "point", [at_s], [level_g]))
+    end_s = max(axis.zero + PULSE_WINDOW.end_s, pulse.end_s, *(one.time_s[-1] for one in traces.corridor.values()))
+    window = Span(axis.zero + PULSE_WINDOW.start_s, end_s - PULSE_WINDOW.start_s)
+    y_label = with_unit(_MOTION["acceleration"], curve.unit)
+    graph = Graph(y_label, strokes, _flaws(traces, "acceleration"), PLOT_TITLES["pulse"])
+    return Chart([graph], window, axis, caption, size="narrow", graph_height_in=2.05)
+
+
+def _corridor(sides: dict[str, Curve], name: str) -> Iterator[Stroke]:
+    for side, line in sides.items():
+        if side == "above":
+            yield Stroke(Message("Least rise"), line.time_s, line.values, "least", line.label)
+        else:
+            yield Stroke(Message("Corridor"), line.time_s, line.values, "limit", name)
+    if "upper" in sides and "lower" in sides:
+        time_s, levels_g = np.vstack((_grounded(sides["upper"]), _grounded(sides["lower"])[::-1])).T
+        yield Stroke("", time_s, levels_g, "allowed")
 
 
 def _grounded(line: Curve) -> Floats:
@@ -110,132 +109,85 @@ def _grounded(line: Curve) -> Floats:
     return np.column_stack((np.pad(line.time_s, 1, "edge"), np.pad(line.values, 1)))
 
 
-def plot_motion(traces: SledTraces, flaws: Sequence[Flaw], clock: Clock, planned_mpa: float) -> bytes:
-    curves = traces.curves
-    names = [name for name in ("acceleration", "velocity", "position", "pressure") if name in curves]
-    figure, plots = new_plot(0.9 + 0.95 * len(names), len(names), top_in=0.52)
-    for name, axes in zip(names, plots, strict=True):
-        curve = curves[name]
-        clock.draw(axes, curve, color=NAVY, zorder=3, label="Measured")
-        if name == "velocity" and curves.get("encoder_velocity", curve) is not curve:
-            clock.draw(
-                axes,
-                curves["encoder_velocity"],
-                color=GREEN,
-                ls=":",
-                lw=1.5,
-                zorder=4,
-                label=Message("Encoder's velocity"),
-            )
-        if name in traces.predicted:
-            clock.draw(axes, traces.predicted[name], zorder=5, **_PREDICTED)
-        elif name == "pressure" and traces.predicted:
-            _draw_planned(axes, clock, traces.predicted["velocity"], planned_mpa)
-        clock.hatch(axes, flaws, *_sources(name, curve))
-        axes.set_ylabel(f"{name.capitalize()}, {curve.unit}")
-        axes.grid(False, axis="x")
-        span_at_least(axes, _LEAST_SPAN[curve.unit])
-    _mark_phases(plots, traces.phases, clock)
-    clock.finish(plots)
-    add_legend(figure)
-    return as_svg(figure)
-
-
-def _draw_planned(axes: Axes, clock: Clock, stop: Curve, planned_mpa: float) -> None:
-    axes.plot(clock.at(stop.time_s[[0, -1]]), [planned_mpa] * 2, zorder=5, **_PREDICTED)
-
-
-def _sources(name: str, curve: Curve) -> tuple[str, ...]:
-    if name == "velocity":
-        return ("acceleration", "position")
-    return (name, "acceleration") if "accelerometer" in curve.label else (name,)
-
-
-def _mark_phases(plots: Sequence[Axes], phases: Sequence[Phase], clock: Clock) -> None:
-    first, last = clock.span(clock.window)
-    for place, phase in enumerate(phases):
-        start, end = max(first, clock.at(phase.start_s)), min(last, clock.at(phase.end_s))
-        if start >= end:
-            continue
-        for axes in plots:
-            axes.axvspan(start, end, color=NAVY, alpha=0.025 if place % 2 else 0.07, lw=0)
-            axes.axvline(start, color=GREY, lw=0.5)
-        raised = phase.name == "build-up"  # too short for its name, which stands above its neighbours'
-        plots[0].annotate(
-            phase.name,
-            ((start + end) / 2, 1),
-            (0, 12 if raised else 3),
-            xycoords=("data", "axes fraction"),
-            textcoords="offset points",
-            ha="center",
-            arrowprops=_LEADER if raised else None,
-        )
-
-
-def plot_hold(pressure: Curve, flaws: Sequence[Flaw], clock: Clock) -> bytes:
-    figure, (axes,) = new_plot(1.45)
-    clock.draw(axes, pressure, color=NAVY, lw=0.8)
-    span_at_least(axes, _LEAST_SPAN["MPa"] / 2)
-    axes.set_ylabel("Pressure, MPa")
-    clock.hatch(axes, flaws, "pressure")
-    clock.finish([axes])
-    add_legend(figure)
-    return as_svg(figure)
-
-
-def specimen_parts(traces: SledTraces) -> list[str]:
-    """Those of belt, head and chest that have a channel."""
-    return [part for part in ("belt", "head", "chest") if any(part in name for name in traces.curves)]
-
-
-def plot_specimen(traces: SledTraces, flaws: Sequence[Flaw], clock: Clock, hic36: Span | None) -> bytes:
-    curves, parts = traces.curves, specimen_parts(traces)
-    figure, plots = new_plot(0.65 + 1.15 * len(parts), len(parts))
-    for part, axes in zip(parts, plots, strict=True):
-        if part == "belt":
-            styles = {
-                "shoulder_belt": (Message("Shoulder belt"), NAVY, "-"),
-                "lap_belt": (Message("Lap belt"), ORANGE, (0, (6, 1.5))),
-            }
-        else:
-            styles = {part: ("Resultant", INK, "-")} | {
-                f"{part}_{axis}": (axis, *_AXES[axis]) for axis in _AXES
-            }
-        for name, (label, colour, pattern) in styles.items():
-            if name in curves:
-                curve = (
-                    curves[name]._replace(values=curves[name].values / 1e3)
-                    if part == "belt"
-                    else curves[name]
-                )
-                clock.draw(
-                    axes, curve, color=colour, ls=pattern, lw=0.7 if label in _AXES else 1.1, label=label
-                )
-        if part == "head" and hic36:
-            axes.axvspan(*clock.span(hic36), color=NAVY, alpha=0.12, lw=0, label="HIC36")
-        clock.hatch(axes, flaws, *styles)
-        axes.set_ylabel(Message("Belt force, kN") if part == "belt" else f"{part.capitalize()}, g")
-        span_at_least(axes, _LEAST_SPAN["kN" if part == "belt" else "g"])
-    clock.finish(plots)
-    add_legend(figure)
-    return as_svg(figure)
-
-
-def plot_recorded(recording: Recording) -> bytes | None:
-    """The sled's own channels, unfiltered, for a recording with no launch to be found in it."""
-    channels = [
-        channel for role in ("acceleration", "position", "pressure") if (channel := recording.by_role(role))
-    ]
-    if (window := extent(channels)) is None:
+def _motion(result: Result, traces: SledTraces, config: SledConfig, has_pulse: bool) -> Chart | None:
+    if (window := traces.event) is None:
         return None
-    figure, plots = new_plot(0.65 + 0.85 * len(channels), len(channels), left_in=0.65)
-    for channel, axes in zip(channels, plots, strict=True):
-        unit = ROLES[str(channel.role)].shown_in
-        draw_channel(
-            axes, replace(channel, values=channel.values / si_factor(unit)), window, color=NAVY, lw=0.6
-        )
-        axes.set_ylabel(f"{str(channel.role).capitalize()}, {unit}")
-        span_at_least(axes, _LEAST_SPAN[unit])
-    plots[-1].set_xlabel("Time, s")
-    add_legend(figure)
-    return as_svg(figure)
+    if _phase(traces, "braking") is None and (whole := extent(result.recording.channels)):
+        window = Span(window.start_s, min(whole.end_s, window.end_s + 1))  # to show what came instead
+    phases = [Band(phase.start_s, phase.end_s, "phase", phase.label) for phase in traces.phases]
+    curves = {name: traces.curves[name] for name in _MOTION if name in traces.curves}
+    graphs = []
+    for name, curve in curves.items():
+        strokes, sources = [_stroke(_MEASURED, curve)], [name]
+        if name == "velocity" or (name == "position" and traces.position_is_integrated):
+            sources = ["acceleration", "position"]
+        if name == "velocity" and (counted := traces.curves.get("encoder_velocity", curve)) is not curve:
+            strokes.append(_stroke(Message("Encoder's velocity"), counted, "check"))
+        if name in traces.predicted:
+            strokes.append(_stroke(_PREDICTED, traces.predicted[name], "predicted"))
+        elif name == "pressure" and traces.predicted:
+            planned_mpa = np.full(2, config.brake.model().pressure_pa / 1e6)
+            strokes.append(Stroke(_PREDICTED, traces.predicted["velocity"].time_s[[0, -1]], planned_mpa, "predicted"))
+        title = "" if name == "acceleration" and has_pulse else curve.label
+        y_label, bands = with_unit(_MOTION[name], curve.unit), [*phases, *_flaws(traces, *sources)]
+        graphs.append(Graph(y_label, strokes, bands, title, _LEAST_SPAN[curve.unit]))
+    caption = Message("The run and its phases. {curves}.", curves=joined((one.label for one in curves.values()), "; "))
+    if traces.predicted:
+        caption = joined([caption, Message("The prediction is the configured brake's, from the measured speed and onset.")])
+    axis = Axis(Message("Time from the fire command, s")) if result.header else Axis()
+    return Chart(graphs, window, axis, caption, _from_t0(traces), graph_height_in=0.95)
+
+
+def _recorded(recording: Recording) -> Chart | None:
+    """For a recording with no launch to be found in it."""
+    channels = {role: channel for role in _MOTION if (channel := recording.by_role(role))}
+    if (window := extent(channels.values())) is None:
+        return None
+    graphs = [
+        replace(as_recorded(channel, _MOTION[role]), least_span=_LEAST_SPAN[ROLES[role].shown_in])
+        for role, channel in channels.items()
+    ]
+    return Chart(graphs, window, caption=Message("The sled's channels as they were recorded, unfiltered."))
+
+
+def _specimen(traces: SledTraces, found: Assessment, whole: Span | None) -> Chart | None:
+    """A graph for each part of the dummy, and for each plot that the specimen's other roles name."""
+    groups: dict[str, list[str]] = {}
+    for name, role in ROLES.items():
+        if role.on_specimen and name in traces.curves:
+            groups.setdefault(role.part or role.plot, []).append(name)
+    if not groups or whole is None:
+        return None
+    start_s, end_s = found[figures.HIC36_START], found[figures.HIC36_END]
+    hic = [] if start_s is None or end_s is None else [Band(start_s, end_s, "shade", figures.HIC36.label)]
+    graphs = []
+    for group, roles in groups.items():
+        title = DUMMY_PARTS[group].label if group in DUMMY_PARTS else PLOT_TITLES[group]
+        unit, strokes = traces.curves[roles[0]].unit, list(_specimen_strokes(traces, group, roles))
+        if unit == "N":
+            unit, strokes = "kN", [one._replace(y=one.y / 1e3) for one in strokes]
+        bands = [*(hic if group == "head" else ()), *_flaws(traces, *roles)]
+        graphs.append(Graph(with_unit(title, unit), strokes, bands, title, _LEAST_SPAN.get(unit, 0)))
+    if (t0_s := traces.t0_s) is not None:
+        whole = Span(t0_s + SPECIMEN_WINDOW.start_s, max(t0_s + SPECIMEN_WINDOW.end_s, end_s or t0_s))
+    named = joined((one.title for graph in graphs for one in graph.strokes), "; ")
+    return Chart(graphs, whole, _from_t0(traces), Message("{curves}.", curves=named), graph_height_in=1.15)
+
+
+def _specimen_strokes(traces: SledTraces, group: str, roles: list[str]) -> Iterator[Stroke]:
+    if resultant := traces.curves.get(group):
+        yield _stroke(Message("Resultant"), resultant)
+    for place, name in enumerate(roles):
+        role, curve = ROLES[name], traces.curves[name]
+        look = _AXES.get(role.axis) or _SIDE_BY_SIDE[place % len(_SIDE_BY_SIDE)]
+        yield Stroke(role.axis or role.label, curve.time_s, curve.values, look, "" if resultant else curve.label)
+
+
+def _hold(traces: SledTraces) -> Chart | None:
+    if (hold := _phase(traces, "hold")) is None:
+        return None
+    curve = traces.curves["pressure"]
+    y_label, least_span = with_unit(_MOTION["pressure"], curve.unit), _LEAST_SPAN[curve.unit] / 2
+    graph = Graph(y_label, [_stroke("", curve)], _flaws(traces, "pressure"), least_span=least_span)
+    caption = Message("The pressure at standstill. A leak shows as a slope.")
+    return Chart([graph], hold, Axis(Message("Time from standstill, s"), hold.start_s), caption)

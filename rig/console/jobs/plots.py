@@ -1,48 +1,86 @@
-"""A plot as the page draws it: fine where it is looked at, and thinned by min and max elsewhere."""
+"""Charts as the page draws them: fine where they are looked at, and thinned by min and max elsewhere."""
 
 import base64
 import json
-from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from string import ascii_uppercase
+from typing import Any
 
 import numpy as np
 
+from rig.document.charts import Chart, Stroke, as_recorded, extent
+from rig.model.message import Message
 from rig.model.recording import Channel, Floats, Span
-from rig.model.roles import ROLES
-from rig.model.units import si_factor
 from rig.signal.thinning import thin
 
 POINTS_IN_VIEW = 2000
 POINTS_BESIDE = 300
+RUN_LETTERS = ascii_uppercase
+
+_LIMITS = ("limit", "least")
 
 
-class Line(NamedTuple):
-    label: str
-    x: Floats
-    y: Floats  # a NaN breaks the line
-    style: str = "measured"  # or limit, predicted
-    group: int | None = None  # lines of one group look alike in every plot
+def on_screen(charts: Iterable[Chart], aligned: bool = False) -> Iterator[Chart]:
+    """Each graph that has a title, as a chart of its own."""
+    for chart in charts:
+        for graph in chart.graphs:
+            if graph.title:
+                yield replace(chart, graphs=[graph]).placed(chart.aligned if aligned else None)
 
 
-@dataclass
-class Plot:
-    name: str
-    title: str
-    x_title: str
-    unit: str
-    lines: list[Line]
-    focus: Span | None = None  # what it opens on; None: all of it
-    marks: list[tuple[float, str]] = field(default_factory=list)
+def overlaid(runs: Sequence[Iterable[Chart]]) -> list[Chart]:
+    """Each measured line gets a chart, with that line of every run and their limits."""
+    merged: dict[str, Chart] = {}
+    for run, charts in enumerate(runs):
+        for own in on_screen(charts, aligned=True):
+            (graph,) = own.graphs
+            lines = {one.title: one for one in graph.strokes if one.title and one.look not in _LIMITS}
+            for title, line in ({graph.last_as: graph.strokes[-1]} if graph.last_as else lines).items():
+                shared = merged.get(title)
+                strokes = list(shared.graphs[0].strokes) if shared else []
+                known = {one.title for one in strokes}
+                strokes.append(Stroke(RUN_LETTERS[run], line.x, line.y, run=run))
+                strokes += [one for one in graph.strokes if one.look in _LIMITS and one.title not in known]
+                ends = (*own.window, *(shared or own).window)
+                graphs = [replace(graph, strokes=strokes, bands=[], title=title)]
+                merged[title] = replace(shared or own, graphs=graphs, window=Span(min(ends), max(ends)))
+    return list(merged.values())
 
-    def as_json(self, within: Span | None = None) -> dict[str, Any]:
-        lines = [line._asdict() | packed(*detailed(line, within or self.focus)) for line in self.lines]
-        return {**vars(self), "lines": lines}
+
+def channel_chart(channel: Channel) -> Chart:
+    graph = replace(as_recorded(channel), title=Message("{name}, unfiltered", name=channel.name))
+    return Chart([graph], extent([channel]) or Span(0, 1))
 
 
-def detailed(line: Line, within: Span | None, beside: int = POINTS_BESIDE) -> tuple[Floats, Floats]:
+def plot_json(name: str, chart: Chart, within: Span | None = None) -> dict[str, Any]:
+    """Of a chart with one graph."""
+    (graph,), within = chart.graphs, within or chart.window
+    lines = [
+        {"label": one.title or one.label, "look": one.look, "tags": one.tags, "run": one.run, **packed(*detailed(one, within))}
+        for one in graph.strokes
+    ]
+    return {
+        "name": name,
+        "title": graph.title,
+        "x_label": chart.axis.label,
+        "y_label": graph.y_label,
+        "least_span": graph.least_span,
+        "window": chart.window,
+        "lines": lines,
+        "bands": [band._asdict() for band in graph.bands_within(within)],
+    }
+
+
+def plots_json(charts: Iterable[Chart]) -> list[dict[str, Any]]:
+    """Each is named by its place."""
+    return [plot_json(str(place), chart) for place, chart in enumerate(charts)]
+
+
+def detailed(line: Stroke, within: Span, beside: int = POINTS_BESIDE) -> tuple[Floats, Floats]:
     """Every sample of a span that is short enough, with one more at either end."""
-    if within is None:
-        return thin(line.x, line.y, POINTS_IN_VIEW)
+    if len(line.x) <= beside:  # so also an outline, whose x is in no order
+        return line.x, line.y
     first, last = line.x.searchsorted(within)
     first, last = max(0, first - 1), last + 1
     parts = (slice(first), slice(first, last), slice(last, None))
@@ -63,22 +101,3 @@ def packed(x: Floats, y: Floats) -> dict[str, str]:
 
 def as_bytes(content: object) -> bytes:
     return json.dumps(content, allow_nan=False).encode()
-
-
-def as_shown(channel: Channel) -> tuple[Line, str]:
-    """The samples as they are, in the unit that people read, and broken at each gap."""
-    label, unit, values = channel.name, channel.unit, channel.values
-    if role := ROLES.get(channel.role or ""):
-        values = channel.in_si().values
-        if channel.role == "angle" and (known := np.isfinite(values)).any():
-            values = values.copy()
-            values[known] = np.unwrap(values[known]) - values[known][0]
-        label, unit, values = role.label, role.shown_in, values / si_factor(role.shown_in)
-    middles_s = np.sort([sum(gap) / 2 for gap in channel.gaps])
-    places = channel.time_s.searchsorted(middles_s)
-    return Line(label, np.insert(channel.time_s, places, middles_s), np.insert(values, places, np.nan)), unit
-
-
-def channel_plot(name: str, channel: Channel) -> Plot:
-    line, unit = as_shown(channel)
-    return Plot(name, f"{channel.name}, unfiltered", "Time, s", unit, [line])

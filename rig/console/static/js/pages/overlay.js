@@ -18,7 +18,7 @@ export function overlayPage(query) {
       h("b", run.letter),
       [h("a", { href: linkTo("run", run.name) }, run.name), " ", run.simulated && simulatedBadge()],
       h("span.long", run.subject),
-      badge(run.tone, run.word),
+      badge(run.banner.tone, run.banner.word),
       ...labels.map((label) => figure(run, label)),
     ];
     const compared = table(["Line", "Run", "Specimen", "Verdict", ...labels], overlay.runs.map(row));

@@ -6,17 +6,16 @@ import {
   button,
   card,
   field,
-  moment,
-  notes,
   operatorInput,
   simulatedBadge,
   submit,
   textInput,
   toast,
 } from "../parts.js";
+import { blocks } from "../results/blocks.js";
 import { channels } from "../results/channels.js";
 import { downloads } from "../results/downloads.js";
-import { criteria, figures, linkTo, plots, trialTable, verdict } from "../results/results.js";
+import { bare, chapters, criteria, linkTo, plots, verdict } from "../results/results.js";
 import { loading } from "./loading.js";
 
 export function runPage(query) {
@@ -24,20 +23,18 @@ export function runPage(query) {
   const source = [["run", run]];
   const decision = h("div");
   const page = loading((results) => {
-    const { operator, specimen, date } = results.details;
-    const about = h("p.quiet", [moment(date), operator, specimen].filter(Boolean).join(" · "));
+    const about = h("p.quiet", results.about.join(" · "));
     const title = h(".grow", h(".row", h("h1", results.name), results.simulated && simulatedBadge()), about);
-    const decide = (trial) =>
-      results.valid && button(trial.dropped == null ? "Drop" : "Take back", () => ask(trial));
+    const decide = (trial) => button(trial.dropped ? "Take back" : "Drop", () => ask(trial));
     return [
       h(".row", title, h("a.button", { href: linkTo("replay", run) }, "Replay"), downloads(source)),
-      wholeResults(results, source, decide, decision),
+      wholeResults(results, source, results.valid && decide, decision),
     ];
   });
   const load = () => page.load(get("/page/view", source));
 
   function ask(trial) {
-    const drop = trial.dropped == null;
+    const drop = !trial.dropped;
     const reason = textInput("reason", { required: true });
     const record = async (typed) => {
       await post("/page/trial", { trial: trial.number, drop, ...typed }, source).catch((error) =>
@@ -65,14 +62,15 @@ export function runPage(query) {
   return page;
 }
 
-export function wholeResults(results, source, besideTrial, belowTrials) {
+export function wholeResults(results, source, offer, belowOffers) {
+  const detail = (chapter) => h("section.card", h("h3", chapter.heading), blocks(chapter));
   return [
     verdict(results),
-    notes("doubt", results.warnings),
-    results.trials.length > 0 && card("Trials", trialTable(results.trials, besideTrial), belowTrials),
+    bare(results, "warnings"),
+    chapters(results, "main").map((chapter) => card(chapter.heading, blocks(chapter, offer), belowOffers)),
     plots(results, source),
     criteria(results),
-    figures(results),
+    h(".packed", chapters(results, "detail").map(detail)),
     channels(results.channels, source),
   ];
 }

@@ -5,32 +5,32 @@ import { COLOURS } from "./plotly.js";
 
 const SVG = "http://www.w3.org/2000/svg";
 const DASHES = ["solid", "7px,4px", "2px,3px", "8px,3px,2px,3px", "13px,4px", "8px,3px,2px,3px,2px,3px"];
+const LIMIT = { color: "rgba(179, 38, 30, 0.35)", dash: "solid", width: 3 };
 const STYLES = {
-  limit: { color: "rgba(179, 38, 30, 0.35)", dash: "solid", width: 3 },
+  limit: LIMIT,
+  least: { ...LIMIT, dash: DASHES[1] },
   predicted: { color: "#78838f", dash: "2px,3px", width: 1.8 },
+  allowed: { width: 0 },
 };
+export const POINTS = ["point", "dot", "outlier", "dropped"];
 
-export function lookOf({ style, group }, place) {
-  const number = group ?? place;
+export function lookOf({ look, run }, place) {
+  const number = run ?? place;
   const dash = DASHES[(number + Math.floor(number / COLOURS.length)) % DASHES.length];
-  return STYLES[style] ?? { color: COLOURS[number % COLOURS.length], dash, width: 1.6 };
+  const width = ["x", "y", "z"].includes(look) ? 1 : 1.6;
+  return STYLES[look] ?? { color: COLOURS[number % COLOURS.length], dash, width };
 }
 
+/** Each label once, and the limits last. */
 export function legend(lines) {
-  const entries = lines.map((line, place) => {
-    const isLimit = line.style === "limit"; // a corridor's lines share one entry, which comes last
-    return {
-      isLimit,
-      name: isLimit ? line.label.replace(/, [^,]*$/, "") : line.label,
-      look: lookOf(line, place),
-    };
-  });
-  const byName = new Map(
-    entries.sort((one, other) => one.isLimit - other.isLimit).map((one) => [one.name, one.look]),
-  );
+  const entries = lines
+    .map((line, place) => ({ ...line, style: lookOf(line, place), isLimit: line.look in STYLES }))
+    .filter(({ label, look }) => label && !POINTS.includes(look))
+    .sort((one, other) => one.isLimit - other.isLimit);
+  const styles = new Map(entries.map(({ label, style }) => [label, style]));
   return h(
     "ul.legend",
-    [...byName].map(([name, look]) => h("li", sample(look), name)),
+    [...styles].map(([label, style]) => h("li", sample(style), label)),
   );
 }
 

@@ -4,13 +4,14 @@ import { get, latest, unpack } from "../api.js";
 import { h } from "../dom.js";
 import { placeOf } from "../live/traces.js";
 import { toast } from "../parts.js";
-import { legend, lookOf } from "./legend.js";
+import { legend, lookOf, POINTS } from "./legend.js";
 import { asText, draw, forgetRemovedPlots, plotCard } from "./plotly.js";
 
 const MOST_DOTS = 150;
-const MOST_MARKS = 20;
+const MOST_BANDS = 40;
 const MARK = { color: "#b35600", width: 1, dash: "dot" };
-const MARK_LABEL = {
+const SHADES = { shade: "#17406b1c", gap: "#78838f55", clipped: "#b3261e44" };
+const BAND_LABEL = {
   yref: "paper",
   y: 1,
   xanchor: "left",
@@ -33,7 +34,7 @@ export function plot(first, source) {
   const tools = MOVES.map(([sign, label, shift, scale]) => tool(sign, label, () => move(shift, scale)));
   const { area, element } = plotCard(first.title, h(".tools", tools, tool("↺", "Reset the view", reset)));
   area.before(legend(first.lines));
-  let [shown, range, heights] = [first, first.focus, null];
+  let [shown, range, heights] = [first, first.window, null];
 
   const refine = latest((finer) => {
     shown = finer;
@@ -42,20 +43,23 @@ export function plot(first, source) {
 
   function redraw() {
     const lines = shown.lines.map((line) => ({ ...line, ...unpack(line) }));
-    range ??= [
-      Math.min(...lines.map(({ x }) => x[0] ?? 0)),
-      Math.max(...lines.map(({ x }) => x.at(-1) ?? 1)),
-    ];
-    const marks = shown.marks.slice(-MOST_MARKS).filter(([x]) => range[0] <= x && x <= range[1]);
+    const zoomed = range !== first.window; // whoever zooms may want to see the noise
+    const bands = shown.bands.filter(({ start, end }) => range[0] <= end && start <= range[1]).slice(-MOST_BANDS);
     return draw(
       area,
       lines.map((line, place) => traceOf(line, place, range)),
       {
-        xaxis: { title: { text: shown.x_title }, range: [...range] },
-        yaxis: { title: { text: asText(shown.unit) }, range: heights ?? heightsOf(lines, range) },
+        xaxis: { title: { text: asText(shown.x_label) }, range: [...range] },
+        yaxis: { title: { text: asText(shown.y_label) }, range: heights ?? heightsOf(lines, range, zoomed ? 0 : shown.least_span) },
         hovermode: "x",
-        shapes: marks.map(([x]) => ({ type: "line", x0: x, x1: x, yref: "paper", y0: 0, y1: 1, line: MARK })),
-        annotations: marks.map(([x, text]) => ({ x, text, ...MARK_LABEL })),
+        shapes: bands.map(shapeOf),
+        // Neighbours' names stand on different lines, so that a short phase keeps its own.
+        annotations: bands.map(({ start, label }, place) => ({
+          x: Math.max(start, range[0]),
+          text: asText(label),
+          yshift: -12 * (place % 2),
+          ...BAND_LABEL,
+        })),
       },
     );
   }
@@ -74,7 +78,7 @@ export function plot(first, source) {
   }
 
   function reset() {
-    [range, heights] = [first.focus, null];
+    [range, heights] = [first.window, null];
     refine(Promise.resolve(first));
   }
 
@@ -91,28 +95,33 @@ export function plot(first, source) {
   return element;
 }
 
-function traceOf(line, place, range) {
-  const { label, style, x, y } = line;
-  const fewSamples = style === "measured" && placeOf(x, range[1]) - placeOf(x, range[0]) <= MOST_DOTS;
-  return {
-    x,
-    y,
-    name: asText(label),
-    mode: fewSamples ? "lines+markers" : "lines",
-    line: lookOf(line, place),
-    marker: { size: 5 },
-    hoverinfo: style === "limit" ? "skip" : "x+y",
-  };
+function shapeOf({ start, end, look }) {
+  const upright = { x0: start, yref: "paper", y0: 0, y1: 1, layer: "below" };
+  if (!SHADES[look]) return { ...upright, type: "line", x1: start, line: MARK };
+  return { ...upright, type: "rect", x1: end, fillcolor: SHADES[look], line: { width: 0 } };
 }
 
-function heightsOf(lines, [from, to]) {
+function traceOf(line, place, range) {
+  const { label, look, tags, x, y } = line;
+  const trace = { x, y, name: asText(label), mode: "lines", line: lookOf(line, place), hoverinfo: "x+y" };
+  if (look === "allowed") return { ...trace, fill: "toself", fillcolor: "#1c6b3c12", hoverinfo: "skip" };
+  if (look === "limit" || look === "least") return { ...trace, hoverinfo: "skip" };
+  if (POINTS.includes(look)) {
+    const marker = { size: 8, color: "#fff", line: { color: "#1b2430", width: 1.5 } };
+    return { ...trace, mode: "markers+text", marker, text: tags, textposition: "bottom left", hoverinfo: "x+y+name" };
+  }
+  const fewSamples = look !== "predicted" && placeOf(x, range[1]) - placeOf(x, range[0]) <= MOST_DOTS;
+  return fewSamples ? { ...trace, mode: "lines+markers", marker: { size: 5 } } : trace;
+}
+
+function heightsOf(lines, [from, to], leastSpan) {
   let [low, high] = [Infinity, -Infinity];
-  for (const { x, y } of lines) {
+  for (const { x, y } of lines.filter(({ look }) => look !== "allowed")) {
     for (const value of y.subarray(Math.max(0, placeOf(x, from) - 1), placeOf(x, to))) {
       if (value < low) low = value;
       if (value > high) high = value;
     }
   }
-  const spare = (high - low) * 0.06 || 1;
+  const spare = Math.max((high - low) * 0.06, (leastSpan - (high - low)) / 3) || 1;
   return low <= high ? [low - spare, high + 2 * spare] : [-1, 1];
 }
