@@ -123,5 +123,3 @@ def _text(cell: Cell) -> str:
         case Share(pct):
             return f"{pct:3} %"
     return "" if cell is None else str(cell)
-
-

@@ -65,7 +65,9 @@ class Graph:
         seen = [band for band in self.bands if band.level or window.overlaps(Span(band.start, band.end))]
         bands = [band for band in seen if band.look not in _FLAWS]
         least = LEAST_FLAW_SHARE * (window.end_s - window.start_s)
-        for flaw in sorted((band for band in seen if band.look in _FLAWS), key=lambda one: (one.look, one)):
+        for flaw in sorted(
+            (band for band in seen if band.look in _FLAWS), key=lambda one: (one.look != "gap", one)
+        ):
             margin = max(0.0, least - (flaw.end - flaw.start)) / 2
             start, end = flaw.start - margin, flaw.end + margin
             if bands and bands[-1].look == flaw.look and start <= bands[-1].end:
@@ -76,7 +78,7 @@ class Graph:
 
 
 class Axis(NamedTuple):
-    label: str = Message("Time, s")
+    label: str
     zero: float = 0.0
     factor: float = 1.0
     counted: bool = False  # it has whole numbers only
@@ -85,13 +87,16 @@ class Axis(NamedTuple):
         return (x - self.zero) * self.factor
 
 
+IN_SECONDS = Axis(Message("Time, s"))
+
+
 @dataclass(frozen=True)
 class Chart:
     """Graphs over one x axis. Every x is the recording's own until the chart is `placed`."""
 
     graphs: Sequence[Graph]
     window: Span  # what is shown, unless a reader zooms
-    axis: Axis = Axis()
+    axis: Axis = IN_SECONDS
     caption: str = ""
     aligned: Axis | None = None  # on which several runs lie over each other, if it is another
     size: Literal["wide", "narrow", "half"] = "wide"  # in half a page, two graphs share one frame
@@ -104,7 +109,10 @@ class Chart:
             replace(
                 graph,
                 strokes=[one._replace(x=axis.at(one.x)) for one in graph.strokes],
-                bands=[one if one.level else one._replace(start=axis.at(one.start), end=axis.at(one.end)) for one in graph.bands],
+                bands=[
+                    one if one.level else one._replace(start=axis.at(one.start), end=axis.at(one.end))
+                    for one in graph.bands
+                ],
             )
             for graph in self.graphs
         ]
@@ -112,7 +120,9 @@ class Chart:
         return replace(self, graphs=graphs, window=window, axis=axis._replace(zero=0.0, factor=1.0))
 
 
-def points(label: str, look: PointLook, x: Iterable[float], y: Iterable[float], errors: Iterable[float] | None = None) -> Stroke:
+def points(
+    label: str, look: PointLook, x: Iterable[float], y: Iterable[float], errors: Iterable[float] | None = None
+) -> Stroke:
     bars = None if errors is None else np.fromiter(errors, float)
     return Stroke(label, np.fromiter(x, float), np.fromiter(y, float), look, errors=bars)
 
@@ -139,7 +149,10 @@ def as_recorded(channel: Channel, quantity: str = "") -> Graph:
     order = np.argsort(channel.time_s, kind="stable")
     order = order[np.isfinite(channel.time_s[order])]
     role = ROLES.get(channel.role or "")
-    time_s, values = channel.time_s[order].astype(float), (channel.in_si() if role else channel).values[order].astype(float)
+    time_s, values = (
+        channel.time_s[order].astype(float),
+        (channel.in_si() if role else channel).values[order].astype(float),
+    )
     steps_s = np.diff(time_s)
     usual_s = np.median(steps_s[steps_s > 0]) if (steps_s > 0).any() else np.inf
     before = np.flatnonzero(steps_s > max(PAUSE_STEPS * usual_s, PAUSE_S))
@@ -155,4 +168,9 @@ def as_recorded(channel: Channel, quantity: str = "") -> Graph:
     places = time_s.searchsorted(middles_s)
     label = role.label if role else channel.name
     line = Stroke("", np.insert(time_s, places, middles_s), np.insert(values, places, np.nan), title=label)
-    return Graph(with_unit(quantity, role.shown_in if role else channel.unit), [line], [*gaps, *flaw_bands("clipped", channel.clipped)], label)
+    return Graph(
+        with_unit(quantity, role.shown_in if role else channel.unit),
+        [line],
+        [*gaps, *flaw_bands("clipped", channel.clipped)],
+        label,
+    )

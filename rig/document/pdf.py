@@ -54,7 +54,13 @@ def _content(result: Result, logs: Path | None) -> dict[str, Any]:
         *record_chapters(result),
     ]
     document = replace(document, chapters=filled(chapters, presentation.charts(result, config)))
-    words = {**_WORDS, "title": presentation.title, "reference": reference_of(result), "lab": stated["lab"], "operator": stated["operator"]}
+    words = {
+        **_WORDS,
+        "title": presentation.title,
+        "reference": reference_of(result),
+        "lab": stated["lab"],
+        "operator": stated["operator"],
+    }
     return {
         **as_data(document, {Chart: _drawn}),
         "words": {key: plain(text) for key, text in words.items()},

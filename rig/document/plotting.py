@@ -128,7 +128,9 @@ def _frames(chart: Chart) -> tuple[Figure, list[Axes]]:
     }
     frames = list(figure.subplots(count, sharex=True, squeeze=False, gridspec_kw=margins)[:, 0])
     for axes in frames:
-        axes.yaxis.set_major_locator(MaxNLocator(max(5, round(4 * chart.graph_height_in)), steps=_ROUND_STEPS))
+        axes.yaxis.set_major_locator(
+            MaxNLocator(max(5, round(4 * chart.graph_height_in)), steps=_ROUND_STEPS)
+        )
         axes.yaxis.set_label_coords(-(left_in - 0.13) / (width_in - left_in - right_in), 0.5)
     if half:
         frames[0].xaxis.set_major_locator(MaxNLocator(6, steps=_ROUND_STEPS))
@@ -158,7 +160,9 @@ def _draw_stroke(axes: Axes, stroke: Stroke, window: Span, across: bool) -> None
 
 def _draw_band(axes: Axes, band: Band) -> None:
     if band.look in _RULES:
-        (axes.axhline if band.level else axes.axvline)(band.start, label=plain(band.label), **_RULES[band.look])
+        (axes.axhline if band.level else axes.axvline)(
+            band.start, label=plain(band.label), **_RULES[band.look]
+        )
     elif band.look in _SPANS:
         shade = axes.axhspan if band.level else axes.axvspan
         shade(band.start, band.end, label=plain(band.label), **_SPANS[band.look])
@@ -170,7 +174,9 @@ def _draw_phases(axes: Axes, phases: Sequence[Band], window: Span, named: bool) 
         axes.grid(False, axis="x")
         axes.axvspan(start, end, color=NAVY, alpha=0.025 if place % 2 else 0.07, lw=0)
         axes.axvline(start, color=GREY, lw=0.5)
-        raised = end - start <= min(NARROW_PHASE * (window.end_s - window.start_s), *(b - a for a, b in spans))
+        raised = end - start <= min(
+            NARROW_PHASE * (window.end_s - window.start_s), *(b - a for a, b in spans)
+        )
         if named:
             axes.annotate(
                 plain(phase.label),

@@ -42,6 +42,7 @@ class Presentation(ABC, Generic[ConfigT]):
 
     title: ClassVar[str]  # of the report
     figures: ClassVar[Figures[Any]]
+    subject_label: ClassVar[str] = ""
 
     @abstractmethod
     def chapters(self, found: Assessment) -> list[Chapter]:
@@ -63,9 +64,9 @@ class Presentation(ABC, Generic[ConfigT]):
     def appendix(self, result: "Result", config: ConfigT, logs: Path | None) -> list[Chapter]:
         """What only the report has. With `logs`, it may draw on the lab's other runs."""
 
-    @abstractmethod
-    def live(self, found: Assessment) -> dict[str, Any]:
-        """What the rig's own page in the console needs beside the document."""
+    def marks(self, found: Assessment) -> list[tuple[float, str]]:
+        """Moments, each with its name, for the strip chart of a live run or a replay."""
+        return []
 
     def progress(self, result: "Result") -> list[str]:
         """A line for each part of a live run that is done."""
@@ -92,9 +93,13 @@ class Presentation(ABC, Generic[ConfigT]):
     def document(self, result: "Result") -> Document:
         config: Any = result.config
         verdicts, first, *others = self.findings(result.assessment, result.whole)
-        warnings = Chapter(Message("Warnings"), [Bullets(list(map(in_plain_words, result.warnings)))], "warnings")
+        warnings = Chapter(
+            Message("Warnings"), [Bullets(list(map(in_plain_words, result.warnings)))], "warnings"
+        )
         tiles = [Tile(*shown) for shown in result.assessment.tiles()]
-        return Document(banner(result, self.unjudged(result, config)), tiles, [verdicts, first, warnings, *others])
+        return Document(
+            banner(result, self.unjudged(result, config)), tiles, [verdicts, first, warnings, *others]
+        )
 
 
 class Brief(NamedTuple):

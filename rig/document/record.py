@@ -97,7 +97,9 @@ def record_chapters(result: Result) -> list[Chapter]:
         return [Chapter(Message("Channels"), [_channels(result), Remark(remark)])]
     tested = datetime.fromisoformat(result.header.started).date()
     return [
-        Chapter(Message("Sensors and calibration"), [_sensors(result, tested), Remark(_SCALING), _devices(result)]),
+        Chapter(
+            Message("Sensors and calibration"), [_sensors(result, tested), Remark(_SCALING), _devices(result)]
+        ),
         Chapter(Message("Checks"), _checks(result.checks)),
         Chapter(Message("Timeline"), [_timeline(result.timeline)]),
     ]
@@ -106,12 +108,22 @@ def record_chapters(result: Result) -> list[Chapter]:
 def _channels(result: Result) -> Table:
     channels = sorted(result.recording.channels, key=lambda channel: channel.role not in ROLES)
     rows: list[list[Cell]] = [
-        [one.name, ROLES[one.role].label if one.role in ROLES else _NOT_USED, one.unit, len(one.values), number(one.rate_hz, ".5g") or "–"]
+        [
+            one.name,
+            ROLES[one.role].label if one.role in ROLES else _NOT_USED,
+            one.unit,
+            len(one.values),
+            number(one.rate_hz, ".5g") or "–",
+        ]
         for one in channels[:MOST_CHANNELS]
     ]
     if len(channels) > MOST_CHANNELS:
         rows.append([Message("{count} more", count=len(channels) - MOST_CHANNELS), _NOT_USED, "", "", ""])
-    names = [Column(Message("Name in the file"), 3), Column(Message("Used as"), 2), Column(Message("Unit"), 1)]
+    names = [
+        Column(Message("Name in the file"), 3),
+        Column(Message("Used as"), 2),
+        Column(Message("Unit"), 1),
+    ]
     return Table([*names, Column(Message("Samples"), right=True), _RATE], rows)
 
 
@@ -149,7 +161,9 @@ def _devices(result: Result) -> Table:
 
 def _checks(checks: Sequence[Check]) -> list[Table]:
     failed: list[list[Cell]] = [
-        [Badge(Message("NOT MET"), "bad"), one.label, in_plain_words(one.text)] for one in checks if not one.passed
+        [Badge(Message("NOT MET"), "bad"), one.label, in_plain_words(one.text)]
+        for one in checks
+        if not one.passed
     ]
     met = [(Badge(Message("OK"), "good"), one.label) for one in checks if one.passed]
     half = (len(met) + 1) // 2
@@ -163,7 +177,9 @@ def _checks(checks: Sequence[Check]) -> list[Table]:
 def _timeline(timeline: Sequence[tuple[float, str]]) -> Table:
     """What happened in one millisecond shares a line."""
     moments = groupby(timeline, key=lambda event: f"{event[0]:z.3f}")
-    rows = [[moment, joined((in_plain_words(text) for _, text in events), " · ")] for moment, events in moments]
+    rows = [
+        [moment, joined((in_plain_words(text) for _, text in events), " · ")] for moment, events in moments
+    ]
     if len(rows) > MOST_MOMENTS:
         more = Message("{count} more are in the log", count=len(rows) - MOST_MOMENTS)
         rows[MOST_MOMENTS // 2 : -MOST_MOMENTS // 2] = [["…", more]]

@@ -15,7 +15,10 @@ _FOR_INFORMATION = Message("What was recorded is shown for information only.")
 _UNFINISHED = {
     "refused": (Message("REFUSED"), [Message("The rig refused to start, so no test took place.")]),
     "aborted": (Message("ABORTED"), [Message("The run was stopped before its end."), _FOR_INFORMATION]),
-    "interrupted": (Message("INTERRUPTED"), [Message("The log stops before the run's end."), _FOR_INFORMATION]),
+    "interrupted": (
+        Message("INTERRUPTED"),
+        [Message("The log stops before the run's end."), _FOR_INFORMATION],
+    ),
 }
 _DAMAGED = (Message("LOG DAMAGED"), [Message("Part of this run's log is damaged."), _FOR_INFORMATION])
 _UNDECIDED = Message("UNDECIDED")
@@ -40,16 +43,27 @@ def banner(result: "Result", unjudged: str) -> Banner:
     if undecided := [verdict.text for verdict in verdicts if verdict.passed is None]:
         summary = joined([Message("The data cannot decide every criterion."), summary])
         return Banner(_UNDECIDED, "doubt", summary, undecided)
-    return Banner(Message("PASSED"), "good", summary) if verdicts else Banner(Message("MEASURED"), "plain", summary)
+    return (
+        Banner(Message("PASSED"), "good", summary)
+        if verdicts
+        else Banner(Message("MEASURED"), "plain", summary)
+    )
 
 
 def _tally(verdicts: Sequence[Verdict]) -> list[str]:
     met = [verdict.text for verdict in verdicts if verdict.passed]
     if len(verdicts) < 2:
         return met
-    tally = Message("{count} of {total} criteria is met.", "{count} of {total} criteria are met.", count=len(met), total=len(verdicts))
+    tally = Message(
+        "{count} of {total} criteria is met.",
+        "{count} of {total} criteria are met.",
+        count=len(met),
+        total=len(verdicts),
+    )
     count = sum(verdict.unverified for verdict in verdicts)
-    doubt = Message("{count} of the limits is unverified.", "{count} of the limits are unverified.", count=count)
+    doubt = Message(
+        "{count} of the limits is unverified.", "{count} of the limits are unverified.", count=count
+    )
     return [tally, doubt] if count else [tally]
 
 
@@ -61,5 +75,8 @@ def verdicts_chapter(verdicts: Sequence[Verdict], whole: bool) -> Chapter:
         for one in verdicts
     ]
     remark = Remark(Message("An unverified limit has not been checked against the text of its standard."))
-    blocks = [Table([Column(), Column(), Column(share=1)], rows), remark if any(one.unverified for one in verdicts) else None]
+    blocks = [
+        Table([Column(), Column(), Column(share=1)], rows),
+        remark if any(one.unverified for one in verdicts) else None,
+    ]
     return Chapter(Message("Verdicts"), blocks, "verdicts")

@@ -39,14 +39,21 @@ def compared_conditions(result: Result, logs: Path) -> list[Block]:
         change = Noted(f"{100 * difference.mu / mu:+.1f} %", _SIGNIFICANT[difference.significant])
         rows.append([other.condition, other.run, plus_minus(other.mu, bar), change])
     names = [Column(CONDITION.label, 1), Column(Message("Run"), 1.5)]
-    table = Table([*names, Column(Message("μ ± U"), right=True), Column(Message("Against this series"))], rows)
+    table = Table(
+        [*names, Column(Message("μ ± U"), right=True), Column(Message("Against this series"))], rows
+    )
 
     strokes = [
         points(Message("This series"), "dot", [mu], [0], [mu_u95]),
         points(Message("Other series"), "point", mus, range(1, len(rows)), bars),
     ]
-    graph = Graph("", strokes, stated_line(found, level=False), rows=[condition, *(one.condition for one in others)])
-    ends = [found[STATED_MU] or mu, *(one + sign * bar for one, bar in zip([mu, *mus], [mu_u95, *bars], strict=True) for sign in (-1, 1))]
+    graph = Graph(
+        "", strokes, stated_line(found, level=False), rows=[condition, *(one.condition for one in others)]
+    )
+    ends = [
+        found[STATED_MU] or mu,
+        *(one + sign * bar for one, bar in zip([mu, *mus], [mu_u95, *bars], strict=True) for sign in (-1, 1)),
+    ]
     spare = MARGIN * (max(ends) - min(ends) or mu)
     caption = Message("The latest other series on this lining in each condition, with 95 % intervals.")
     window = Span(min(ends) - spare, max(ends) + spare)

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from rig.document.blocks import Badge, Cell, Chapter, Column, Droppable, Pairs, Remark, Share, Table
 from rig.document.presentation import Presentation, listed, setting_pairs
@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from rig.run.result import Result
     from rig.storage.summary import RunSummary
 
-_FOUND_BY = {
+_FOUND_BY: dict[str, str] = {
     "angle": Message("slip from the drum angle"),
     "key": Message("slip from the operator's key"),
     "given": Message("slip from the given time"),
@@ -35,6 +35,7 @@ class Attempt(NamedTuple):
 class FrictionPresentation(Presentation["FrictionConfig"]):
     title = Message("Friction test report")
     figures = FIGURES
+    subject_label = LINING.label
 
     def chapters(self, found: Assessment) -> list[Chapter]:
         series, *others = (listed(found, section) for section in FIGURES.sections.values())
@@ -73,19 +74,24 @@ class FrictionPresentation(Presentation["FrictionConfig"]):
             Chapter(Message("Fixture and load"), [Pairs(fixture)]),
         ]
 
-    def live(self, found: Assessment) -> dict[str, Any]:
-        """For the strip chart."""
-        slips = [(one.slip_time_s, Message("slip {number}", number=one.number)) for one in found.rows(TRIALS)]
-        return {"attempts": len(attempts(found)), "slips": slips}
+    def marks(self, found: Assessment) -> list[tuple[float, str]]:
+        return [(one.slip_time_s, Message("slip {number}", number=one.number)) for one in found.rows(TRIALS)]
 
     def progress(self, result: "Result") -> list[str]:
         return [
-            Message("Trial {number}: μ = {mu}, at K = {slip_force_n:.1f} N", number=one.number, mu=plus_minus(one.mu, one.mu_u95), slip_force_n=one.slip_force_n)
+            Message(
+                "Trial {number}: μ = {mu}, at K = {slip_force_n:.1f} N",
+                number=one.number,
+                mu=plus_minus(one.mu, one.mu_u95),
+                slip_force_n=one.slip_force_n,
+            )
             for one in result.assessment.rows(TRIALS)
         ]
 
     def subject(self, run: "Assessment | RunSummary") -> str:
-        lining, condition = (run[LINING], run[CONDITION]) if isinstance(run, Assessment) else (run.lining, run.condition)
+        lining, condition = (
+            (run[LINING], run[CONDITION]) if isinstance(run, Assessment) else (run.lining, run.condition)
+        )
         return joined([lining, condition], ", ") if lining else ""
 
     def differences(self, found: Sequence[Assessment]) -> list[str]:
@@ -96,7 +102,10 @@ class FrictionPresentation(Presentation["FrictionConfig"]):
 
 def attempts(found: Assessment) -> list[Attempt]:
     """Trials and void ones, as they came."""
-    made = [Attempt(one.time_s, None, Badge(Message("VOID"), "doubt"), one.reason) for one in found.rows(VOID_TRIALS)]
+    made = [
+        Attempt(one.time_s, None, Badge(Message("VOID"), "doubt"), one.reason)
+        for one in found.rows(VOID_TRIALS)
+    ]
     for trial in found.rows(TRIALS):
         badge, remark = None, _FOUND_BY[trial.found_by]
         if trial.dropped is not None:
@@ -111,11 +120,31 @@ def _trials(found: Assessment) -> Chapter:
     rows: list[list[Cell]] = []
     droppable = []
     for time_s, trial, badge, remark in attempts(found):
-        measured = [f"{trial.slip_force_n:.1f}", plus_minus(trial.mu, trial.mu_u95), f"{trial.slackening_pct_s:z.1f}"] if trial else ["–"] * 3
-        rows.append([trial.number if trial else "–", f"{time_s:.2f}", *measured, badge or Message("counts"), remark])
+        measured = (
+            [
+                f"{trial.slip_force_n:.1f}",
+                plus_minus(trial.mu, trial.mu_u95),
+                f"{trial.slackening_pct_s:z.1f}",
+            ]
+            if trial
+            else ["–"] * 3
+        )
+        rows.append(
+            [trial.number if trial else "–", f"{time_s:.2f}", *measured, badge or Message("counts"), remark]
+        )
         droppable.append(Droppable(trial.number, trial.dropped is not None) if trial else None)
-    headings = (Message("Trial"), Message("Time, s"), Message("K, N"), Message("μ ± U"), Message("K falls, %/s"))
-    columns = [*(Column(one, right=True) for one in headings), Column(Message("Status")), Column(Message("Remark"), 1)]
+    headings = (
+        Message("Trial"),
+        Message("Time, s"),
+        Message("K, N"),
+        Message("μ ± U"),
+        Message("K falls, %/s"),
+    )
+    columns = [
+        *(Column(one, right=True) for one in headings),
+        Column(Message("Status")),
+        Column(Message("Remark"), 1),
+    ]
     return Chapter(TRIALS.label, [Table(columns, rows, droppable=droppable)], "main")
 
 
@@ -127,7 +156,12 @@ def _budget(found: Assessment) -> Chapter:
         for one in (figures.COVERAGE_FACTOR, figures.MU_U, figures.MU_U95, figures.DEGREES_OF_FREEDOM)
     )
     rows: list[list[Cell]] = [
-        [row.label, Message("no") if row.shared else Message("yes"), figures.MU_U.text(row.mu_u), Share(round(row.share_pct))]
+        [
+            row.label,
+            Message("no") if row.shared else Message("yes"),
+            figures.MU_U.text(row.mu_u),
+            Share(round(row.share_pct)),
+        ]
         for row in sorted(budget, key=lambda row: -row.mu_u)
     ]
     columns = [

@@ -23,7 +23,11 @@ MOST_NUMBERED, MOST_SLIPS = 15, 10
 MOST_PLOTTED = 100  # as many trials as a run can have
 
 _QUANTITIES = {"force": (Message("K"), Message("K, N")), "angle": (Message("Angle"), Message("Angle, °"))}
-_STANDINGS: dict[PointLook, str] = {"dot": Message("Trial"), "outlier": Message("Outlier"), "dropped": Message("Dropped")}
+_STANDINGS: dict[PointLook, str] = {
+    "dot": Message("Trial"),
+    "outlier": Message("Outlier"),
+    "dropped": Message("Dropped"),
+}
 _SLIP = Message("Slip")
 
 
@@ -32,7 +36,10 @@ def friction_charts(recording: Recording, found: Assessment) -> dict[str, Chart]
     charts = {FRICTION.key: _mus(found)} if trials else {}
     if whole := _extent(recording):
         graphs = [_with_slips(role, graph, found) for role, graph in recorded.items()]
-        caption = Message("The whole recording. K is the force that applies the brake; it is slackened until the drum slips.")
+        caption = Message(
+            "The whole recording. K is the force that applies the brake; it is slackened until the drum "
+            "slips."
+        )
         charts["series"] = Chart(graphs, whole, caption=caption)
     if counted := [trial for trial in trials if trial.dropped is None][-MOST_SLIPS:]:
         graphs = [_slips_together(graph, counted) for graph in recorded.values()]
@@ -114,8 +121,14 @@ def traces_chapter(recording: Recording, attempts: Sequence[Attempt]) -> Chapter
         return Chapter(heading, [])
     recorded, spans = _recorded(recording), [span for span, _ in marked_spans(recording.marks)]
     panels = [_panel(recorded, one, _window(one, spans, whole)) for one in attempts[:MOST_PLOTTED]]
-    rest = Message("The first {most} trials are plotted. The table of trials has all {total}.", most=MOST_PLOTTED, total=len(attempts))
-    return Chapter(heading, [Plotted("series"), Panels(panels), Remark(rest) if len(attempts) > MOST_PLOTTED else None])
+    rest = Message(
+        "The first {most} trials are plotted. The table of trials has all {total}.",
+        most=MOST_PLOTTED,
+        total=len(attempts),
+    )
+    return Chapter(
+        heading, [Plotted("series"), Panels(panels), Remark(rest) if len(attempts) > MOST_PLOTTED else None]
+    )
 
 
 def _window(attempt: Attempt, spans: list[Span], whole: Span) -> Span:
@@ -137,7 +150,9 @@ def _panel(recorded: dict[str, Graph], attempt: Attempt, window: Span) -> Panel:
     if trial:
         mu, force_n = plus_minus(trial.mu, trial.mu_u95), trial.slip_force_n
         title = _name(trial)
-        note = Message("Slip at {time_s:.2f} s: K = {force_n:.1f} N, μ = {mu}", time_s=time_s, force_n=force_n, mu=mu)
+        note = Message(
+            "Slip at {time_s:.2f} s: K = {force_n:.1f} N, μ = {mu}", time_s=time_s, force_n=force_n, mu=mu
+        )
         strokes.append(points(_SLIP, "point", [time_s], [force_n]))
         bands.append(Band(time_s, time_s, "moment"))
     graphs = [Graph(recorded["force"].y_label, strokes, bands)]

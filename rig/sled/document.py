@@ -1,7 +1,7 @@
 """How a sled test is laid out."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from rig.document.blocks import Cell, Chapter, Column, Pairs, Plotted, Share, Table
 from rig.document.presentation import NOT_STATED, Presentation, listed, setting_pairs
@@ -25,7 +25,13 @@ class SledPresentation(Presentation["SledConfig"]):
     def chapters(self, found: Assessment) -> list[Chapter]:
         sections = {section: listed(found, section) for section in self.figures.sections.values()}
         pulse, brake = sections.pop(PULSE), sections.pop(BRAKE)
-        return [pulse, Chapter(Message("Motion"), [Plotted("motion")]), brake, _stresses(found), *sections.values()]
+        return [
+            pulse,
+            Chapter(Message("Motion"), [Plotted("motion")]),
+            brake,
+            _stresses(found),
+            *sections.values(),
+        ]
 
     def unjudged(self, result: "Result", config: "SledConfig") -> str:
         if _corridor(result, config):
@@ -40,7 +46,9 @@ class SledPresentation(Presentation["SledConfig"]):
     def particulars(self, result: "Result", config: "SledConfig") -> list[tuple[str, Cell]]:
         own: list[tuple[str, Cell]] = [(CORRIDOR.label, _corridor(result, config) or Message("none"))]
         sled = config.sled
-        entered = Message("{speed_km_h:g} km/h, {mass_kg:g} kg", speed_km_h=sled.speed_km_h, mass_kg=sled.mass_kg)
+        entered = Message(
+            "{speed_km_h:g} km/h, {mass_kg:g} kg", speed_km_h=sled.speed_km_h, mass_kg=sled.mass_kg
+        )
         return [*own, (Message("Set speed, mass"), entered)] if result.header else own
 
     def appendix(self, result: "Result", config: "SledConfig", logs: Path | None) -> list[Chapter]:
@@ -54,10 +62,6 @@ class SledPresentation(Presentation["SledConfig"]):
         ]
         interlock = [(figures.LAUNCH.label, _interlock(found))] if figures.LAUNCH in found else []
         return [Chapter(Message("Settings"), [Pairs(pairs, interlock)])]
-
-    def live(self, found: Assessment) -> dict[str, Any]:
-        """For the picture of the track."""
-        return {one.name: found[one] for one in (figures.ONSET_POSITION, figures.STOP_DISTANCE)}
 
 
 def _corridor(result: "Result", config: "SledConfig") -> str | None:

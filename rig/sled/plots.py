@@ -5,7 +5,20 @@ from dataclasses import replace
 
 import numpy as np
 
-from rig.document.charts import Axis, Band, Chart, Graph, LineLook, Stroke, as_recorded, extent, flaw_bands, points, with_unit
+from rig.document.charts import (
+    IN_SECONDS,
+    Axis,
+    Band,
+    Chart,
+    Graph,
+    LineLook,
+    Stroke,
+    as_recorded,
+    extent,
+    flaw_bands,
+    points,
+    with_unit,
+)
 from rig.model.assessment import Assessment
 from rig.model.message import Message, joined
 from rig.model.recording import Floats, Recording, Span
@@ -79,14 +92,18 @@ def _pulse(traces: SledTraces, found: Assessment, config: SledConfig) -> Chart |
     caption = Message("{curve}, drawn positive. T0 is where it passes 0.5 g.", curve=curve.label)
     if traces.corridor and (name := found[figures.CORRIDOR]):
         corridor = config.corridors[name]
-        strokes += _corridor(traces.corridor, name if corridor.verified else Message("{name} (unverified)", name=name))
+        strokes += _corridor(
+            traces.corridor, name if corridor.verified else Message("{name} (unverified)", name=name)
+        )
         rule = Message("It must stay inside the {name} corridor {source}.", name=name, source=cited(corridor))
         caption = joined([caption, rule])
     if (worst_ms := found[figures.LEAST_MARGIN_AT]) is not None:
         at_s = axis.zero + worst_ms / 1e3
         level_g = float(np.interp(at_s, curve.time_s, curve.values))
         strokes.append(points(figures.LEAST_MARGIN.label, "point", [at_s], [level_g]))
-    end_s = max(axis.zero + PULSE_WINDOW.end_s, pulse.end_s, *(one.time_s[-1] for one in traces.corridor.values()))
+    end_s = max(
+        axis.zero + PULSE_WINDOW.end_s, pulse.end_s, *(one.time_s[-1] for one in traces.corridor.values())
+    )
     window = Span(axis.zero + PULSE_WINDOW.start_s, end_s - PULSE_WINDOW.start_s)
     y_label = with_unit(_MOTION["acceleration"], curve.unit)
     graph = Graph(y_label, strokes, _flaws(traces, "acceleration"), PLOT_TITLES["pulse"])
@@ -127,14 +144,20 @@ def _motion(result: Result, traces: SledTraces, config: SledConfig, has_pulse: b
             strokes.append(_stroke(_PREDICTED, traces.predicted[name], "predicted"))
         elif name == "pressure" and traces.predicted:
             planned_mpa = np.full(2, config.brake.model().pressure_pa / 1e6)
-            strokes.append(Stroke(_PREDICTED, traces.predicted["velocity"].time_s[[0, -1]], planned_mpa, "predicted"))
+            strokes.append(
+                Stroke(_PREDICTED, traces.predicted["velocity"].time_s[[0, -1]], planned_mpa, "predicted")
+            )
         title = "" if name == "acceleration" and has_pulse else curve.label
         y_label, bands = with_unit(_MOTION[name], curve.unit), [*phases, *_flaws(traces, *sources)]
         graphs.append(Graph(y_label, strokes, bands, title, _LEAST_SPAN[curve.unit]))
-    caption = Message("The run and its phases. {curves}.", curves=joined((one.label for one in curves.values()), "; "))
+    caption = Message(
+        "The run and its phases. {curves}.", curves=joined((one.label for one in curves.values()), "; ")
+    )
     if traces.predicted:
-        caption = joined([caption, Message("The prediction is the configured brake's, from the measured speed and onset.")])
-    axis = Axis(Message("Time from the fire command, s")) if result.header else Axis()
+        caption = joined(
+            [caption, Message("The prediction is the configured brake's, from the measured speed and onset.")]
+        )
+    axis = Axis(Message("Time from the fire command, s")) if result.header else IN_SECONDS
     return Chart(graphs, window, axis, caption, _from_t0(traces), graph_height_in=0.95)
 
 
@@ -180,7 +203,9 @@ def _specimen_strokes(traces: SledTraces, group: str, roles: list[str]) -> Itera
     for place, name in enumerate(roles):
         role, curve = ROLES[name], traces.curves[name]
         look = _AXES.get(role.axis) or _SIDE_BY_SIDE[place % len(_SIDE_BY_SIDE)]
-        yield Stroke(role.axis or role.label, curve.time_s, curve.values, look, "" if resultant else curve.label)
+        yield Stroke(
+            role.axis or role.label, curve.time_s, curve.values, look, "" if resultant else curve.label
+        )
 
 
 def _hold(traces: SledTraces) -> Chart | None:

@@ -21,7 +21,7 @@ def test_gives_mu_and_marks_each_slip(tmp_path):
     pdf = printed(series(made.recording(), {"lining.stated_mu": 0.42}), tmp_path)
     assert "PASSED" in pdf.verdict
     assert "agrees with the maker's 0.42" in pdf.verdict
-    assert number_after("μ ± U", pdf.verdict) == pytest.approx(0.42, rel=0.005)
+    assert number_after("Static μ", pdf.verdict) == pytest.approx(0.42, rel=0.005)
     slips = np.array(re.findall(r"Slip at ([\d.]+) s: K = ([\d.]+) N", pdf.text), dtype=float)
     assert slips[:, 0] == pytest.approx(made.slips_s, abs=0.1)
     assert slips[:, 1] == pytest.approx(TrueStand().slip_force_n(0.42), rel=0.005)
@@ -56,7 +56,8 @@ def test_no_slip_gives_no_mu_and_still_shows_the_force(tmp_path):
     recording = changed(unmarked(session(0.38).recording()), "angle", lambda _: None)
     pdf = printed(series(recording, {"lining.stated_mu": 0.38}), tmp_path)
     assert "FAILED No μ was measured" in pdf.verdict
-    assert "--slip-time" in pdf.verdict
+    assert "the Slip times choice" in pdf.verdict
+    assert "--slip-time" not in pdf
     assert "K, N" in pdf
     assert "Uncertainty budget" not in pdf
 
@@ -107,7 +108,7 @@ def test_an_imported_file_is_named_with_its_checksum(rig, tmp_path, tmp_path_fac
     status, _ = rig("friction", "analyze", file, "--report", "out.pdf")
     pdf = Pdf(tmp_path / "out.pdf")
     assert status == 0
-    assert number_after("μ ± U", pdf.verdict) == pytest.approx(0.380, abs=0.002)
+    assert number_after("Static μ", pdf.verdict) == pytest.approx(0.380, abs=0.002)
     assert f"File SHA-256 {hashlib.sha256(file.read_bytes()).hexdigest()}" in pdf
     assert "saw neither the sensors nor their calibration" in pdf
     assert not any(words in pdf for words in ("K-001", "Timeline", "Checks"))

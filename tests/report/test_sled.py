@@ -30,12 +30,12 @@ def test_a_good_run_has_every_part(tmp_path):
     assert "2 of the limits are unverified" in pdf.verdict
     assert "Time from T0, ms" in pdf.pages[0]
     assert len(re.findall(r"as recalled; unverified\)\. UNVERIFIED", pdf.text)) == 2
-    assert float(re.search(r"Pad μ ([\d.]+), with", pdf.text)[1]) == pytest.approx(0.42, rel=0.02)
+    assert float(re.search(r"Pad μ ([\d.]+) with", pdf.text)[1]) == pytest.approx(0.42, rel=0.02)
     for words in (
         "limit of 60 g (49 CFR 571.213b)",
         "pulse coast build-up braking hold",
         "Predicted",
-        "Belt force, kN",
+        "Belt forces, kN",
         "Caliper body",
         "serial A-001",
         "OVERDUE 2026-03-13",
@@ -128,7 +128,7 @@ def test_any_subset_of_channels_is_plotted(tmp_path, roles):
     axes = dict(
         zip(
             ROLES,
-            ("Acceleration, g", "Position, m", "Pressure, MPa", "Belt force, kN", "Chest, g"),
+            ("Acceleration, g", "Position, m", "Pressure, MPa", "Belt forces, kN", "Chest, g"),
             strict=True,
         )
     )

@@ -10,11 +10,11 @@ from pathlib import Path
 import matplotlib
 import numpy as np
 import pytest
-from matplotlib.figure import Figure
 
 from rig import __version__
 from rig.document import write_report
-from rig.document.plotting import draw_channel
+from rig.document.charts import Chart, as_recorded
+from rig.document.plotting import drawn
 from rig.model.assessment import Assessment
 from rig.model.errors import InputError
 from rig.model.recording import Channel, Recording, Span
@@ -72,12 +72,12 @@ def test_long_names_and_many_trials_stay_on_the_page(tmp_path, trials):
 def test_a_line_breaks_at_a_gap_and_keeps_a_single_spike():
     time_s = np.delete(np.arange(100_000) / 1e3, slice(50_000, 50_020))
     values = np.where(time_s == 70, 9.0, 1.0)
-    axes = Figure().subplots()
-    draw_channel(axes, Channel("K", "N", time_s, values, gaps=(Span(50, 50.019),)), Span(0, 100))
-    drawn_s, drawn = axes.lines[0].get_data()
-    assert drawn_s[np.isnan(drawn)] == pytest.approx([50.01], abs=0.01)
-    assert np.nanmax(drawn) == 9
-    assert [bands.get_label() for bands in axes.collections] == ["Gap"]
+    graph = as_recorded(Channel("K", "N", time_s, values, gaps=(Span(50, 50.019),)))
+    (axes,) = drawn(Chart([graph], Span(0, 100))).axes
+    drawn_s, levels = axes.lines[0].get_data()
+    assert drawn_s[np.isnan(levels)] == pytest.approx([50.01], abs=0.01)
+    assert np.nanmax(levels) == 9
+    assert [bands.get_label() for bands in axes.patches] == ["Gap"]
 
 
 def test_neither_takes_nor_changes_a_notebooks_plot_settings(tmp_path):

@@ -8,7 +8,10 @@ from typer import Option
 from rig.cli.answer import Answer, finish
 from rig.cli.groups import app
 from rig.cli.options import DEFAULT_LOGS, Json, Logs, Run, Set
+from rig.cli.printing import print_blocks
+from rig.document.blocks import Paragraph
 from rig.model.errors import InputError
+from rig.model.message import Message
 
 
 @app.command()
@@ -36,4 +39,8 @@ def report(
     results = {"output": str(output.absolute()), "run_outcome": result.outcome}
     damage = [part.text for part in result.damage]
     answer = Answer("completed", results, damage, [], folder, result.recording.simulated)
-    finish(answer, as_json, lambda console: console.print(f"Report: {output}", soft_wrap=True))
+    finish(
+        answer,
+        as_json,
+        lambda console: print_blocks(console, Paragraph(Message("Report: {output}", output=output))),
+    )

@@ -7,15 +7,28 @@ from typer import Option
 
 from rig.cli.answer import Answer, finish
 from rig.cli.groups import runs
-from rig.cli.listing import figure, moment, print_facts, print_table
 from rig.cli.options import DEFAULT_LOGS, Json, Logs, Run
-from rig.model.message import Message
+from rig.cli.printing import print_blocks, print_findings
+from rig.document.blocks import Pairs, Paragraph, Table, moment, number
+from rig.model.kind import every_kind, kind_named
+from rig.model.message import Message, joined
+from rig.model.particulars import ASKED, FIELDS, Particulars
 
 if TYPE_CHECKING:
     from rich.console import Console
 
     from rig.storage.summary import RunSummary
     from rig.storage.verification import Verification
+
+_FAILED = Message("failed")
+_OUTCOMES = {
+    "completed": Message("completed"),
+    "refused": Message("refused"),
+    "aborted": Message("aborted"),
+    "interrupted": Message("interrupted"),
+    "running": Message("running"),
+    "unreadable": Message("unreadable"),
+}
 
 Search = Annotated[
     str,
@@ -38,24 +51,27 @@ def list_(search: Search = "", logs: Logs = DEFAULT_LOGS, as_json: Json = False)
 
 
 def _show_list(console: "Console", found: list["RunSummary"]) -> None:
-    rows = (
+    from rig.document.presentation import in_brief
+
+    subject = joined((kind.presentation.subject_label for kind in every_kind()), " / ")
+    asked = [field.label for field in ASKED.values()]
+    rows = [
         (
             run.id,
-            "failed" if run.failed else run.outcome,
-            run.operator,
-            run.specimen,
-            f"{run.lining}, {run.condition}" if run.kind == "friction" and run.lining else "",
-            _main_result(run),
+            _FAILED if run.failed else _outcome(run.outcome),
+            *(getattr(run, key) for key in ASKED),
+            *in_brief(run),
         )
         for run in found
+    ]
+    print_blocks(
+        console, Table((Message("Run"), Message("Outcome"), *asked, subject, Message("Result")), rows)
     )
-    print_table(console, ("Run", "Outcome", "Operator", "Specimen", "Lining", "Result"), rows)
-    console.print(f"{len(found)} run{'s' * (len(found) != 1)}")
+    print_blocks(console, Paragraph(Message("{count} run", "{count} runs", count=len(found))))
 
 
-def _main_result(run: "RunSummary") -> str:
-    forms = {"mu": "μ {:.3f}", "peak_g": "peak {:.1f} g", "stop_distance_m": "stop {:.2f} m"}
-    return ", ".join(form.format(run.figures[key]) for key, form in forms.items() if key in run.figures)
+def _outcome(name: str) -> str:
+    return _OUTCOMES.get(name, name)
 
 
 @runs.command()
@@ -92,20 +108,32 @@ def show(run: Run, logs: Logs = DEFAULT_LOGS, as_json: Json = False) -> None:
 
 
 def _show_run(console: "Console", about: dict[str, Any], results: dict[str, Any], whole: bool) -> None:
-    from rig.cli.stored_results import show_stored
+    from rig.model.assessment import Assessment
 
-    facts = {key.capitalize(): about[key] for key in ("id", "outcome", "operator", "specimen", "software")}
-    print_facts(console, facts | {"Started": moment(about["started"])})
+    stated, presentation = Particulars.stored_in(about), kind_named(about["kind"]).presentation
+    pairs = [
+        (Message("Id"), about["id"]),
+        (Message("Outcome"), _outcome(about["outcome"])),
+        *((field.label, stated[key]) for key, field in FIELDS.items()),
+        (Message("Software"), about["software"]),
+        (Message("Started"), moment(about["started"])),
+    ]
+    print_blocks(console, Pairs(pairs))
     for reason in about["reasons"]:
-        console.print(f"Reason: {reason}", soft_wrap=True)
-    show_stored(console, about["kind"], results, whole)
+        print_blocks(console, Paragraph(Message("Reason: {reason}", reason=reason)))
+    print_findings(
+        console, presentation.findings(Assessment.from_results(presentation.figures, results), whole)
+    )
     for one in about["trial_decisions"]:
-        what = Message(
-            "Trial {trial} was {dropped}",
-            trial=one["trial"],
-            dropped="dropped" if one["dropped"] else "taken back",
-        )
-        console.print(f"{what} by {one['operator']}, {moment(one['made'])}: {one['reason']}", soft_wrap=True)
+        told = {
+            "trial": one["trial"],
+            "operator": one["operator"],
+            "made": moment(one["made"]),
+            "reason": one["reason"],
+        }
+        dropped = Message("Trial {trial} was dropped by {operator}, {made}: {reason}", **told)
+        taken_back = Message("Trial {trial} was taken back by {operator}, {made}: {reason}", **told)
+        print_blocks(console, Paragraph(dropped if one["dropped"] else taken_back))
 
 
 @runs.command()
@@ -132,8 +160,14 @@ def _answer(folder: Path, found: "Verification", results: dict[str, Any]) -> Ans
 
 
 def _show_verification(console: "Console", found: "Verification") -> None:
-    scans = ", ".join(f"{count} from {device}" for device, count in found.scans.items())
-    facts = {"Length": figure(found.duration_s, ".3f", "s"), "Scans": scans, "SHA-256": found.sha256}
-    print_facts(console, facts)
+    scans = (
+        Message("{count} from {device}", count=count, device=device) for device, count in found.scans.items()
+    )
+    pairs = [
+        (Message("Length"), number(found.duration_s, ".3f", "s")),
+        (Message("Scans"), joined(scans, ", ")),
+        (Message("SHA-256"), found.sha256),
+    ]
+    print_blocks(console, Pairs(pairs))
     if not found.faults:
-        console.print(Message("The log is intact."), style="bold green")
+        print_blocks(console, Paragraph(Message("The log is intact."), "good"))

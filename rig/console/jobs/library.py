@@ -3,7 +3,15 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from rig.console.jobs.plots import RUN_LETTERS, as_bytes, channel_chart, on_screen, overlaid, plot_json, plots_json
+from rig.console.jobs.plots import (
+    RUN_LETTERS,
+    as_bytes,
+    channel_chart,
+    on_screen,
+    overlaid,
+    plot_json,
+    plots_json,
+)
 from rig.console.jobs.presenting import kept_charts_of, present
 from rig.console.jobs.sources import Source
 from rig.console.limits import MOST_OVERLAID, MOST_RUNS_LISTED
@@ -56,7 +64,9 @@ def overlay(sources: Sequence[Source]) -> bytes:
             "letter": letter,
             "name": run.recording.source,
             "simulated": run.recording.simulated,
-            "subject": joined([run.recording.particulars["specimen"], presentation.subject(run.assessment)], ", "),
+            "subject": joined(
+                [run.recording.particulars["specimen"], presentation.subject(run.assessment)], ", "
+            ),
             "banner": as_data((document := presentation.document(run)).banner),
             "tiles": as_data(document.tiles),
         }

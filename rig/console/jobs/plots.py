@@ -57,7 +57,13 @@ def plot_json(name: str, chart: Chart, within: Span | None = None) -> dict[str, 
     """Of a chart with one graph."""
     (graph,), within = chart.graphs, within or chart.window
     lines = [
-        {"label": one.title or one.label, "look": one.look, "tags": one.tags, "run": one.run, **packed(*detailed(one, within))}
+        {
+            "label": one.title or one.label,
+            "look": one.look,
+            "tags": one.tags,
+            "run": one.run,
+            **packed(*detailed(one, within)),
+        }
         for one in graph.strokes
     ]
     return {

@@ -31,7 +31,7 @@ def present(result: Result, charts: list[Chart]) -> dict[str, Any]:
         "simulated": recording.simulated,
         "about": list(filter(None, [moment(stated["date"]), *(stated[key] for key in ASKED)])),
         "valid": result.whole,
-        "live": presentation.live(result.assessment),
+        "marks": presentation.marks(result.assessment),
         "plots": plots_json(on_screen(charts)),
         "channels": [channel.name for channel in recording.channels],
     }

@@ -1,8 +1,9 @@
 """A whole run for the page to play, and whether the supervisor decides the same when it is fed it again."""
 
 from rig.console.frames import TRACED_ROLES
-from rig.console.jobs.plots import as_bytes, as_shown, detailed, packed
+from rig.console.jobs.plots import as_bytes, detailed, packed
 from rig.console.jobs.sources import RunSource
+from rig.document.charts import as_recorded
 from rig.friction.supervisor.supervisor import PROMPTS as STAND_PROMPTS
 from rig.model.kind import kind_named
 from rig.model.message import Message
@@ -27,8 +28,12 @@ def film(source: RunSource) -> bytes:
     channels = {}
     for role in TRACED_ROLES:
         if channel := recording.by_role(role):
-            line, unit = as_shown(channel)
-            channels[role] = {"label": line.label, "unit": unit, **packed(*detailed(line, _LAUNCH, _POINTS))}
+            graph = as_recorded(channel)
+            channels[role] = {
+                "label": graph.title,
+                "unit": graph.y_label,
+                **packed(*detailed(graph.strokes[0], _LAUNCH, _POINTS)),
+            }
     trials = run.results.get("trials") or ()
     return as_bytes(
         {

@@ -3,7 +3,7 @@
 import { get, post } from "../api.js";
 import { debounced, h, onChange } from "../dom.js";
 import { live } from "../link.js";
-import { badge, button, capitalised, card, field, fixed, moment, select, table, toast } from "../parts.js";
+import { badge, button, capitalised, card, field, moment, select, table, toast } from "../parts.js";
 import { linkTo } from "../results/results.js";
 import { LARGEST_UPLOAD_MB } from "../terms.js";
 import { loading } from "./loading.js";
@@ -51,15 +51,14 @@ export function runsPage() {
       checked: chosen.has(run.id),
       onchange,
     });
-    const lining = run.kind === "friction" && run.lining && `${run.lining}, ${run.condition}`;
     return [
       h("label.tick", tick),
       h("time", moment(run.started)),
       [run.kind === "sled" ? "Sled" : "Stand", run.simulated && h("span.quiet", " (simulated)")],
       run.failed ? badge("bad", "Failed") : badge(TONES[run.outcome] ?? "bad", capitalised(run.outcome)),
       h("span.long", run.operator),
-      h("span.long", [run.specimen, lining].filter(Boolean).join("; ")),
-      mainResult(run.figures),
+      h("span.long", [run.specimen, run.subject].filter(Boolean).join("; ")),
+      run.result,
       h("a", { href: linkTo("run", run.id) }, run.id),
     ];
   }
@@ -86,15 +85,6 @@ function tally(shown, found) {
   return shown < found
     ? `The newest ${shown} of ${found} runs. Search for the others.`
     : `${found} run${found > 1 ? "s" : ""}`;
-}
-
-function mainResult({ mu, peak_g: peak, stop_distance_m: stop }) {
-  const parts = [
-    mu && `μ ${fixed(mu, 3)}`,
-    peak && `peak ${fixed(peak, 1, "g")}`,
-    stop && `stop ${fixed(stop, 2, "m")}`,
-  ];
-  return parts.filter(Boolean).join(", ");
 }
 
 function dropPlace() {

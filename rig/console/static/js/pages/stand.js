@@ -6,7 +6,7 @@ import { readings } from "../live/readings.js";
 import { rigPage } from "../live/rig_page.js";
 import { notes } from "../parts.js";
 import { conditions } from "../results/conditions.js";
-import { openButton, tiles, trialTable, verdict } from "../results/results.js";
+import { bare, openButton, tiles, verdict } from "../results/results.js";
 
 export function standPage() {
   const [guide, compared] = [pace(), conditions()];
@@ -18,8 +18,8 @@ export function standPage() {
   let slipSeenS = null; // until the analysis has traced it back to its onset
 
   function showResults(results) {
-    const all = results?.trials ?? [];
-    slips = all.filter((trial) => trial.void == null).map((trial) => [trial.time_s, `slip ${trial.number}`]);
+    const all = results?.chapters ? bare(results, "main") : [];
+    slips = results?.marks ?? [];
     slipSeenS = null;
     const isOver = results?.final && all.length > 0;
     fill(
@@ -28,7 +28,7 @@ export function standPage() {
       isOver && verdict(results, openButton(results)),
     );
     judged.hidden = !judged.children.length;
-    fill(rows, all.length ? [!isOver && tiles(results.tiles), trialTable(all)] : h("p.quiet", "None yet."));
+    fill(rows, all.length ? [!isOver && tiles(results.tiles), all] : h("p.quiet", "None yet."));
   }
 
   function update(rig, plan) {
