@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 from rig.document.blocks import Cell, Chapter, Column, Pairs, Plotted, Share, Table
 from rig.document.presentation import NOT_STATED, Presentation, listed, setting_pairs
+from rig.document.released import in_plain_words
 from rig.model.assessment import Assessment
 from rig.model.message import Message, joined
 from rig.sled import figures
@@ -88,5 +89,5 @@ def _interlock(found: Assessment) -> str:
         stop=stop or Message("no brake at all"),
         allowed=allowed,
         pad_mu=pad_mu,
-        source=found[figures.PAD_MU_SOURCE],
+        source=in_plain_words(found[figures.PAD_MU_SOURCE] or ""),
     )
