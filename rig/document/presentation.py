@@ -9,7 +9,7 @@ from rig.document.blocks import Bullets, Cell, Chapter, Column, Document, Noted,
 from rig.document.released import in_plain_words
 from rig.document.verdicts import banner, verdicts_chapter
 from rig.model.assessment import Assessment
-from rig.model.figure import Figures, Section
+from rig.model.figure import Figures, FigureSection
 from rig.model.kind import KIND_NAMES, kind_named
 from rig.model.message import Message, joined, key_in_words
 
@@ -118,7 +118,7 @@ def in_brief(run: "RunSummary") -> Brief:
     return Brief(presentation.subject(run), joined(results, ", "))
 
 
-def listed(found: Assessment, section: Section[Any]) -> Chapter:
+def listed(found: Assessment, section: FigureSection[Any]) -> Chapter:
     """Its figures, under the chart that is named by its key, if there is one."""
     pairs = [(shown.label, Noted(shown.text, shown.note)) for shown in found.lines(section)]
     return Chapter(section.label, [Plotted(section.key), Pairs(pairs)])

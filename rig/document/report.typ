@@ -47,7 +47,7 @@
 #let cells = (Badge: Badge, Noted: Noted, Marked: Marked, Share: Share, Code: Code)
 #let cell(it) = if type(it) == dictionary { cells.at(it.kind)(it) } else if it != none { typed(str(it)) }
 #let in-line(it) = if type(it) == dictionary and it.kind == "Noted" {
-  [#typed(it.text) #h(2pt) #small(typed(it.note))]
+  typed(it.text) + if it.note != "" { small(typed(" (" + it.note + ")")) }
 } else { cell(it) }
 
 #let Bullets(it) = list(spacing: 6pt, ..it.items.map(typed))

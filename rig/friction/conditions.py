@@ -8,7 +8,7 @@ from rig.friction.analysis.comparison import compare_series
 from rig.friction.figures import CONDITION, LINING, MU, MU_U95, STATED_MU
 from rig.friction.history import LiningSeries, lining_series, plain_name
 from rig.friction.plots import stated_line
-from rig.model.assessment import plus_minus
+from rig.model.assessment import Assessment, plus_minus
 from rig.model.errors import RigError
 from rig.model.message import Message
 from rig.model.recording import Span
@@ -35,7 +35,8 @@ def compared_conditions(result: Result, logs: Path) -> list[Block]:
     rows: list[list[Cell]] = [[condition, Message("this series"), plus_minus(mu, mu_u95), ""]]
     mus, bars = [other.mu for other in others], [other.mu_u95 or 0.0 for other in others]
     for other, bar in zip(others, bars, strict=True):
-        (difference,) = compare_series([found.as_results(), {**other._asdict(), "mu_u95": bar}])
+        theirs = Assessment({MU: other.mu, MU_U95: bar, LINING: other.lining, CONDITION: other.condition})
+        (difference,) = compare_series([found, theirs])
         change = Noted(f"{100 * difference.mu / mu:+.1f} %", _SIGNIFICANT[difference.significant])
         rows.append([other.condition, other.run, plus_minus(other.mu, bar), change])
     names = [Column(CONDITION.label, 1), Column(Message("Run"), 1.5)]

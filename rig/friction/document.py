@@ -97,7 +97,7 @@ class FrictionPresentation(Presentation["FrictionConfig"]):
     def differences(self, found: Sequence[Assessment]) -> list[str]:
         from rig.friction.analysis.comparison import compare_series
 
-        return [one.text for one in compare_series([one.as_results() for one in found])]
+        return [one.text for one in compare_series(found)]
 
 
 def attempts(found: Assessment) -> list[Attempt]:

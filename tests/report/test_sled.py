@@ -30,7 +30,7 @@ def test_a_good_run_has_every_part(tmp_path):
     assert "2 of the limits are unverified" in pdf.verdict
     assert "Time from T0, ms" in pdf.pages[0]
     assert len(re.findall(r"as recalled; unverified\)\. UNVERIFIED", pdf.text)) == 2
-    assert float(re.search(r"Pad μ ([\d.]+) with", pdf.text)[1]) == pytest.approx(0.42, rel=0.02)
+    assert float(re.search(r"Pad μ ([\d.]+) \(with", pdf.text)[1]) == pytest.approx(0.42, rel=0.02)
     for words in (
         "limit of 60 g (49 CFR 571.213b)",
         "pulse coast build-up braking hold",

@@ -31,20 +31,20 @@ def on_screen(charts: Iterable[Chart], aligned: bool = False) -> Iterator[Chart]
 
 def overlaid(runs: Sequence[Iterable[Chart]]) -> list[Chart]:
     """Each measured line gets a chart, with that line of every run and their limits."""
-    merged: dict[str, Chart] = {}
+    merged: dict[tuple[str, str], Chart] = {}  # lines on different axes never share a chart
     for run, charts in enumerate(runs):
         for own in on_screen(charts, aligned=True):
             (graph,) = own.graphs
             lines = {one.title: one for one in graph.strokes if one.title and one.look not in _LIMITS}
             for title, line in ({graph.last_as: graph.strokes[-1]} if graph.last_as else lines).items():
-                shared = merged.get(title)
+                shared = merged.get(key := (title, own.axis.label))
                 strokes = list(shared.graphs[0].strokes) if shared else []
                 known = {one.title for one in strokes}
                 strokes.append(Stroke(RUN_LETTERS[run], line.x, line.y, run=run))
                 strokes += [one for one in graph.strokes if one.look in _LIMITS and one.title not in known]
                 ends = (*own.window, *(shared or own).window)
                 graphs = [replace(graph, strokes=strokes, bands=[], title=title)]
-                merged[title] = replace(shared or own, graphs=graphs, window=Span(min(ends), max(ends)))
+                merged[key] = replace(shared or own, graphs=graphs, window=Span(min(ends), max(ends)))
     return list(merged.values())
 
 

@@ -5,7 +5,7 @@ import { badge, facts, notes, table } from "../parts.js";
 
 const CELLS = {
   Badge: ({ tone, text }) => badge(tone, text),
-  Noted: ({ text, note }) => [text, " ", note && h("span.quiet", note)],
+  Noted: ({ text, note }) => [text, " ", note && h("span.quiet", `(${note})`)],
   Marked: (marked) => [marked.text, " ", cell(marked.badge)],
   Share: ({ pct }) => `${pct} %`,
   Code: ({ text }) => h("code", text),

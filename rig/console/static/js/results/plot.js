@@ -43,14 +43,14 @@ export function plot(first, source) {
 
   function redraw() {
     const lines = shown.lines.map((line) => ({ ...line, ...unpack(line) }));
-    const zoomed = range !== first.window; // whoever zooms may want to see the noise
+    const leastSpan = range === first.window ? shown.least_span : 0; // whoever zooms may want to see the noise
     const bands = shown.bands.filter(({ start, end }) => range[0] <= end && start <= range[1]).slice(-MOST_BANDS);
     return draw(
       area,
       lines.map((line, place) => traceOf(line, place, range)),
       {
         xaxis: { title: { text: asText(shown.x_label) }, range: [...range] },
-        yaxis: { title: { text: asText(shown.y_label) }, range: heights ?? heightsOf(lines, range, zoomed ? 0 : shown.least_span) },
+        yaxis: { title: { text: asText(shown.y_label) }, range: heights ?? heightsOf(lines, range, leastSpan, bands.length) },
         hovermode: "x",
         shapes: bands.map(shapeOf),
         // Neighbours' names stand on different lines, so that a short phase keeps its own.
@@ -114,7 +114,7 @@ function traceOf(line, place, range) {
   return fewSamples ? { ...trace, mode: "lines+markers", marker: { size: 5 } } : trace;
 }
 
-function heightsOf(lines, [from, to], leastSpan) {
+function heightsOf(lines, [from, to], leastSpan, names) {
   let [low, high] = [Infinity, -Infinity];
   for (const { x, y } of lines.filter(({ look }) => look !== "allowed")) {
     for (const value of y.subarray(Math.max(0, placeOf(x, from) - 1), placeOf(x, to))) {
@@ -123,5 +123,5 @@ function heightsOf(lines, [from, to], leastSpan) {
     }
   }
   const spare = Math.max((high - low) * 0.06, (leastSpan - (high - low)) / 3) || 1;
-  return low <= high ? [low - spare, high + 2 * spare] : [-1, 1];
+  return low <= high ? [low - spare, high + (names > 1 ? 4 : 2) * spare] : [-1, 1];
 }
