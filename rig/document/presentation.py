@@ -1,17 +1,29 @@
 """How a kind of rig lays its results out. What its figures declare is laid out here, for every kind."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar, Generic, NamedTuple, TypeVar
 
-from rig.document.blocks import Bullets, Cell, Chapter, Column, Document, Noted, Pairs, Plotted, Table, Tile
+from rig.document.blocks import (
+    Bullets,
+    Cell,
+    Chapter,
+    Column,
+    Document,
+    Noted,
+    Pairs,
+    Plotted,
+    Table,
+    Tile,
+    number,
+)
 from rig.document.released import in_plain_words
 from rig.document.verdicts import banner, verdicts_chapter
 from rig.model.assessment import Assessment
-from rig.model.figure import Figures, FigureSection
-from rig.model.kind import KIND_NAMES, kind_named
-from rig.model.message import Message, joined, key_in_words
+from rig.model.figure import Figure, Figures, FigureSection
+from rig.model.kind import every_kind
+from rig.model.message import PLAIN, Message, Voice, joined, key_in_words
 
 if TYPE_CHECKING:
     from rig.config.common import RigConfig
@@ -105,17 +117,29 @@ class Presentation(ABC, Generic[ConfigT]):
 class Brief(NamedTuple):
     """What a list of runs says of one, beside its particulars."""
 
-    subject: str = ""
-    result: str = ""
+    subject: str
+    result: str
 
 
-def in_brief(run: "RunSummary") -> Brief:
-    if run.kind not in KIND_NAMES:  # its log cannot be read
-        return Brief()
-    presentation = kind_named(run.kind).presentation
-    chosen = [one for one in presentation.figures if one.in_run_list and one.name in run.figures]
-    results = (joined([one.in_run_list, one.text(run.figures[one.name])]) for one in chosen)
-    return Brief(presentation.subject(run), joined(results, ", "))
+def in_brief(runs: Iterable["RunSummary"], voice: Voice = PLAIN) -> Iterator[Brief]:
+    """Worded here, and each label only once: a message for every figure of ten years takes a second."""
+
+    def form(figure: Figure[Any]) -> str:
+        return "zg" if figure.places is None else f"z.{figure.places}f"
+
+    presentations = {kind.name: kind.presentation for kind in every_kind()}
+    labels = {
+        name: {one: voice.say(one.in_run_list) for one in presentation.figures if one.in_run_list}
+        for name, presentation in presentations.items()
+    }
+    for run in runs:
+        results = (
+            f"{label} {number(one.as_shown(run.figures[one.name]), form(one), one.shown_unit)}"
+            for one, label in labels.get(run.kind, {}).items()
+            if one.name in run.figures
+        )
+        known = presentations.get(run.kind)  # unless its log cannot be read
+        yield Brief(known.subject(run) if known else "", ", ".join(results))
 
 
 def listed(found: Assessment, section: FigureSection[Any]) -> Chapter:

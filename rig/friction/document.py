@@ -9,7 +9,7 @@ from rig.document.presentation import Presentation, listed, setting_pairs
 from rig.friction import figures
 from rig.friction.figures import BUDGET, CONDITION, FIGURES, LINING, MU, TRIALS, VOID_TRIALS, Trial
 from rig.model.assessment import Assessment, plus_minus
-from rig.model.message import Message, joined
+from rig.model.message import Message
 
 if TYPE_CHECKING:
     from rig.document.charts import Chart
@@ -92,7 +92,7 @@ class FrictionPresentation(Presentation["FrictionConfig"]):
         lining, condition = (
             (run[LINING], run[CONDITION]) if isinstance(run, Assessment) else (run.lining, run.condition)
         )
-        return joined([lining, condition], ", ") if lining else ""
+        return f"{lining}, {condition}" if lining else ""
 
     def differences(self, found: Sequence[Assessment]) -> list[str]:
         from rig.friction.analysis.comparison import compare_series

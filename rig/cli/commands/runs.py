@@ -9,6 +9,7 @@ from rig.cli.answer import Answer, finish
 from rig.cli.groups import runs
 from rig.cli.options import DEFAULT_LOGS, Json, Logs, Run
 from rig.cli.printing import print_blocks, print_findings
+from rig.cli.voice import VOICE
 from rig.document.blocks import Pairs, Paragraph, Table, moment, number
 from rig.model.kind import every_kind, kind_named
 from rig.model.message import Message, joined
@@ -60,9 +61,9 @@ def _show_list(console: "Console", found: list["RunSummary"]) -> None:
             run.id,
             _FAILED if run.failed else _outcome(run.outcome),
             *(getattr(run, key) for key in ASKED),
-            *in_brief(run),
+            *brief,
         )
-        for run in found
+        for run, brief in zip(found, in_brief(found, VOICE), strict=True)
     ]
     print_blocks(
         console, Table((Message("Run"), Message("Outcome"), *asked, subject, Message("Result")), rows)

@@ -27,7 +27,11 @@ from rig.storage.runs import list_runs
 def listing(logs: Path, search: str, kind: str) -> bytes:
     """The newest first."""
     found = [run for run in list_runs(logs, search) if kind in ("", run.kind)][::-1]
-    rows = [run.as_json() | in_brief(run)._asdict() | {"folder": None} for run in found[:MOST_RUNS_LISTED]]
+    shown = found[:MOST_RUNS_LISTED]
+    rows = [
+        run.as_json() | brief._asdict() | {"folder": None}
+        for run, brief in zip(shown, in_brief(shown), strict=True)
+    ]
     return as_bytes({"runs": rows, "found": len(found), "most_overlaid": MOST_OVERLAID})
 
 

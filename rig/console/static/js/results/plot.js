@@ -43,14 +43,18 @@ export function plot(first, source) {
 
   function redraw() {
     const lines = shown.lines.map((line) => ({ ...line, ...unpack(line) }));
-    const leastSpan = range === first.window ? shown.least_span : 0; // whoever zooms may want to see the noise
-    const bands = shown.bands.filter(({ start, end }) => range[0] <= end && start <= range[1]).slice(-MOST_BANDS);
+    const leastSpan = range === first.window ? shown.least_span : 0; // a zoom may be after the noise
+    const inView = ({ start, end }) => range[0] <= end && start <= range[1];
+    const bands = shown.bands.filter(inView).slice(-MOST_BANDS);
     return draw(
       area,
       lines.map((line, place) => traceOf(line, place, range)),
       {
         xaxis: { title: { text: asText(shown.x_label) }, range: [...range] },
-        yaxis: { title: { text: asText(shown.y_label) }, range: heights ?? heightsOf(lines, range, leastSpan, bands.length) },
+        yaxis: {
+          title: { text: asText(shown.y_label) },
+          range: heights ?? heightsOf(lines, range, leastSpan, bands.length),
+        },
         hovermode: "x",
         shapes: bands.map(shapeOf),
         // Neighbours' names stand on different lines, so that a short phase keeps its own.
@@ -108,7 +112,8 @@ function traceOf(line, place, range) {
   if (look === "limit" || look === "least") return { ...trace, hoverinfo: "skip" };
   if (POINTS.includes(look)) {
     const marker = { size: 8, color: "#fff", line: { color: "#1b2430", width: 1.5 } };
-    return { ...trace, mode: "markers+text", marker, text: tags, textposition: "bottom left", hoverinfo: "x+y+name" };
+    const tagged = { mode: "markers+text", text: tags, textposition: "bottom left" };
+    return { ...trace, ...tagged, marker, hoverinfo: "x+y+name" };
   }
   const fewSamples = look !== "predicted" && placeOf(x, range[1]) - placeOf(x, range[0]) <= MOST_DOTS;
   return fewSamples ? { ...trace, mode: "lines+markers", marker: { size: 5 } } : trace;
