@@ -45,7 +45,12 @@ _KEY_UNITS = {
     "_nm": "N·m",
     "_mm": "mm",
     "_ms": "ms",
+    "_mb": "MB",
+    "_hz": "Hz",
+    "_pct_s": "%/s",
+    "_pct": "%",
     "_m": "m",
+    "_s": "s",
 }
 
 
@@ -148,10 +153,15 @@ def listed(found: Assessment, section: FigureSection[Any]) -> Chapter:
     return Chapter(section.label, [Plotted(section.key), Pairs(pairs)])
 
 
+def setting_text(key: str, value: Any) -> str:
+    if isinstance(value, bool):
+        return Message("yes") if value else Message("no")
+    if isinstance(value, int | float):
+        return number(
+            value, ".10g", next((unit for end, unit in _KEY_UNITS.items() if key.endswith(end)), "")
+        )
+    return Message("not set") if value in (None, "") else str(value)
+
+
 def setting_pairs(settings: Mapping[str, Any]) -> list[tuple[str, Cell]]:
-    pairs: list[tuple[str, Cell]] = []
-    for key, value in settings.items():
-        unit = next((unit for ending, unit in _KEY_UNITS.items() if key.endswith(ending)), "")
-        text = (Message("no"), Message("yes"))[value] if isinstance(value, bool) else f"{value:g} {unit}"
-        pairs.append((key_in_words(key).capitalize(), text))
-    return pairs
+    return [(key_in_words(key).capitalize(), setting_text(key, value)) for key, value in settings.items()]

@@ -11,10 +11,10 @@ from typing import Any
 from rig import __version__
 from rig.config.common import ChannelConfig
 from rig.document.blocks import Badge, Cell, Chapter, Code, Column, Noted, Pairs, Remark, Table, number
-from rig.document.presentation import NOT_STATED
+from rig.document.presentation import NOT_STATED, setting_text
 from rig.document.released import in_plain_words
 from rig.model.errors import RigError
-from rig.model.message import Message, joined
+from rig.model.message import Message, joined, key_in_words
 from rig.model.particulars import FIELDS, Particulars
 from rig.model.roles import ROLES
 from rig.run.result import Result
@@ -84,8 +84,10 @@ def _changes(recorded: Mapping[str, Any], used: Mapping[str, Any], prefix: str =
         if isinstance(value, dict):
             yield from _changes(before if isinstance(before, dict) else {}, value, f"{prefix}{key}.")
         elif value != before:
-            was = Message("not set") if before in (None, "") else before
-            yield Message("{key} = {value} (was {was})", key=prefix + key, value=value, was=was)
+            now, was = setting_text(key, value), setting_text(key, before)
+            yield Message(
+                "{setting} = {now} (was {was})", setting=key_in_words(prefix + key), now=now, was=was
+            )
 
 
 def record_chapters(result: Result) -> list[Chapter]:

@@ -110,7 +110,7 @@ def test_prints_the_crash_labs_own_figures(tmp_path):
 def test_says_which_settings_differ_from_the_runs(tmp_path):
     recorded = as_run(sled_test(only(launched()[0], "pressure")))
     pdf = printed(replace(recorded, config=sled_config({"sled.mass_kg": 500})), tmp_path)
-    assert "Changed since the run sled.mass_kg = 500.0 (was 560.0)" in pdf
+    assert "Changed since the run sled, mass = 500 kg (was 560 kg)" in pdf
 
 
 ROLES = ("acceleration", "position", "pressure", "lap_belt", "chest_x")

@@ -126,7 +126,7 @@ def test_the_command_reports_on_a_recorded_run(rig, tmp_path):
     assert (status, answer["run"], answer["simulated"]) == (0, made["run"], True)
     pdf = Pdf(answer["results"]["output"])
     assert "FAILED" in pdf.verdict
-    for words in (checksum, f"rig {__version__}", "lining.stated_mu = 0.6 (was not set)", "Timeline"):
+    for words in (checksum, f"rig {__version__}", "lining, stated μ = 0.6 (was not set)", "Timeline"):
         assert words in pdf
 
     log.write_bytes(log.read_bytes()[: log.stat().st_size // 2])
