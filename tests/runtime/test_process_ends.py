@@ -11,7 +11,17 @@ from rig.run.live.loop import TICK_S, WAITING_BEATS
 from rig.run.result import load_run
 from rig.storage.rig_state import RigState
 from rig.storage.writer import WRITE_EVERY_S
-from tests.runtime.wired import answer_of, arm, lab, last_run, process, read_until, simulated, type_line
+from tests.runtime.wired import (
+    answer_of,
+    arm,
+    lab,
+    last_run,
+    process,
+    read_until,
+    rig_process,
+    simulated,
+    type_line,
+)
 from tests.support import wait_until
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="it needs POSIX signals")
@@ -38,10 +48,10 @@ def test_a_signal_while_armed_ends_with_safe_outputs_and_a_closed_log(name, tmp_
 def test_the_watchdog_drops_the_outputs_of_a_hung_process_and_stays_tripped(tmp_path):
     with lab(tmp_path) as rigged, rigged.run() as child:
         arm(child)
-        child.send_signal(signal.SIGSTOP)
+        (hung := rig_process(child)).suspend()
         rigged.wait_for_outputs_off()
         type_line(child, "fire")
-        child.send_signal(signal.SIGCONT)
+        hung.resume()
         status, _ = answer_of(child)
         truth = rigged.truth()
     assert (status, truth["fire_commands"], any(truth["outputs"].values())) == (4, 0, False)

@@ -4,6 +4,8 @@ import contextlib
 import json
 import subprocess
 
+import psutil
+
 from rig.config.loading import EXAMPLES
 from rig.model.errors import RigError
 from rig.storage.entries import Note
@@ -46,7 +48,30 @@ def process(*arguments, cwd):
         try:
             yield child
         finally:
-            child.kill()
+            crash(child)
+
+
+def rig_process(front):
+    return wait_until(lambda: psutil.Process(front.pid).children())[0]
+
+
+def has_ended(one):
+    try:
+        return one.status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True
+
+
+def crash(front):
+    """Kills the rig's process and then its front, so that neither can end the run in order."""
+    family = []
+    with contextlib.suppress(psutil.NoSuchProcess):
+        family = psutil.Process(front.pid).children(recursive=True) if front.poll() is None else []
+    for one in family:
+        with contextlib.suppress(psutil.NoSuchProcess):
+            one.kill()
+    front.kill()
+    wait_until(lambda: all(map(has_ended, family)))
 
 
 def type_line(child, line):
