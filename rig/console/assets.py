@@ -13,6 +13,7 @@ from rig.console.limits import LARGEST_UPLOAD_BYTES
 from rig.model.errors import InputError
 from rig.model.kind import every_kind
 from rig.model.particulars import ASKED
+from rig.model.roles import ROLES
 
 STATIC = Path(__file__).parent / "static"
 # Not from `mimetypes`, which on Windows asks a registry that may call a script plain text.
@@ -44,6 +45,7 @@ def _terms() -> str:
             kind.name: {name: parameter._asdict() for name, parameter in kind.setup.parameters.items()}
             for kind in every_kind()
         },
+        "LIVE_PLACES": {name: role.live_places for name, role in ROLES.items()},
         "LARGEST_UPLOAD_MB": LARGEST_UPLOAD_BYTES / 1e6,
     }
     return "".join(f"export const {name} = {json.dumps(value)};\n" for name, value in terms.items())

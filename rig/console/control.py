@@ -1,15 +1,19 @@
 """Who may arm and fire a rig: one browser at a time, and only while it shows the rig as it is."""
 
+import asyncio
+from typing import Any
+
 from drivers.blocks import now
 from rig.console.browser import Browser
 from rig.console.requests import Act, StartRun
 from rig.console.station import Station
 from rig.model.errors import RefusedError
 from rig.model.message import Message
-from rig.sled.supervisor.states import WHILE_ARMED
 
 LEAST_SILENCE_S = 2.0
 _STALE_READINGS = 5
+_STALE = Message("That request was stale or repeated, and did nothing. Look at the state again.")
+_NOT_NOW = Message("The rig cannot do that just now. Follow the instruction shown.")
 
 
 class Control:
@@ -23,7 +27,7 @@ class Control:
     @property
     def silence_s(self) -> float:
         """After this long a browser counts as lost, and a frame as stale."""
-        config = self._station.run.rig.config if self._station.run else None
+        config = self._station.run.config if self._station.run else None
         stale_s = config.stale_s if config and config.io_device else 0.0
         return max(LEAST_SILENCE_S, _STALE_READINGS * stale_s)
 
@@ -60,7 +64,12 @@ class Control:
         """A pulled cable or a sleeping tablet closes nothing: it only goes silent."""
         if not self._station.busy:
             self._holder = None
-        elif self._holder and self._is_silent(self._holder):
+        elif (
+            self._holder
+            and self._is_silent(self._holder)
+            and (run := self._station.run)
+            and run.view["armed"]
+        ):
             self._disarm(
                 Message(
                     "The controlling browser was silent for {silence_s:g} s while armed, so the rig was "
@@ -80,18 +89,16 @@ class Control:
         if browser is not self._holder:
             self._log(f"{act.name} ignored (not in control)", self.operator_at(browser))
         self.require(browser)
-        is_fresh = 0 <= now() - act.sent_s <= self.silence_s
-        if (act.run, act.step) != (run.folder.name, run.display.step) or not is_fresh:
+        if act.run != run.folder.name or not 0 <= now() - act.sent_s <= self.silence_s:
             self._log(f"{act.name} ignored (stale or repeated)", self._operator)
-            raise RefusedError(
-                "The request to {name} was stale or repeated, and did nothing.",
-                "Look at the state again.",
-                name=act.name,
-            )
-        if not run.act(act.name, self._operator):
-            raise RefusedError(
-                "The rig cannot {name} just now.", "Follow the instruction shown.", name=act.name
-            )
+            browser.problems.append(_STALE)
+            return
+
+        def tell(answer: "asyncio.Future[Any]") -> None:
+            if (outcome := answer.exception() or answer.result()) != "done":
+                browser.problems.append(_STALE if outcome == "stale" else _NOT_NOW)
+
+        run.act(act.name, self._operator, act.step).add_done_callback(tell)
 
     def _is_silent(self, browser: Browser) -> bool:
         return now() - browser.heard_s > self.silence_s
@@ -100,9 +107,10 @@ class Control:
         self._holder, self._operator, browser.operator = browser, operator, operator
 
     def _disarm(self, reason: str) -> None:
-        if self._station.run and self._station.run.supervisor.state in WHILE_ARMED:
-            self._station.abort(self._operator, reason)
+        """The rig decides whether it is armed: what the console has heard of it is a moment old."""
+        if self._station.run:
+            self._station.run.abort(self._operator, reason, if_armed=True)
 
     def _log(self, action: str, operator: str) -> None:
         if self._station.run:
-            self._station.run.act(action, operator)
+            self._station.run.note(action, operator)

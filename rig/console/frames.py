@@ -9,10 +9,11 @@ from typing import Any
 from drivers.blocks import now
 from rig.console.browser import Browser
 from rig.console.station import Station
-from rig.run.live.loop import LiveRun
+from rig.model.roles import ROLES
+from rig.run.client import RigClient
 
 FRAMES_A_SECOND = 15
-TRACED_ROLES = ("acceleration", "position", "pressure", "force", "angle")
+TRACED_ROLES = [name for name, role in ROLES.items() if role.live_places is not None]
 _TRACES_KEPT_S = 20
 
 
@@ -23,14 +24,14 @@ def _compact(content: object) -> str:
 class _Trail:
     """A run's traces, a piece for each frame. A browser that misses frames gets them all with its next."""
 
-    def __init__(self, run: LiveRun | None) -> None:
+    def __init__(self, run: RigClient | None) -> None:
         self.run = run
         self._pieces: deque[tuple[int, str]] = deque(maxlen=_TRACES_KEPT_S * FRAMES_A_SECOND)
         self._until_s = 0.0
 
     def extend(self, frame: int) -> None:
-        if self.run and (traces := self.run.display.traces(self._until_s))["until_s"] > self._until_s:
-            self._until_s, channels = traces["until_s"], self.run.rig.config.channels
+        if self.run and (traces := self.run.traces(self._until_s))["until_s"] > self._until_s:
+            self._until_s, channels = traces["until_s"], self.run.config.channels
             by_role = {channels[name].role: trace for name, trace in traces["channels"].items()}
             traced = {role: by_role[role] for role in TRACED_ROLES if role in by_role}
             self._pieces.append((frame, _compact(traced)))

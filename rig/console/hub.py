@@ -18,6 +18,7 @@ from rig.console.limits import MOST_BROWSERS, MOST_WAITING_JOBS
 from rig.console.station import Station
 from rig.model.errors import RefusedError, RigError
 from rig.model.message import Message
+from rig.run.protocol import SILENT_S
 
 _IDLE_EVERY_S = 0.2
 _GONE = (WebSocketDisconnect, RuntimeError, OSError)  # RuntimeError: a send after the close
@@ -50,9 +51,10 @@ class Hub:
         return {**rigs[kind or next(iter(rigs))], "kind": kind, "rigs": rigs}
 
     async def abort(self, operator: str) -> bool:
-        """Every run. Says whether there was any."""
-        aborted = [station.abort(operator, _aborted_by(operator)) for station in self.stations.values()]
-        return any(aborted)
+        """Every run. Says whether any rig has answered that it was aborted."""
+        asked = [station.abort(operator, _aborted_by(operator)) for station in self.stations.values()]
+        answered, _ = await asyncio.wait(asked, timeout=SILENT_S)
+        return any(answer.result() for answer in answered)
 
     async def close(self, reason: str) -> bool:
         """Says whether that aborted a run."""

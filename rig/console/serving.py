@@ -20,6 +20,7 @@ from rig.console.settings import ConsoleSettings
 from rig.console.station import Station
 from rig.console.workers import Worker
 from rig.model.errors import InputError
+from rig.model.kind import every_kind
 from rig.model.message import Message
 
 _PARTING_S = 1
@@ -46,7 +47,7 @@ async def serve(
         scratch = owned.enter_context(tempfile.TemporaryDirectory(prefix="rig-", ignore_cleanup_errors=True))
         reader = owned.enter_context(contextlib.closing(Worker("rig.console.jobs.library")))
         writer = owned.enter_context(contextlib.closing(Worker()))
-        hub = Hub({name: Station(rig, settings, writer, say) for name, rig in settings.rigs.items()})
+        hub = Hub({kind.name: Station(kind, settings, writer, say) for kind in every_kind()})
         app = Routes(settings, hub, reader, writer, Path(scratch)).app(Assets())
         server = _Server(_server_config(Gate(app, access)))
         serving = asyncio.create_task(server.serve([listener]))

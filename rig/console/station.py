@@ -1,6 +1,7 @@
-"""One rig's runs, one at a time, from taking the rig to writing the report."""
+"""One rig's runs, one at a time, from starting the rig's process to writing the report."""
 
 import asyncio
+import contextlib
 import json
 from collections.abc import Callable
 from dataclasses import replace
@@ -8,19 +9,17 @@ from pathlib import Path
 from typing import Any
 
 from drivers.blocks import now
-from rig.config.loading import Overrides
 from rig.console.jobs.documents import keep_report
 from rig.console.jobs.presenting import present_live
 from rig.console.requests import StartRun
-from rig.console.settings import ConsoleSettings, RigSettings
+from rig.console.settings import ConsoleSettings
 from rig.console.training import Training
 from rig.console.workers import Worker
-from rig.hardware.rig import take_rig
 from rig.model.errors import RefusedError, RigError, explained
-from rig.model.kind import kind_named
+from rig.model.kind import RigKind
 from rig.model.message import Message, joined
-from rig.model.particulars import Particulars
-from rig.run.live.loop import LiveRun
+from rig.run.client import RigClient, connect
+from rig.run.protocol import RunOrder
 from rig.run.result import Result
 from rig.telemetry import Publisher, publishing
 
@@ -30,22 +29,22 @@ _HEADLINES = {"idle": Message("Idle"), "connecting": Message("Connecting"), "ref
 
 class Station:
     def __init__(
-        self, rig: RigSettings, settings: ConsoleSettings, writer: Worker, say: Callable[[str], None]
+        self, kind: RigKind, settings: ConsoleSettings, writer: Worker, say: Callable[[str], None]
     ) -> None:
-        self.run: LiveRun | None = None  # the present one, or the last
+        self.run: RigClient | None = None  # the present one, or the last
+        self.started_s: float | None = None
         self.training = Training()
         self.results = b"null"  # the run's so far, as the page draws them
+        self._kind = kind
         self._settings = settings
         self._writer = writer
         self._say = say
-        self.started_s: float | None = None
-        self._rig = rig
-        self._setup = kind_named(rig.kind).setup
+        self._connection = contextlib.AsyncExitStack()  # outlasts a run that is in the rig's memory alone
         self._conducting: asyncio.Task[None] | None = None
         self._reports: set[asyncio.Task[None]] = set()
         self._telemetry = Publisher()
         self._results_made = 0
-        self._ended: Result | None = None
+        self._test: dict[str, Any] = {}
         self._notices: list[str] = []
         self._refusal: str | None = None
         self._early_abort: tuple[str, str] | None = None
@@ -57,59 +56,69 @@ class Station:
 
     @property
     def unsaved(self) -> bool:
-        return self.run is not None and self._ended is not None and self.run.closing.unsaved
+        return self.run is not None and self.run.unsaved
 
-    def start(self, order: StartRun) -> None:
+    def start(self, asked: StartRun) -> None:
         if self.busy or self._closed:
             raise RefusedError("A run is under way.", "Let it end, or abort it.")
-        overrides, particulars = {**self._rig.overrides, **order.overrides()}, order.entered()
-        self.run = self._ended = self._refusal = self._early_abort = None
-        self.started_s, self._notices, self._telemetry = now(), [], Publisher()
+        settings, rig = self._settings, self._settings.rigs[self._kind.name]
+        order = RunOrder(
+            self._kind,
+            settings.logs,
+            rig.config_file,
+            {**rig.overrides, **asked.overrides()},
+            asked.entered(),
+            settings.sim,
+            settings.seed,
+            rig.faults,
+            PATIENCE_S,
+        )
+        self.run = self._refusal = self._early_abort = None
+        self.started_s, self._test, self._notices, self._telemetry = now(), {}, [], Publisher()
         self._show(b"null")
-        self._conducting = asyncio.create_task(self._conduct(overrides, particulars))
+        self._conducting = asyncio.create_task(self._conduct(order))
 
-    def abort(self, operator: str, reason: str) -> bool:
-        """Whether there was anything to abort."""
-        if self.run:
-            return self.run.act("abort", operator, reason)
-        self._early_abort = operator, reason
-        return self.busy
+    def abort(self, operator: str, reason: str) -> "asyncio.Future[bool | None]":
+        """Acts at once. Gives whether there was anything to abort, or None if the rig's process has gone."""
+        if self.run and not self.run.finished:
+            return self.run.abort(operator, reason)
+        self._early_abort = self._early_abort or (operator, reason)
+        answer = asyncio.get_running_loop().create_future()
+        answer.set_result(self.busy and not self.run)
+        return answer
 
     async def save(self, folder: Path) -> None:
-        if not (self.run and self._ended and self.unsaved):
+        if self.busy or not (self.run and self.unsaved):
             raise RefusedError("No run is waiting to be saved.", "Nothing was done.")
-        ended, self._ended = self._ended, None  # so that a second request finds nothing to save
-        saving = asyncio.create_task(self._save(self.run, ended, folder))
-        self._conducting = saving
-        await asyncio.shield(saving)
+        self._conducting = asyncio.create_task(self._save(self.run, folder))
+        await asyncio.shield(self._conducting)
 
     async def close(self, reason: str) -> bool:
         """Whether that aborted a run. It waits for the log and the reports."""
         self._closed = True
-        aborted = self.busy and self.abort("", reason)
+        aborted = await self.abort("", reason) is not False
         if self._conducting:
             await asyncio.wait([self._conducting])
         if self._reports:
             await asyncio.wait(self._reports)
         if self.unsaved:
             self._say(Message("The last run was in memory only, and is lost."))
+        await self._connection.aclose()
         return aborted
 
     def state(self) -> dict[str, Any]:
-        state = self.run.display.view() if self.run else self._state_with_no_run()
-        if self._ended:
-            state |= {"reasons": self._ended.reasons, "warnings": self._ended.warnings}
-        if self.run:
-            config, result = self.run.rig.config, self.run.display.result
-            state["chosen"] = self._setup.values(config)
-            state["sketch"] = self._setup.sketch(config, state | (result.results if result else {}))
-        return state | {
-            "busy": self.busy,
-            "warnings": [*state["warnings"], *self._telemetry.warnings, *self._notices],
-            "results_made": self._results_made,
-            "unsaved": self.unsaved,
-            "training": self.training.state() if self._settings.sim else None,
-        }
+        state = self.run.view if self.run else self._state_with_no_run()
+        return (
+            state
+            | self._test
+            | {
+                "busy": self.busy,
+                "warnings": [*state["warnings"], *self._telemetry.warnings, *self._notices],
+                "results_made": self._results_made,
+                "unsaved": self.unsaved,
+                "training": self.training.state() if self._settings.sim else None,
+            }
+        )
 
     def _state_with_no_run(self) -> dict[str, Any]:
         name = "refused" if self._refusal else "connecting" if self.busy else "idle"
@@ -117,59 +126,47 @@ class Station:
             "state": name,
             "headline": _HEADLINES[name],
             "run": None,
-            "kind": self._rig.kind,
+            "kind": self._kind.name,
             "simulated": self._settings.sim,
             "reasons": [self._refusal] if self._refusal else [],
             "warnings": [],
         }
 
-    async def _conduct(self, overrides: Overrides, particulars: Particulars) -> None:
+    async def _conduct(self, order: RunOrder) -> None:
         try:
-            result = await self._execute(overrides, particulars)
+            run = self.run = await self._connection.enter_async_context(connect(order))
+            result = await self._follow(run)
         except Exception as error:
-            problem = str(explained(error))
-            self._say(problem)
+            self._say(problem := str(explained(error)))
             if self.run is None:
                 self._refusal = problem
             else:
                 self._notices.append(problem)
+            await self._connection.aclose()
         else:
             ended = Message("Run {run}: {outcome}.", run=result.recording.source, outcome=result.outcome)
             self._say(joined([ended, *result.reasons]))
-            await self._conclude(result)
+            await self._conclude(run, result)
 
-    async def _execute(self, overrides: Overrides, particulars: Particulars) -> Result:
-        settings, rig = self._settings, self._rig
-        async with (
-            take_rig(
-                rig.kind, rig.config_file, overrides, settings.logs, settings.sim, settings.seed, rig.faults
-            ) as owned,
-            publishing(owned.config, settings.logs, settings.sim) as self._telemetry,
-        ):
-            run = self.run = LiveRun(owned, particulars, PATIENCE_S)
+    async def _follow(self, run: RigClient) -> Result:
+        if self._early_abort:
+            run.abort(*self._early_abort)
+        self._describe(run, {})
+        async with publishing(run.config, self._settings.logs, self._settings.sim) as self._telemetry:
             self._telemetry.follow(run)
-            if self._early_abort:
-                run.act("abort", *self._early_abort)
-            beside = [self._follow_results(run)]
-            if owned.simulator:
-                beside.append(self.training.attend(run, owned.simulator, rig.faults))
-            result = await run.execute(*beside)
-            if owned.simulator:
-                await self.training.learn_truth(owned.simulator)
-            return result
+            return await run.until_finished(self._follow_results(run), self.training.attend(run))
 
-    async def _save(self, run: LiveRun, ended: Result, folder: Path) -> None:
-        try:
-            ended = await asyncio.to_thread(run.closing.save_to, folder, ended)
-        finally:
-            await self._conclude(ended)
+    async def _save(self, run: RigClient, folder: Path) -> None:
+        await self._conclude(run, await run.save_to(folder))
 
-    async def _conclude(self, result: Result) -> None:
-        await self._present(result, final=True)
-        self._ended = result
-        if result.folder and not self.unsaved:
+    async def _conclude(self, run: RigClient, result: Result) -> None:
+        await self._present(run, result, final=True)
+        if run.unsaved:
+            return
+        if result.folder:
             self._reports.add(task := asyncio.create_task(self._report(result.folder, self._notices)))
             task.add_done_callback(self._reports.discard)
+        await self._connection.aclose()
 
     async def _report(self, folder: Path, notices: list[str]) -> None:
         try:
@@ -181,23 +178,31 @@ class Station:
                 )
             )
 
-    async def _follow_results(self, run: LiveRun) -> None:
+    async def _follow_results(self, run: RigClient) -> None:
         shown = None
         while not run.finished:
-            if (result := run.display.result) is not None and result is not shown:
-                await self._present(shown := result, final=False)
-            else:
+            if (result := run.result) is None or result is shown:
                 await run.changed()
+                continue
+            shown = result
+            if reasons := run.view["reasons"]:
+                result = replace(result, outcome="aborted", ended_because=reasons)
+            await self._present(run, result, final=False)
 
-    async def _present(self, result: Result, *, final: bool) -> None:
-        """In a thread, as the run's own analysis is: the verdict must not wait behind a worker's job."""
-        logs = self._settings.logs
-        if not final and self.run and (reasons := self.run.supervisor.reasons):
-            result = replace(result, outcome="aborted", ended_because=list(reasons))
+    async def _present(self, run: RigClient, result: Result, *, final: bool) -> None:
+        """In a thread: the verdict must not wait behind a worker's job."""
         try:
-            self._show(await asyncio.to_thread(present_live, result, logs, final))
+            self._describe(run, result.results)
+            self._show(await asyncio.to_thread(present_live, result, self._settings.logs, final))
         except Exception as error:  # a fault in a plot must not cost the run
             self._show(json.dumps({"problem": str(explained(error))}).encode())
+
+    def _describe(self, run: RigClient, results: dict[str, Any]) -> None:
+        setup = self._kind.setup
+        self._test = {
+            "chosen": setup.values(run.config),
+            "sketch": setup.sketch(run.config, run.view | results),
+        }
 
     def _show(self, results: bytes) -> None:
         self.results = results

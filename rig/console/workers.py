@@ -1,4 +1,4 @@
-"""Processes of lowered priority for all that is heavy, so that aborts and heartbeats never wait."""
+"""Processes of lowered priority for all that is heavy, so that no abort or heartbeat waits for it."""
 
 import asyncio
 import contextlib
@@ -6,7 +6,6 @@ import multiprocessing
 import os
 import pickle
 import signal
-import sys
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from importlib import import_module
@@ -15,13 +14,10 @@ from typing import Any, ParamSpec, TypeVar, cast
 
 from rig.console.limits import LONGEST_JOB_S, MOST_WAITING_JOBS
 from rig.model.errors import RefusedError, RigError, explained
+from rig.run.processes import SIGNALS, set_priority
 
 P = ParamSpec("P")
 T = TypeVar("T")
-
-_NICENESS = 10
-_BELOW_NORMAL_PRIORITY = 0x4000
-_FOR_THE_SERVER = ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK", "SIGQUIT", "SIGTSTP")
 
 
 class Worker:
@@ -81,10 +77,9 @@ class Worker:
 
 def _work(pipe: Any, preloaded: tuple[str, ...]) -> None:
     # A signal is for the server, which still wants the report of the run that it then aborts.
-    for name in _FOR_THE_SERVER:
-        if hasattr(signal, name):
-            signal.signal(getattr(signal, name), signal.SIG_IGN)
-    _lower_priority()
+    for number in SIGNALS:
+        signal.signal(number, signal.SIG_IGN)
+    set_priority(raised=False)
     os.environ["OPENBLAS_NUM_THREADS"] = "1"
     for module in preloaded:
         import_module(module)
@@ -100,12 +95,3 @@ def _outcome(asked: bytes) -> tuple[object, RigError | None]:
     except Exception as error:
         problem = explained(error)
         return None, RigError(problem.cause, problem.remedy)  # a subclass may not survive the pipe
-
-
-def _lower_priority() -> None:
-    if sys.platform == "win32":
-        import ctypes
-
-        ctypes.windll.kernel32.SetPriorityClass(ctypes.c_void_p(-1), _BELOW_NORMAL_PRIORITY)
-    else:
-        os.nice(_NICENESS)

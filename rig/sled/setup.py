@@ -3,9 +3,19 @@
 from collections.abc import Mapping
 from typing import Any, ClassVar
 
+from rig.model.assessment import Assessment
 from rig.model.message import Message
 from rig.run.setup import Parameter, Setup
 from rig.sled.config import SledConfig
+from rig.sled.figures import (
+    EXPECTED_PAD_MU,
+    EXPECTED_STOP,
+    FIGURES,
+    LAUNCH,
+    ONSET_POSITION,
+    PAD_MU_SOURCE,
+    STOP_DISTANCE,
+)
 from rig.storage.history import History
 
 
@@ -25,7 +35,8 @@ class SledSetup(Setup[SledConfig]):
 
     def sketch(self, config: SledConfig, figures: Mapping[str, Any]) -> dict[str, Any] | None:
         """The track from the side: its zones end to end, and a flag at each stop."""
-        if not (launch := figures.get("launch")):
+        found = Assessment.from_results(FIGURES, figures)
+        if LAUNCH not in found:
             return None
         bar_m, allowed_m = config.track.bar_length_m, config.track.allowed_stop_m
         reserve_m = config.track.braking_length_m - allowed_m
@@ -34,16 +45,15 @@ class SledSetup(Setup[SledConfig]):
             ("allowed", allowed_m, Message("Allowed stop\n{length_m:.2f} m", length_m=allowed_m)),
             ("reserve", reserve_m, Message("Reserve\n{length_m:.2f} m", length_m=reserve_m)),
         ]
-        flags = [("predicted", *_predicted(config, launch["predicted_stop_m"]))]
-        brake = figures.get("brake") or {}
-        if (stop_m := brake.get("stop_distance_m")) is not None:
-            onset_m = bar_m if brake.get("onset_position_m") is None else brake["onset_position_m"]
-            text = Message("Stopped in {stop_m:.2f} m", stop_m=stop_m)
+        flags = [("predicted", *_predicted(config, found[EXPECTED_STOP]))]
+        if (stop_m := found[STOP_DISTANCE]) is not None:
+            onset_m = bar_m if (measured_m := found[ONSET_POSITION]) is None else measured_m
+            text = Message("Stopped in {stop}", stop=STOP_DISTANCE.text(stop_m))
             flags.append(("measured", onset_m + stop_m, "asks" if stop_m <= allowed_m else "bad", text))
         basis = Message(
-            "Predicted with a pad μ of {mu:.3f}, from {source}.",
-            mu=launch["pad_mu"],
-            source=launch["pad_mu_source"],
+            "Predicted with a pad μ of {mu}, from {source}.",
+            mu=(mu := found[EXPECTED_PAD_MU]) and EXPECTED_PAD_MU.text(mu),
+            source=found[PAD_MU_SOURCE],
         )
         return {"zones": [zone for zone in zones if zone[1] > 0], "flags": flags, "basis": basis}
 
@@ -54,5 +64,5 @@ def _predicted(config: SledConfig, stop_m: float | None) -> tuple[float, str, st
         return track.bar_length_m + track.braking_length_m, "bad", Message("No stop is predicted: no brake")
     at_m = track.bar_length_m + stop_m
     if stop_m > track.allowed_stop_m:
-        return at_m, "bad", Message("Predicted stop {stop_m:.2f} m: too long", stop_m=stop_m)
-    return at_m, "good", Message("Predicted stop {stop_m:.2f} m", stop_m=stop_m)
+        return at_m, "bad", Message("Predicted stop {stop}: too long", stop=EXPECTED_STOP.text(stop_m))
+    return at_m, "good", Message("Predicted stop {stop}", stop=EXPECTED_STOP.text(stop_m))

@@ -9,6 +9,7 @@ import subprocess
 import threading
 
 import httpx
+import psutil
 from websockets.exceptions import ConnectionClosed
 from websockets.sync.client import connect
 
@@ -29,6 +30,13 @@ TRAINING = [
     "--set=devices.io.watchdog_s=3",
     "--set=series.stale_s=5",
 ]
+
+
+def is_alive(process):
+    try:
+        return process.status() != psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return False
 
 
 class Served:

@@ -8,7 +8,7 @@ import pytest
 from rig.console.browser import MOST_UNSEEN_FRAMES
 from rig.storage.verification import verify_run
 from tests.broker import HOST, Mosquitto
-from tests.console.served import PATIENCE_S, TRAINING, Served, Tab
+from tests.console.served import PATIENCE_S, TRAINING, Served, Tab, is_alive
 from tests.runtime.wired import lab, set_options
 from tests.support import wait_until
 
@@ -84,7 +84,7 @@ def test_a_stale_or_repeated_fire_does_nothing_and_a_slow_browser_loses_no_peak(
     with Tab(training) as tab, Tab(training, answering=False) as slow:
         run = tab.start()
         early = tab.request("fire", tab.reach("ready"))
-        assert "cannot fire" in tab.refused("act", **early)
+        assert "cannot do that" in tab.refused("act", **early)
         tab.act("arm", "ready")
         fire = tab.request("fire", tab.reach("armed"))
         for stale in (early, {**fire, "run": "another"}, {**fire, "sent_s": fire["sent_s"] - 6}):
@@ -138,10 +138,3 @@ def test_a_signal_makes_a_labs_own_rig_safe(tmp_path, name, reason):
         assert (any(wired.truth()["outputs"].values()), wired.truth()["launches"]) == (False, 0)
     assert reason in served.notes(run, "ending")[0]["reasons"][0]
     assert verify_run(served.logs / run).faults == []
-
-
-def is_alive(process):
-    try:
-        return process.status() != psutil.STATUS_ZOMBIE
-    except psutil.NoSuchProcess:
-        return False

@@ -1,27 +1,19 @@
-"""The options, the workers, and a run that no disk would take."""
+"""The options and the workers."""
 
-import asyncio
 import contextlib
-import functools
 import os
 import shutil
 import socket
-import tempfile
-from pathlib import Path
 
 import pytest
 
-from rig.config.loading import EXAMPLES, parse_overrides
-from rig.console import station as desk_module
+from rig.config.loading import EXAMPLES
 from rig.console.requests import StartRun
 from rig.console.settings import settle
 from rig.console.station import Station
 from rig.console.workers import Worker
-from rig.model.errors import InputError, RefusedError, RigError
-from rig.run.live.loop import LiveRun
-from rig.run.result import load_run
-from tests.console.served import PATIENCE_S, TRAINING
-from tests.storage.logs import FaultyDisk
+from rig.model.errors import RigError
+from rig.model.kind import kind_named
 from tests.support import eventually
 
 ORDER = StartRun(type="start", kind="sled", particulars={"operator": "Operator A"})
@@ -71,7 +63,7 @@ def test_a_port_that_is_taken_is_named(rig):
 async def test_the_example_config_starts_no_real_run(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     settings = await settle(None, {}, tmp_path, False, None, ())
-    station = Station(settings.rigs["sled"], settings, None, print)
+    station = Station(kind_named("sled"), settings, None, print)
     station.start(ORDER)
     await eventually(lambda: not station.busy)
     assert (station.state()["state"], station.run) == ("refused", None)
@@ -87,35 +79,3 @@ async def test_a_worker_has_a_lower_priority_and_comes_back_after_dying():
         with pytest.raises(RigError, match="Try again"):
             await worker.do(os._exit, 1)
         assert await worker.do(os.getpid) not in (first, os.getpid())
-
-
-@pytest.mark.soak
-async def test_a_run_that_no_disk_took_is_held_until_it_is_saved(tmp_path, monkeypatch):
-    disk, no_folder = FaultyDisk(), tmp_path / "a file"
-    no_folder.touch()
-    monkeypatch.setattr(desk_module, "LiveRun", functools.partial(LiveRun, disk=disk))
-    monkeypatch.setattr(desk_module, "keep_report", print)  # it is tested elsewhere, and slow
-    monkeypatch.setattr(Path, "home", lambda: no_folder)
-    monkeypatch.setattr(tempfile, "gettempdir", lambda: str(no_folder))
-    overrides = parse_overrides(word.removeprefix("--set=") for word in TRAINING if word.startswith("--set"))
-    with contextlib.closing(Worker()) as worker:
-        station = Station(await settle(None, overrides, tmp_path / "logs", True, 1, ()), worker, print)
-        station.start(ORDER)
-        try:
-            for state, action in (("ready", "arm"), ("armed", "fire")):
-                await eventually(lambda state=state: station.state()["state"] == state, PATIENCE_S)
-                station.run.act(action)
-            await eventually(lambda: "firing" in [one.state for one in station.run.display.entered_states])
-            disk.room = 0
-            await eventually(lambda: not station.busy, PATIENCE_S)
-            assert station.state()["unsaved"]
-            with pytest.raises(RefusedError, match="Save it first"):
-                station.start(ORDER)
-            with pytest.raises(InputError, match="still in memory"):
-                await station.save(no_folder)
-            await station.save(tmp_path / "stick")
-            assert not station.state()["unsaved"]
-        finally:
-            await station.close("The test is over.")
-    saved = await asyncio.to_thread(load_run, tmp_path / "stick" / station.run.folder.name)
-    assert saved.results["pulse"]["delta_v_m_s"] == pytest.approx(46.5 / 3.6, rel=0.02)

@@ -13,7 +13,7 @@ const WATCH_EVERY_MS = 200;
 export const live = { rigs: null, you: null, frozen: true, frozenS: 0 };
 
 /** The rig's own process can fall silent while the console still answers. */
-export const isFrozen = (rig) => live.frozen || rig.silent_s * 1000 > FROZEN_AFTER_MS;
+export const isFrozen = (rig) => live.frozen || Boolean(rig.silent);
 export const inControl = (rig) => !live.frozen && rig.control?.browser === live.you;
 
 let socket;

@@ -19,10 +19,10 @@ export function updateHeader() {
     rigs.map((rig) => ({
       page: PAGE_OF[rig.kind],
       tone: isFrozen(rig) ? "bad" : toneOf(rig),
-      words: `${nameOf(rig.kind)}: ${isFrozen(rig) ? "No live data" : rig.headline}`,
+      words: `${nameOf(rig.kind)}: ${live.frozen ? "No live data" : rig.headline}`,
     })),
   );
-  const isDangerous = rigs.some((rig) => toneOf(rig) === "danger");
+  const isDangerous = running.some((rig) => rig.armed || rig.in_flight || toneOf(rig) === "danger");
   document.querySelector("header").classList.toggle("danger", isDangerous);
   const stopped = running.length > 1 ? "both" : (PAGE_OF[running[0]?.kind] ?? "");
   setText(abortButton.firstChild, live.frozen ? "Abort all" : `Abort ${stopped}`.trim());

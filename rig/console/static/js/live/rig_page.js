@@ -60,10 +60,12 @@ export function rigPage(own) {
 }
 
 function wording(rig, plan) {
-  if (isFrozen(rig)) {
-    const silentS = live.frozen ? live.frozenS : Math.round(rig.silent_s);
+  if (live.frozen) {
     const last = `The rig may be in any state. It last said: ${rig.headline}. If in doubt, press the emergency stop.`;
-    return { tone: "bad", headline: "No live data", lines: [last], figure: `${silentS} s` };
+    return { tone: "bad", headline: "No live data", lines: [last], figure: `${live.frozenS} s` };
+  }
+  if (rig.silent) {
+    return { tone: "bad", headline: rig.headline, lines: [rig.instruction, "If in doubt, press the emergency stop."] };
   }
   if (rig.state === "idle") {
     if (plan?.cannot)

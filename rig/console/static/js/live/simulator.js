@@ -64,7 +64,7 @@ export function simulator(kind) {
       control.disabled = isFrozen(rig) || (busy && !inControl(rig));
     }
     for (const step of steps.children) {
-      const asked = !training.hands && training.asked.includes(step.value);
+      const asked = !training.hands && rig.asked_steps?.includes(step.value);
       step.classList.toggle("primary", asked);
       step.ariaCurrent = asked ? "step" : null;
     }

@@ -2,15 +2,16 @@
 
 import { h, setText } from "../dom.js";
 import { fixed } from "../parts.js";
+import { LIVE_PLACES } from "../terms.js";
 import { placeOf } from "./traces.js";
 
-// The decimal places, and the least height of the chart, which keeps noise from filling it.
-const ROLES = { acceleration: [1, 4], position: [3, 1], pressure: [2, 2], force: [1, 20], angle: [1, 4] };
+// By unit: the least height of a chart, which keeps noise from filling it.
+const LEAST_HEIGHTS = { g: 4, m: 1, MPa: 2, N: 20, deg: 4 };
 const MARGIN = { left: 48, right: 8, top: 8, bottom: 20 };
 const [LINE, GRID, TEXT, MARK] = ["#17406b", "#e3e8ed", "#566270", "#b35600"];
 
 export function strip(role, label, unit) {
-  const [places, leastHeight] = ROLES[role];
+  const [places, leastHeight] = [LIVE_PLACES[role], LEAST_HEIGHTS[unit] ?? 1];
   const [value, shownUnit] = [h("span"), h("small", unit)];
   const reading = h(".reading", { "data-role": role }, value, shownUnit);
   const canvas = h("canvas", { role: "img", "aria-label": `${label} over time` });
