@@ -94,10 +94,6 @@ class Assessment:
                 values[name] = value if form else figure.text(value)
         return Message(note.template, **values)
 
-    @property
-    def figures(self) -> dict[str, Any]:  # TRANSITIONAL
-        return {key: one for key, one in self.as_results().items() if key not in ("verdicts", "left_out")}
-
     def as_results(self) -> dict[str, Any]:
         """As JSON values. The warnings are not among them."""
         results: dict[str, Any] = {}
@@ -109,7 +105,7 @@ class Assessment:
             within[figure.name] = [row._asdict() for row in value] if figure.row and value else value
         return results | {
             "verdicts": [verdict.as_json() for verdict in self.verdicts],
-            "left_out": {getattr(part, "key", part): why for part, why in self.left_out.items()},
+            "left_out": {part.key: why for part, why in self.left_out.items()},
         }
 
     @classmethod

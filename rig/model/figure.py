@@ -82,15 +82,6 @@ class Figure(Generic[T]):
     def __reduce__(self) -> tuple[Any, ...]:
         return _declared, (self.section.package, self.key)
 
-    def __eq__(self, other: object) -> bool:  # TRANSITIONAL
-        return other == self.key if isinstance(other, str) else other is self
-
-    def __hash__(self) -> int:  # TRANSITIONAL
-        return hash(self.key)
-
-    def rpartition(self, by: str) -> tuple[str, str, str]:  # TRANSITIONAL
-        return self.key.rpartition(by)
-
 
 @dataclass(frozen=True, eq=False)
 class FigureSection(Generic[SubjectT]):
@@ -139,9 +130,6 @@ class FigureSection(Generic[SubjectT]):
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _declared, (self.package, self.key)
-
-    def rpartition(self, by: str) -> tuple[str, str, str]:  # TRANSITIONAL
-        return self.key.rpartition(by)
 
 
 @dataclass(frozen=True)
@@ -206,6 +194,3 @@ def figures_of(package: str) -> Figures[Any]:
 
 def _declared(package: str, key: str) -> Figure[Any] | FigureSection[Any]:
     return figures_of(package).by_key[key]
-
-
-Section = FigureSection  # TRANSITIONAL

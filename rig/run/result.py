@@ -13,7 +13,6 @@ from rig.model.figure import Figure
 from rig.model.kind import RigKind, kind_named
 from rig.model.message import Message
 from rig.model.recording import Recording
-from rig.model.units import KM_H
 from rig.run.analysis import Choices
 from rig.run.capture import Capture
 from rig.storage.entries import Header
@@ -89,24 +88,17 @@ def stored_config(log: RunLog, overrides: Overrides | None = None) -> RigConfig:
 
 
 def start_of(header: Header) -> Start:
-    return Start(**{"rules": 1, **header.context["start"]})
+    return kind_named(header.kind).supervisor.start_type.stored(header.context["start"])
 
 
 def capture_for(config: RigConfig, header: Header, *, live: bool = False, whole: bool = False) -> Capture:
     return kind_named(config.kind).analysis.capture(config, header, live=live, whole=whole)
 
 
-def launch_figures(config: Any, start: Start) -> dict[str, Any]:  # TRANSITIONAL
+def launch_figures(config: Any, start: Any) -> dict[str, Any]:  # TRANSITIONAL
     from rig.sled.supervisor.prediction import predict
 
-    prediction = predict(config, start)
-    return {
-        "pad_mu": prediction.brake.pad_mu,
-        "pad_mu_source": prediction.pad_mu_source,
-        "expected_speed_km_h": prediction.speed_m_s / KM_H,
-        "predicted_stop_m": prediction.stop_m,
-        "allowed_stop_m": config.track.allowed_stop_m,
-    }
+    return predict(config, start).as_json()
 
 
 def unanalysed(capture: Capture) -> Assessment:

@@ -10,7 +10,6 @@ from rig.model.roles import ROLES
 from rig.signal.cfc import cfc_filter, least_rate_hz
 from rig.signal.flaws import Flaw, MissingError, flat_tops, no_channel
 
-_TRANSITIONAL = [name for name, role in ROLES.items() if role.plot]
 _NO_READING = 1e15  # loggers write such numbers for an overload, and no sensor here reads one
 _POLLED_STEP_S = 0.004
 
@@ -133,7 +132,7 @@ class Signal:
 class Signals:
     """By role. Asking for one that is not there raises MissingError."""
 
-    def __init__(self, recording: Recording, roles: Iterable[str] = _TRANSITIONAL) -> None:
+    def __init__(self, recording: Recording, roles: Iterable[str]) -> None:
         self.fired_s = next((mark.time_s for mark in recording.marks if mark.name == "fire"), None)
         self.present: dict[str, Signal] = {}
         self._empty: dict[str, MissingError] = {}

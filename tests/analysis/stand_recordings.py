@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from rig.friction import KIND
 from rig.model.recording import Channel, Mark, Recording
 
 STEP_S = 1e-3
@@ -191,3 +192,8 @@ def cut(recording, end_s):
         for kept in [channel.time_s < end_s]
     )
     return replace(recording, channels=channels, marks=tuple(m for m in recording.marks if m.time_s < end_s))
+
+
+def worded(assessment):
+    """Every text that a reader is shown of it."""
+    return str(KIND.presentation.findings(assessment, whole=True))

@@ -10,9 +10,8 @@ from rig.formats.read.channel_roles import assign_roles
 from rig.formats.read.file import read_file
 from rig.formats.read.options import ImportOptions
 from rig.friction.analysis.series import analyse_friction
-from rig.friction.figures import friction_lines
 from rig.model.recording import Channel, Recording
-from tests.analysis.stand_recordings import Session, awkward, changed, cut, unmarked
+from tests.analysis.stand_recordings import Session, awkward, changed, cut, unmarked, worded
 from tests.support import friction_config
 from tests.synthetic import FRICTION_MU, SLIP_FORCE_N, czech_friction_file, friction_file
 
@@ -136,7 +135,7 @@ def test_a_recording_cut_at_any_instant_is_analysed_as_far_as_it_goes(kept):
         assert mus == pytest.approx([0.38] * len(mus), rel=WITHIN), end_s
         assert bool(mus) != ("mu" in assessment.as_results()["left_out"])
         assert json.dumps(assessment.as_results(), allow_nan=False)
-        assert friction_lines(assessment.as_results())
+        assert worded(assessment)
 
 
 def test_a_run_cut_before_its_first_sample_has_no_mu():
@@ -164,4 +163,4 @@ def test_nonsense_gives_an_answer_and_never_nan(seeds):
         assessment = analyse_friction(Recording("nonsense", tuple(channels)), CONFIG)
         assert json.dumps(assessment.as_results(), allow_nan=False), seed
         assert (assessment.as_results()["mu"] is None) == ("mu" in assessment.as_results()["left_out"])
-        assert friction_lines(assessment.as_results())
+        assert worded(assessment)

@@ -7,10 +7,11 @@ import pytest
 
 from rig.cli.voice import TerminalVoice
 from rig.friction.analysis.series import analyse_friction
-from rig.friction.figures import friction_lines, plus_minus
+from rig.friction.figures import MU, MU_U95
+from rig.model.assessment import plus_minus
 from rig.model.errors import InputError
 from rig.model.recording import Mark, Span
-from tests.analysis.stand_recordings import Session, TrueStand, changed, cut, unmarked
+from tests.analysis.stand_recordings import Session, TrueStand, changed, cut, unmarked, worded
 from tests.support import friction_config
 
 CONFIG = friction_config()
@@ -24,29 +25,26 @@ def three():
 
 def why_no_mu(recording, config=CONFIG, **options):
     assessment = analyse_friction(recording, config, **options)
-    assert (assessment.as_results()["mu"], assessment.as_results()["mu_u95"], assessment.verdicts) == (
-        None,
-        None,
-        [],
-    )
-    assert ("Static μ", "not measured") in friction_lines(assessment.as_results())[0][1]
-    return TerminalVoice().say(assessment.as_results()["left_out"]["mu"])
+    assert (assessment[MU], assessment[MU_U95], assessment.verdicts) == (None, None, [])
+    assert list(assessment.missing().values()) == [["Static μ"]]
+    return TerminalVoice().say(assessment.left_out[MU])
 
 
 def test_a_healthy_series_has_no_warning(three):
     assessment = analyse_friction(three[1], CONFIG)
-    assert assessment.as_results()["mu"] == pytest.approx(0.38, rel=0.002)
+    assert assessment[MU] == pytest.approx(0.38, rel=0.002)
     assert (assessment.warnings, assessment.left_out) == ([], {})
     assert (assessment.as_results()["lining"], assessment.as_results()["condition"]) == ("example", "dry")
 
 
 def test_the_key_is_taken_back_by_the_reaction_time(three):
     session, recording = three
-    figures = analyse_friction(session.keyed(recording), CONFIG).as_results()
+    keyed = analyse_friction(session.keyed(recording), CONFIG)
+    figures = keyed.as_results()
     assert [trial["slip_time_s"] for trial in figures["trials"]] == pytest.approx(session.slips_s)
     assert figures["mu"] == pytest.approx(0.38, rel=0.002)
     assert figures["mu_u95"] > analyse_friction(recording, CONFIG).as_results()["mu_u95"]
-    assert "marked by key" in str(friction_lines(figures))
+    assert "the operator's key" in worded(keyed)
 
 
 def test_a_trial_with_no_key_is_void(three):
@@ -196,7 +194,7 @@ def test_an_outlier_is_flagged_and_counts_until_a_person_drops_it():
     assert dropped.as_results()["mu"] == pytest.approx(0.3805, rel=0.002)
     assert dropped.as_results()["trials"][2]["dropped"] == "oil on the drum"
     assert dropped.warnings == []
-    assert "dropped: oil on the drum" in str(friction_lines(dropped.as_results()))
+    assert all(words in worded(dropped) for words in ("DROPPED", "oil on the drum"))
     assert "dropped" in why_no_mu(recording, dropped=dict.fromkeys(range(1, 6), "wrong lining"))
 
 
@@ -218,7 +216,7 @@ def test_haste_is_warned_of():
 def test_nearness_to_self_locking_is_warned_of():
     recording = Session(stand=TrueStand(b=0.3)).trial(0.42).trial(0.42).recording()
     assessment = analyse_friction(recording, friction_config({"fixture.shoe_offset_m": 0.3}))
-    assert assessment.as_results()["mu"] == pytest.approx(0.42, rel=0.005)
+    assert assessment[MU] == pytest.approx(0.42, rel=0.005)
     assert "79 % of the 0.533 at which this brake locks itself" in assessment.warnings[0]
 
 

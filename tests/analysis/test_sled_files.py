@@ -4,8 +4,9 @@ from itertools import combinations
 import numpy as np
 import pytest
 
+from rig.model.assessment import Assessment
 from rig.model.recording import Channel, Recording
-from rig.sled.figures import sled_lines
+from rig.sled.figures import FIGURES
 from tests.analysis.sled_recordings import (
     analysed,
     changed,
@@ -194,18 +195,22 @@ def test_a_release_soon_after_the_stop_is_no_leak():
     assert analysed(changed(synthetic(), release, "pressure")).failures == []
 
 
+def lines(assessment):
+    """By section, and then by label."""
+    shown = {section.label: assessment.lines(section) for section in FIGURES.sections.values()}
+    return {heading: {one.label: one for one in listed} for heading, listed in shown.items() if listed}
+
+
 def test_the_lines_word_what_is_known_and_skip_the_rest():
-    driver = dict(sled_lines(analysed(reference(DRIVER), "").as_results()))
+    driver = lines(analysed(reference(DRIVER), ""))
     assert list(driver) == ["Specimen"]
-    assert ("Lap belt peak", "6937 N") in driver["Specimen"]
-    assert dict(driver["Specimen"])["HIC36"].startswith("1114 (84.72 to 106.")
+    assert driver["Specimen"]["Lap belt peak"].text == "6937 N"
+    assert driver["Specimen"]["HIC36"].with_note.startswith("1114 (CFC 1000, 84.72 ms to 106.")
 
 
 def test_the_lines_word_a_sleds_stop_and_its_corridor():
-    sled = {
-        label: text for _, lines in sled_lines(analysed(synthetic()).as_results()) for label, text in lines
-    }
-    assert sled["Stop distance"] in ("1.518 m", "1.519 m")  # the truth, 1.5186, lies between them
-    assert sled["Pad clearance"] == "1.00 mm"
-    assert sled["Corridor"] == "fmvss213 (unverified): met"
-    assert sled_lines({}) == []
+    sled = lines(analysed(synthetic()))
+    assert sled["Brake"]["Stop distance"].text in ("1.518 m", "1.519 m")  # the truth is 1.5186
+    assert sled["Brake"]["Pad clearance"].text == "1.00 mm"
+    assert sled["Pulse"]["Corridor"].with_note == "fmvss213 (met, unverified)"
+    assert lines(Assessment()) == {}

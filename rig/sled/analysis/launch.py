@@ -16,7 +16,6 @@ from rig.model.roles import ROLES
 from rig.model.units import STANDARD_GRAVITY
 from rig.run.analysis import Analysis, Choices, Imported
 from rig.run.capture import Capture
-from rig.run.result import launch_figures, start_of
 from rig.signal.flaws import MissingError, flaw_warnings
 from rig.sled.analysis.brake_verdicts import brake_verdicts, brake_warnings
 from rig.sled.analysis.corridor import limit_verdicts, pulse_verdicts, room_verdicts
@@ -37,6 +36,8 @@ from rig.sled.figures import (
     SPEED_AS_ENTERED,
     SYNC,
 )
+from rig.sled.supervisor.facts import SledStart
+from rig.sled.supervisor.prediction import predict
 from rig.sled.supervisor.states import State
 from rig.storage.entries import Header
 
@@ -57,7 +58,7 @@ class SledAnalysis(Analysis[SledConfig]):
 
     def unanalysed(self, capture: Capture) -> Assessment:
         assert isinstance(capture, SledCapture)
-        expected = launch_figures(capture.config, start_of(capture.header))
+        expected = predict(capture.config, SledStart.stored(capture.header.context["start"])).as_json()
         assessment = Assessment.from_results(FIGURES, {"launch": expected})
         assessment[SEEN] = capture.seen
         return assessment
