@@ -13,12 +13,21 @@ from rich.table import Table
 
 from drivers.blocks import now
 from rig.cli.answer import Answer, terminal
-from rig.cli.listing import figure
+from rig.cli.voice import VOICE
+from rig.document.blocks import number
 from rig.hardware.rig import Rig
-from rig.model.message import Message
+from rig.hardware.wiring import of_device
+from rig.model.message import Message, joined
 from rig.procedures.monitor import monitoring
-from rig.run.dispatcher import essential_devices
 
+LEVELS = {True: Message("on"), False: Message("OFF")}  # of an input, by whether it is safe
+
+_STATUS = {
+    "live": Message("live"),
+    "clipped": Message("clipped"),
+    "invalid": Message("invalid"),
+    "no data": Message("no data"),
+}
 _REDRAW_S = 0.2
 _LINE_S = 1.0
 
@@ -39,7 +48,7 @@ async def _watch(
     taking: AbstractAsyncContextManager[Rig], seconds: float, quiet: bool, answer: Answer
 ) -> None:
     async with taking as rig, monitoring(rig) as monitor:
-        essential = essential_devices(rig.config)
+        essential = rig.config.essential_devices
         answer.simulated = rig.simulator is not None
         answer.simulator = await rig.simulator.truth() if rig.simulator else None
         ends_s = now() + seconds
@@ -48,20 +57,21 @@ async def _watch(
                 await asyncio.sleep(min(_REDRAW_S, seconds))
                 answer.results, answer.reasons = monitor.look(), []
                 answer.warnings = [
-                    Message("Device {name}: gaps in its samples: {n}.", name=name, n=n)
-                    for name, n in monitor.gaps.items()
+                    of_device(name, Message("gaps in its samples: {gaps}.", gaps=gaps))
+                    for name, gaps in monitor.gaps.items()
                 ]
                 for name, problem in monitor.problems.items():
                     (answer.reasons if name in essential else answer.warnings).append(
-                        f"Device {name}: {problem}"
+                        of_device(name, problem)
                     )
-                show(answer.results, [*answer.reasons, *answer.warnings])
+                show(answer.results, answer.voice.say_all([*answer.reasons, *answer.warnings]))
 
 
 @contextlib.contextmanager
 def _display(quiet: bool, simulated: bool) -> Iterator[Show]:
     console, began_s, lines = terminal(), now(), 0
-    heading = Message("{simulated}Calibrated, not zeroed. Ctrl-C ends.", simulated="SIMULATED. " * simulated)
+    mark = Message("SIMULATED.") if simulated else ""
+    heading = VOICE.say(joined([mark, Message("Calibrated, not zeroed. Ctrl-C ends.")]))
 
     def print_line(view: dict[str, Any], troubles: list[str]) -> None:
         nonlocal lines
@@ -80,25 +90,27 @@ def _display(quiet: bool, simulated: bool) -> Iterator[Show]:
 
 
 def _value(channel: dict[str, Any]) -> str:
-    status = "" if channel["status"] == "live" else f"({channel['status']})"
-    return f"{figure(channel['value'], '.4g', channel['unit'])} {status}".strip()
+    status = "" if channel["status"] == "live" else f"({VOICE.say(_STATUS[channel['status']])})"
+    return f"{number(channel['value'], '.4g', channel['unit'])} {status}".strip()
 
 
 def channel_table(view: dict[str, Any]) -> Table:
-    table = Table("Channel", box=None, pad_edge=False)
-    for heading in ("Value", Message("Noise, rms"), "Min", "Max"):
-        table.add_column(heading, justify="right", min_width=10)
-    table.add_column("Unit")
-    table.add_column("Status")
+    say = VOICE.say
+    table = Table(say(Message("Channel")), box=None, pad_edge=False)
+    for heading in (Message("Value"), Message("Noise, rms"), Message("Min"), Message("Max")):
+        table.add_column(say(heading), justify="right", min_width=10)
+    table.add_column(say(Message("Unit")))
+    table.add_column(say(Message("Status")))
     for one in view["channels"]:
         figures = [
-            figure(one[key], ".2g" if key == "noise" else ".5g") for key in ("value", "noise", "min", "max")
+            number(one[key], ".2g" if key == "noise" else ".5g") for key in ("value", "noise", "min", "max")
         ]
+        status = one["status"]
         table.add_row(
-            one["name"], *figures, one["unit"], one["status"], style=_style(one["status"] == "live")
+            one["name"], *figures, one["unit"], say(_STATUS[status]), style=_style(status == "live")
         )
     for name, safe in view["inputs"].items():
-        table.add_row(name, "on" if safe else "OFF", style=_style(safe))
+        table.add_row(name, say(LEVELS[safe]), style=_style(safe))
     return table
 
 

@@ -25,7 +25,7 @@ class WrongKey(ValueError):
     `cause` and `remedy` are templates for the `values`, and for `{key}`, whose path only the reader knows.
     """
 
-    def __init__(self, key: str, cause: str, remedy: str = "", /, **values: Any) -> None:
+    def __init__(self, key: str, cause: str, remedy: str, /, **values: Any) -> None:
         super().__init__(cause)
         self.key, self.cause, self.remedy, self.values = key, cause, remedy, values
 
@@ -77,11 +77,11 @@ class ChannelConfig(Section):
     @property
     def watched(self) -> bool:
         """Whether a test depends on it. The others are recorded where they can be."""
-        return self.role not in (AUXILIARY, "temperature", "humidity")
+        return self.role in ROLES and ROLES[self.role].watched
 
     @property
     def needs_calibration(self) -> bool:
-        return self.watched and self.role not in ("position", "angle", "sync")
+        return self.role in ROLES and ROLES[self.role].calibrated
 
     @model_validator(mode="after")
     def _fits_its_role(self) -> Self:

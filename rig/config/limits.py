@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from rig.config.common import Device, RigConfig
-from rig.config.loading import Overrides, load_config, read_toml
+from rig.config.loading import Overrides, is_among, load_config, read_toml
 from rig.model.errors import InputError
 from rig.model.message import Message, setting
 
@@ -63,8 +63,7 @@ def loosened(config: RigConfig, file: Path, overrides: Overrides | None) -> list
     warnings: list[str] = []
     for key in dict.fromkeys([*used, *filed]):
         was, now = filed.get(key), used.get(key)
-        concerned = any(f"{key}.".startswith(f"{own}.") for own in overrides or ())
-        if concerned and was != now and (how := _change(config, key, was, now)):
+        if is_among(key, overrides or ()) and was != now and (how := _change(config, key, was, now)):
             warnings.append(
                 Message(
                     "{how}: {key} is {now}, where {file} has {was}.",

@@ -98,6 +98,11 @@ def validate(
         raise describe_mistakes(error, model, source, sources) from None
 
 
+def is_among(key: str, keys: Iterable[str]) -> bool:
+    """Whether a dotted key is one of them, or lies in a table that is."""
+    return any(f"{key}.".startswith(f"{other}.") for other in keys)
+
+
 def parse_overrides(settings: Iterable[str] | None) -> dict[str, Any]:
     """Turns each KEY=VALUE into a dotted key and its value."""
     overrides = {}

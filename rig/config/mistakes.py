@@ -28,6 +28,24 @@ _REMEDIES = {
 }
 
 
+class MistakesError(InputError):
+    """Several at once, with a line for each."""
+
+    def __init__(self, mistakes: Sequence[InputError]) -> None:
+        *others, last = mistakes
+        super().__init__(joined([*map(str, others), last.cause], "\n"), last.remedy)
+        self._mistakes = mistakes
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return MistakesError, (self._mistakes,)
+
+
+def lines_of(error: InputError) -> list[str]:
+    if isinstance(error, MistakesError):
+        return [line for one in error._mistakes for line in lines_of(one)]
+    return [str(error)]
+
+
 def describe_mistakes(
     error: ValidationError,
     model: type[BaseModel],
@@ -41,13 +59,7 @@ def describe_mistakes(
         key, cause, remedy = _describe(details, model, prefix)
         origins = [source, *(origin for known, origin in (key_sources or {}).items() if _related(key, known))]
         mistakes.append(InputError(joined([origins[-1], cause], ": "), remedy))
-    return as_one(mistakes)
-
-
-def as_one(mistakes: Sequence[InputError]) -> InputError:
-    """With a line for each."""
-    *others, last = mistakes
-    return InputError(joined([*map(str, others), last.cause], "\n"), last.remedy)
+    return MistakesError(mistakes)
 
 
 def _related(key: str, other: str) -> bool:
@@ -58,11 +70,9 @@ def _describe(details: ErrorDetails, model: type[BaseModel], prefix: str) -> tup
     """The key, what is wrong with it, and the remedy."""
     path = [str(part) for part in details["loc"] if part != "[key]"]
     context = details.get("ctx", {})
+    remedy: str
     if isinstance(raised := context.get("error"), WrongKey):
         key = prefix + ".".join([*path, raised.key])
-        if not raised.remedy:
-            cause, _, remedy = raised.cause.rpartition(". ")
-            return key, joined([setting(key), f"{cause}."]), remedy
         cause, remedy = (
             Message(text, key=setting(key), **raised.values) for text in (raised.cause, raised.remedy)
         )

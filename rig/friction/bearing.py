@@ -25,7 +25,7 @@ def _cord_radius_m(config: FrictionConfig, given_m: float | None) -> float:
     if radius_m is None or not 0.005 <= radius_m <= 2:
         raise InputError(
             "The radius at which the cord pulls is unknown, or is not between 0.005 and 2 m.",
-            "Give it in metres with --radius-m.",
+            "Give it in metres with [the radius](option:radius_m).",
         )
     return radius_m
 
@@ -48,7 +48,9 @@ async def measure_bearing(
     assert isinstance(config, FrictionConfig)
     radius_m = _cord_radius_m(config, radius_m)
     if not 0.001 <= step_kg <= 1:
-        raise InputError("--step-kg is {step_kg:g}.", "Give it in kg, from 0.001 to 1.", step_kg=step_kg)
+        raise InputError(
+            "[The step](option:step_kg) is {step_kg:g}.", "Give it in kg, from 0.001 to 1.", step_kg=step_kg
+        )
     opening = Message("Take the weight and the lever off, and run the nut off until the shoes hang clear.")
     await guide.step(opening, "lift-weight", "loosen")
     await _require_slack_rod(rig)
@@ -85,10 +87,10 @@ async def measure_bearing(
     elif stdev(masses_kg) > max(MOST_SCATTER * fmean(masses_kg), step_kg):
         finding.reasons.append(
             Message(
-                "The masses range from {masses_kg:g} to {masses_kg2:g} kg, so nothing is stored. Check what "
+                "The masses range from {least_kg:g} to {most_kg:g} kg, so nothing is stored. Check what "
                 "you typed, and that nothing rubs in one position of the drum.",
-                masses_kg=min(masses_kg),
-                masses_kg2=max(masses_kg),
+                least_kg=min(masses_kg),
+                most_kg=max(masses_kg),
             )
         )
     else:
@@ -124,9 +126,9 @@ async def _turning_mass_kg(trial: int, radius_m: float, step_kg: float, guide: G
             if await guide.simulate("pull-cord", mass_kg=steps * step_kg, radius_m=radius_m):
                 return round(steps * step_kg, 6)
         raise RefusedError(
-            "{simulated_most_kg:g} kg do not turn the drum.",
-            "Give a larger --radius-m.",
-            simulated_most_kg=_SIMULATED_MOST_KG,
+            "{most_kg:g} kg do not turn the drum.",
+            "Give a larger [radius](option:radius_m).",
+            most_kg=_SIMULATED_MOST_KG,
         )
     while True:
         mass_kg = await guide.quantity(
@@ -136,7 +138,8 @@ async def _turning_mass_kg(trial: int, radius_m: float, step_kg: float, guide: G
             return mass_kg
         guide.tell(
             Message(
-                "The mass cannot be less than one step, {step_kg:g} kg. --step-kg sets a smaller one.",
+                "The mass cannot be less than one step, {step_kg:g} kg. [The step](option:step_kg) sets a "
+                "smaller one.",
                 step_kg=step_kg,
             )
         )
@@ -146,6 +149,8 @@ def withdraw_bearing(history: History, reason: str, operator: str) -> None:
     """The config's figure counts again."""
     if measured_bearing(history) is None:
         raise InputError(
-            "{file} has no bearing torque to withdraw.", "Check --logs and --sim.", file=history.file
+            "{file} has no bearing torque to withdraw.",
+            "Check [the logs folder](option:logs) and [whether it was simulated](option:simulated).",
+            file=history.file,
         )
     history.add(BEARING_WITHDRAWAL, operator, {"reason": require_reason(reason)})

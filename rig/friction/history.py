@@ -1,20 +1,78 @@
 """The stand's series in the history: which there are, and which of them bound a lining's μ."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from datetime import date
 from difflib import SequenceMatcher
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from rig.hardware.calibrations import require_reason
+from rig.config.loading import is_among
+from rig.friction.config import FrictionConfig
+from rig.friction.summary import WITHDRAWN
+from rig.hardware.calibrations import measured_bearing, require_reason
+from rig.hardware.rig_history import Outlook, RigHistory
 from rig.model.errors import InputError
+from rig.model.kind import KIND_NAMES
 from rig.model.message import Message
-from rig.sled.history.logbook import WITHDRAWN, Logbook, runs_named
 from rig.storage.evidence import SERIES, Evidence
 from rig.storage.history import History
+from rig.storage.logbook import all_known, record_statement, runs_named
 from rig.storage.summary import RunSummary
+from rig.supervisor import sensor_checks
+from rig.supervisor.facts import Facts, Start
 
 FULL_SERIES = 3  # trials
 LOW_TRIAL = 0.95  # of its series' lower bound: a trial below that is not averaged away
 _ALIKE = 0.75
+
+
+class FrictionHistory(RigHistory[FrictionConfig]):
+    def _measured(self, keep: Collection[str]) -> dict[str, Any]:
+        config, bearing = self.config, measured_bearing(self.history)
+        if bearing is None or is_among("load.bearing_torque_nm", keep):
+            return {}
+        # It is measured with no weight on the shaft, so the config's allowance for that stays.
+        doubt_nm = max(config.uncertainty.bearing_torque_nm, bearing.data["uncertainty_nm"])
+        return {
+            "load": config.load.model_copy(update={"bearing_torque_nm": bearing.data["torque_nm"]}),
+            "uncertainty": config.uncertainty.model_copy(update={"bearing_torque_nm": doubt_nm}),
+        }
+
+    def due(self, results: Mapping[str, Any] | None = None) -> list[str]:
+        warnings, torque_nm = super().due(), self.config.load.bearing_torque_nm
+        if (bearing := measured_bearing(self.history)) and torque_nm == bearing.data["torque_nm"]:
+            warnings.append(
+                Message(
+                    "The bearing torque measured on {made}, {torque_nm:.3f} N·m, stands in for the config's "
+                    "[bearing torque](setting:load.bearing_torque_nm).",
+                    made=bearing.made[:10],
+                    torque_nm=torque_nm,
+                )
+            )
+        return warnings
+
+    def outlook(self, patience_s: float = 3.0) -> Outlook:
+        name = self.config.lining.name
+        with self.history.at_one_look():
+            known = [run.lining for kind in KIND_NAMES for run in self.history.runs(kind)]
+        near_names = [
+            Message(
+                "The lining {name} nearly matches {other}, and is kept apart from it. If they are one, "
+                "abort, and start again with that name.",
+                name=name,
+                other=other,
+            )
+            for other in _spelled_otherwise(name, known)
+        ]
+        start = Start(date.today().isoformat(), self.history.simulated, patience_s)
+        return Outlook(start, [*self.due(), *near_names])
+
+    def refusals(self, start: Start) -> list[str]:
+        overdue = sensor_checks.calibration_overdue(Facts(self.config, start))
+        return [overdue] if overdue else []
+
+    def hindrances(self) -> list[str]:
+        refusals = self.refusals(Start(date.today().isoformat(), self.history.simulated))
+        return [Message("A series would be refused. {why}", why=why) for why in refusals]
 
 
 class LiningSeries(NamedTuple):
@@ -48,22 +106,15 @@ def measured_lining(history: History, name: str, condition: str = "dry") -> Lini
     if series := lining_series(history, name, condition):
         return series[-1]
     known = sorted({f"{one.lining} ({one.condition})" for one in lining_series(history)})
-    which = "simulated" if history.simulated else "real"
     remedy = (
         Message("Use one of: {known}.", known=known)
         if known
-        else Message("Run `rig friction run`, or check --logs.")
+        else Message("Run [a series](task:run friction), or check [the logs folder](option:logs).")
     )
-    raise InputError(
-        Message(
-            "{logs} has no {which} series on {name} ({condition}).",
-            logs=history.logs,
-            which=which,
-            name=name,
-            condition=condition,
-        ),
-        remedy,
-    )
+    values = {"logs": history.logs, "name": name, "condition": condition}
+    if history.simulated:
+        raise InputError("{logs} has no simulated series on {name} ({condition}).", remedy, **values)
+    raise InputError("{logs} has no real series on {name} ({condition}).", remedy, **values)
 
 
 def valid_series(account: Sequence[Evidence]) -> list[Evidence]:
@@ -96,7 +147,7 @@ def nearly_named(account: Sequence[Evidence], lining: str, condition: str) -> li
     return [one for names, one in latest.items() if names != wanted and all(map(_alike, names, wanted))]
 
 
-def spelled_otherwise(name: str, known: Iterable[str]) -> list[str]:
+def _spelled_otherwise(name: str, known: Iterable[str]) -> list[str]:
     """Those that differ from it by punctuation alone, each once."""
     others = {plain_name(one): one for one in known if plain_name(one) != plain_name(name)}
     return [one for one in others.values() if _letters(one) == _letters(name)]
@@ -104,18 +155,19 @@ def spelled_otherwise(name: str, known: Iterable[str]) -> list[str]:
 
 def withdraw_series(history: History, run: str, reason: str, operator: str) -> Evidence:
     """A sled remembers a series from another folder, so its folder need not be here."""
-    reason, logbook = require_reason(reason), Logbook(history)
+    reason = require_reason(reason)
     if run in runs_named(history, WITHDRAWN):
         raise InputError("{run} is already withdrawn.", "Nothing more is needed.", run=run)
-    series = next((one for one in logbook.known() if (one.topic, one.run) == (SERIES, run)), None)
+    series = next((one for one in all_known(history) if (one.topic, one.run) == (SERIES, run)), None)
     if series is None:
         raise InputError(
             "{logs} has no friction series {run!r} with a μ.",
-            "Give an id from `rig runs list`; --logs says where the runs are kept.",
+            "Give an id from [the list of runs](task:list-runs); [the logs folder](option:logs) says where "
+            "the runs are kept.",
             logs=history.logs,
             run=run,
         )
-    logbook.record(WITHDRAWN, operator, {"run": run, "reason": reason})
+    record_statement(history, WITHDRAWN, operator, {"run": run, "reason": reason})
     return series
 
 

@@ -1,25 +1,27 @@
 """Work on recorded friction series: comparing them, and dropping a trial."""
 
 from collections.abc import Sequence
-from dataclasses import asdict, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from rig.friction.analysis.comparison import compare_series, judge_stated
 from rig.friction.analysis.series import analyse_friction
 from rig.friction.config import FrictionConfig
+from rig.friction.figures import FIGURES, TRIALS
 from rig.friction.history import lining_series, plain_name
 from rig.hardware.calibrations import require_reason
 from rig.mechanics.brakes import HIGHEST_MU
+from rig.model.assessment import Assessment
 from rig.model.errors import InputError
-from rig.model.message import Message
+from rig.model.message import Message, joined
 from rig.procedures.guide import Finding
 from rig.run.result import Result, load_run
 from rig.storage.drops import record_decision
 from rig.storage.history import History
 from rig.storage.reader import RunLog
 from rig.storage.runs import dropped_trials, record_run
-from rig.storage.summary import read_particulars
+from rig.storage.summary import read_synopsis
 
 _SERIES_KEYS = ("lining", "condition", "mu", "mu_u95", "trials_used", "stated_mu")
 
@@ -29,13 +31,13 @@ def latest_series(history: History, lining: str | None) -> list[Path]:
     series = lining_series(history, lining)
     latest = {(plain_name(one.lining), plain_name(one.condition)): one.run for one in series}
     if not latest:
-        which = "simulated" if history.simulated else "real"
+        which = Message("simulated friction series") if history.simulated else Message("real friction series")
         raise InputError(
-            "{logs} has no {which} friction series{lining}.",
-            "`rig runs list` shows what there is; check --logs, and --sim for simulated ones.",
+            "{logs} has no {wanted}.",
+            "[The list of runs](task:list-runs) shows what there is; check [the logs folder](option:logs), "
+            "and [the simulator's history](option:simulated) for simulated ones.",
             logs=history.logs,
-            which=which,
-            lining=f" on {lining}" if lining else "",
+            wanted=Message("{series} on {lining}", series=which, lining=lining) if lining else which,
         )
     return [history.logs / run for run in latest.values()]
 
@@ -44,7 +46,7 @@ def compare(folders: Sequence[Path], stated_mu: float | None = None) -> tuple[Fi
     """Also whether any is simulated. `stated_mu` stands in for the maker's figure that each series has."""
     if stated_mu is not None and not 0 < stated_mu <= HIGHEST_MU:
         raise InputError(
-            "--stated-mu is {stated_mu:g}.",
+            "[The maker's μ](option:stated_mu) is {stated_mu:g}.",
             "Give a figure above 0 and up to {highest_mu:g}.",
             stated_mu=stated_mu,
             highest_mu=HIGHEST_MU,
@@ -56,18 +58,21 @@ def compare(folders: Sequence[Path], stated_mu: float | None = None) -> tuple[Fi
     for folder, run, own in zip(folders, runs, figures, strict=True):
         verdict = judge_stated(own["mu"], own["mu_u95"], own["stated_mu"]) if own["stated_mu"] else None
         row = {"id": folder.name, "started": run["started"], **{key: own[key] for key in _SERIES_KEYS}}
-        finding.results["series"].append(row | {"verdict": asdict(verdict) if verdict else None})
+        finding.results["series"].append(row | {"verdict": verdict.as_json() if verdict else None})
         if verdict and not verdict.passed:
-            finding.reasons.append(f"{own['lining']} ({own['condition']}): {verdict.text}")
+            finding.reasons.append(joined([f"{own['lining']} ({own['condition']})", verdict.text], ": "))
     finding.results["differences"] = [
         one._asdict() | {"first": folders[one.first].name, "second": folders[one.second].name}
-        for one in compare_series(figures)
+        for one in compare_series([Assessment.from_results(FIGURES, own) for own in figures])
     ]
     if len({run["simulated"] for run in runs}) > 1:
         finding.warnings.append(Message("Real and simulated series are mixed here."))
     if len(runs) == 1 and not figures[0]["stated_mu"]:
         finding.warnings.append(
-            Message("There is nothing to compare it with. Name more runs, or give --stated-mu.")
+            Message(
+                "There is nothing to compare it with. Name more runs, or give "
+                "[the maker's μ](option:stated_mu)."
+            )
         )
     return finding, any(run["simulated"] for run in runs)
 
@@ -77,7 +82,7 @@ def _measured_series(folder: Path) -> dict[str, Any]:
     if run["outcome"] != "completed" or run["results"].get("mu") is None:
         raise InputError(
             "{name} has no μ on record (it is {outcome}).",
-            "Leave it out; `rig runs show {name}` says why.",
+            "Leave it out; [the run's page](task:show-run {name}) says why.",
             name=folder.name,
             outcome=run["outcome"],
         )
@@ -85,8 +90,8 @@ def _measured_series(folder: Path) -> dict[str, Any]:
 
 
 def _series(folder: Path) -> dict[str, Any]:
-    run = read_particulars(folder)
-    if run["kind"] != "friction":
+    run = read_synopsis(folder)
+    if run["kind"] != FrictionConfig.kind:
         raise InputError(
             "{name} is a {kind} run.", "Name a friction series.", name=folder.name, kind=run["kind"]
         )
@@ -105,10 +110,10 @@ def decide_on_trial(folder: Path, trial: int, drop: bool, reason: str, operator:
     if run.damage:
         raise InputError(
             "The log of {name} is damaged, so its trials may no longer have their numbers.",
-            "Restore the run from a backup; `rig runs verify` says what is lost.",
+            "Restore the run from a backup; [verifying it](task:verify-run) says what is lost.",
             name=folder.name,
         )
-    dropped = _after_decision(dropped_trials(folder), len(run.results["trials"]), trial, drop, reason)
+    dropped = _after_decision(dropped_trials(folder), len(run.assessment.rows(TRIALS)), trial, drop, reason)
     run = replace(run, assessment=analyse_friction(run.recording, run.config, dropped=dropped))
     end = {"outcome": run.outcome, "reasons": run.reasons, "warnings": run.warnings, "results": run.results}
     record_decision(folder, trial, drop, reason, operator, end)
@@ -122,19 +127,21 @@ def _after_decision(
     if not 1 <= trial <= trials:
         raise InputError(
             "There is no trial {trial}: the series has {trials}.",
-            "`rig runs show` lists them.",
+            "[The run's page](task:show-run) lists them.",
             trial=trial,
             trials=trials,
         )
     if drop and trial in dropped:
         raise InputError(
-            "Trial {trial} is already dropped: {dropped}.",
-            "--undo takes it back.",
+            "Trial {trial} is already dropped: {reason}.",
+            "[Undoing that](option:undo) takes it back.",
             trial=trial,
-            dropped=dropped[trial],
+            reason=dropped[trial],
         )
     if not drop and trial not in dropped:
-        raise InputError("Trial {trial} is not dropped.", "`rig runs show` says which are.", trial=trial)
+        raise InputError(
+            "Trial {trial} is not dropped.", "[The run's page](task:show-run) says which are.", trial=trial
+        )
     if drop and len(dropped) + 1 == trials:
         raise InputError("Trial {trial} is the only one left.", "Repeat the series instead.", trial=trial)
     return {**dropped, trial: reason} if drop else {key: why for key, why in dropped.items() if key != trial}

@@ -60,9 +60,10 @@ def _is_overtaken(calibration: Record, channel: ChannelConfig) -> bool:
 
 def calibration_warnings(config: RigConfig, history: History, today: date) -> list[str]:
     """An overdue one is left out, since that is an interlock's matter."""
-    warnings = [
+    warnings: list[str] = [
         Message(
-            "The calibration of {channel} runs out on {due}. Renew it with `rig calibrate {kind} {channel}`.",
+            "The calibration of {channel} runs out on {due}. Renew it with "
+            "[a new calibration](task:calibrate {kind} {channel}).",
             channel=row["channel"],
             due=row["due"],
             kind=config.kind,
@@ -72,10 +73,10 @@ def calibration_warnings(config: RigConfig, history: History, today: date) -> li
     ]
     return warnings + [
         Message(
-            "The config's scale or due date for {name} has changed since its calibration of {made_at}, so the "
+            "The config's scale or due date for {name} has changed since its calibration of {made}, so the "
             "config's figures count. Calibrate it again, or withdraw that one.",
             name=name,
-            made_at=record.made_at.date(),
+            made=record.made[:10],
         )
         for name, record in latest_calibrations(config, history).items()
         if _is_overtaken(record, config.channels[name])
@@ -117,7 +118,8 @@ def withdraw_calibration(
     if calibration is None:
         raise InputError(
             "{file} has no calibration of {channel} to withdraw.",
-            "`rig calibrate {kind}` lists them; check --logs and --sim.",
+            "[The list of calibrations](task:calibrate {kind}) shows what there is; check "
+            "[the logs folder](option:logs) and [whether it was simulated](option:simulated).",
             file=history.file,
             channel=channel,
             kind=config.kind,

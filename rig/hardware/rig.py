@@ -1,31 +1,43 @@
 """Takes possession of a rig, real or simulated."""
 
+import asyncio
 import secrets
-from collections.abc import AsyncIterator, Iterable
+import time
+from collections.abc import AsyncIterator, Iterable, Mapping, Sequence
 from contextlib import asynccontextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Any
 
 from rig.config.common import RigConfig
 from rig.config.limits import LONGEST_WATCHDOG_S, as_filed, held, loosened
-from rig.config.loading import CONFIGS, Overrides, find_config, is_example, load_config
-from rig.hardware.lab_memory import apply_history, logbook_for
+from rig.config.loading import Overrides, find_config, is_example, load_config
+from rig.hardware.rig_history import RigHistory
 from rig.hardware.simulator import Simulator, simulator
 from rig.hardware.wiring import Wiring
 from rig.model.errors import InputError
-from rig.sled.history.logbook import Logbook
+from rig.model.kind import RigKind, kind_named
 from rig.storage.history import History
 from rig.storage.rig_state import RigState
+
+FINISHING_S = 15.0  # how long an owner that is only finishing is waited for
+_LOOK_EVERY_S = 0.05
 
 
 @dataclass(frozen=True)
 class Rig:
-    config: RigConfig  # with the history's calibrations
+    kind: RigKind
+    past: RigHistory[Any]
     wiring: Wiring
-    simulator: Simulator | None
-    logbook: Logbook
-    warnings: list[str]  # of limits that are held, or loosened by --set
-    filed_lockout_s: float  # with no --set
+    simulator: Simulator | None = None
+    warnings: Sequence[str] = ()  # of limits that are held, or loosened by an override
+    filed: Mapping[str, Any] = field(default_factory=dict)  # by dotted key, if there is an override
+
+    @property
+    def config(self) -> RigConfig:
+        """With what the history has measured."""
+        config: RigConfig = self.past.config
+        return config
 
     @property
     def logs(self) -> Path:
@@ -33,17 +45,16 @@ class Rig:
 
     @property
     def history(self) -> History:
-        return self.logbook.history
+        return self.past.history
 
     @property
     def state(self) -> RigState:
-        assert self.logbook.state is not None
-        return self.logbook.state
+        return self.past.state
 
 
 @asynccontextmanager
 async def take_rig(
-    kind: str,
+    kind: RigKind | str,
     config_file: Path | None,
     overrides: Overrides | None,
     logs: Path,
@@ -53,41 +64,44 @@ async def take_rig(
     lenient: bool = False,
 ) -> AsyncIterator[Rig]:
     """Raises InputError for a config that cannot work, and RefusedError if another process owns the rig."""
+    kind = kind_named(kind) if isinstance(kind, str) else kind  # TRANSITIONAL
     faults = list(faults)
     if not sim and (faults or seed is not None):
         raise InputError(
-            "--fault and --seed are for simulated hardware only.", "Add --sim, or leave them out."
+            "[Faults](option:faults) and [a seed](option:seed) are for simulated hardware only.",
+            "Add [the simulator](option:simulated), or leave them out.",
         )
-    file = find_config(kind, config_file)
-    as_written, warnings = within_limits(load_config(CONFIGS[kind], file, overrides), file, overrides, sim)
+    file = find_config(kind.name, config_file)
+    as_written, warnings = within_limits(load_config(kind.config, file, overrides), file, overrides, sim)
     if not sim and is_example(file):
         raise InputError(
             "Real hardware is never driven from the packaged example config.",
-            "Write your own with `rig init` and fill it in, or try the command with --sim.",
+            "Write your own with [the program](task:init) and fill it in, or try the command with "
+            "[simulated hardware](option:simulated).",
         )
     wiring = Wiring(as_written, str(file), addressed=not sim, lenient=lenient)
     if wiring.io and wiring.io.watchdog_s > LONGEST_WATCHDOG_S:  # a driver with a key of its own
         raise InputError(
             "{file}: the I/O module's watchdog takes {watchdog_s:g} s to drop the outputs.",
-            "Set it to {longest_watchdog_s:g} s or less.",
+            "Set it to {longest_s:g} s or less.",
             file=file,
             watchdog_s=wiring.io.watchdog_s,
-            longest_watchdog_s=LONGEST_WATCHDOG_S,
+            longest_s=LONGEST_WATCHDOG_S,
         )
-    history = _history(logs, sim)
-    config = apply_history(as_written, history, overrides)
-    lockout_s = as_filed(config, file).get("safety.lockout_s") if overrides else None
-    logbook = logbook_for(config, history, config_file)
-    rig = Rig(config, wiring, None, logbook, warnings, lockout_s if isinstance(lockout_s, int | float) else 0)
-    with rig.state.owned():
-        if kind == "sled":
-            logbook.restore_a_lockout()
+    past = kind.history(as_written, _history(logs, sim))
+    filed = as_filed(as_written, file) if overrides else {}
+    given_up_s = time.monotonic() + FINISHING_S
+    while past.state.owner_is_finishing() and time.monotonic() < given_up_s:  # noqa: ASYNC110
+        await asyncio.sleep(_LOOK_EVERY_S)
+    with past.state.owned():
+        past.restore()
+        rig = Rig(kind, past.applied(overrides), wiring, None, warnings, filed)
         if not sim:
             yield rig
             return
         # Its sensors are those of the config as written, so that a calibration has something to find.
         async with simulator(as_written, secrets.randbits(31) if seed is None else seed, faults) as devices:
-            yield replace(rig, wiring=Wiring(devices.wired(config), str(file)), simulator=devices)
+            yield replace(rig, wiring=Wiring(devices.wired(rig.config), str(file)), simulator=devices)
 
 
 def within_limits(
@@ -100,5 +114,7 @@ def within_limits(
 
 def _history(logs: Path, simulated: bool) -> History:
     if any(part.is_file() for part in (logs, *logs.parents)):
-        raise InputError("{logs} is a file, or lies within one.", "Give --logs a folder.", logs=logs)
+        raise InputError(
+            "{logs} is a file, or lies within one.", "Give [the logs](option:logs) a folder.", logs=logs
+        )
     return History(logs, simulated)

@@ -13,9 +13,9 @@ from rig.config.limits import LONGEST_WATCHDOG_S
 from rig.hardware.buffer import SampleBuffer
 from rig.hardware.rig import Rig
 from rig.hardware.streaming import keep_streaming
-from rig.hardware.wiring import channels_on
+from rig.hardware.wiring import channels_on, of_device
 from rig.model.errors import RefusedError
-from rig.model.message import Message
+from rig.model.message import joined
 from rig.model.recording import Channel
 from rig.model.units import si_factor
 
@@ -51,13 +51,13 @@ class Sampler:
     async def _hear_all(self, until_s: float, patience_s: float = _LATEST_S) -> None:
         while behind := sorted(name for name in self._needed if self._heard_s.get(name, 0.0) < until_s):
             if failed := sorted(self._needed & self.problems.keys()):
-                cause = " ".join(f"Device {name}: {self.problems[name]}" for name in failed)
-                raise RefusedError(cause, Message("`rig doctor {kind}` helps.", kind=self._config.kind))
+                cause = joined(of_device(name, self.problems[name]) for name in failed)
+                raise RefusedError(cause, "[The doctor](task:doctor {kind}) helps.", kind=self._config.kind)
             if now() > until_s + patience_s:
                 raise RefusedError(
-                    "No samples come from {behind}.",
-                    "Run `rig doctor {kind}`.",
-                    behind=behind,
+                    "No samples come from {devices}.",
+                    "Run [the doctor](task:doctor {kind}).",
+                    devices=behind,
                     kind=self._config.kind,
                 )
             await asyncio.sleep(_LOOK_EVERY_S)

@@ -68,8 +68,10 @@ def require_matching_units(channels: Mapping[str, ChannelConfig], identity: Iden
         alike = comparable and UNITS[unit].quantity == UNITS[channel.unit].quantity
         if alike and unit != channel.unit and abs(channel.scale) == 1:
             raise DeviceError(
-                "It reads in {unit}, and channels.{name} takes that for {channel_unit} with a scale of 1.",
-                'Set channels.{name}.unit to "{unit}", with its range and limits in {unit} too.',
+                "It reads in {unit}, and [{name}](setting:channels.{name}) takes that for {channel_unit} "
+                "with a scale of 1.",
+                'Set [its unit](setting:channels.{name}.unit) to "{unit}", with its range and limits in '
+                "{unit} too.",
                 unit=unit,
                 name=name,
                 channel_unit=channel.unit,

@@ -22,11 +22,11 @@ _STOPPING_S = 5.0
 
 # Ctrl-C and a closed terminal must reach the rig alone, which then needs its devices to make them safe.
 if sys.platform == "win32":
-    _APART: dict[str, Any] = {
+    APART: dict[str, Any] = {
         "creationflags": subprocess.CREATE_NEW_PROCESS_GROUP | subprocess.CREATE_NO_WINDOW
     }
 else:
-    _APART: dict[str, Any] = {"start_new_session": True}
+    APART: dict[str, Any] = {"start_new_session": True}
 
 
 class _Process:
@@ -39,7 +39,7 @@ class _Process:
             stdout=subprocess.PIPE,
             cwd=Path(__file__).parents[2],  # so that no file in the user's folder passes for a module
             env={**os.environ, "OPENBLAS_NUM_THREADS": "1"},
-            **_APART,
+            **APART,
         )
         self._requests = cast(IO[bytes], self._child.stdin)
         self._numbers = itertools.count()

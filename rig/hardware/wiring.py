@@ -5,11 +5,11 @@ from contextlib import contextmanager
 
 from pydantic import ValidationError
 
-from drivers.base import AnyDigitalIO, AnySensor, SettingError, Settings
+from drivers.base import AnyDigitalIO, AnySensor, Levels, SettingError, Settings
 from drivers.links.shared_lines import check_shared_lines
 from drivers.registry import digital_io_driver, sensor_driver
 from rig.config.common import ChannelConfig, RigConfig
-from rig.config.mistakes import as_one, describe_mistakes
+from rig.config.mistakes import MistakesError, describe_mistakes
 from rig.model.errors import InputError
 from rig.model.message import Message, joined, setting
 from rig.model.roles import ROLES
@@ -17,6 +17,19 @@ from rig.model.roles import ROLES
 
 def channels_on(config: RigConfig, device: str) -> dict[str, ChannelConfig]:
     return {name: channel for name, channel in config.channels.items() if channel.device == device}
+
+
+def named_levels(config: RigConfig, levels: Levels) -> dict[str, bool]:
+    """Whether each input is safe."""
+    return {name: levels.inputs[one.port] != one.inverted for name, one in config.io_inputs.items()}
+
+
+def outputs_on(config: RigConfig, levels: Levels) -> list[str]:
+    return [name for name, one in config.io_outputs.items() if levels.outputs[one.port]]
+
+
+def of_device(name: str, text: str) -> str:
+    return Message("Device {name}: {text}", name=name, text=text)
 
 
 class Wiring:
@@ -44,7 +57,7 @@ class Wiring:
         with self._noting_mistakes("devices."):
             check_shared_lines({**self.sensors, **io})
         if self.mistakes and not lenient:
-            raise as_one(self.mistakes)
+            raise MistakesError(self.mistakes)
 
     @contextmanager
     def _noting_mistakes(self, prefix: str) -> Iterator[None]:

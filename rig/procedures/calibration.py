@@ -9,7 +9,7 @@ from rig.hardware.calibrations import CALIBRATION, require_channel, sensor_of
 from rig.hardware.rig import Rig
 from rig.hardware.sampler import Sampler, sampling
 from rig.model.errors import InputError
-from rig.model.message import Message
+from rig.model.message import Message, joined
 from rig.procedures.calibration_fit import Fit, Point, change_pct, doubts, fit_line, remarks, require_enough
 from rig.procedures.guide import Finding, Guide, sound
 
@@ -35,13 +35,15 @@ def check_plan(config: RigConfig, plan: Plan) -> None:
     if channel.role in ("angle", "sync"):
         raise InputError(
             "The {channel} channel has no scale that reference loads could set.",
-            "Check it with `rig doctor {kind}`.",
+            "Check it with [the doctor](task:doctor {kind}).",
             channel=plan.channel,
             kind=config.kind,
         )
     if not 0 <= plan.reference_pct <= 10 or not 0 < plan.tolerance_pct <= 10:
         raise InputError(
-            "--reference-pct or --tolerance-pct is out of bounds.", "Give a percentage up to 10."
+            "[The loads' uncertainty](option:reference_pct) or [the tolerance](option:tolerance_pct) is out "
+            "of bounds.",
+            "Give a percentage up to 10.",
         )
     if plan.loads:
         require_enough(plan.loads)
@@ -75,7 +77,7 @@ async def calibrate(rig: Rig, as_written: RigConfig, plan: Plan, guide: Guide) -
     problems = doubts(fit, before, plan.tolerance_pct)
     excuse = ""
     if problems and guide.hear:
-        guide.tell("\n".join(problems))
+        guide.tell(joined(problems, "\n"))
         excuse = await guide.ask(
             Message("To store it all the same, type why. To discard it, just press Enter.")
         )
@@ -106,7 +108,7 @@ async def _applied_loads(plan: Plan, channel: ChannelConfig, guide: Guide) -> As
     if plan.loads or not guide.hear:
         reach = channel.range or abs(channel.scale) * (1000 if channel.role == "position" else 1)
         for planned in plan.loads or [share * reach for share in _SIMULATED_SHARES]:
-            instruction = Message("Apply {planned:g} {unit}, and let it settle.", planned=planned, unit=unit)
+            instruction = Message("Apply {load:g} {unit}, and let it settle.", load=planned, unit=unit)
             await guide.step(instruction, "apply-load", channel=name, value=planned)
             yield planned
     else:
@@ -132,7 +134,7 @@ def _zero_of(channel: ChannelConfig) -> str:
         return Message("the sled at home")
     if channel.role == "pressure":
         return Message("open to the air")
-    return "no load" if channel.needs_calibration else f"0 {channel.unit}"
+    return Message("no load") if channel.needs_calibration else f"0 {channel.unit}"
 
 
 async def _measure(sampler: Sampler, rig: Rig, name: str, load: float, guide: Guide) -> Point:

@@ -81,7 +81,7 @@ def change_pct(fit: Fit, before: ChannelConfig) -> float:
 
 def doubts(fit: Fit, before: ChannelConfig, tolerance_pct: float) -> list[str]:
     """Why the fit should not be stored."""
-    found = []
+    found: list[str] = []
     if fit.worst_residual_pct > tolerance_pct:
         worst = max(fit.points, key=lambda point: abs(point["residual"]))
         found.append(
@@ -117,19 +117,19 @@ def doubts(fit: Fit, before: ChannelConfig, tolerance_pct: float) -> list[str]:
 
 def remarks(fit: Fit, before: ChannelConfig) -> list[str]:
     """What is worth knowing of a fit that is stored."""
-    found = []
+    found: list[str] = []
     if abs(change := change_pct(fit, before)) > NOTABLE_CHANGE_PCT:
         found.append(
             Message(
-                "The scale has changed by {change:+.1f} %, so earlier runs may be off by as much.",
-                change=change,
+                "The scale has changed by {change_pct:+.1f} %, so earlier runs may be off by as much.",
+                change_pct=change,
             )
         )
     if before.range and fit.largest_load < LEAST_SHARE_OF_RANGE * before.range:
         found.append(
             Message(
-                "The loads reach only {largest_load:g} of the sensor's {range:g} {unit}. The uncertainty does "
-                "not cover what lies beyond them.",
+                "The loads reach only {largest_load:g} of the sensor's {range:g} {unit}. The uncertainty "
+                "does not cover what lies beyond them.",
                 largest_load=fit.largest_load,
                 range=before.range,
                 unit=before.unit,

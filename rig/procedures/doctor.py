@@ -6,7 +6,6 @@ as an open guard, is a warning.
 
 import asyncio
 import shutil
-from datetime import date
 from pathlib import Path
 from typing import Any
 
@@ -15,25 +14,21 @@ from serial.tools import list_ports
 
 from drivers.links.serial_ports import latency_warnings
 from rig.config.common import ChannelConfig, RigConfig
-from rig.config.loading import CONFIGS, Overrides, find_config, is_example, load_config, read_toml
-from rig.friction.config import FrictionConfig
+from rig.config.loading import Overrides, find_config, is_example, load_config, read_toml
+from rig.config.mistakes import lines_of
 from rig.hardware.brokers import broker_problem
 from rig.hardware.rig import Rig
-from rig.hardware.wiring import Wiring, channels_on
+from rig.hardware.wiring import Wiring, channels_on, named_levels, of_device, outputs_on
 from rig.model.errors import InputError
-from rig.model.message import Message
+from rig.model.kind import RigKind
+from rig.model.message import Message, joined
 from rig.model.recording import Channel
 from rig.model.roles import ROLES
 from rig.model.units import si_factor
 from rig.procedures.guide import Finding
 from rig.procedures.probe import Probe, probe_io, probe_sensor
-from rig.sled.config import SledConfig
-from rig.sled.history.readiness import Readiness
-from rig.sled.procedures.interlock_check import named_levels
-from rig.sled.supervisor.facts import SledFacts
-from rig.sled.supervisor.interlocks import FORESEEN
-from rig.supervisor import machine, sensor_checks
-from rig.supervisor.facts import Average, Facts, Start
+from rig.supervisor import sensor_checks
+from rig.supervisor.facts import Average
 
 _LEAST_SHARE_OF_RATE = 0.9
 
@@ -44,7 +39,7 @@ def serial_ports() -> list[dict[str, Any]]:
             "port": port.device,
             "description": "" if port.description == "n/a" else port.description,
             "address": f"usb:{port.serial_number}" if port.serial_number else port.device,
-            "advice": " ".join(latency_warnings(port.device)),
+            "advice": joined(latency_warnings(port.device)),
         }
         for port in sorted(list_ports.comports())
     ]
@@ -54,25 +49,28 @@ def _blank_finding() -> Finding:
     return Finding({"serial_ports": serial_ports(), "devices": [], "channels": [], "inputs": {}})
 
 
-def config_finding(kind: str, config_file: Path | None, overrides: Overrides, sim: bool) -> Finding | None:
+def config_finding(
+    kind: RigKind, config_file: Path | None, overrides: Overrides, sim: bool
+) -> Finding | None:
     """The problems that keep every device from being contacted, if there are any."""
-    file = find_config(kind, config_file)
+    file = find_config(kind.name, config_file)
     read_toml(file)  # a file that cannot be read is bad usage
     try:
-        config = load_config(CONFIGS[kind], file, overrides)
+        config = load_config(kind.config, file, overrides)
         if sim:
             Wiring(config, str(file), addressed=False)
             return None
         if not is_example(file):
             return None
-        problems = [
+        problems: list[str] = [
             Message(
-                "This folder has no {kind}.toml of its own. Write one with `rig init`, or give --config.",
-                kind=kind,
+                "This folder has no {kind}.toml of its own. Write one with [the program](task:init), or "
+                "give [the one that you have](option:config_file).",
+                kind=kind.name,
             )
         ]
     except InputError as error:
-        problems = str(error).splitlines()
+        problems = lines_of(error)
     return Finding(
         _blank_finding().results, problems, [Message("No device is contacted until the config is mended.")]
     )
@@ -81,15 +79,15 @@ def config_finding(kind: str, config_file: Path | None, overrides: Overrides, si
 async def examine(rig: Rig, seconds: float) -> Finding:
     config, wiring = rig.config, rig.wiring
     found = _blank_finding()
-    found.reasons += [line for mistake in wiring.mistakes for line in str(mistake).splitlines()]
+    found.reasons += [line for mistake in wiring.mistakes for line in lines_of(mistake)]
     probes, broker = await asyncio.gather(_probe_devices(rig, seconds), _broker_problem(config))
     for name, device in config.devices.items():
         probe = probes.get(name)
         if probe and name in wiring.sensors:
             _judge_sensor(found, rig, name, probe)
-        elif probe and isinstance(config, SledConfig):
+        elif probe:
             _judge_io(found, config, name, probe)
-        elif not channels_on(config, name) and name != getattr(config, "io_device", None):
+        elif not channels_on(config, name) and name != config.io_device:
             found.warnings.append(
                 Message("No channel uses the device {name}, so it is not contacted.", name=name)
             )
@@ -103,7 +101,7 @@ async def examine(rig: Rig, seconds: float) -> Finding:
 async def _probe_devices(rig: Rig, seconds: float) -> dict[str, Probe]:
     config, sensors = rig.config, rig.wiring.sensors
     probes = {}
-    if rig.wiring.io and isinstance(config, SledConfig):
+    if rig.wiring.io and config.io_device:
         probes[config.io_device] = probe = await probe_io(rig.wiring.io)
         if probe.driven_elsewhere:  # connecting to a sensor would end that program's stream
             return probes
@@ -128,29 +126,23 @@ def _describe(name: str, driver: str, address: str, probe: Probe | None) -> dict
     }
 
 
-def _stale_s(config: RigConfig) -> float:
-    if isinstance(config, SledConfig):
-        return config.safety.stale_s
-    assert isinstance(config, FrictionConfig)
-    return config.series.stale_s
-
-
-def _judge_io(found: Finding, config: SledConfig, name: str, probe: Probe) -> None:
+def _judge_io(found: Finding, config: RigConfig, name: str, probe: Probe) -> None:
     problems = [probe.problem] if probe.problem else []
     if probe.driven_elsewhere:
         problems.append(
             Message("Its watchdog is running, so the sensors are left alone. End the program that drives it.")
         )
     elif probe.identity:
-        found.warnings += [f"Device {name}: {warning}" for warning in probe.identity.warnings]
+        found.warnings += [of_device(name, warning) for warning in probe.identity.warnings]
     # An input is up to two round trips old when the next reading replaces it.
-    if probe.latency_s and 2 * probe.latency_s > config.safety.stale_s:
+    if probe.latency_s and 2 * probe.latency_s > config.stale_s:
         problems.append(
             Message(
-                "A reading takes {latency_ms:.0f} ms, too long for a safety.stale_s of {stale_s:g} s. Give it "
-                "a wired network of its own, or a higher baud rate.",
+                "A reading takes {latency_ms:.0f} ms, too long for a "
+                "[staleness limit](setting:safety.stale_s) of {stale_s:g} s. Give it a wired network of its "
+                "own, or a higher baud rate.",
                 latency_ms=probe.latency_s * 1e3,
-                stale_s=config.safety.stale_s,
+                stale_s=config.stale_s,
             )
         )
     if probe.levels:
@@ -159,11 +151,11 @@ def _judge_io(found: Finding, config: SledConfig, name: str, probe: Probe) -> No
             found.warnings.append(
                 Message(
                     "Inputs that are off, and would refuse a launch: {off}. If the rig is in order, check "
-                    "their switches and wires with --guided.",
+                    "their switches and wires with [the guided check](option:guided).",
                     off=off,
                 )
             )
-        if on := [key for key, output in config.outputs.items() if probe.levels.outputs[output.port]]:
+        if on := outputs_on(config, probe.levels):
             problems.append(
                 Message(
                     "The output {on} is on, with no watchdog running. Isolate the launcher, and find the "
@@ -171,7 +163,7 @@ def _judge_io(found: Finding, config: SledConfig, name: str, probe: Probe) -> No
                     on=on,
                 )
             )
-    found.reasons += [f"Device {name}: {problem}" for problem in problems]
+    found.reasons += [of_device(name, problem) for problem in problems]
 
 
 def _judge_sensor(found: Finding, rig: Rig, name: str, probe: Probe) -> None:
@@ -183,7 +175,7 @@ def _judge_sensor(found: Finding, rig: Rig, name: str, probe: Probe) -> None:
         silence = getattr(
             sensor, "silence", lambda: Message("It connects, and sends nothing. Check its settings.")
         )
-        (problems if watched else warnings).append(str(silence()))
+        (problems if watched else warnings).append(joined([silence()]))
     if probe.gaps:
         problems.append(
             Message(
@@ -199,14 +191,14 @@ def _judge_sensor(found: Finding, rig: Rig, name: str, probe: Probe) -> None:
         )
         (problems if probe.rate_hz < needed_hz else warnings).append(
             Message(
-                "It gives {rate_hz:.4g} readings a second where {sensor_rate_hz:g} are set, and its channels "
+                "It gives {rate_hz:.4g} readings a second where {set_hz:g} are set, and its channels "
                 "need {needed_hz:g}. Check its own rate, the baud rate and the latency timer.",
                 rate_hz=probe.rate_hz,
-                sensor_rate_hz=sensor.rate_hz,
+                set_hz=sensor.rate_hz,
                 needed_hz=needed_hz,
             )
         )
-    if watched and probe.latency_s and probe.latency_s > _stale_s(rig.config):
+    if watched and probe.latency_s and probe.latency_s > rig.config.stale_s:
         problems.append(
             Message(
                 "Its samples arrive {latency_ms:.0f} ms late, and would count as stale. Check its link, and "
@@ -214,8 +206,8 @@ def _judge_sensor(found: Finding, rig: Rig, name: str, probe: Probe) -> None:
                 latency_ms=probe.latency_s * 1e3,
             )
         )
-    found.reasons += [f"Device {name}: {problem}" for problem in problems]
-    found.warnings += [f"Device {name}: {warning}" for warning in warnings]
+    found.reasons += [of_device(name, problem) for problem in problems]
+    found.warnings += [of_device(name, warning) for warning in warnings]
     for channel in probe.channels:
         settings = channels[channel.name]
         port = probe.identity.ports.get(settings.port) if probe.identity else None
@@ -232,11 +224,12 @@ def _judge_channel(found: Finding, settings: ChannelConfig, channel: Channel, ji
             name=name,
         )
     elif len(valid) < len(channel.values):
-        share = f"{len(channel.values) - len(valid)} of {len(channel.values)}"
         problem = Message(
-            "The {name} sensor gave no valid value in {share} readings. Check it, and its port.",
+            "The {name} sensor gave no valid value in {invalid} of {readings} readings. Check it, and its "
+            "port.",
             name=name,
-            share=share,
+            invalid=len(channel.values) - len(valid),
+            readings=len(channel.values),
         )
     else:
         flat = jitters and len(valid) > 1 and valid.min() == valid.max()
@@ -259,20 +252,3 @@ def _disk_problem(rig: Rig) -> str | None:
         free_mb=free_mb,
         needed_mb=needed_mb,
     )
-
-
-def hindrances(rig: Rig) -> list[str]:
-    """What would refuse a test, apart from the devices."""
-    config, today, simulated = rig.config, date.today().isoformat(), bool(rig.simulator)
-    if not isinstance(config, SledConfig):
-        overdue = sensor_checks.calibration_overdue(Facts(config, Start(today, simulated), _stale_s(config)))
-        return [Message("A series would be refused. {overdue}", overdue=overdue)] if overdue else []
-    standing = Readiness(config, rig.logbook)
-    refusals = machine.problems(FORESEEN, SledFacts(config, standing.told_to(Start(today, simulated))))
-    if rig.state.recall().memory != "idle":
-        run = rig.logbook.command("sled run")
-        refusals.append(
-            Message("The last launch misfired or was never finished. {run} clears that first.", run=run)
-        )
-    refused = [Message("A launch would be refused. {refusal}", refusal=refusal) for refusal in refusals]
-    return [*refused, *standing.never_checked()]

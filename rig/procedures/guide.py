@@ -68,17 +68,18 @@ def parse_quantity(text: str, unit: str) -> float:
             "{text!r} is not a number.", "Write it like 12.5 or 12.5 {unit}.", text=text, unit=unit
         )
     if _THOUSANDS_OR_DECIMALS.fullmatch(match[1]):
-        readings = f"{match[1].replace(',', '')} or {match[1].replace(',', '.')}"
         raise InputError(
-            "{text!r} can be read in two ways.", "Write {readings}.", text=text, readings=readings
+            "{text!r} can be read in two ways.",
+            "Write {whole} or {decimal}.",
+            text=text,
+            whole=match[1].replace(",", ""),
+            decimal=match[1].replace(",", "."),
         )
     if match[2] in ("", unit):
         return value
     alike = units_of(UNITS[unit].quantity) if unit in UNITS else [unit]
     if match[2] not in alike:
-        raise InputError(
-            "{match!r} is no unit for this.", "Use one of: {alike}.", match=match[2], alike=alike
-        )
+        raise InputError("{unit!r} is no unit for this.", "Use one of: {known}.", unit=match[2], known=alike)
     return value * UNITS[match[2]].in_si / UNITS[unit].in_si
 
 
@@ -88,7 +89,8 @@ def sound(channels: dict[str, Channel], name: str) -> Channel:
     if channel is not None and channel.clipped:
         raise RefusedError(
             "The reading of {name} is at the end of its range, so nothing is stored.",
-            "Use a smaller load, or check the cable and the scale and range of channels.{name}.",
+            "Use a smaller load, or check the cable and the scale and range of "
+            "[the channel](setting:channels.{name}).",
             name=name,
         )
     if channel is None or (valid := np.isfinite(channel.values)).sum() < 2:

@@ -16,11 +16,9 @@ from rig.hardware.rig import Rig
 from rig.hardware.sampler import require_no_other_driver
 from rig.hardware.scaling import Scaler
 from rig.hardware.streaming import keep_streaming
-from rig.hardware.wiring import channels_on
+from rig.hardware.wiring import channels_on, named_levels
 from rig.model.recording import Floats
 from rig.model.units import si_factor
-from rig.sled.config import SledConfig
-from rig.sled.procedures.interlock_check import named_levels
 
 _FIRST_SAMPLE_S = 5.0
 _SILENT_S = 1.0
@@ -29,7 +27,7 @@ _RETRY_S = 1.0
 
 
 @dataclass
-class _Gauge:
+class _Readout:
     """In SI. The value and the noise are of the samples between the last two looks."""
 
     value: float = math.nan
@@ -54,7 +52,7 @@ class Monitor:
         self._rig = rig
         self.problems: dict[str, str] = {}  # by device, while they last
         self.gaps: dict[str, int] = {}  # by device
-        self._gauges = {name: _Gauge() for name in rig.config.channels}
+        self._readouts = {name: _Readout() for name in rig.config.channels}
         self._scalers: dict[str, Scaler] = {}
         self._unseen: dict[str, list[Floats]] = {}
         self._heard_s: dict[str, float] = {}
@@ -65,23 +63,23 @@ class Monitor:
         for device, parts in self._unseen.items():
             scaler = self._scalers[device]
             for row, (name, values) in enumerate(zip(scaler.names, np.hstack(parts), strict=True)):
-                self._gauges[name].update(values, scaler.lowest[row], scaler.highest[row])
+                self._readouts[name].update(values, scaler.lowest[row], scaler.highest[row])
         self._unseen = {}
-        return {"channels": [self._describe(name) for name in self._gauges], "inputs": dict(self._inputs)}
+        return {"channels": [self._describe(name) for name in self._readouts], "inputs": dict(self._inputs)}
 
     def _describe(self, name: str) -> dict[str, Any]:
-        settings, gauge = self._rig.config.channels[name], self._gauges[name]
+        settings, readout = self._rig.config.channels[name], self._readouts[name]
         patience_s = _SILENT_S + 2 / self._rig.wiring.sensors[settings.device].rate_hz
         heard_s = self._heard_s.get(settings.device, -math.inf)
         fresh = settings.device not in self.problems and now() - heard_s < patience_s
-        latest = (gauge.value, gauge.noise) if fresh else (math.nan, math.nan)
-        figures = zip(("value", "noise", "min", "max"), (*latest, gauge.low, gauge.high), strict=True)
+        latest = (readout.value, readout.noise) if fresh else (math.nan, math.nan)
+        figures = zip(("value", "noise", "min", "max"), (*latest, readout.low, readout.high), strict=True)
         return {
             "name": name,
             "unit": settings.unit,
             **{key: None if math.isnan(si) else si / si_factor(settings.unit) for key, si in figures},
-            "samples": gauge.samples,
-            "status": gauge.status if fresh else "no data",
+            "samples": readout.samples,
+            "status": readout.status if fresh else "no data",
         }
 
     def _connected(self, device: str, identity: Identity) -> None:
@@ -95,17 +93,17 @@ class Monitor:
         self._heard_s[device] = now()
         self._unseen.setdefault(device, []).append(self._scalers[device].convert(item.raw))
 
-    async def _keep_reading(self, io: AnyDigitalIO, config: SledConfig) -> NoReturn:
+    async def _keep_reading(self, io: AnyDigitalIO, device: str) -> NoReturn:
         while True:
             try:
                 await io.connect()
                 while True:
-                    self._inputs = named_levels(config, await io.read())
-                    self._heard_s[config.io_device] = now()
-                    self.problems.pop(config.io_device, None)
+                    self._inputs = named_levels(self._rig.config, await io.read())
+                    self._heard_s[device] = now()
+                    self.problems.pop(device, None)
                     await asyncio.sleep(_READ_EVERY_S)
             except DeviceError as error:
-                self._inputs, self.problems[config.io_device] = {}, str(error)
+                self._inputs, self.problems[device] = {}, str(error)
             finally:
                 await io.close()
             await asyncio.sleep(_RETRY_S)
@@ -115,12 +113,10 @@ class Monitor:
 async def monitoring(rig: Rig) -> AsyncIterator[Monitor]:
     """Yields once every device that a test depends on has answered, or has failed."""
     config, io, monitor = rig.config, rig.wiring.io, Monitor(rig)
-    awaited = {channel.device for channel in config.channels.values() if channel.watched}
     jobs = []
-    if io and isinstance(config, SledConfig):
+    if io and config.io_device:
         await require_no_other_driver(rig)
-        awaited.add(config.io_device)
-        jobs.append(monitor._keep_reading(io, config))
+        jobs.append(monitor._keep_reading(io, config.io_device))
     for name, sensor in rig.wiring.sensors.items():
         callbacks = (monitor._receive, monitor._connected, monitor.problems.__setitem__)
         jobs.append(
@@ -128,7 +124,7 @@ async def monitoring(rig: Rig) -> AsyncIterator[Monitor]:
         )
     tasks = [asyncio.create_task(job) for job in jobs]
     try:
-        given_up_s = now() + _FIRST_SAMPLE_S
+        awaited, given_up_s = config.essential_devices, now() + _FIRST_SAMPLE_S
         while awaited - monitor._heard_s.keys() - monitor.problems.keys() and now() < given_up_s:
             await asyncio.wait(tasks, timeout=_READ_EVERY_S)
         yield monitor

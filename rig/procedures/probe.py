@@ -36,32 +36,32 @@ class Probe:
         return bool(self.identity and IN_USE in self.identity.warnings)
 
 
-class Arrival(NamedTuple):
+class Receipt(NamedTuple):
     latency_s: float
     time_s: float
     scans: int  # so far, this block's included
 
 
-def real_rate_hz(arrivals: list[Arrival]) -> float | None:
+def real_rate_hz(receipts: list[Receipt]) -> float | None:
     """By this computer's clock, between the promptest blocks of the first and the last quarter."""
-    quarter = max(len(arrivals) // 4, 1)
-    if len(arrivals) < 2:
+    quarter = max(len(receipts) // 4, 1)
+    if len(receipts) < 2:
         return None
-    first, last = min(arrivals[:quarter]), min(arrivals[-quarter:])
+    first, last = min(receipts[:quarter]), min(receipts[-quarter:])
     return (last.scans - first.scans) / (last.time_s - first.time_s) if last.time_s > first.time_s else None
 
 
 async def probe_sensor(sensor: AnySensor, channels: Mapping[str, ChannelConfig], seconds: float) -> Probe:
     probe, buffer = Probe(), SampleBuffer(channels)
-    arrivals: list[Arrival] = []
+    receipts: list[Receipt] = []
 
     def receive(item: Block | Gap) -> None:
         if isinstance(item, Gap):
             probe.gaps.append(item)
             return
         buffer.add(item)
-        before = arrivals[-1].scans if arrivals else 0
-        arrivals.append(Arrival(now() - item.end_s, now(), before + len(item.raw)))
+        before = receipts[-1].scans if receipts else 0
+        receipts.append(Receipt(now() - item.end_s, now(), before + len(item.raw)))
 
     try:
         probe.identity = await sensor.connect()
@@ -70,7 +70,7 @@ async def probe_sensor(sensor: AnySensor, channels: Mapping[str, ChannelConfig],
         streaming = asyncio.create_task(sensor.stream(receive))
         try:
             given_up_s = now() + _FIRST_SAMPLE_S
-            while not streaming.done() and now() < (arrivals[0].time_s + seconds if arrivals else given_up_s):
+            while not streaming.done() and now() < (receipts[0].time_s + seconds if receipts else given_up_s):
                 await asyncio.wait([streaming], timeout=_LOOK_EVERY_S)
         finally:
             streaming.cancel()
@@ -82,8 +82,8 @@ async def probe_sensor(sensor: AnySensor, channels: Mapping[str, ChannelConfig],
     finally:
         await sensor.close()
     probe.channels = buffer.channels()
-    probe.rate_hz = real_rate_hz(arrivals)
-    probe.latency_s = max(median(each.latency_s for each in arrivals), 0.0) if arrivals else None
+    probe.rate_hz = real_rate_hz(receipts)
+    probe.latency_s = max(median(each.latency_s for each in receipts), 0.0) if receipts else None
     return probe
 
 

@@ -1,16 +1,14 @@
 """Pulse corridors and specimen limits, as corridors.toml holds them."""
 
 from itertools import pairwise
-from typing import Literal, Self
+from typing import Self
 
 from pydantic import StrictBool, model_validator
 
 from rig.config.common import Number, Positive, Section, WrongKey
+from rig.sled.figures import FIGURES
 
 Polyline = list[tuple[Number, Number]]
-Limited = Literal[
-    "hic15", "hic36", "chest_3ms_g", "chest_3ms_unbroken_g", "shoulder_belt_peak_n", "lap_belt_peak_n"
-]
 
 
 class Sourced(Section):
@@ -38,8 +36,15 @@ class Corridor(Sourced):
     upper_ms_g: Polyline
     above_ms_g: Polyline = []
     delta_v_km_h: tuple[Positive, Positive]
-    limits: dict[Limited, SpecimenLimit] = {}
+    limits: dict[str, SpecimenLimit] = {}
     room: Room | None = None
+
+    @model_validator(mode="after")
+    def _limits_are_on_figures(self) -> Self:
+        known = FIGURES.limitable
+        if unknown := [name for name in self.limits if name not in known]:
+            raise WrongKey(f"limits.{unknown[0]}", "{key} is no figure.", "Use one of: {known}.", known=known)
+        return self
 
     @model_validator(mode="after")
     def _a_pulse_can_fit(self) -> Self:

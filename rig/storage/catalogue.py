@@ -9,14 +9,15 @@ from pathlib import Path
 from typing import NamedTuple
 
 from rig.model.errors import InputError
+from rig.model.message import from_templates, with_templates
+from rig.model.particulars import Particulars
 from rig.storage.database import history_file, reading, writing
 from rig.storage.layout import DROPPED_TRIALS, RESULTS, SEGMENT
 from rig.storage.summary import RUNNING, UNREADABLE, RunSummary, summarise
 
 _BESIDE_THE_LOG = (RESULTS, DROPPED_TRIALS)
 # A row that was made in another way fails its checksum, and is made again from its run.
-_METHOD = (2, *RunSummary._fields)  # raise the number when `summarise` gives other figures or evidence
-
+_METHOD = (3, *RunSummary._fields)  # raise the number when `summarise` gives other figures or evidence
 
 _WAIT_S = 0.5  # for a locked history, since the folders can do without it
 
@@ -38,7 +39,7 @@ def catalogue(logs: Path) -> list[RunSummary]:
         for simulated, rows in known.items():
             summary, checksum = rows.get(key, (b"", None))
             if checksum == zlib.crc32(summary, state):
-                runs.append(RunSummary(logs, name, **json.loads(summary.decode())))
+                runs.append(_from_row(logs, name, summary))
                 stale[simulated].discard(key)
                 break
         else:
@@ -58,8 +59,14 @@ def enter(folder: Path) -> None:
 
 
 def _row(run: RunSummary, state: int) -> _Row:
-    summary = json.dumps({key: value for key, value in run._asdict().items() if key not in ("logs", "id")})
+    fields = {key: value for key, value in run._asdict().items() if key not in ("logs", "id")}
+    summary = json.dumps(with_templates(fields))
     return _Row(json.dumps(run.id), summary, zlib.crc32(summary.encode(), state))
+
+
+def _from_row(logs: Path, name: str, summary: bytes) -> RunSummary:
+    fields = from_templates(json.loads(summary.decode()))
+    return RunSummary(logs, name, particulars=Particulars(fields.pop("particulars")), **fields)
 
 
 def _rows(file: Path) -> dict[bytes, tuple[bytes, int]]:

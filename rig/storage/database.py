@@ -13,13 +13,15 @@ HISTORY_VERSION = 1
 WAIT_S = 3.0  # for another program's lock; our own last milliseconds
 
 # SQLite does not notice a changed byte inside a value, so every row carries a checksum.
-_SCHEMA = Message(
-    "\nBEGIN IMMEDIATE;\nCREATE TABLE IF NOT EXISTS records (\n    number INTEGER PRIMARY KEY "
-    "AUTOINCREMENT, content TEXT NOT NULL, checksum INTEGER NOT NULL\n);\nCREATE TABLE IF NOT EXISTS runs "
-    "(id TEXT PRIMARY KEY, summary TEXT NOT NULL, checksum INTEGER NOT NULL);\nPRAGMA user_version = "
-    "{history_version};\nCOMMIT;\n",
-    history_version=HISTORY_VERSION,
-)
+_SCHEMA = f"""
+BEGIN IMMEDIATE;
+CREATE TABLE IF NOT EXISTS records (
+    number INTEGER PRIMARY KEY AUTOINCREMENT, content TEXT NOT NULL, checksum INTEGER NOT NULL
+);
+CREATE TABLE IF NOT EXISTS runs (id TEXT PRIMARY KEY, summary TEXT NOT NULL, checksum INTEGER NOT NULL);
+PRAGMA user_version = {HISTORY_VERSION};
+COMMIT;
+"""
 _NOT_DAMAGE = (
     "SQLITE_BUSY",
     "SQLITE_CANTOPEN",

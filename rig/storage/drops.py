@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from rig.model.errors import InputError
-from rig.storage.layout import DROPPED_TRIALS, NewerFormatError, checksum_of, save_json
+from rig.storage.layout import DROPPED_TRIALS, NewerFormatError, checked, save_json
 
 DROPS_VERSION = 1
 
@@ -39,12 +39,11 @@ def _stored(folder: Path) -> dict[str, Any]:
         stored: dict[str, Any] = json.loads(file.read_text(encoding="utf-8"))
         if stored["version"] > DROPS_VERSION:
             raise NewerFormatError(file, stored["version"], DROPS_VERSION)
-        if stored.pop("checksum") == checksum_of(stored):
-            return stored
+        return checked(stored)
     except (ValueError, KeyError, TypeError):
-        pass
-    raise InputError(
-        "{file} is damaged or was edited, so it is unknown which trials count.",
-        "Restore it from a backup, or delete it and drop the trials again with `rig friction drop`.",
-        file=file,
-    )
+        raise InputError(
+            "{file} is damaged or was edited, so it is unknown which trials count.",
+            "Restore it from a backup, or delete it and drop the trials again with "
+            "[the option to drop one](task:drop).",
+            file=file,
+        ) from None

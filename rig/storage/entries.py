@@ -10,7 +10,7 @@ from rig.model.particulars import Particulars
 
 @dataclass(frozen=True)
 class Header:
-    kind: str  # "sled" or "friction"
+    kind: str  # a RigKind's name
     simulated: bool
     started: str  # ISO 8601, with the UTC offset
     software: str

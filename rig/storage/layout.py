@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from rig.model.errors import InputError
-from rig.model.message import Message
+from rig.model.message import from_templates, with_templates
 
 RESULTS = "results.json"
 DROPPED_TRIALS = "dropped-trials.json"
@@ -21,13 +21,11 @@ SEGMENT = re.compile(r"log-(\d+)\.mcap")
 class NewerFormatError(InputError):
     def __init__(self, file: Path, found: int, known: int) -> None:
         super().__init__(
-            Message(
-                "{file} has format version {found}, and this program reads up to version {known}.",
-                file=file,
-                found=found,
-                known=known,
-            ),
-            Message("A newer version of the program wrote it: update this one."),
+            "{file} has format version {found}, and this program reads up to version {known}.",
+            "A newer version of the program wrote it: update this one.",
+            file=file,
+            found=found,
+            known=known,
         )
 
 
@@ -58,31 +56,42 @@ def new_folder(logs: Path, started: str, kind: str, simulated: bool) -> Path:
 
 
 def is_recording(folder: Path) -> bool:
-    """Whether the run's writer lives: the operating system frees its lock however it dies."""
-    if not (folder / LOCK).exists():
+    return is_held(folder / LOCK)
+
+
+def is_held(lock: Path) -> bool:
+    """Whether its holder lives: the operating system frees a lock however its process dies."""
+    if not lock.exists():
         return False
     from filelock import FileLock, Timeout
 
     try:
-        with FileLock(folder / LOCK, timeout=0):
+        with FileLock(lock, timeout=0):
             return False
     except Timeout:
         return True
-    except OSError:  # a folder that cannot be written is not being recorded into
+    except OSError:  # nobody holds one in a folder that cannot be written
         return False
 
 
-def checksum_of(content: dict[str, Any]) -> int:
+def _checksum_of(content: dict[str, Any]) -> int:
     return zlib.crc32(json.dumps(content, sort_keys=True).encode())
 
 
+def checked(stored: dict[str, Any]) -> dict[str, Any]:
+    """What `save_json` was given, from what it wrote. Raises KeyError or ValueError if that has changed."""
+    if stored.pop("checksum") != _checksum_of(stored):
+        raise ValueError("it fails its checksum")
+    return from_templates(stored)
+
+
 def save_json(file: Path, content: dict[str, Any]) -> None:
-    """Adds a checksum. Leaves the old file or the new one, never half of either."""
-    content = json.loads(json.dumps(content))  # as it will be read
+    """Adds the texts' templates and a checksum. Leaves the old file or the new one, never half of either."""
+    content = json.loads(json.dumps(with_templates(content)))  # as it will be read
     draft = file.with_name(f"{file.name}.{os.getpid()}.part")
     try:
         with draft.open("w", encoding="utf-8") as stream:
-            json.dump({**content, "checksum": checksum_of(content)}, stream, indent=1)
+            json.dump({**content, "checksum": _checksum_of(content)}, stream, indent=1)
             stream.flush()
             os.fsync(stream.fileno())
         draft.replace(file)

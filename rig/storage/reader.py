@@ -32,7 +32,9 @@ class RunLog:
         self.files = segments(folder)
         if not self.files:
             raise InputError(
-                "{folder} holds no run log.", "Give a folder or an id from `rig runs list`.", folder=folder
+                "{folder} holds no run log.",
+                "Give a folder or an id from [the list of runs](task:list-runs).",
+                folder=folder,
             )
         self.header = self._find_header()
         self.damage: list[Damage] = []
@@ -88,11 +90,9 @@ class RunLog:
                         raise NewerFormatError(file, stored["version"], LOG_VERSION)
                     return Header.from_stored(stored["header"])
         raise UnreadableLogError(
-            Message(
-                "The log in {folder} is damaged or cut short at its very start, so the whole run is lost.",
-                folder=self.folder,
-            ),
-            Message("Check that its files may be read, or restore the folder from a backup."),
+            "The log in {folder} is damaged or cut short at its very start, so the whole run is lost.",
+            "Check that its files may be read, or restore the folder from a backup.",
+            folder=self.folder,
         )
 
 
@@ -162,7 +162,7 @@ class _Tally:
             )
         else:
             cause = (
-                Message("{flawed} is damaged", flawed=" and ".join(flawed))
+                Message("{files} is damaged", "{files} are damaged", files=flawed, count=len(flawed))
                 if flawed
                 else Message("Part of the log is missing")
             )

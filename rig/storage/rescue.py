@@ -9,7 +9,6 @@ from itertools import chain
 from pathlib import Path
 
 from rig.model.errors import InputError, RigError
-from rig.model.message import Message
 from rig.storage.encoding import Encoded, encode
 from rig.storage.entries import Header
 from rig.storage.layout import new_folder
@@ -54,7 +53,7 @@ def _from_old_disk(folder: Path, before: int) -> Iterator[Encoded]:
                 return
             messages.put(message)
 
-    threading.Thread(target=read, name=Message("run log rescue"), daemon=True).start()
+    threading.Thread(target=read, name="run log rescue", daemon=True).start()
     with contextlib.suppress(queue.Empty):
         try:
             while message := messages.get(timeout=PATIENCE_S):

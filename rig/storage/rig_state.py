@@ -13,12 +13,14 @@ from filelock import FileLock, Timeout
 from platformdirs import user_state_path
 
 from rig.model.errors import RefusedError
-from rig.storage.evidence import LOST, RUN, SOUND, UNSEEN, Evidence
-from rig.storage.layout import NewerFormatError, checksum_of, save_json
+from rig.model.kind import KIND_NAMES
+from rig.storage.evidence import LOST, RUN, SOUND, UNSEEN, Evidence, merged
+from rig.storage.layout import NewerFormatError, checked, is_held, save_json
 
 STATE_VERSION = 2
 KEPT_STOPS = 20  # sound ones: no doubt outlives so many, and no figure that old still counts
 _MEMORIES = ("idle", "unfinished", "locked-out")  # each stricter than the last
+_FINISHING = ".finishing"
 
 
 class Recalled(NamedTuple):
@@ -49,10 +51,12 @@ class RigState:
     def __init__(self, file: Path, *aliases: Path) -> None:
         self.file = file
         self._aliases = aliases
+        self._files = (file, *aliases)
+        self._finishing: contextlib.ExitStack | None = None  # while this object owns the rig
 
     @classmethod
     def of_real(cls, kind: str, *addresses: str) -> "RigState":
-        """Kept by the rig's address and away from the logs, so that another --logs is no way round it."""
+        """Kept by the rig's address and away from the logs, so that another folder is no way round it."""
         names = dict.fromkeys(hashlib.sha256(one.lower().encode()).hexdigest()[:12] for one in addresses)
         return cls(*(_folder() / f"{kind}-{name}.json" for name in names))
 
@@ -61,50 +65,76 @@ class RigState:
         return cls(logs / f".simulated-{kind}.json")
 
     @classmethod
-    def of_every_sled(cls, logs: Path, simulated: bool) -> list["RigState"]:
-        return (
-            [cls.of_simulated("sled", logs)] if simulated else list(map(cls, _folder().glob("sled-*.json")))
-        )
+    def of_every_rig(cls, logs: Path, simulated: bool) -> list["RigState"]:
+        if simulated:
+            return [cls.of_simulated(kind, logs) for kind in KIND_NAMES]
+        return [cls(file) for kind in KIND_NAMES for file in _folder().glob(f"{kind}-*.json")]
 
     @contextlib.contextmanager
     def owned(self) -> Iterator[None]:
         """The operating system frees the locks when their process dies."""
-        with contextlib.ExitStack() as locks:
+        # Whoever sees that the owner has finished finds the rig free.
+        with contextlib.ExitStack() as finishing, contextlib.ExitStack() as locks:
             try:
                 self.file.parent.mkdir(parents=True, exist_ok=True)
-                for file in (self.file, *self._aliases):
+                for file in self._files:
                     locks.enter_context(
                         FileLock(file.with_suffix(".lock"), blocking=False, thread_local=False)
                     )
             except Timeout:
-                raise RefusedError(
-                    "Another process owns this rig.", "Finish or close that run, monitor or console first."
-                ) from None
+                raise self._taken() from None
             except OSError as error:
                 raise self.cannot_be_written(error) from None
+            self._finishing = finishing
+            finishing.callback(setattr, self, "_finishing", None)
             yield
+
+    def finishing(self) -> None:
+        """Says that the owner will let go of its own accord, and is worth waiting for. It never raises."""
+        if self._finishing is None:
+            return
+        for file in self._files:
+            with contextlib.suppress(OSError):  # a newcomer is then only refused sooner
+                # A newcomer's look at the lock holds it for an instant.
+                lock = FileLock(file.with_suffix(_FINISHING), timeout=0.05, thread_local=False)
+                self._finishing.enter_context(lock.acquire(poll_interval=0.002))
+
+    def owner_is_finishing(self) -> bool:
+        return any(is_held(file.with_suffix(_FINISHING)) for file in self._files)
+
+    def _taken(self) -> RefusedError:
+        if not self.owner_is_finishing():
+            return RefusedError(
+                "Another process owns this rig.", "Finish or close that run, monitor or console first."
+            )
+        if self.recall().memory == "locked-out":
+            return RefusedError(
+                "The last run is still finishing, and the rig is locked out.",
+                "Keep clear of the track, and start again once the lock-out has passed.",
+            )
+        return RefusedError("The last run is still finishing.", "Start again once it has ended.")
 
     def cannot_be_written(self, error: OSError) -> RefusedError:
         return RefusedError(
-            "The rig's lock-out cannot be stored in {parent}: {why}.",
+            "The rig's lock-out cannot be stored in {folder}: {why}.",
             "Check that folder's permissions and free space.",
-            parent=self.file.parent,
+            folder=self.file.parent,
             why=error.strerror,
         )
 
     def exists(self) -> bool:
-        return any(file.exists() for file in (self.file, *self._aliases))
+        return any(file.exists() for file in self._files)
 
     def recall(self) -> Recalled:
         """Where the rig's addresses remember different things, the strictest holds."""
-        files, found = [self.file, *self._aliases], []
+        files, found = list(self._files), []
         for file in files:
             if isinstance(stored := _read(file), Recalled):
                 found.append(stored)
             elif stored and stored not in files:
                 files.append(stored)
         strictest = max(found, key=lambda one: (_MEMORIES.index(one.memory), -one.age_s), default=None)
-        evidence = joined(*(one.evidence for one in found))
+        evidence = merged(*(one.evidence for one in found))
         return (strictest or _from_now("idle"))._replace(evidence=evidence)
 
     def store(
@@ -114,7 +144,7 @@ class RigState:
         self.file.parent.mkdir(parents=True, exist_ok=True)
         before = self.recall()
         state = _from_now(memory, lockout_s) if memory else before
-        kept = [one._asdict() for one in _still_counting(joined(before.evidence, evidence))]
+        kept = [one._asdict() for one in _still_counting(merged(before.evidence, evidence))]
         save_json(self.file, {"version": STATE_VERSION, **state._asdict(), "evidence": kept})
         for alias in self._aliases:
             if _read(alias) != self.file:
@@ -125,16 +155,6 @@ class RigState:
                 os.fsync(folder)
             finally:
                 os.close(folder)
-
-
-def joined(*accounts: Iterable[Evidence]) -> list[Evidence]:
-    """In order, and each once. What is said of a run last replaces what was said before."""
-    known = {
-        (one.topic, one.order_s, one.run or json.dumps([one.made, one.data], sort_keys=True)): one
-        for account in accounts
-        for one in account
-    }
-    return sorted(known.values(), key=lambda one: one.place)
 
 
 def _still_counting(evidence: list[Evidence]) -> list[Evidence]:
@@ -160,8 +180,7 @@ def _parsed(file: Path) -> Recalled | Path:
         raise NewerFormatError(file, version, STATE_VERSION)
     if version == 1:
         return _from_version_1(stored)
-    if stored.pop("checksum") != checksum_of(stored):
-        raise ValueError("it fails its checksum")
+    stored = checked(stored)
     if "same_as" in stored:
         return file.with_name(stored["same_as"])
     evidence = [Evidence(**one) for one in stored["evidence"]]

@@ -9,7 +9,7 @@ from rig.model.message import Message
 from rig.storage.catalogue import catalogue, enter
 from rig.storage.drops import decisions
 from rig.storage.layout import RESULTS, SEGMENT, save_json, segments
-from rig.storage.summary import RESULTS_VERSION, RunSummary, particulars, source_bytes
+from rig.storage.summary import RESULTS_VERSION, RunSummary, source_bytes, synopsis
 
 if TYPE_CHECKING:
     from rig.storage.entries import Header
@@ -24,13 +24,12 @@ def find_run(name: str | Path, logs: Path) -> Path:
     if folder := _locate(name, logs):
         return folder
     remedy = Message(
-        "Give a run's folder, or an id from `rig runs list`; --logs says where the runs are kept."
+        "Give a run's folder, or an id from [the list of runs](task:list-runs); "
+        "[the logs folder](option:logs) says where the runs are kept."
     )
     if str(name) and Path(name).exists():
-        raise InputError(
-            Message("{name} is not a run: it is no folder with a run log in it.", name=name), remedy
-        )
-    raise InputError(Message("There is no run {name!r} in {logs}.", name=str(name), logs=logs), remedy)
+        raise InputError("{name} is not a run: it is no folder with a run log in it.", remedy, name=name)
+    raise InputError("There is no run {name!r} in {logs}.", remedy, name=str(name), logs=logs)
 
 
 def _locate(name: str | Path, logs: Path) -> Path | None:
@@ -45,7 +44,9 @@ def _locate(name: str | Path, logs: Path) -> Path | None:
 def list_runs(logs: Path, search: str = "") -> list[RunSummary]:
     """Real and simulated runs, oldest first."""
     if logs.is_file():
-        raise InputError("{logs} is a file.", "Give --logs the folder that holds the runs.", logs=logs)
+        raise InputError(
+            "{logs} is a file.", "Give [the program](option:logs) the folder that holds the runs.", logs=logs
+        )
     return [run for run in catalogue(logs) if not search or run.matches(search)]
 
 
@@ -57,7 +58,7 @@ def runs_under(folder: Path) -> list[Path]:
 def record_run(folder: Path, header: "Header", end_data: dict[str, Any]) -> bool:
     """Whether results.json could be written. The log holds the same, so a failure loses nothing."""
     try:
-        stored = {"version": RESULTS_VERSION, **particulars(header, end_data)}
+        stored = {"version": RESULTS_VERSION, **synopsis(header, end_data)}
         save_json(folder / RESULTS, {**stored, "source_bytes": source_bytes(folder)})
     except OSError:
         return False

@@ -6,12 +6,15 @@ import math
 from collections.abc import Mapping
 from datetime import datetime
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
 from rig.model.errors import RigError
+from rig.model.kind import KIND_NAMES, kind_named
+from rig.model.message import Message
+from rig.model.particulars import Particulars
 from rig.storage.drops import revised_end
-from rig.storage.evidence import UNSEEN, shown_by
-from rig.storage.layout import DROPPED_TRIALS, RESULTS, checksum_of, is_recording, segments
+from rig.storage.evidence import RUN
+from rig.storage.layout import DROPPED_TRIALS, RESULTS, checked, is_recording, segments
 
 if TYPE_CHECKING:
     from rig.storage.entries import Header
@@ -19,11 +22,47 @@ if TYPE_CHECKING:
 RESULTS_VERSION = 1
 RUNNING, INTERRUPTED, UNREADABLE = "running", "interrupted", "unreadable"
 
-STOP_FIGURES = ("stop_distance_m", "plateau_pressure_mpa", "mfdd_m_s2", "pad_mu", "clearance_mm")
+Json = Mapping[str, Any]
 
 
 class Summariser:
-    pass
+    """What the history keeps of one kind's runs. This one keeps nothing, as of a kind that is not known.
+
+    Its `config` and `results` are as stored, and a `run` is a synopsis.
+    """
+
+    topic = RUN  # of its runs' evidence
+    # The topics of the records that are evidence too: what people state, and what the rig's owner has seen.
+    statements: tuple[str, ...] = ()
+    tests: tuple[str, ...] = ()
+    # Those of the statements by which a run counts no longer, each with a template that tells of it.
+    withdrawals: ClassVar[Mapping[str, Message]] = {}
+    # The config's keys on which its results depend, each with its section.
+    settings: ClassVar[Mapping[str, str]] = {}
+
+    def lining(self, config: Json) -> tuple[str, str]:
+        """Its name and its condition."""
+        return "", ""
+
+    def figures(self, config: Json, results: Json) -> dict[str, float | None]:
+        """What the history compares between runs, beside the settings."""
+        return {}
+
+    def evidence(self, run: Json) -> dict[str, Any]:
+        return {}
+
+    def evidence_in_log(self, folder: Path) -> dict[str, Any]:
+        """Of a run that was killed before it had stored any."""
+        return {}
+
+    def known_figures(self, config: Json, results: Json) -> dict[str, float]:
+        settings = {key: config.get(section, {}).get(key) for key, section in self.settings.items()}
+        figures = self.figures(config, results) | settings
+        return {key: value for key, value in figures.items() if value is not None and math.isfinite(value)}
+
+
+def summariser_of(kind: str) -> Summariser:
+    return kind_named(kind).summariser if kind in KIND_NAMES else Summariser()
 
 
 class RunSummary(NamedTuple):
@@ -32,15 +71,22 @@ class RunSummary(NamedTuple):
     kind: str
     outcome: str
     simulated: bool
+    particulars: Particulars
     started: str = ""
-    operator: str = ""
-    specimen: str = ""
     lining: str = ""
     condition: str = ""
     failed: bool = False  # completed, but a verdict failed
-    figures: Mapping[str, float] = {}  # those that the run has; see `run_figures`
+    figures: Mapping[str, float] = {}  # those that the run has
     order_s: float | None = None  # as for Evidence; the first release stored none
     evidence: Mapping[str, Any] = {}
+
+    @property
+    def operator(self) -> str:  # TRANSITIONAL
+        return self.particulars["operator"]
+
+    @property
+    def specimen(self) -> str:  # TRANSITIONAL
+        return self.particulars["specimen"]
 
     @property
     def folder(self) -> Path:
@@ -55,39 +101,21 @@ class RunSummary(NamedTuple):
         return self.started_s if self.order_s is None else self.order_s
 
     def matches(self, search: str) -> bool:
-        """Whether every word of `search` is somewhere in the run's particulars."""
-        particulars = (self.id, self.started[:10], self.outcome, self.operator, self.specimen, self.lining)
-        text = "\n".join((*particulars, self.condition)).casefold()
+        """Whether every word of `search` is somewhere in what is said of the run."""
+        said = (self.id, self.started[:10], self.outcome, self.lining, self.condition)
+        text = "\n".join((*said, *self.particulars.values())).casefold()
         return all(word in text for word in search.casefold().split())
 
     def as_json(self) -> dict[str, Any]:
         summary = self._asdict()
-        del summary["logs"], summary["order_s"], summary["evidence"]
-        return {**summary, "folder": str(self.folder.absolute())}
+        del summary["logs"], summary["particulars"], summary["order_s"], summary["evidence"]
+        return {**summary, **self.particulars.as_json(), "folder": str(self.folder.absolute())}
 
 
-def run_figures(config: dict[str, Any], results: dict[str, Any]) -> dict[str, float]:
-    """What the history compares between runs: the main results, and the settings that they depend on."""
-    sled, brake = config.get("sled", {}), results.get("brake") or {}
-    figures = {
-        **{key: brake.get(key) for key in STOP_FIGURES},
-        "leak_pct_s": brake.get("leak_pct_s"),
-        "mass_kg": sled.get("mass_kg"),
-        "speed_km_h": sled.get("speed_km_h"),
-        "preload_mm": config.get("brake", {}).get("preload_mm"),
-        "peak_g": (results.get("pulse") or {}).get("peak_g"),
-        "delta_v_m_s": (results.get("pulse") or {}).get("delta_v_m_s"),
-        "mu": results.get("mu"),
-        "mu_u95": results.get("mu_u95"),
-        "stated_mu": config.get("lining", {}).get("stated_mu"),
-    }
-    return {key: value for key, value in figures.items() if value is not None and math.isfinite(value)}
-
-
-def particulars(header: "Header", end: dict[str, Any]) -> dict[str, Any]:
+def synopsis(header: "Header", end: dict[str, Any]) -> dict[str, Any]:
     """What results.json holds of a run. `end` is the data of its last note."""
-    lining = header.config.get("lining") or header.config.get("brake") or {}
-    results = end.get("results") or {}
+    summariser, results = summariser_of(header.kind), end.get("results") or {}
+    lining, condition = summariser.lining(header.config)
     return {
         "kind": header.kind,
         "outcome": end["outcome"],
@@ -96,13 +124,19 @@ def particulars(header: "Header", end: dict[str, Any]) -> dict[str, Any]:
         "order_s": header.context.get("order_s"),
         "software": header.software,
         **header.particulars.as_stored(),
-        "lining": lining.get("name", lining.get("lining", "")),
-        "condition": lining.get("condition", ""),
+        "lining": lining,
+        "condition": condition,
         "reasons": list(end.get("reasons", ())),
         "warnings": list(end.get("warnings", ())),
-        "figures": run_figures(header.config, results),
+        "figures": summariser.known_figures(header.config, results),
         "results": results,
     }
+
+
+def about_run(run: Json) -> dict[str, Any]:
+    """What an answer says of a run beside its results, from its synopsis."""
+    hidden = ("results", "figures", "order_s", "particulars")
+    return {key: run[key] for key in run if key not in hidden} | Particulars.stored_in(run).as_json()
 
 
 def source_bytes(folder: Path) -> int:
@@ -112,13 +146,13 @@ def source_bytes(folder: Path) -> int:
 
 def _sound_results(folder: Path) -> dict[str, Any] | None:
     with contextlib.suppress(OSError, ValueError, KeyError, TypeError, AttributeError):
-        stored: dict[str, Any] = json.loads((folder / RESULTS).read_text(encoding="utf-8"))
-        if stored.pop("checksum") == checksum_of(stored) and stored.pop("version") == RESULTS_VERSION:
+        stored = checked(json.loads((folder / RESULTS).read_text(encoding="utf-8")))
+        if stored.pop("version") == RESULTS_VERSION:
             return stored
     return None
 
 
-def stored_particulars(folder: Path) -> dict[str, Any] | None:
+def stored_synopsis(folder: Path) -> dict[str, Any] | None:
     """What results.json says, if it is sound and the log is still the one that it was written for."""
     stored = _sound_results(folder)
     return stored if stored and stored.pop("source_bytes") == source_bytes(folder) else None
@@ -129,49 +163,43 @@ def results_are_provisional(folder: Path) -> bool:
     return stored is not None and stored["source_bytes"] is None
 
 
-def read_particulars(folder: Path) -> dict[str, Any]:
-    if stored := stored_particulars(folder):
+def read_synopsis(folder: Path) -> dict[str, Any]:
+    if stored := stored_synopsis(folder):
         return stored
     from rig.storage.reader import RunLog  # numpy is slow to import, and a list seldom gets here
 
     running = is_recording(folder)  # asked first, or a run that ends meanwhile would seem interrupted
     log = RunLog(folder)
     if ended := None if running else log.end():
-        return particulars(log.header, revised_end(folder) or ended)
-    return particulars(log.header, {"outcome": RUNNING if running else INTERRUPTED})
+        return synopsis(log.header, revised_end(folder) or ended)
+    return synopsis(log.header, {"outcome": RUNNING if running else INTERRUPTED})
+
+
+read_particulars = read_synopsis  # TRANSITIONAL
 
 
 def summarise(folder: Path) -> RunSummary:
     try:
-        run = read_particulars(folder)
+        run = read_synopsis(folder)
     except (RigError, OSError):
         words = folder.name.split("-")
-        kind = next((kind for kind in ("sled", "friction") if kind in words), "")
         run = {
-            "kind": kind,
+            "kind": next((kind for kind in KIND_NAMES if kind in words), ""),
             "outcome": RUNNING if is_recording(folder) else UNREADABLE,
             "simulated": "sim" in words,
         }
     # What was measured before a kill or damage still counts, or either could loosen the launch interlock.
     if run["outcome"] in (RUNNING, INTERRUPTED, UNREADABLE) and (earlier := _sound_results(folder)):
-        run = earlier | {"outcome": run["outcome"], "evidence": shown_by(earlier)}
-    elif run["outcome"] == INTERRUPTED and run["kind"] == "sled" and _was_fired(folder):
-        run["evidence"] = {"stop": UNSEEN}
+        run = earlier | {
+            "outcome": run["outcome"],
+            "evidence": summariser_of(earlier["kind"]).evidence(earlier),
+        }
+    elif run["outcome"] == INTERRUPTED:
+        run["evidence"] = summariser_of(run["kind"]).evidence_in_log(folder)
     else:
-        run["evidence"] = shown_by(run)
+        run["evidence"] = summariser_of(run["kind"]).evidence(run)
     run["failed"] = run["outcome"] == "completed" and bool(run["reasons"])
+    run["particulars"] = Particulars.stored_in(run)
     return RunSummary(
         folder.parent, folder.name, **{key: run[key] for key in RunSummary._fields[2:] if key in run}
     )
-
-
-def _was_fired(folder: Path) -> bool:
-    from rig.storage.entries import Note
-    from rig.storage.reader import RunLog
-
-    states = (
-        one.data["state"]
-        for one in RunLog(folder).entries()
-        if isinstance(one, Note) and one.topic == "state"
-    )
-    return any(state in ("firing", "runaway") for state in states)

@@ -10,7 +10,7 @@ from rig.storage.drops import decisions
 from rig.storage.entries import END, Header, Samples
 from rig.storage.layout import RESULTS, NewerFormatError, is_recording
 from rig.storage.reader import Damage, RunLog, UnreadableLogError
-from rig.storage.summary import results_are_provisional, stored_particulars
+from rig.storage.summary import results_are_provisional, stored_synopsis
 
 
 @dataclass
@@ -62,12 +62,11 @@ def _check_the_other_files(folder: Path, found: Verification) -> None:
         found.faults.append(str(error))
     if (
         (folder / RESULTS).exists()
-        and stored_particulars(folder) is None
+        and stored_synopsis(folder) is None
         and not results_are_provisional(folder)
     ):
         found.warnings.append(
             Message(
-                "{results} was changed or no longer fits the log, so only the log is believed.",
-                results=RESULTS,
+                "{file} was changed or no longer fits the log, so only the log is believed.", file=RESULTS
             )
         )

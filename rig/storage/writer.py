@@ -14,7 +14,7 @@ from typing import Self
 from filelock import FileLock
 
 from rig.model.errors import InputError, RefusedError
-from rig.model.message import Message
+from rig.model.message import Message, joined
 from rig.storage.encoding import Encoded, encode
 from rig.storage.entries import END, Entry, Header, Note
 from rig.storage.layout import LOCK, new_folder
@@ -70,12 +70,8 @@ class RunWriter:
         self._loss: str | None = None
         self._writing, self._syncing = _Stopwatch(), _Stopwatch()
         self._begun, self._closing, self._written = threading.Event(), threading.Event(), threading.Event()
-        self._writer = threading.Thread(
-            target=self._keep_writing, name=Message("run log writer"), daemon=True
-        )
-        self._syncer = threading.Thread(
-            target=self._keep_syncing, name=Message("run log syncer"), daemon=True
-        )
+        self._writer = threading.Thread(target=self._keep_writing, name="run log writer", daemon=True)
+        self._syncer = threading.Thread(target=self._keep_syncing, name="run log syncer", daemon=True)
 
     @classmethod
     def create(
@@ -87,10 +83,11 @@ class RunWriter:
             writer._claim.acquire()
         except OSError as error:
             raise (RefusedError if error.errno in (errno.ENOSPC, errno.EDQUOT) else InputError)(
-                Message("No run can be recorded in {logs}: {why}.", logs=logs, why=error.strerror or error),
-                Message(
-                    "Check that --logs names a folder that you may write to, and free some space on its disk."
-                ),
+                "No run can be recorded in {logs}: {why}.",
+                "Check that [the logs' path](option:logs) names a folder that you may write to, and free "
+                "some space on its disk.",
+                logs=logs,
+                why=error.strerror or error,
             ) from None
         writer._writer.start()
         writer._syncer.start()
@@ -108,11 +105,12 @@ class RunWriter:
             or self._syncing.elapsed_s > self._limits.sync_stall_s
         )
         stall = (
-            Message("The disk of {parent} has stalled, and takes no data.", parent=self.folder.parent)
+            Message("The disk of {logs} has stalled, and takes no data.", logs=self.folder.parent)
             if stalled
             else None
         )
-        return " ".join(filter(None, (self._failure or stall, self._loss))) or None
+        cause = self._failure or stall
+        return joined([cause, self._loss]) if cause or self._loss else None
 
     def append(self, entry: Entry) -> None:
         with self._memory:
@@ -154,7 +152,7 @@ class RunWriter:
             full = isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
             cause = Message("the disk is full") if full else getattr(error, "strerror", None) or error
             self._failure = self._failure or Message(
-                "The log in {parent} cannot be written: {cause}.", parent=self.folder.parent, cause=cause
+                "The log in {logs} cannot be written: {cause}.", logs=self.folder.parent, cause=cause
             )
 
     def _keep_writing(self) -> None:

@@ -5,6 +5,7 @@ import contextlib
 from rig.config.copies import copy_examples
 from rig.hardware.rig import take_rig
 from rig.hardware.simulator import simulator
+from rig.model.kind import kind_named
 from tests.support import friction_config, sled_config
 
 # Light, and patient enough for a busy computer.
@@ -23,5 +24,5 @@ async def lab(folder, kind, faults=(), truth=None, configured=None):
             for key, value in settings.items()
         }
         overrides = truth | leads | (configured or {})
-        async with take_rig(kind, folder, overrides, folder / "logs", lenient=True) as rig:
+        async with take_rig(kind_named(kind), folder, overrides, folder / "logs", lenient=True) as rig:
             yield rig, devices

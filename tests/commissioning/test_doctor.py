@@ -3,11 +3,12 @@ from types import SimpleNamespace
 import pytest
 from serial.tools import list_ports
 
-from rig.procedures.doctor import examine, hindrances, serial_ports
-from rig.procedures.probe import Arrival, real_rate_hz
+from rig.procedures.doctor import examine, serial_ports
+from rig.procedures.probe import Receipt, real_rate_hz
 from tests.broker import HOST, Mosquitto
 from tests.commissioning.lab import lab
 from tests.drivers.io_maps import REGISTERS
+from tests.lab.lab import in_the_terminal
 
 LISTENING_S = 0.5
 
@@ -70,7 +71,7 @@ async def test_all_of_a_sleds_problems_come_at_once_and_no_output_is_touched(tmp
         configured |= {"mqtt.host": HOST, "mqtt.port": broker.port}
         faults = ["dead-sensor", "residual-pressure", "guard-open"]
         async with lab(tmp_path, "sled", faults, configured=configured) as (rig, devices):
-            found, hindered = await examine(rig, LISTENING_S), hindrances(rig)
+            found, hindered = await examine(rig, LISTENING_S), rig.past.hindrances()
             truth = await devices.truth()
     for words in ("acceleration sensor", "pressure sensor reads", "lap_belt sensor is noisy", "MQTT", "disk"):
         assert sum(words in reason for reason in found.reasons) == 1, words
@@ -95,9 +96,9 @@ async def test_silence_gets_its_likely_cause_beside_a_mistake_in_the_config(
     configured = configured | {"devices.amplifier.address": ""}
     async with lab(tmp_path, "friction", faults, configured=configured) as (rig, _):
         mistake, silence = (await examine(rig, LISTENING_S)).reasons
-    assert "devices.amplifier.address is empty" in mistake
+    assert "devices.amplifier.address is empty" in in_the_terminal(mistake)
     assert silence.startswith("Device encoder")
-    assert cause in silence
+    assert cause in in_the_terminal(silence)
 
 
 async def test_a_rig_that_another_program_drives_is_left_alone(tmp_path):
@@ -112,7 +113,7 @@ async def test_a_rig_that_another_program_drives_is_left_alone(tmp_path):
 
 def test_the_real_rate_is_blind_to_hold_ups():
     delays_s = [0.3, 0.2, 0.1, 0.0, *[0.05] * 8, 0.0, 0.4, 0.3, 0.2]
-    arrivals = [Arrival(delay_s, n / 10 + delay_s, 25 * n) for n, delay_s in enumerate(delays_s, 1)]
+    arrivals = [Receipt(delay_s, n / 10 + delay_s, 25 * n) for n, delay_s in enumerate(delays_s, 1)]
     assert real_rate_hz(arrivals) == pytest.approx(250)
     assert real_rate_hz(arrivals[:1]) is None
 

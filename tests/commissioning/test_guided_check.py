@@ -1,10 +1,10 @@
 import pytest
 
-from rig.procedures.doctor import hindrances
 from rig.procedures.guide import Finding, Guide
 from rig.sled.procedures.interlock_check import prove
 from tests.commissioning.lab import lab
 from tests.drivers.io_maps import COILS
+from tests.lab.lab import in_the_terminal
 from tests.support import run_rig
 
 PATIENT = {"devices.io.watchdog_s": 2.0}
@@ -25,7 +25,7 @@ async def check(rig, devices, typed=None):
 
 
 def told(rig):
-    return " ".join(hindrances(rig))
+    return " ".join(in_the_terminal(rig.past.hindrances()))
 
 
 def unproven(found):

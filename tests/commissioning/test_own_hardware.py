@@ -3,9 +3,10 @@
 import pytest
 
 from rig.hardware.rig import take_rig
+from rig.model.kind import kind_named
 from rig.model.particulars import Particulars
 from rig.run.live.loop import LiveRun
-from rig.run.simulated_operator import lend_hands
+from rig.run.simulated_operator import simulate_operator
 from tests.commissioning.lab import SLED
 from tests.drivers.io_maps import COILS, REGISTERS
 
@@ -18,9 +19,9 @@ ROOM = {
 @pytest.mark.parametrize("keys", [COILS, pytest.param(REGISTERS, marks=pytest.mark.soak)], ids=["rtu", "tcp"])
 async def test_a_launch_through_a_modbus_module_with_the_room_from_mqtt(tmp_path, keys):
     io = {"devices.io": {"driver": "modbus", "watchdog_s": 5.0, **keys}, "safety.warning_s": 0.2}
-    async with take_rig("sled", None, SLED | ROOM | io, tmp_path, sim=True, seed=0) as rig:
+    async with take_rig(kind_named("sled"), None, SLED | ROOM | io, tmp_path, sim=True, seed=0) as rig:
         run = LiveRun(rig, Particulars(operator="Operator A"), patience_s=20)
-        analysed = await run.execute(lend_hands(run, rig.simulator, answering=True))
+        analysed = await run.execute(simulate_operator(run, rig.simulator, answering=True))
         truth = await rig.simulator.truth()
     assert (analysed.outcome, truth["launches"], truth["fire_commands"]) == ("completed", 1, 1)
     assert not any(truth["outputs"].values())

@@ -4,8 +4,9 @@ import json
 import shutil
 from datetime import datetime, timedelta
 
+from rig.cli.voice import TerminalVoice
+from rig.model.kind import kind_named
 from rig.procedures.guide import Guide
-from rig.sled.history.logbook import Logbook
 from rig.storage.history import History
 from tests.storage.logs import finished_run
 from tests.support import ROOT, friction_config, sled_config
@@ -42,8 +43,23 @@ def add_series(logs, days_ago, mu, lining="FAG/M", condition="dry", stated_mu=No
     return finished_run(logs, results, kind="friction", config=config, **particulars)
 
 
-def logbook(logs, simulated=False):
-    return Logbook(History(logs, simulated))
+def past(config, logs, simulated=False):
+    return kind_named(config.kind).history(config, History(logs, simulated))
+
+
+def applied(config, history, keep=None):
+    return past(config, history.logs, history.simulated).applied(keep).config
+
+
+def due_for(config, history):
+    return past(config, history.logs, history.simulated).due()
+
+
+def in_the_terminal(text, **given):
+    """As the terminal would, in a command that was given these options."""
+    voice = TerminalVoice()
+    voice.given = {f"--{flag}": value for flag, value in given.items()}
+    return voice.say_all(text)
 
 
 class Person:

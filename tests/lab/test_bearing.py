@@ -3,11 +3,11 @@ import math
 import pytest
 
 from rig.friction.bearing import bearing_torque, measure_bearing
-from rig.hardware.lab_memory import apply_history
 from rig.hardware.rig import take_rig
 from rig.model.errors import RefusedError
+from rig.model.kind import kind_named
 from rig.storage.history import History
-from tests.lab.lab import Person
+from tests.lab.lab import Person, applied
 from tests.support import friction_config
 
 
@@ -25,17 +25,17 @@ def test_it_finds_the_simulated_torque_which_then_counts_until_withdrawn(rig, tm
     assert code == 0
     assert answer["results"]["torque_nm"] == pytest.approx(2.2, abs=0.01)
     history = History(tmp_path / "logs", True)
-    config = apply_history(friction_config(), history)
+    config = applied(friction_config(), history)
     assert config.load.bearing_torque_nm == answer["results"]["torque_nm"]
     assert config.uncertainty.bearing_torque_nm == 0.2
-    assert apply_history(friction_config(), history, ["load.bearing_torque_nm"]) == friction_config()
+    assert applied(friction_config(), history, ["load.bearing_torque_nm"]) == friction_config()
     assert rig("friction", "bearing", "--sim", "--withdraw", "the cord rubbed")[0] == 0
-    assert apply_history(friction_config(), history) == friction_config()
+    assert applied(friction_config(), history) == friction_config()
 
 
 @pytest.mark.soak
 async def test_typing_mistakes_and_dragging_shoes_store_nothing(tmp_path):
-    async with take_rig("friction", None, {}, tmp_path, sim=True) as rig:
+    async with take_rig(kind_named("friction"), None, {}, tmp_path, sim=True) as rig:
 
         async def measure(*typed):
             return await measure_bearing(rig, None, 0.02, 3, Person("", "", *typed).guide(hands=None))

@@ -1,17 +1,16 @@
 import numpy as np
 import pytest
 
-from rig.hardware.lab_memory import apply_history, upkeep_warnings
 from rig.hardware.rig import take_rig
 from rig.model.errors import RefusedError
+from rig.model.kind import kind_named
 from rig.model.recording import Channel
 from rig.procedures.guide import Guide
-from rig.sled.history.logbook import Logbook
 from rig.sled.history.upkeep import record_job
 from rig.sled.procedures.brake_test import judge_hold, standing_brake_test
 from rig.storage.history import History
 from rig.storage.rig_state import RigState
-from tests.lab.lab import Person
+from tests.lab.lab import Person, applied, due_for
 from tests.support import sled_config
 
 SIMULATED = ("maintenance", "brake-test", "--sim", "--yes", "--hold-s", 1, "--seed", 1, "--json")
@@ -50,7 +49,7 @@ def test_it_finds_the_simulated_clearance_and_never_switches_an_output(rig, tmp_
     assert (truth["fire_commands"], truth["arm_dropped_at_s"], truth["position_m"]) == (0, None, 0)
     assert not any(truth["outputs"].values())
     assert History(tmp_path / "logs", False).records() == []
-    assert apply_history(sled_config(), History(tmp_path / "logs", True)).brake.clearance_mm == 1.0
+    assert applied(sled_config(), History(tmp_path / "logs", True)).brake.clearance_mm == 1.0
 
 
 @pytest.mark.soak
@@ -73,11 +72,11 @@ def test_a_test_with_no_pressure_is_a_doubt_and_gives_no_clearance(rig, tmp_path
 def test_a_wide_clearance_stands_in_until_a_job_is_recorded(rig, tmp_path):
     assert rig(*SIMULATED, "--set", "sim.clearance_mm=1.4")[0] == 1
     history = History(tmp_path / "logs", True)
-    config = apply_history(sled_config(), history, ["brake.clearance_mm"])
+    config = applied(sled_config(), history, ["brake.clearance_mm"])
     assert config.brake.clearance_mm == pytest.approx(1.4, abs=0.01)
-    assert any("stands in for" in warning for warning in upkeep_warnings(config, Logbook(history)))
+    assert any("stands in for" in warning for warning in due_for(config, history))
     record_job(history, "bleed", "Operator A")
-    assert apply_history(sled_config(), history).brake.clearance_mm == 1.0
+    assert applied(sled_config(), history).brake.clearance_mm == 1.0
 
 
 @pytest.mark.parametrize(
@@ -104,7 +103,7 @@ def test_a_fault_is_named(rig, tmp_path, fault, status, said):
 @pytest.mark.soak
 async def test_a_sled_that_was_not_pushed_is_no_missing_brake(tmp_path):
     person = Person("", "", "")
-    async with take_rig("sled", None, {}, tmp_path, sim=True) as rig:
+    async with take_rig(kind_named("sled"), None, {}, tmp_path, sim=True) as rig:
         with pytest.raises(RefusedError, match="roller drops"):
             await standing_brake_test(rig, 0.2, person.guide(hands=None))
         assert rig.history.records() == []
@@ -114,7 +113,7 @@ async def test_a_sled_that_was_not_pushed_is_no_missing_brake(tmp_path):
 async def test_nobody_is_sent_to_the_sled_after_a_misfire(tmp_path):
     RigState.of_simulated("sled", tmp_path).store("locked-out")
     told = []
-    async with take_rig("sled", None, {}, tmp_path, sim=True) as rig:
+    async with take_rig(kind_named("sled"), None, {}, tmp_path, sim=True) as rig:
         with pytest.raises(RefusedError, match="misfired"):
             await standing_brake_test(rig, 1, Guide("Operator A", told.append, None, rig.simulator))
     assert told == []

@@ -2,12 +2,11 @@ from datetime import date, timedelta
 
 import pytest
 
-from rig.hardware.lab_memory import apply_history, upkeep_warnings
 from rig.hardware.rig import take_rig
+from rig.model.kind import kind_named
 from rig.procedures.calibration import Plan, calibrate
-from rig.sled.history.logbook import Logbook
 from rig.storage.history import History
-from tests.lab.lab import Person
+from tests.lab.lab import Person, applied, due_for
 from tests.support import friction_config, run_rig
 
 TWO_LOADS = ("--load", "1000", "--load", "4kN")
@@ -25,7 +24,7 @@ def calibrated(tmp_path_factory):
 
 
 def cell(history, settings=None, keep=()):
-    return apply_history(friction_config(settings), history, keep).channels["force"]
+    return applied(friction_config(settings), history, keep).channels["force"]
 
 
 def test_it_finds_the_true_scale_and_the_next_run_uses_it(calibrated):
@@ -37,7 +36,7 @@ def test_it_finds_the_true_scale_and_the_next_run_uses_it(calibrated):
     used = cell(history)
     assert (used.scale, used.offset) == (fit["scale"], fit["offset"])
     assert used.calibration_due == date.today() + timedelta(days=10)
-    assert "runs out" in upkeep_warnings(apply_history(friction_config(), history), Logbook(history))[0]
+    assert "runs out" in due_for(applied(friction_config(), history), history)[0]
     assert cell(History(history.logs, False)).scale == 2500
 
 
@@ -52,8 +51,8 @@ def test_it_follows_a_change_of_unit(calibrated):
 )
 def test_another_sensor_gain_or_certificate_in_the_config_sets_it_aside(calibrated, key, value, warned):
     history, config = calibrated[0], friction_config({f"channels.force.{key}": value})
-    assert apply_history(config, history) == config
-    assert any("has changed since" in text for text in upkeep_warnings(config, Logbook(history))) == warned
+    assert applied(config, history) == config
+    assert any("has changed since" in text for text in due_for(config, history)) == warned
 
 
 def test_a_scale_given_with_set_is_kept(calibrated):
@@ -87,7 +86,7 @@ def test_a_simulated_operator_never_stores_a_doubtful_fit(rig, tmp_path):
 
 @pytest.mark.parametrize("why", ["", "the best that this cell does"])
 async def test_a_bad_fit_is_stored_only_for_a_reason(tmp_path, why):
-    async with take_rig("friction", None, {}, tmp_path, sim=True) as rig:
+    async with take_rig(kind_named("friction"), None, {}, tmp_path, sim=True) as rig:
 
         def applies(newtons):
             async def answer():

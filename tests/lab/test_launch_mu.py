@@ -10,12 +10,9 @@ from contextlib import closing
 import pytest
 
 from rig.friction.history import lining_series
-from rig.run.live.header import warnings_before
-from rig.sled.history.logbook import Logbook
-from rig.sled.history.readiness import Readiness
 from rig.sled.history.upkeep import Upkeep
 from rig.storage.history import History
-from tests.lab.lab import add_series, add_stop, ago, logbook
+from tests.lab.lab import add_series, add_stop, ago, in_the_terminal, past
 from tests.life.lab import Lab
 from tests.storage.logs import finished_run
 from tests.support import friction_config, run_rig, sled_config
@@ -23,7 +20,8 @@ from tests.support import friction_config, run_rig, sled_config
 
 def launch_mu(logs, simulated=False, **brake):
     config = sled_config({f"brake.{key}": value for key, value in brake.items()})
-    return Readiness(config, logbook(logs, simulated)).governing_mu()
+    governing = past(config, logs, simulated).readiness().governing_mu()
+    return governing._replace(source=in_the_terminal(governing.source))
 
 
 @pytest.mark.parametrize(("configured", "stand", "stops"), list(itertools.permutations([0.3, 0.35, 0.4])))
@@ -71,7 +69,7 @@ def test_simulated_and_real_work_never_meet(tmp_path, simulated):
     other = History(tmp_path, not simulated)
     assert launch_mu(tmp_path, simulated).mu == pytest.approx(0.1)
     assert launch_mu(tmp_path, not simulated) == (0.4, "the configured brake.pad_mu")
-    assert (other.records(), lining_series(other), Upkeep(sled_config(), Logbook(other)).stops) == (
+    assert (other.records(), lining_series(other), Upkeep(sled_config(), other).stops) == (
         [],
         [],
         [],
@@ -171,14 +169,14 @@ def test_a_low_series_follows_the_rig_to_another_folder_and_can_be_withdrawn_the
 )
 def test_a_near_name_and_an_old_series_are_warned_of(tmp_path, series, days, said):
     run = add_series(tmp_path, days, 0.39, simulated=True, **series)
-    warnings = warnings_before(sled_config(), logbook(tmp_path, simulated=True))
+    warnings = past(sled_config(), tmp_path, simulated=True).outlook().warnings
     assert [said in text and run.name in text for text in warnings] == [True] * bool(said)
 
 
 def test_the_stand_warns_of_a_name_that_differs_from_the_sleds_by_punctuation(tmp_path):
     add_stop(tmp_path, 1)
     told = [
-        warnings_before(friction_config({"lining.name": name}), logbook(tmp_path))
+        past(friction_config({"lining.name": name}), tmp_path).outlook().warnings
         for name in ("FAG-M", "fag/m", "FAG/N")
     ]
     assert ["nearly matches FAG/M" in " ".join(texts) for texts in told] == [True, False, False]

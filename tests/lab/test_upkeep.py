@@ -1,11 +1,12 @@
+import subprocess
+import sys
 from datetime import date, timedelta
 
 import pytest
 
-from rig.hardware.lab_memory import upkeep_warnings
 from rig.storage.history import History
-from tests.lab.lab import USUAL_STOP, add_stop, ago, logbook
-from tests.support import sled_config
+from tests.lab.lab import USUAL_STOP, add_stop, ago, past
+from tests.support import ROOT, sled_config
 
 CHANGED = "check for a leak, then bleed"
 
@@ -77,14 +78,14 @@ def test_a_changed_stop_under_unchanged_conditions_is_warned_of(rig, logs, chang
 def test_a_new_stop_is_judged_before_the_history_has_it(logs):
     add_stop(logs, 1)
     results = {"pulse": {"delta_v_m_s": 13.0}, "brake": USUAL_STOP | {"stop_distance_m": 1.8}}
-    (warning,) = upkeep_warnings(sled_config(), logbook(logs), results)
+    (warning,) = past(sled_config(), logs).due(results)
     assert "20 % more" in warning
     assert CHANGED in warning
 
 
 def test_a_leak_in_the_last_launch_makes_bleeding_due(rig, logs):
     add_stop(logs, 1, leak_pct_s=3.0)
-    assert "leaked" in upkeep_warnings(sled_config(), logbook(logs))[0]
+    assert "leaked" in past(sled_config(), logs).due()[0]
     status(rig, "record", "bleed")
     assert due(rig) == ["adjust"]
 
@@ -111,3 +112,22 @@ def test_a_mistake_records_nothing(rig, logs, words, said):
     code, text = rig("maintenance", *words)
     assert (code, logs.exists()) == (2, False)
     assert said in text
+
+
+@pytest.mark.parametrize(
+    ("words", "unseen"),
+    [([], True), (["--set", "devices.io.address=127.0.0.1:5020"], False), (["--sim"], False)],
+)
+def test_with_no_address_it_says_that_the_rigs_own_state_was_not_seen(rig, words, unseen):
+    warnings = rig("maintenance", "--json", *words)[1]["warnings"]
+    assert ["state could not be seen, since devices.io.address" in text for text in warnings] == [
+        True
+    ] * unseen
+
+
+@pytest.mark.parametrize("words", [["maintenance"], ["runs", "list"]])
+def test_it_starts_without_numpy_and_the_drivers(logs, words):
+    add_stop(logs, 1)
+    command = [sys.executable, "-X", "importtime", "-m", "rig", *words, "--logs", logs]
+    imported = subprocess.run(command, capture_output=True, encoding="utf-8", check=True, cwd=ROOT).stderr
+    assert [name for name in (" numpy", " drivers.base", " typer") if name in imported] == [" typer"]

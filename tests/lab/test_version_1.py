@@ -8,13 +8,10 @@ import pytest
 from rig.config.loading import load_config
 from rig.friction.config import FrictionConfig
 from rig.hardware.calibrations import withdraw_calibration
-from rig.hardware.lab_memory import apply_history, maintenance_status
 from rig.run.result import load_run
 from rig.sled.config import SledConfig
-from rig.sled.history.logbook import Logbook
-from rig.sled.history.readiness import Readiness
 from rig.storage.history import History
-from tests.lab.lab import TRUTH, VERSION_1, copy_of_version_1
+from tests.lab.lab import TRUTH, VERSION_1, applied, copy_of_version_1, past
 
 TRUE_MUS = [slip["mu"] for slip in TRUTH["friction"]["slips"]]
 
@@ -65,14 +62,14 @@ def test_the_series_gives_the_truth_and_keeps_its_calibration(tmp_path, runs):
 
 def test_the_history_and_the_configs_give_the_truth(tmp_path, runs):
     history = History(tmp_path / "logs", simulated=True)
-    stand = apply_history(load_config(FrictionConfig, tmp_path / "friction.toml"), history)
+    stand = applied(load_config(FrictionConfig, tmp_path / "friction.toml"), history)
     assert stand.channels["force"].scale == pytest.approx(2500 / 1.02, rel=1e-3)
     assert 0 < abs(stand.load.bearing_torque_nm - 1.5) < 0.01
     sled = load_config(SledConfig, tmp_path / "sled.toml")
-    status, _ = maintenance_status(sled, Logbook(history), date.today(), 10)
+    status = past(sled, history.logs, True).maintenance(date.today(), 10).results
     assert (status["jobs"]["bleed"]["note"], status["stops"]) == ("new fluid", 1)
     assert status["brake_test"]["clearance_mm"] == pytest.approx(TRUTH["sled"]["clearance_mm"], abs=0.01)
-    launch = Readiness(sled, Logbook(history)).governing_mu()
+    launch = past(sled, history.logs, True).readiness().governing_mu()
     assert 0.38 < launch.mu < TRUTH["friction"]["lining_mu"]
     assert runs[1].name in launch.source
     assert load_run(runs[0]).results["launch"]["pad_mu"] == launch.mu

@@ -6,6 +6,7 @@ import io
 import json
 import re
 import shlex
+from dataclasses import replace
 from pathlib import Path
 from unittest import mock
 
@@ -15,7 +16,6 @@ from drivers import Identity
 from drivers.base import Levels
 from rig.cli import main
 from rig.config.loading import validate
-from rig.hardware.lab_memory import apply_history, logbook_for
 from rig.hardware.rig import Rig
 from rig.model.errors import RefusedError
 from rig.model.particulars import Particulars
@@ -25,12 +25,14 @@ from rig.run import notes
 from rig.run.live.checkpoint import Checkpoint
 from rig.run.live.ending import Ending
 from rig.run.live.header import header_for
+from rig.sled import KIND
 from rig.sled.config import SledConfig
 from rig.sled.procedures.brake_test import standing_brake_test
 from rig.storage.entries import Note
 from rig.storage.history import History
 from rig.storage.writer import RunWriter
 from sim_hw.sled import SledRig
+from tests.lab.lab import in_the_terminal
 from tests.runtime.virtual import VirtualRun
 from tests.storage.logs import UnsyncedDisk
 from tests.support import sled_config
@@ -59,11 +61,11 @@ class KeptRun(VirtualRun):
     def __init__(self, bench, rig, began_s):
         header = header_for(bench, Particulars(operator="Operator A"), patience_s=5.0)
         self.writer = RunWriter.create(bench.logs, header, UnsyncedDisk())
-        self.checkpoint = Checkpoint(bench.config, bench.logbook, header, self.writer.folder)
+        self.checkpoint = Checkpoint(bench, header, self.writer.folder)
         self.analysed = self.kept = None
         self.answering = True
         super().__init__(bench.config, rig=rig, header=header, began_s=began_s)
-        self.closing = Ending(bench, self.writer, self.capture, self.checkpoint)
+        self.ending = Ending(bench, self.writer, self.capture, self.checkpoint)
         for text in header.context["warnings"]:
             self.note(notes.WARNING, text=text)
 
@@ -74,7 +76,7 @@ class KeptRun(VirtualRun):
 
     def store(self):
         if self.capture.parts_ended and self.analysed is None:
-            self.analysed = self.closing.analyse(self.capture)
+            self.analysed = self.ending.analyse(self.capture)
         for memory in self.to_store or [None] * (self.kept != (self.capture.seen, self.analysed)):
             self.checkpoint.keep(memory, self.capture.seen, self.analysed)
             self.kept = self.capture.seen, self.analysed
@@ -113,11 +115,9 @@ class Lab:
         return self.rig.truth(self.now_s)
 
     def bench(self, settings=None, logs="logs"):
-        history = History(self.folder / logs, simulated=False)
-        config = apply_history(config_with(settings), history)
-        wiring = mock.Mock(io=_Module(self, config))
-        (logbook := logbook_for(config, history, None)).restore_a_lockout()
-        return Rig(config, wiring, None, logbook, [], 0)
+        past = KIND.history(config_with(settings), History(self.folder / logs, simulated=False)).applied()
+        past.restore()
+        return Rig(KIND, past, mock.Mock(io=_Module(self, past.config)))
 
     def start(self, settings=None, logs="logs"):
         return KeptRun(self.bench(settings, logs), self.rig, self.now_s)
@@ -126,7 +126,11 @@ class Lab:
         run.go_on().store()
         run.note(notes.ENDING, outcome=str(run.supervisor.state), reasons=run.supervisor.reasons)
         self.now_s = run.rig_s + 10
-        return run.closing.close(lambda: run.now_s)
+        ended = run.ending.close(lambda: run.now_s)
+        reasons, warnings = in_the_terminal(
+            [ended.ended_because, ended.run_warnings], logs=ended.folder.parent
+        )
+        return replace(ended, ended_because=reasons, run_warnings=warnings)
 
     def kill(self, run):
         assert run.writer.close(10)
@@ -171,9 +175,10 @@ class Lab:
         guide = Guide("Operator A", tell, hear, mock.Mock(do=hands))
         with mock.patch("rig.sled.procedures.brake_test.sampling", listening):
             try:
-                return asyncio.run(standing_brake_test(self.bench(logs=logs), 2, guide))
+                found = asyncio.run(standing_brake_test(self.bench(logs=logs), 2, guide))
             except RefusedError as error:
-                return Finding({}, [str(error)])
+                found = Finding({}, [str(error)])
+        return Finding(**in_the_terminal(vars(found), logs=self.folder / logs))
 
     def command(self, *words, logs="logs"):
         """From a folder with no config, so that it cannot know which rig is meant."""

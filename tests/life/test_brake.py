@@ -245,7 +245,7 @@ def test_a_killed_launch_is_known_by_its_log_alone(lab):
 
 def test_a_stop_whose_analysis_fails_is_unproven(lab, monkeypatch):
     with monkeypatch.context() as patch:
-        patch.setattr("rig.run.result.analyse_sled", lambda *_: 1 / 0)
+        patch.setattr("rig.sled.analysis.launch.analyse_sled", lambda *_: 1 / 0)
         assert "analysis failed" in lab.launch().reasons[0]
     lose_the_state()
     assert TEST in lab.obstacles()

@@ -52,7 +52,7 @@ def test_after_a_kill_in_flight_the_messages_lead_to_a_rig_that_can_arm(tmp_path
             type_line(child, "fire")
             wait_until(
                 lambda: (
-                    "unfinished" in [one.recall().memory for one in RigState.of_every_sled(tmp_path, False)]
+                    "unfinished" in [one.recall().memory for one in RigState.of_every_rig(tmp_path, False)]
                 )
             )
         rigged.wait_for_outputs_off()
@@ -78,8 +78,10 @@ def test_a_launch_shows_what_was_typed_and_names_what_was_loosened(tmp_path):
         status, answer = answer_of(child)
     assert (status, "540 kg at 46.5 km/h, corridor fmvss213" in before) == (0, True)
     report = "".join(page.extract_text() for page in PdfReader(f"{answer['run']}/report.pdf").pages)
-    for text in (before, " ".join(answer["warnings"]), report):
-        for words in ("sled.max_speed_km_h is 60", "watchdog is held to 3 s", "horn sounds for 1 s"):
+    in_the_terminal, on_paper = "sled.max_speed_km_h is 60", "“sled, max speed” is 60"
+    told = ((before, in_the_terminal), (" ".join(answer["warnings"]), in_the_terminal), (report, on_paper))
+    for text, loosened in told:
+        for words in (loosened, "watchdog is held to 3 s", "horn sounds for 1 s"):
             assert words in " ".join(text.split())
     assert "mass_kg" not in " ".join(answer["warnings"])
 

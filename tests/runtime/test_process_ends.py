@@ -98,7 +98,7 @@ def test_a_lockout_survives_a_restart_and_other_logs(tmp_path):
             status, answer = answer_of(child)
         assert status == 3
         assert "locked out" in answer["reasons"][0]
-        wait_until(lambda: max(one.recall().age_s for one in RigState.of_every_sled(tmp_path, False)) > 17)
+        wait_until(lambda: max(one.recall().age_s for one in RigState.of_every_rig(tmp_path, False)) > 17)
         with rigged.run({"safety.lockout_s": 1}) as child:
             read_until(child.stderr, "Type acknowledge")
             type_line(child, "arm")

@@ -77,8 +77,10 @@ def write_log(logs, entries, header=HEADER, **limits):
     return writer.folder
 
 
-def finished_run(logs, results=None, outcome="completed", reasons=(), **particulars):
-    header = replace(HEADER, **particulars)
+def finished_run(logs, results=None, outcome="completed", reasons=(), **stated):
+    """What is `stated` is a field of the header, or else one of its particulars."""
+    fields = {key: stated.pop(key) for key in vars(HEADER) if key in stated}
+    header = replace(HEADER, **{"particulars": Particulars(HEADER.particulars | stated)} | fields)
     end = {**ENDING, "outcome": outcome, "reasons": list(reasons), "results": results or {}}
     folder = write_log(logs, [*steps(0, 2, scans=4), Note(1.0, END, end)], header)
     assert record_run(folder, header, end)

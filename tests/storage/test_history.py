@@ -59,6 +59,6 @@ def test_an_edited_or_newer_history_is_refused_and_the_runs_are_still_listed(his
 
 
 def test_a_wrong_row_in_the_list_of_runs_is_not_believed(history):
-    finished_run(history.logs, {"mu": 0.25})
+    finished_run(history.logs, {"mu": 0.25}, kind="friction")
     execute(history.file, "UPDATE runs SET summary = replace(summary, '0.25', '0.75')")
     assert list_runs(history.logs)[0].figures == {"mu": 0.25}

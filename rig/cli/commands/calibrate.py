@@ -1,19 +1,16 @@
 """`rig calibrate`."""
 
 from datetime import date
-from typing import TYPE_CHECKING, Annotated, Any, Literal, NoReturn
+from typing import TYPE_CHECKING, Annotated, Literal, NoReturn
 
 from typer import Argument, Option
 
 from rig.cli import options
 from rig.cli.answer import Answer, finish
 from rig.cli.groups import app
-from rig.cli.listing import figure, moment, print_facts, print_table
 from rig.model.message import Message
 
 if TYPE_CHECKING:
-    from rich.console import Console
-
     from rig.config.common import RigConfig
     from rig.storage.history import History
 
@@ -57,13 +54,16 @@ def calibrate(
     as_json: options.Json = False,
 ) -> None:
     """Calibrate a sensor against reference loads, or list the calibrations."""
-    from rig.config.loading import CONFIGS, find_config, load_config, parse_overrides
+    from rig.cli.printing import print_blocks
+    from rig.config.loading import find_config, load_config, parse_overrides
+    from rig.document.calibrations import fit_blocks
     from rig.hardware.calibrations import require_channel, withdraw_calibration
     from rig.model.errors import InputError
+    from rig.model.kind import kind_named
     from rig.storage.history import History
 
     overrides = parse_overrides(settings)
-    config = load_config(CONFIGS[kind], find_config(kind, config_file), overrides)
+    config = load_config(kind_named(kind).config, find_config(kind, config_file), overrides)
     if channel is None and (loads or withdraw is not None):
         raise InputError(
             "No channel is named.", "Put one after `{kind}`: {channels}.", kind=kind, channels=config.channels
@@ -74,16 +74,16 @@ def calibrate(
     if withdraw is not None:
         history = History(logs, sim)
         made = withdraw_calibration(config, history, channel, withdraw, options.operator_name(operator))
-        kept = (
-            Message(
-                "{count} runs were made with it, from {made} on, and they keep it.",
+        notice = Message("The calibration of {channel} is withdrawn.", channel=channel)
+        if made:
+            notice = Message(
+                "{notice} {count} run was made with it, {first}, and it keeps it.",
+                "{notice} {count} runs were made with it, from {first} on, and they keep it.",
+                notice=notice,
                 count=len(made),
-                made=made[0],
+                first=made[0],
             )
-            if made
-            else ""
-        )
-        _list(config, history, as_json, [f"The calibration of {channel} is withdrawn. {kept}".rstrip()])
+        _list(config, history, as_json, [notice])
 
     from rig.cli.procedure import guided
     from rig.hardware.rig import take_rig
@@ -94,16 +94,18 @@ def calibrate(
     plan = calibration.Plan(channel, values, reference, reference_pct, tolerance_pct, valid_days)
     calibration.check_plan(config, plan)
     answer = guided(
-        take_rig(kind, config_file, overrides, logs, sim, seed),
+        take_rig(kind_named(kind), config_file, overrides, logs, sim, seed),
         lambda rig, guide: calibration.calibrate(rig, config, plan, guide),
         options.operator_name(operator),
         sim,
         yes,
     )
-    finish(answer, as_json, lambda console: _show_fit(console, answer.results))
+    finish(answer, as_json, lambda console: print_blocks(console, *fit_blocks(answer.results)))
 
 
 def _list(config: "RigConfig", history: "History", as_json: bool, notices: list[str]) -> NoReturn:
+    from rig.cli.printing import print_blocks
+    from rig.document.calibrations import records_table, status_table
     from rig.hardware.calibrations import calibration_records, calibration_status, calibration_warnings
 
     today = date.today()
@@ -113,67 +115,5 @@ def _list(config: "RigConfig", history: "History", as_json: bool, notices: list[
     }
     warnings = [*notices, *calibration_warnings(config, history, today)]
     answer = Answer(results=results, warnings=warnings, simulated=history.simulated)
-    finish(answer, as_json, lambda console: _show_list(console, results))
-
-
-def _show_list(console: "Console", results: dict[str, Any]) -> None:
-    channels = (
-        (
-            row["channel"],
-            row["serial"],
-            figure(row["scale"], ".6g", row["unit"]),
-            figure(row["offset"], ".6g"),
-            figure(row["uncertainty_pct"], ".2g", "%"),
-            Message("calibration of {made}", made=row["made"][:10]) if row["made"] else "config",
-            f"{row['due'] or 'no date'}{', OVERDUE' * row['overdue']}",
-        )
-        for row in results["channels"]
-    )
-    print_table(console, ("Channel", "Serial", "Scale", "Offset", "Uncertainty", "From", "Due"), channels)
-    records = [
-        (
-            moment(record["made"]),
-            record["data"]["sensor"]["channel"],
-            record["operator"],
-            _gist(record["data"]),
-        )
-        for record in results["records"]
-    ]
-    if records:
-        console.print()
-        print_table(console, ("Made", "Channel", "Operator", "Record"), records)
-
-
-def _gist(data: dict[str, Any]) -> str:
-    if "reason" in data:
-        return f"withdrawn: {data['reason']}"
-    gist = f"scale {data['scale']:.6g} ({data['change_pct']:+.2f} %)"
-    return (
-        Message(
-            "{gist}; doubtful, accepted: {accepted_because}",
-            gist=gist,
-            accepted_because=data["accepted_because"],
-        )
-        if data["accepted_because"]
-        else gist
-    )
-
-
-def _show_fit(console: "Console", fit: dict[str, Any]) -> None:
-    unit = fit["unit"]
-    points = ([figure(value, ".6g") for value in point.values()] for point in fit["points"])
-    print_table(console, (f"Load, {unit}", Message("The device reads"), f"Residual, {unit}"), points)
-    facts = {
-        "Scale": Message(
-            "{scale:.6g} {unit} for each unit of the reading ({change_pct:+.2f} %)",
-            scale=fit["scale"],
-            unit=unit,
-            change_pct=fit["change_pct"],
-        ),
-        "Offset": figure(fit["offset"], ".6g"),
-        Message("Worst residual"): figure(fit["worst_residual_pct"], ".2g", Message("% of the largest load")),
-        Message("Standard uncertainty"): figure(fit["uncertainty_pct"], ".2g", Message("% of the reading")),
-        "Stored": Message("yes, and due again on {due}", due=fit["due"]) if fit["stored"] else "no",
-    }
-    console.print()
-    print_facts(console, facts)
+    tables = status_table(results["channels"]), records_table(results["records"])
+    finish(answer, as_json, lambda console: print_blocks(console, *tables))

@@ -7,7 +7,6 @@ from typer import Argument, Option
 from rig.cli import options
 from rig.cli.answer import Answer, finish
 from rig.cli.groups import app
-from rig.cli.listing import figure, print_table
 from rig.model.message import Message
 
 if TYPE_CHECKING:
@@ -38,7 +37,8 @@ def doctor(
     from rig.config.loading import parse_overrides
     from rig.hardware.rig import Rig, take_rig
     from rig.model.errors import InputError
-    from rig.procedures.doctor import config_finding, examine, hindrances
+    from rig.model.kind import kind_named
+    from rig.procedures.doctor import config_finding, examine
     from rig.procedures.guide import Finding, Guide
     from rig.sled.procedures.interlock_check import prove
 
@@ -46,7 +46,7 @@ def doctor(
         found = await examine(rig, _LISTENING_S)
         if is_guided:
             await prove(rig, guide, found)
-        found.warnings += hindrances(rig)
+        found.warnings += rig.past.hindrances()
         return found
 
     if is_guided and kind != "sled":
@@ -54,60 +54,78 @@ def doctor(
             "The friction stand has no interlock inputs or watchdog to prove.", "Leave out --guided."
         )
     overrides = parse_overrides(settings)
-    if found := config_finding(kind, config_file, overrides, sim):
+    if found := config_finding(kind_named(kind), config_file, overrides, sim):
         answer = Answer("completed", found.results, found.reasons, found.warnings, simulated=sim)
     else:
-        rig = take_rig(kind, config_file, overrides, logs, sim, seed, faults or (), lenient=True)
+        rig = take_rig(kind_named(kind), config_file, overrides, logs, sim, seed, faults or (), lenient=True)
         answer = guided(rig, work, options.operator_name(operator), sim, yes)
     finish(answer, as_json, lambda console: _show(console, answer))
 
 
 def _show(console: "Console", answer: Answer) -> None:
-    results = answer.results
-    tables = {
-        (Message("Serial port"), "Description", Message("Address for the config"), "Advice"): [
-            list(port.values()) for port in results["serial_ports"]
+    from rig.cli.live_channels import LEVELS
+    from rig.cli.printing import print_blocks
+    from rig.document.blocks import Paragraph, Table, number
+
+    results, status = answer.results, Message("Status")
+    contact = {
+        "answers": Message("answers"),
+        "failed": Message("failed"),
+        "not contacted": Message("not contacted"),
+    }
+    ports = Table(
+        [
+            Message("Serial port"),
+            Message("Description"),
+            Message("Address for the config"),
+            Message("Advice"),
         ],
-        (
-            "Device",
-            "Driver",
-            "Address",
-            "Status",
-            "Model",
-            "Serial",
-            "Firmware",
-            Message("Real rate"),
-            "Latency",
-        ): [
+        [list(port.values()) for port in results["serial_ports"]],
+    )
+    told = {
+        "name": Message("Device"),
+        "driver": Message("Driver"),
+        "address": Message("Address"),
+        "status": status,
+        "model": Message("Model"),
+        "serial": Message("Serial"),
+        "firmware": Message("Firmware"),
+    }
+    devices = Table(
+        [*told.values(), Message("Real rate"), Message("Latency")],
+        [
             [
-                *(one[key] for key in ("name", "driver", "address", "status", "model", "serial", "firmware")),
-                figure(one["rate_hz"], ".1f", "Hz"),
-                figure(one["latency_ms"], ".1f", "ms"),
+                *(contact[one[key]] if key == "status" else one[key] for key in told),
+                number(one["rate_hz"], ".1f", "Hz"),
+                number(one["latency_ms"], ".1f", "ms"),
             ]
             for one in results["devices"]
         ],
-        ("Channel", "Offset", Message("Noise, rms"), "Status"): [
+    )
+    channels = Table(
+        [Message("Channel"), Message("Offset"), Message("Noise, rms"), status],
+        [
             [
                 one["name"],
-                figure(one["offset"], ".4g", one["unit"]),
-                figure(one["noise"], ".2g", one["unit"]),
-                "sound" if one["sound"] else "AT FAULT",
+                number(one["offset"], ".4g", one["unit"]),
+                number(one["noise"], ".2g", one["unit"]),
+                Message("sound") if one["sound"] else Message("AT FAULT"),
             ]
             for one in results["channels"]
         ],
-        ("Input", "Level"): [[name, "on" if safe else "OFF"] for name, safe in results["inputs"].items()],
-        (Message("Guided check"), "Result"): [
-            [name, "proven" if held else "NOT PROVEN"] for name, held in results.get("proven", {}).items()
-        ],
-    }
-    if not results["serial_ports"]:
-        console.print(Message("This computer has no serial port.\n"))
-    for headings, rows in tables.items():
-        if rows:
-            print_table(console, headings, rows)
-            console.print()
-    count = len(answer.reasons)
-    console.print(
-        Message("{count} problem{count2} found.", count=count or "No", count2="s" * (count != 1)),
-        style="bold" if count else "bold green",
+    )
+    inputs = [[name, LEVELS[safe]] for name, safe in results["inputs"].items()]
+    proven = [
+        [name, Message("proven") if held else Message("NOT PROVEN")]
+        for name, held in results.get("proven", {}).items()
+    ]
+    problems = Message("{count} problem found.", "{count} problems found.", count=len(answer.reasons))
+    print_blocks(
+        console,
+        ports if ports.rows else Paragraph(Message("This computer has no serial port.")),
+        devices,
+        channels,
+        Table([Message("Input"), Message("Level")], inputs),
+        Table([Message("Guided check"), Message("Result")], proven),
+        Paragraph(problems, "bad") if answer.reasons else Paragraph(Message("No problems found."), "good"),
     )

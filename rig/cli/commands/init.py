@@ -8,6 +8,7 @@ from typer import Argument
 from rig.cli.answer import Answer, finish
 from rig.cli.groups import app
 from rig.cli.options import Json
+from rig.cli.voice import VOICE
 from rig.model.message import Message
 
 if TYPE_CHECKING:
@@ -21,7 +22,8 @@ _NEXT_STEPS = (
         "`rig doctor sled` or `rig doctor friction` contacts the devices and lists all that is left to mend."
     ),
     Message(
-        "`rig monitor sled` or `rig monitor friction` shows the channels live; `rig calibrate` calibrates them."
+        "`rig monitor sled` or `rig monitor friction` shows the channels live; `rig calibrate` calibrates "
+        "them."
     ),
     Message("Before the first launch, `rig doctor sled --guided` proves the interlocks and the watchdog."),
 )
@@ -44,14 +46,17 @@ def init(
 
 
 def _show(console: "Console", folder: Path, written: list[Path], kept: list[Path]) -> None:
-    lines = [f"Wrote {file}" for file in written] + [
-        Message("Kept {file}, which was there already", file=file) for file in kept
-    ]
     steps = list(_NEXT_STEPS)
     if folder.resolve() != Path.cwd().resolve():
-        steps.insert(
-            0,
-            Message("Change to the folder {folder}, or give it to each command as --config.", folder=folder),
+        first = Message(
+            "Change to the folder {folder}, or give it to each command as --config.", folder=folder
         )
-    lines += ["", "Next:", *(f"  {number}. {step}" for number, step in enumerate(steps, 1))]
-    console.print("\n".join(lines), soft_wrap=True)
+        steps.insert(0, first)
+    lines = [
+        *(Message("Wrote {file}", file=file) for file in written),
+        *(Message("Kept {file}, which was there already", file=file) for file in kept),
+        "",
+        Message("Next:"),
+        *(Message("  {number}. {step}", number=number, step=step) for number, step in enumerate(steps, 1)),
+    ]
+    console.print("\n".join(map(VOICE.say, lines)), soft_wrap=True)

@@ -8,8 +8,8 @@ from typer import Argument, Option
 from rig.cli import options
 from rig.cli.answer import Answer, finish
 from rig.cli.groups import friction
-from rig.cli.listing import figure, print_facts, print_table
-from rig.model.message import Message
+from rig.cli.voice import VOICE
+from rig.model.message import Message, joined
 
 if TYPE_CHECKING:
     from rich.console import Console
@@ -42,8 +42,11 @@ def bearing(
     as_json: options.Json = False,
 ) -> None:
     """Measure the torque that the bearings take. Later series use it."""
+    from rig.cli.printing import print_blocks
     from rig.cli.procedure import guided
     from rig.config.loading import parse_overrides
+    from rig.document.blocks import Pairs, number
+    from rig.friction import KIND
     from rig.friction.bearing import measure_bearing, withdraw_bearing
     from rig.hardware.rig import take_rig
     from rig.storage.history import History
@@ -54,19 +57,20 @@ def bearing(
         notice = Message("The measured bearing torque is withdrawn, so load.bearing_torque_nm counts again.")
         finish(Answer(warnings=[notice], simulated=sim), as_json)
     answer = guided(
-        take_rig("friction", config_file, parse_overrides(settings), logs, sim, seed),
+        take_rig(KIND, config_file, parse_overrides(settings), logs, sim, seed),
         lambda rig, guide: measure_bearing(rig, radius_m, step_kg, trials, guide),
         name,
         sim,
         yes,
     )
-    facts = {
-        "Masses": f"{', '.join(f'{mass_kg:g}' for mass_kg in answer.results['masses_kg'])} kg",
-        Message("Bearing torque"): figure(answer.results["torque_nm"], ".3f", "N·m"),
-        Message("Standard uncertainty"): figure(answer.results["uncertainty_nm"], ".3f", "N·m"),
-        "Stored": Message("yes; later series use it") if answer.results["stored"] else "no",
-    }
-    finish(answer, as_json, lambda console: print_facts(console, facts))
+    found = answer.results
+    facts = [
+        (Message("Masses"), f"{', '.join(f'{mass_kg:g}' for mass_kg in found['masses_kg'])} kg"),
+        (Message("Bearing torque"), number(found["torque_nm"], ".3f", "N·m")),
+        (Message("Standard uncertainty"), number(found["uncertainty_nm"], ".3f", "N·m")),
+        (Message("Stored"), Message("yes; later series use it") if found["stored"] else Message("no")),
+    ]
+    finish(answer, as_json, lambda console: print_blocks(console, Pairs(facts)))
 
 
 @friction.command()
@@ -95,23 +99,35 @@ def compare(
 
 
 def _show_comparison(console: "Console", results: dict[str, Any]) -> None:
-    from rig.friction.figures import plus_minus
+    from rig.cli.printing import print_blocks
+    from rig.document.blocks import Chapter, Paragraph, Table
+    from rig.model.assessment import plus_minus
 
-    rows = (
-        (
-            one["id"],
-            one["lining"],
-            one["condition"],
-            one["trials_used"],
+    met = {True: Message("met"), False: Message("NOT MET")}
+    headings = [
+        Message("Run"),
+        Message("Lining"),
+        Message("Condition"),
+        Message("Trials"),
+        Message("μ, 95 %"),
+        Message("Maker's μ"),
+    ]
+    rows = [
+        [
+            *(one[key] for key in ("id", "lining", "condition", "trials_used")),
             plus_minus(one["mu"], one["mu_u95"]),
-            one["verdict"] and f"{one['stated_mu']:g}, {'met' if one['verdict']['passed'] else 'NOT MET'}",
-        )
+            one["verdict"] and joined([f"{one['stated_mu']:g}", met[one["verdict"]["passed"]]], ", "),
+        ]
         for one in results["series"]
+    ]
+    differences = (
+        Chapter(
+            Message("{second} against {first}:", second=one["second"], first=one["first"]),
+            [Paragraph(one["text"])],
+        )
+        for one in results["differences"]
     )
-    print_table(console, ("Run", "Lining", "Condition", "Trials", "μ, 95 %", "Maker's μ"), rows)
-    for difference in results["differences"]:
-        console.print(f"\n{difference['second']} against {difference['first']}:", style="dim")
-        console.print(difference["text"], soft_wrap=True)
+    print_blocks(console, Table(headings, rows), *differences)
 
 
 @friction.command()
@@ -126,7 +142,7 @@ def drop(
 ) -> None:
     """Leave a trial out of a series' mean. The log stays as it is."""
     from rig.cli.live_run import REPORT, add_report
-    from rig.cli.showing import show_assessment
+    from rig.cli.printing import print_result
     from rig.friction.linings import decide_on_trial
     from rig.storage.runs import find_run
 
@@ -139,9 +155,7 @@ def drop(
         with contextlib.suppress(OSError):
             (folder / REPORT).unlink()
         add_report(series, answer, folder.parent)
-    finish(
-        answer, as_json, lambda console: show_assessment(console, "friction", series.assessment, series.whole)
-    )
+    finish(answer, as_json, lambda console: print_result(console, series))
 
 
 @friction.command("withdraw")
@@ -166,4 +180,8 @@ def withdraw_a_series(
         lining=series["lining"],
         condition=series["condition"],
     )
-    finish(Answer(results=results, simulated=history.simulated), as_json, lambda console: console.print(told))
+    finish(
+        Answer(results=results, simulated=history.simulated),
+        as_json,
+        lambda console: console.print(VOICE.say(told)),
+    )

@@ -9,8 +9,8 @@ from typer import Argument, Context, Option
 from rig.cli import options
 from rig.cli.answer import Answer, finish
 from rig.cli.groups import app, group
-from rig.cli.listing import figure, moment, print_facts, print_table
-from rig.model.message import Message
+from rig.cli.voice import VOICE
+from rig.model.message import Message, joined
 
 if TYPE_CHECKING:
     from rich.console import Console
@@ -33,15 +33,6 @@ Day = Annotated[
 ]
 
 _STOPS_SHOWN = 10
-_TREND = {
-    "mass_kg": (Message("Mass, kg"), "g"),
-    "speed_km_h": (Message("Speed, km/h"), "g"),
-    "stop_distance_m": ("Stop, m", ".3f"),
-    "mfdd_m_s2": ("MFDD, m/s²", ".1f"),
-    "plateau_pressure_mpa": ("Pressure, MPa", ".2f"),
-    "pad_mu": ("Pad μ", ".3f"),
-    "clearance_mm": (Message("Clearance, mm"), ".2f"),
-}
 
 
 @maintenance.callback(invoke_without_command=True)
@@ -58,13 +49,11 @@ def status(
     from rig.storage.history import History
 
     if context.invoked_subcommand is None:
-        _answer_with_status(_config(config_file, settings), config_file, History(logs, sim), last, as_json)
+        _answer_with_status(_config(config_file, settings), History(logs, sim), last, as_json)
     # Ignored, --sim here would put a trial's record into the real history.
     if config_file or settings or sim or as_json or (logs, last) != (options.DEFAULT_LOGS, _STOPS_SHOWN):
         raise InputError(
-            "An option comes too early.",
-            "Put it after `{invoked_subcommand}`.",
-            invoked_subcommand=context.invoked_subcommand,
+            "An option comes too early.", "Put it after `{command}`.", command=context.invoked_subcommand
         )
 
 
@@ -90,7 +79,7 @@ def record(
 
     config, history = _config(config_file, settings), History(logs, sim)
     record_job(history, job, options.operator_name(operator), note, on.date() if on else None)
-    _answer_with_status(config, config_file, history, _STOPS_SHOWN, as_json)
+    _answer_with_status(config, history, _STOPS_SHOWN, as_json)
 
 
 @maintenance.command("set-aside")
@@ -119,13 +108,8 @@ def set_stop_aside(
                 mass_kg=stop["mass_kg"],
             )
         )
-    finish(
-        answer,
-        as_json,
-        lambda console: console.print(
-            Message("The pad μ of {name}, {pad_mu:.3f}, is set aside.", name=name, pad_mu=pad_mu)
-        ),
-    )
+    told = Message("The pad μ of {run}, {mu:.3f}, is set aside.", run=name, mu=pad_mu)
+    finish(answer, as_json, lambda console: console.print(VOICE.say(told)))
 
 
 @maintenance.command("brake-test")
@@ -145,22 +129,19 @@ def brake_test(
     from rig.cli.procedure import guided
     from rig.config.loading import parse_overrides
     from rig.hardware.rig import take_rig
+    from rig.sled import KIND
+    from rig.sled.history.overview import found_by
     from rig.sled.procedures.brake_test import standing_brake_test
 
     answer = guided(
-        take_rig("sled", config_file, parse_overrides(settings), logs, sim, seed, faults or ()),
+        take_rig(KIND, config_file, parse_overrides(settings), logs, sim, seed, faults or ()),
         lambda rig, guide: standing_brake_test(rig, hold_s, guide),
         options.operator_name(operator),
         sim,
         yes,
     )
-    finish(
-        answer,
-        as_json,
-        lambda console: console.print(
-            Message("Recorded: {results}.", results=_test_in_words(answer.results))
-        ),
-    )
+    told = Message("Recorded: {found}.", found=found_by(answer.results))
+    finish(answer, as_json, lambda console: console.print(VOICE.say(told)))
 
 
 def _config(file: Path | None, settings: list[str] | None) -> "SledConfig":
@@ -168,69 +149,33 @@ def _config(file: Path | None, settings: list[str] | None) -> "SledConfig":
     from rig.config.loading import find_config, load_config, parse_overrides
     from rig.sled.config import SledConfig
 
-    return held(load_config(SledConfig, find_config("sled", file), parse_overrides(settings)), False)[0]
+    return held(
+        load_config(SledConfig, find_config(SledConfig.kind, file), parse_overrides(settings)), False
+    )[0]
 
 
-def _answer_with_status(
-    config: "SledConfig", file: Path | None, history: "History", last: int, as_json: bool
-) -> NoReturn:
-    from rig.hardware.lab_memory import logbook_for, maintenance_status
+def _answer_with_status(config: "SledConfig", history: "History", last: int, as_json: bool) -> NoReturn:
+    from rig.hardware.calibrations import calibration_warnings
+    from rig.sled.history.sled_history import SledHistory
 
-    results, warnings = maintenance_status(config, logbook_for(config, history, file), date.today(), last)
-    answer = Answer(results=results, warnings=warnings, simulated=history.simulated)
+    today = date.today()
+    results, due, notes = SledHistory(config, history).maintenance(today, last)
+    warnings = [*results["doubts"], *(one.text for one in due), *calibration_warnings(config, history, today)]
+    answer = Answer(results=results, warnings=warnings + notes, simulated=history.simulated)
     finish(answer, as_json, lambda console: _show(console, results))
 
 
 def _show(console: "Console", status: dict[str, Any]) -> None:
-    from rig.sled.history.logbook import JOBS
+    from rig.cli.printing import print_blocks
+    from rig.document.blocks import Paragraph
+    from rig.sled.history.overview import brake_facts, jobs_table, trend_table
 
-    jobs = (
-        (
-            JOBS[name],
-            moment(job["made"]) or Message("not on record"),
-            job["stops_since"],
-            job["operator"],
-            job["note"],
-        )
-        for name, job in status["jobs"].items()
-    )
-    print_table(console, ("Job", Message("Last done"), Message("Stops since"), "Operator", "Note"), jobs)
-    test = status["brake_test"]
-    facts = {
-        Message("Bleeding due"): status["bleed_due"],
-        Message("Last standing test"): test and f"{moment(test['made'])}: {_test_in_words(test)}",
-        Message("Clearance, last measured"): figure(status["clearance_mm"], ".2f", "mm"),
-        Message("Wear of each pad"): figure(
-            status["pad_wear_mm"], ".2g", Message("mm, from the energy of the stops")
-        ),
-        Message("Fade of the MFDD"): figure(
-            status["mfdd_fade_pct"], ".1f", Message("% since these pads' first stop")
-        ),
-        Message("Fade of the pad μ"): figure(status["pad_mu_fade_pct"], ".1f", "%"),
-        Message("μ for the next launch"): f"{status['launch_mu']:.3f}, from {status['launch_mu_source']}",
-    }
-    console.print()
-    print_facts(console, facts)
-    console.print()
-    stops = ([row["id"], *(figure(row[key], _TREND[key][1]) for key in _TREND)] for row in status["trend"])
-    print_table(console, ["Run", *(heading for heading, _ in _TREND.values())], stops)
-    console.print(
-        Message(
-            "Stops on record: {stops}.{due}",
-            stops=status["stops"],
-            due="" if status["due"] else " No job is due.",
-        )
-    )
-    for caution in status["cautions"]:
-        console.print(caution, style="yellow", soft_wrap=True)
-
-
-def _test_in_words(test: dict[str, Any]) -> str:
-    if test["no_brake"]:
-        return "no pressure"
-    return Message(
-        "{pressure_mpa:.2f} MPa, clearance {clearance_mm:.2f} mm, losing {value_pct:.2f} % a second",
-        pressure_mpa=test["pressure_mpa"],
-        clearance_mm=test["clearance_mm"],
-        value_pct=max(0.0, test["leak_pct_s"]),
+    stops = Message("Stops on record: {stops}.", stops=status["stops"])
+    print_blocks(
+        console,
+        jobs_table(status),
+        brake_facts(status),
+        trend_table(status),
+        Paragraph(joined([stops, "" if status["due"] else Message("No job is due.")])),
+        *(Paragraph(caution, "doubt") for caution in status["cautions"]),
     )

@@ -31,11 +31,12 @@ def monitor(
     from rig.config.loading import parse_overrides
     from rig.hardware.rig import take_rig
     from rig.model.errors import InputError
+    from rig.model.kind import kind_named
 
     if seconds is not None and not seconds > 0:
         raise InputError(
             "--seconds is {seconds:g}.", "Give a time above 0, or leave it out.", seconds=seconds
         )
-    rig = take_rig(kind, config_file, parse_overrides(settings), logs, sim, seed, faults or ())
+    rig = take_rig(kind_named(kind), config_file, parse_overrides(settings), logs, sim, seed, faults or ())
     answer = watch(rig, seconds or (_SNAPSHOT_S if as_json else None), quiet=as_json)
     finish(answer, as_json, lambda console: console.print(channel_table(answer.results)))

@@ -5,20 +5,18 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from rig.config.common import RigConfig
+from rig.hardware.rig import Rig
 from rig.run.result import Result
-from rig.sled.config import SledConfig
-from rig.sled.history.logbook import Logbook
 from rig.storage.entries import Header
-from rig.storage.evidence import RUN, Evidence, shown_by
+from rig.storage.evidence import Evidence
 from rig.storage.runs import record_so_far
-from rig.storage.summary import INTERRUPTED, particulars
+from rig.storage.summary import INTERRUPTED, synopsis
 
 
 class Checkpoint:
-    def __init__(self, config: RigConfig, logbook: Logbook, header: Header, folder: Path) -> None:
-        self._lockout_s = config.safety.lockout_s if isinstance(config, SledConfig) else None
-        self._logbook = logbook
+    def __init__(self, rig: Rig, header: Header, folder: Path) -> None:
+        self._past = rig.past
+        self._summariser = rig.kind.summariser
         self._header = header
         self._folder = folder
         self._turn = threading.Lock()
@@ -39,12 +37,11 @@ class Checkpoint:
 
     def _store(self, memory: str | None, results: dict[str, Any], reasons: list[str]) -> None:
         header = self._header
-        run = particulars(header, {"outcome": INTERRUPTED, "reasons": reasons, "results": results})
-        shown = shown_by(run)
+        run = synopsis(header, {"outcome": INTERRUPTED, "reasons": reasons, "results": results})
+        shown = self._summariser.evidence(run)
+        evidence = Evidence(self._summariser.topic, run["order_s"], header.started, self._folder.name, shown)
         try:
-            if header.kind == "sled" and (shown or memory):
-                evidence = Evidence(RUN, run["order_s"], header.started, self._folder.name, shown)
-                self._logbook.store(memory, [evidence] if shown else [], self._lockout_s)
+            self._past.keep(memory, [evidence] if shown else [])
         finally:
             if shown:
                 record_so_far(self._folder, run)

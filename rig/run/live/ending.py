@@ -7,17 +7,14 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from rig.hardware.lab_memory import upkeep_warnings
 from rig.hardware.rig import Rig
-from rig.model.errors import RigError
+from rig.model.errors import RigError, explained
 from rig.model.message import Message
 from rig.model.recording import Recording
 from rig.run import notes
 from rig.run.capture import Capture
 from rig.run.live.checkpoint import Checkpoint
 from rig.run.result import Result, as_captured, conclude, unanalysed
-from rig.sled.config import SledConfig
-from rig.sled.history.readiness import Readiness
 from rig.storage.entries import END, Note
 from rig.storage.runs import record_run
 from rig.storage.writer import RunWriter
@@ -41,10 +38,9 @@ class Ending:
             return conclude(capture, folder)
         except Exception as error:
             run = as_captured(capture, folder, Recording(folder.name, ()), unanalysed(capture))
-            cause = str(error) if isinstance(error, RigError) else f"{type(error).__name__}: {error}."
             reason = Message(
-                "The analysis failed. {cause} The recording is kept: try `rig replay {name}`.",
-                cause=cause,
+                "The analysis failed. {cause} The recording is kept: try [its replay](task:replay {name}).",
+                cause=str(explained(error)),
                 name=folder.name,
             )
             return replace(run, ended_because=[*run.ended_because, reason])
@@ -71,13 +67,13 @@ class Ending:
 
     def _keep_and_advise(self, run: Result) -> list[str]:
         """Neither may cost the recording. A doubt that cannot be lifted stays."""
-        logbook, advice = self._rig.logbook, []
+        past, advice = self._rig.past, []
         try:
             self._checkpoint.keep_the_end(run)
-            with logbook.history.at_one_look():
-                advice = upkeep_warnings(run.config, logbook, run.results)
-                if isinstance(run.config, SledConfig) and self._capture.has_event:
-                    advice += Readiness(run.config, logbook).refusals()
+            with past.history.at_one_look():
+                advice = past.due(run.results)
+                if self._capture.has_event:
+                    advice += past.doubts()
         except RigError as error:
             advice.append(
                 Message("What is due before the next test is unknown; this run is kept. {error}", error=error)

@@ -60,7 +60,7 @@ class LiveRun:
         self.supervisor = self._dispatcher.supervisor
         self._capture = capture_for(rig.config, self.header, live=True)
         self._writer = RunWriter.create(rig.logs, self.header, disk)
-        self._checkpoint = Checkpoint(rig.config, rig.logbook, self.header, self.folder)
+        self._checkpoint = Checkpoint(rig, self.header, self.folder)
         self.ending = Ending(rig, self._writer, self._capture, self._checkpoint)
         self.live_view = LiveView(self.folder.name, self.header, self.supervisor)
         self._acquisition = acquisition = Acquisition(rig.config, self._record, self.supervisor.tripwire())

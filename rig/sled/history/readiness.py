@@ -1,17 +1,18 @@
 """What both accounts of the sled mean for its next launch, in words that say how to go on."""
 
-from dataclasses import replace
 from datetime import date, datetime
 from typing import Any, NamedTuple
 
 from rig.friction.history import FULL_SERIES, lower_bound, nearly_named, series_in_force
-from rig.model.message import Message
+from rig.model.message import Message, joined
 from rig.sled.config import CLEARANCE_UNCERTAINTY_MM, SledConfig
-from rig.sled.history.logbook import BRAKE_TEST, INSPECT, LAUNCHER, Logbook
+from rig.sled.history.logbook import Logbook
 from rig.sled.history.trust import weigh
+from rig.sled.summary import BRAKE_TEST, RELEASED_OVERRUN
+from rig.sled.supervisor.facts import SledStart
+from rig.sled.supervisor.prediction import RATED
 from rig.sled.supervisor.switches import doubt_in_words
 from rig.storage.evidence import FAILED, LOST, Evidence
-from rig.supervisor.facts import Start
 
 LEAST_MU = 0.001  # a lower bound can be negative, and no brake model takes that
 OLD_SERIES_DAYS = 180
@@ -40,20 +41,22 @@ class Readiness:
         self._logbook = logbook
         self._accounts = logbook.accounts()
         self._trusts = [weigh(account, config) for account in self._accounts]
-        self._test = logbook.command(f"maintenance {BRAKE_TEST}")
-        self._check = logbook.command("doctor sled --guided")
 
     @property
     def doubts_of_the_history(self) -> list[Evidence]:
         return self._trusts[0].doubts
 
-    def told_to(self, start: Start) -> Start:
-        brake, launch = self._config.brake, self.governing_mu()
-        if launch.mu < brake.pad_mu:
-            start = replace(start, pad_mu=launch.mu, pad_mu_source=launch.source)
+    def start(self, patience_s: float = 3.0) -> SledStart:
+        """With the evidence, but not yet with the lock-out."""
+        launch = self.governing_mu()
+        measured = launch.mu < self._config.brake.pad_mu
         speed_factor, speed_source = self._speed_excess()
-        return replace(
-            start,
+        return SledStart(
+            date.today().isoformat(),
+            self._logbook.history.simulated,
+            patience_s,
+            pad_mu=launch.mu if measured else None,
+            pad_mu_source=launch.source if measured else "",
             clearance_mm=self._wide_clearance_mm(),
             speed_factor=speed_factor,
             speed_source=speed_source,
@@ -61,13 +64,12 @@ class Readiness:
             wiring_unproven=self._wiring_unproven(),
             doubted_switches=self._doubted_switches(),
             unopened=sorted({name for trust in self._trusts for name in trust.unopened}),
-            options=self._logbook.options(),
         )
 
     # What refuses a launch
 
     def refusals(self) -> list[str]:
-        switches = doubt_in_words(self._doubted_switches(), self._logbook.options())
+        switches = doubt_in_words(self._doubted_switches())
         return list(filter(None, [self._brake_unproven(), self._wiring_unproven(), switches]))
 
     def _brake_unproven(self) -> str | None:
@@ -77,26 +79,25 @@ class Readiness:
         if uninspected:
             told.append(
                 Message(
-                    "Inspect the pads, the rail and the end stop before the next launch, and record that with "
-                    "{command}.",
-                    command=self._logbook.command(f"maintenance record {INSPECT}"),
+                    "Inspect the pads, the rail and the end stop before the next launch, and record that "
+                    "with [the upkeep form](task:record inspect)."
                 )
             )
         if untested:
             told.append(
-                Message("No launch is allowed until {test} has passed; mend what it finds.", test=self._test)
+                Message(
+                    "No launch is allowed until [the standing test](task:brake-test) has passed; mend what "
+                    "it finds."
+                )
             )
-        if (
-            told
-            and self._trusts[-1].proven
-            and not (self._trusts[-1].untested or self._trusts[-1].uninspected)
-        ):
+        own = self._trusts[-1]
+        if told and own.proven and not (own.untested or own.uninspected):
             told.append(
                 Message(
                     "What was recorded outside {logs} does not count there.", logs=self._logbook.history.logs
                 )
             )
-        return " ".join(dict.fromkeys(told)) or None
+        return joined(dict.fromkeys(told)) or None
 
     def _wiring_unproven(self) -> str | None:
         failed = next((trust.failed_check for trust in self._trusts if trust.failed_check), None)
@@ -104,9 +105,8 @@ class Readiness:
             return None
         return Message(
             "The guided check of {made} failed, so an interlock may not work. No launch is allowed until "
-            "{check} has passed; mend what it finds.",
+            "[the guided check](task:guided-check) has passed; mend what it finds.",
             made=failed.made[:10],
-            check=self._check,
         )
 
     def _doubted_switches(self) -> list[str]:
@@ -117,7 +117,10 @@ class Readiness:
     def governing_mu(self) -> GoverningMu:
         """A measurement can lower it, and never raise it."""
         candidates = [
-            GoverningMu(self._config.brake.pad_mu, Message("the configured brake.pad_mu")),
+            GoverningMu(
+                self._config.brake.pad_mu,
+                RATED,
+            ),
             *map(self._from_the_stand, self._series()),
             *(self._from_a_stop(trust.poorest_stop) for trust in self._trusts if trust.poorest_stop),
         ]
@@ -133,13 +136,13 @@ class Readiness:
         return GoverningMu(
             max(LEAST_MU, lower_bound(series)),
             Message(
-                "the friction stand's lower bound for {lining}, {condition}, in run {run} (a newer series of "
-                "{full_series} trials or more replaces it; if it was measured wrongly, use {with_a_reason})",
+                "the friction stand's lower bound for {lining}, {condition}, in run {run} (a newer series "
+                "of {full_series} trials or more replaces it; if it was measured wrongly, use "
+                "[the option to withdraw it](task:withdraw {run}))",
                 lining=series.data["lining"],
                 condition=series.data["condition"],
                 run=series.run,
                 full_series=FULL_SERIES,
-                with_a_reason=self._with_a_reason("friction withdraw", series),
             ),
         )
 
@@ -147,17 +150,13 @@ class Readiness:
         return GoverningMu(
             max(LEAST_MU, stop.data["pad_mu"]),
             Message(
-                "the lowest of the recent stops, in run {run}, with {mass_kg:g} kg entered (new pads clear it, "
-                "once recorded with {command}; if that mass was wrong, use {with_a_reason})",
+                "the lowest of the recent stops, in run {run}, with {mass_kg:g} kg entered (new pads clear "
+                "it, once recorded with [the upkeep form](task:record pads); if that mass was wrong, use "
+                "[the option to set it aside](task:set-aside {run}))",
                 run=stop.run,
                 mass_kg=stop.data["mass_kg"],
-                command=self._logbook.command("maintenance record pads"),
-                with_a_reason=self._with_a_reason("maintenance set-aside", stop),
             ),
         )
-
-    def _with_a_reason(self, command: str, about: Evidence) -> str:
-        return f"`rig {command} {about.run} --reason TEXT{self._logbook.options(config_too=False)}`"
 
     def _speed_excess(self) -> tuple[float, str]:
         found = [(1.0, "")]
@@ -166,11 +165,10 @@ class Readiness:
             source = Message(
                 "In run {run} the sled went at {measured_km_h:.1f} km/h, with {entered_km_h:g} km/h "
                 "entered. The stop is predicted with that excess until a launch agrees again, or a reset "
-                "of the launcher is recorded with {command}.",
+                "of the launcher is recorded with [the upkeep form](task:record launcher).",
                 run=launch.run,
                 measured_km_h=measured_km_h,
                 entered_km_h=entered_km_h,
-                command=self._logbook.command(f"maintenance record {LAUNCHER}"),
             )
             found.append((measured_km_h / entered_km_h, source))
         return max(found)
@@ -198,13 +196,14 @@ class Readiness:
             return None
         if any(trust.worked_on for trust in self._trusts):
             return Message(
-                "The brake has not been tested since it was worked on. Prove it with {test}.", test=self._test
+                "The brake has not been tested since it was worked on. Prove it with "
+                "[the standing test](task:brake-test)."
             )
         if self._logbook.history.simulated or any(trust.proven for trust in self._trusts):
             return None
         return Message(
-            "There is no record that this brake works: no stop, and no standing test. Run {test}.",
-            test=self._test,
+            "There is no record that this brake works: no stop, and no standing test. Run "
+            "[the standing test](task:brake-test)."
         )
 
     def never_checked(self) -> list[str]:
@@ -213,7 +212,8 @@ class Readiness:
             return []
         return [
             Message(
-                "The interlocks and the watchdog are not proven as now wired. Run {check}.", check=self._check
+                "The interlocks and the watchdog are not proven as now wired. Run "
+                "[the guided check](task:guided-check)."
             )
         ]
 
@@ -222,9 +222,8 @@ class Readiness:
             return None
         return Message(
             "The stop is predicted with the clearance that the last stop showed, {clearance_mm:.2f} mm. "
-            "Once it is set anew, record that with {command}.",
+            "Once it is set anew, record that with [the upkeep form](task:record adjust).",
             clearance_mm=clearance_mm,
-            command=self._logbook.command("maintenance record adjust"),
         )
 
     def _odd_mass(self) -> str | None:
@@ -258,36 +257,35 @@ class Readiness:
         brake = self._config.brake
         return [
             Message(
-                "Run {run} measured {lining} ({condition}), with a lower bound of {one:.3f}. That name nearly "
-                "matches this brake's {brake_lining} ({brake_condition}), and does not count for it. If they "
-                "are one lining, measure it again under the brake's name; {with_a_reason} ends this warning.",
+                "Run {run} measured {lining} ({condition}), with a lower bound of {mu:.3f}. That name "
+                "nearly matches this brake's {brake_lining} ({brake_condition}), and does not count for it. "
+                "If they are one lining, measure it again under the brake's name; "
+                "[withdrawing the run](task:withdraw {run}) ends this warning.",
                 run=one.run,
                 lining=one.data["lining"],
                 condition=one.data["condition"],
-                one=lower_bound(one),
+                mu=lower_bound(one),
                 brake_lining=brake.lining,
                 brake_condition=brake.condition,
-                with_a_reason=self._with_a_reason("friction withdraw", one),
             )
             for one in nearly_named(self._accounts[-1], brake.lining, brake.condition)
         ]
 
 
 def _what_happened(doubt: Evidence) -> str:
-    run = f"run {doubt.run}" if doubt.run else Message("the last launch")
+    run = Message("run {run}", run=doubt.run) if doubt.run else Message("the last launch")
     if doubt.topic == LOST:
         return Message("The rig's own record was damaged, so nothing is known of its brake.")
     if doubt.topic == BRAKE_TEST:
         return Message("The standing test of {made} failed.", made=doubt.made[:10])
-    fault = f" {doubt.data['fault']}." if doubt.data["stop"] == FAILED else ""
+    fault = doubt.data["fault"] if doubt.data["stop"] == FAILED else ""
+    if fault and not fault.endswith("."):  # as the first release stored it
+        fault = Message("{fault}.", fault=fault)
     if doubt.data.get("overran"):
-        return Message(
-            "There was an overrun in {run}.{startswith}",
-            run=run,
-            startswith=fault if not fault.startswith(" Overrun") else "",
-        )
+        overrun = Message("There was an overrun in {run}.", run=run)
+        return joined([overrun, "" if fault.startswith(RELEASED_OVERRUN) else fault])
     if fault:
-        return Message("The brake failed in {run}.{fault}", run=run, fault=fault)
+        return Message("The brake failed in {run}. {fault}", run=run, fault=fault)
     return Message(
         "The brake is unproven: the stop of {run} was not recorded well enough to show that it was sound.",
         run=run,

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from rig.sled.analysis.launch_speed import agrees
 from rig.sled.config import CLEARANCE_UNCERTAINTY_MM, SledConfig
-from rig.sled.history.logbook import BRAKE_JOBS, BRAKE_TEST, GUIDED_CHECK, INSPECT, LAUNCHER, SET_ASIDE
+from rig.sled.summary import BRAKE_JOBS, BRAKE_TEST, GUIDED_CHECK, INSPECT, LAUNCHER, SET_ASIDE
 from rig.sled.supervisor.switches import GUARD, SCREW
 from rig.storage.evidence import LOST, SOUND, Evidence
 

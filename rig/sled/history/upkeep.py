@@ -7,44 +7,50 @@ from typing import Any, NamedTuple
 
 from rig.hardware.calibrations import require_reason
 from rig.model.errors import InputError
+from rig.model.figure import FigureSection
 from rig.model.message import Message
 from rig.model.units import KM_H
 from rig.sled.brake_parts import pad_wear_mm
 from rig.sled.config import CLEARANCE_UNCERTAINTY_MM, SledConfig
-from rig.sled.history.logbook import (
-    BRAKE_JOBS,
-    BRAKE_TEST,
-    JOBS,
-    SET_ASIDE,
-    Logbook,
-    record_evidence,
-    runs_named,
-)
 from rig.sled.history.trust import RECENT_STOPS
+from rig.sled.summary import BRAKE_JOBS, BRAKE_TEST, JOBS, SET_ASIDE, STOP_FIGURES, SledSummariser
 from rig.storage.evidence import Evidence
 from rig.storage.history import History, Record
-from rig.storage.summary import STOP_FIGURES, RunSummary
+from rig.storage.logbook import all_known, record_evidence, record_statement, runs_named
+from rig.storage.summary import RunSummary
 
 CHANGED_STOP_PCT = 5.0  # about what 0.15 mm more clearance does to the published brake
-_CONDITIONS = ("mass_kg", "speed_km_h", "preload_mm")
 _INTERNAL = ("order_s", "switches", "opened")
 _EARLIEST_JOB = date(2000, 1, 1)
 
-Figures = Mapping[str, float]
+_ENTERED: FigureSection[None] = FigureSection("sled", "", "")
+TREND = (
+    _ENTERED.number("mass_kg", Message("Mass"), "kg"),
+    _ENTERED.number("speed_km_h", Message("Speed"), "km/h"),
+    *STOP_FIGURES,
+)
+
+Stop = Mapping[str, float]  # a run's figures
 
 
 class Due(NamedTuple):
     job: str
-    text: str
+    finding: str
+
+    @property
+    def text(self) -> str:
+        return Message(
+            "{finding} Record it with [the upkeep form](task:record {job}).",
+            finding=self.finding,
+            job=self.job,
+        )
 
 
 class Upkeep:
     """One look at the history."""
 
-    def __init__(self, config: SledConfig, logbook: Logbook) -> None:
-        history = logbook.history
+    def __init__(self, config: SledConfig, history: History) -> None:
         self._brake = config.brake
-        self._command = logbook.command
         self._set_aside = runs_named(history, SET_ASIDE)
         self._records = history.records(*JOBS, BRAKE_TEST)
         # A run that was copied or rescued is there twice, and was still one stop.
@@ -69,29 +75,18 @@ class Upkeep:
         interval = timedelta(days=self._brake.bleed_every_days)
         return datetime.fromisoformat(since).date() + interval if since else None
 
-    def due(self, today: date, new_stop: Figures | None = None) -> list[Due]:
+    def due(self, today: date, new_stop: Stop | None = None) -> list[Due]:
         """`new_stop` is a stop that the history may not have yet."""
         stops = [stop.figures for stop in self.stops_since(*BRAKE_JOBS)]
         if new_stop is not None and stops[-1:] != [new_stop]:
             stops.append(new_stop)
-        texts = (
+        findings = (
             ("bleed", self._bleeding_is_old(today)),
             ("bleed", self._stop_changed(stops)),
             ("bleed", self._leak_found() or self._last_launch_leaked()),
             ("adjust", self._adjustment_follows() or self._clearance_is_wide()),
         )
-        return [
-            Due(
-                job,
-                Message(
-                    "{text} Record it with {command}.",
-                    text=text,
-                    command=self._command(f"maintenance record {job}"),
-                ),
-            )
-            for job, text in texts
-            if text
-        ]
+        return [Due(job, finding) for job, finding in findings if finding]
 
     def _bleeding_is_old(self, today: date) -> str | None:
         due, done = self.bleed_due(), self.last("bleed")
@@ -103,12 +98,12 @@ class Upkeep:
         if due is None or today < due:
             return None
         return Message(
-            "Bleeding the brake has been due since {due} (every {bleed_every_days} days).",
+            "Bleeding the brake has been due since {due} (every {days} days).",
             due=due,
-            bleed_every_days=self._brake.bleed_every_days,
+            days=self._brake.bleed_every_days,
         )
 
-    def _stop_changed(self, stops: Sequence[Figures]) -> str | None:
+    def _stop_changed(self, stops: Sequence[Stop]) -> str | None:
         measured = [stop for stop in stops if stop.get("stop_distance_m", 0) > 0]
         if not measured:
             return None
@@ -121,11 +116,12 @@ class Upkeep:
         if abs(change_pct) <= CHANGED_STOP_PCT:
             return None
         return Message(
-            "The last stop took {stop_distance_m:.2f} m, {change_pct:.0f} % {change_pct2} than the usual "
-            "{usual_m:.2f} m under unchanged conditions: check for a leak, then bleed.",
-            stop_distance_m=stop["stop_distance_m"],
-            change_pct=abs(change_pct),
-            change_pct2="more" if change_pct > 0 else "less",
+            "The last stop took {stop_m:.2f} m, {change} than the usual {usual_m:.2f} m under unchanged "
+            "conditions: check for a leak, then bleed.",
+            stop_m=stop["stop_distance_m"],
+            change=Message("{pct:.0f} % more", pct=change_pct)
+            if change_pct > 0
+            else Message("{pct:.0f} % less", pct=-change_pct),
             usual_m=usual_m,
         )
 
@@ -133,28 +129,25 @@ class Upkeep:
         test = self.last("bleed", BRAKE_TEST)
         if test is None or not (test.data.get("leaks") or test.data.get("no_brake")):
             return None
-        found = "no pressure" if test.data["no_brake"] else "a leak"
-        return Message(
-            "The standing test of {made_at} found {found}: mend it, then bleed.",
-            made_at=test.made_at.date(),
-            found=found,
-        )
+        made = test.made[:10]
+        if test.data["no_brake"]:
+            return Message("The standing test of {made} found no pressure: mend it, then bleed.", made=made)
+        return Message("The standing test of {made} found a leak: mend it, then bleed.", made=made)
 
     def _last_launch_leaked(self) -> str | None:
         stops = self.stops_since("bleed", BRAKE_TEST)
         if stops and stops[-1].figures.get("leak_pct_s", 0) > self._brake.max_leak_pct_s:
-            return Message("The brake leaked in run {id}: mend it, then bleed.", id=stops[-1].id)
+            return Message("The brake leaked in run {run}: mend it, then bleed.", run=stops[-1].id)
         return None
 
     def _adjustment_follows(self) -> str | None:
         done = self.last(*BRAKE_JOBS)
         if done is None or done.topic == "adjust":
             return None
-        return Message(
-            "Setting the pad clearance is due after the {jobs} of {made}.",
-            jobs=JOBS[done.topic].lower(),
-            made=done.made[:10],
-        )
+        made = done.made[:10]
+        if done.topic == "pads":
+            return Message("Setting the pad clearance is due after the pad change of {made}.", made=made)
+        return Message("Setting the pad clearance is due after the bleeding of {made}.", made=made)
 
     def _clearance_is_wide(self) -> str | None:
         clearance_mm, limit_mm = self.clearance_mm(), self._brake.max_clearance_mm
@@ -188,11 +181,10 @@ class Upkeep:
         first = next((stop for stop in stops[:-1] if _same_conditions(stop, stops[-1])), None)
         return 100 * (1 - stops[-1][key] / first[key]) if first else None
 
-    def status(self, today: date) -> dict[str, Any]:
+    def status(self) -> dict[str, Any]:
         bleed_due, test = self.bleed_due(), self.last(BRAKE_TEST)
         found = {key: value for key, value in test.data.items() if key not in _INTERNAL} if test else {}
         return {
-            "due": [due._asdict() for due in self.due(today)],
             "jobs": {job: self._job_status(job) for job in JOBS},
             "bleed_due": bleed_due.isoformat() if bleed_due else None,
             "stops": len(self.stops),
@@ -215,7 +207,7 @@ class Upkeep:
 
     def trend(self, last: int | None = None) -> list[dict[str, Any]]:
         """A row for each stop, oldest first."""
-        keys = (*_CONDITIONS, *STOP_FIGURES)
+        keys = (*SledSummariser.settings, *(figure.name for figure in STOP_FIGURES))
         return [
             {"id": stop.id, "started": stop.started, **{key: stop.figures.get(key) for key in keys}}
             for stop in self.stops[-last if last else 0 :]
@@ -227,24 +219,28 @@ def record_job(history: History, job: str, operator: str, note: str = "", on: da
     today = date.today()
     if on is not None and not _EARLIEST_JOB <= on <= today:
         raise InputError(
-            "No job can have been done on {on}.", "Give --on a day up to today, {today}.", on=on, today=today
+            "No job can have been done on {on}.",
+            "Give [the job](option:on) a day up to today, {today}.",
+            on=on,
+            today=today,
         )
     made = datetime.combine(on, time.min).astimezone() if on and on < today else None
-    return Logbook(history).record(job, operator, {"note": note}, made)
+    return record_statement(history, job, operator, {"note": note}, made)
 
 
 def set_aside(history: History, run: str, reason: str, operator: str) -> Evidence:
     """Only the stop's μ: a doubt that it raised stays. The rig may remember it from another folder."""
-    reason, logbook = require_reason(reason), Logbook(history)
+    reason = require_reason(reason)
     if run in runs_named(history, SET_ASIDE):
         raise InputError("The μ of {run} is already set aside.", "Nothing more is needed.", run=run)
-    for stop in logbook.known():
+    for stop in all_known(history):
         if stop.run == run and stop.data.get("pad_mu") is not None:
-            logbook.record(SET_ASIDE, operator, {"run": run, "reason": reason})
+            record_statement(history, SET_ASIDE, operator, {"run": run, "reason": reason})
             return stop
     raise InputError(
         "{logs} has no stop {run!r} with a pad μ.",
-        "Give an id that `rig maintenance` lists; --logs says where the runs are kept.",
+        "Give an id that [the Upkeep page](task:upkeep) lists; [the logs folder](option:logs) says where "
+        "the runs are kept.",
         logs=history.logs,
         run=run,
     )
@@ -261,16 +257,16 @@ def _latest(records: list[Record]) -> Record | None:
     return max(reversed(records), key=lambda record: record_evidence(record).order_s, default=None)
 
 
-def _same_conditions(one: Figures, other: Figures) -> bool:
-    return all(one.get(key) == other.get(key) for key in _CONDITIONS)
+def _same_conditions(one: Stop, other: Stop) -> bool:
+    return all(one.get(key) == other.get(key) for key in SledSummariser.settings)
 
 
-def _distance_at_speed_of(stop: Figures, other: Figures) -> float:
+def _distance_at_speed_of(stop: Stop, other: Stop) -> float:
     """No launcher gives the same speed twice, and that is not the brake's doing."""
     speeds = [one.get("delta_v_m_s", 0) for one in (stop, other)]
     return stop["stop_distance_m"] * ((speeds[1] / speeds[0]) ** 2 if min(speeds) > 0 else 1)
 
 
-def _energy_j(stop: Figures) -> float:
+def _energy_j(stop: Stop) -> float:
     speed_m_s = stop.get("delta_v_m_s", stop.get("speed_km_h", 0) * KM_H)
     return stop.get("mass_kg", 0) * speed_m_s**2 / 2

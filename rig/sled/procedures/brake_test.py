@@ -12,13 +12,14 @@ from drivers.base import DeviceError
 from drivers.modbus.coils import OLD_TRIP
 from rig.hardware.rig import Rig
 from rig.hardware.sampler import Sampler, sampling
+from rig.hardware.wiring import named_levels, of_device, outputs_on
 from rig.model.errors import RefusedError
 from rig.model.message import Message
 from rig.model.recording import Channel
 from rig.procedures.guide import Finding, Guide, sound
 from rig.sled.config import CLEARANCE_UNCERTAINTY_MM, SledConfig
-from rig.sled.history.logbook import BRAKE_TEST, SWITCH_TEST
-from rig.sled.history.readiness import Readiness
+from rig.sled.history.logbook import Logbook
+from rig.sled.summary import BRAKE_TEST, SWITCH_TEST
 from rig.sled.supervisor.movement import REST_TRAVEL_M
 from rig.sled.supervisor.switches import AWAY_M, HOME, SCREW
 from rig.supervisor.events import Memory
@@ -37,11 +38,11 @@ _RESET = Message(
 
 
 async def standing_brake_test(rig: Rig, hold_s: float, guide: Guide) -> Finding:
-    config, logbook = rig.config, rig.logbook
+    config, logbook = rig.config, Logbook(rig.history, rig.state)
     assert isinstance(config, SledConfig)
     require_no_lockout(rig)
     async with sampling(rig) as sampler:
-        gauge = _Gauge(sampler, config)
+        gauge = _BrakeGauge(sampler, config)
         await guide.step(Message("Cut the launcher off from its supply, and vent it."), "isolate-launcher")
         await guide.step(_PREPARE, "screw-in")
         _require(await _inputs(rig, config), HOME, SCREW)
@@ -55,7 +56,7 @@ async def standing_brake_test(rig: Rig, hold_s: float, guide: Guide) -> Finding:
                 Message("The brake may be under pressure. {release} {reset}", release=_RELEASE, reset=_RESET)
             )
             raise
-    finding.warnings += [*rig.warnings, *Readiness(config, logbook).refusals()]
+    finding.warnings += [*rig.warnings, *rig.past.doubts()]
     return finding
 
 
@@ -63,13 +64,15 @@ def require_no_lockout(rig: Rig) -> None:
     if rig.state.recall().memory == Memory.LOCKED_OUT:
         raise RefusedError(
             "The rig is locked out: the launcher misfired, or went by itself, so nobody may push the sled.",
-            "Start {command} and acknowledge. Then abort it, and come back.",
-            command=rig.logbook.command("sled run"),
+            "Start [a run](task:run sled) and acknowledge. Then abort it, and come back.",
         )
 
 
-async def _release(rig: Rig, config: SledConfig, gauge: "_Gauge", guide: Guide, finding: Finding) -> None:
+async def _release(
+    rig: Rig, config: SledConfig, gauge: "_BrakeGauge", guide: Guide, finding: Finding
+) -> None:
     """The screw's switch is judged here, as the pressure falls."""
+    logbook = Logbook(rig.history, rig.state)
     await guide.step(_RELEASE, "screw-out")
     if (left_pa := await gauge.pressure_pa()) > gauge.released_pa:
         finding.reasons.append(
@@ -82,7 +85,7 @@ async def _release(rig: Rig, config: SledConfig, gauge: "_Gauge", guide: Guide, 
         return
     works = not (await _inputs(rig, config))[SCREW]
     if works or not finding.results["no_brake"]:
-        rig.logbook.record_test(
+        logbook.record_test(
             SWITCH_TEST, guide.operator, {"switches": {SCREW: works}, "opened": [SCREW] * works}
         )
     if not works:
@@ -92,10 +95,10 @@ async def _release(rig: Rig, config: SledConfig, gauge: "_Gauge", guide: Guide, 
     await guide.step(_RESET, "push-home", "screw-in", "connect-launcher")
     levels = await _inputs(rig, config)
     if levels[HOME] and levels[SCREW]:
-        rig.logbook.store(Memory.IDLE)
+        logbook.store(Memory.IDLE)
 
 
-class _Gauge:
+class _BrakeGauge:
     def __init__(self, sampler: Sampler, config: SledConfig) -> None:
         self._sampler = sampler
         self._pressure, self._position = (str(config.channel_for(role)) for role in ("pressure", "position"))
@@ -122,7 +125,7 @@ class _Gauge:
         return float(np.median((await self.trace(_LOOK_S)).values))
 
 
-async def _measure(rig: Rig, config: SledConfig, gauge: _Gauge, hold_s: float, guide: Guide) -> Finding:
+async def _measure(rig: Rig, config: SledConfig, gauge: _BrakeGauge, hold_s: float, guide: Guide) -> Finding:
     instruction = Message(
         "Push the sled until the roller leaves the bar; keep your hands clear of the caliper."
     )
@@ -153,7 +156,9 @@ async def _measure(rig: Rig, config: SledConfig, gauge: _Gauge, hold_s: float, g
     finding = judge_hold(config, held, first_pa)
     finding.results["passed"] = not finding.reasons
     switches = {HOME: not levels[HOME]} if abs(gauge.travel_m) > AWAY_M or not levels[HOME] else {}
-    rig.logbook.record_test(BRAKE_TEST, guide.operator, finding.results | {"switches": switches})
+    Logbook(rig.history, rig.state).record_test(
+        BRAKE_TEST, guide.operator, finding.results | {"switches": switches}
+    )
     if switches.get(HOME) is False:
         finding.reasons.append(
             Message("The home switch stayed on with the sled off the bar. Mend it, and test again.")
@@ -189,12 +194,12 @@ def _failures(config: SledConfig, results: dict[str, Any]) -> list[str]:
                 "the pad clearance, then bleed it and test again."
             )
         ]
-    failures = []
+    failures: list[str] = []
     if results["leaks"]:
         failures.append(
             Message(
-                "The brake leaks: it loses {leak_pct_s:.2f} % of its pressure a second, and {max_leak_pct_s:g} "
-                "% is allowed. Find and mend the leak, then bleed.",
+                "The brake leaks: it loses {leak_pct_s:.2f} % of its pressure a second, and "
+                "{max_leak_pct_s:g} % is allowed. Find and mend the leak, then bleed.",
                 leak_pct_s=results["leak_pct_s"],
                 max_leak_pct_s=brake.max_leak_pct_s,
             )
@@ -211,8 +216,8 @@ def _failures(config: SledConfig, results: dict[str, Any]) -> list[str]:
     if clearance_mm < -CLEARANCE_UNCERTAINTY_MM:
         failures.append(
             Message(
-                "{pressure_mpa:.2f} MPa is more than the spring can make. Check brake.preload_mm, and "
-                "calibrate the pressure transducer.",
+                "{pressure_mpa:.2f} MPa is more than the spring can make. Check "
+                "[the preload](setting:brake.preload_mm), and calibrate the pressure transducer.",
                 pressure_mpa=results["pressure_mpa"],
             )
         )
@@ -229,31 +234,24 @@ async def _inputs(rig: Rig, config: SledConfig) -> dict[str, bool]:
             await module.give_up_control()
         levels = await module.read()
     except DeviceError as error:
-        raise RefusedError(
-            Message("Device {io_device}: {why}", io_device=config.io_device, why=error.cause), error.remedy
-        ) from None
+        raise RefusedError(of_device(config.io_device, error.cause), error.remedy) from None
     finally:
         await module.close()
-    if on := [name for name, signal in config.outputs.items() if levels.outputs[signal.port]]:
+    if on := outputs_on(config, levels):
         raise RefusedError(
             "The I/O module has {on} switched on, so something else is driving the rig.",
             "Press the emergency stop, and close that program.",
-            on=" and ".join(on),
+            on=on,
         )
-    return {name: levels.inputs[signal.port] != signal.inverted for name, signal in config.inputs.items()}
+    return named_levels(config, levels)
 
 
 def _require(levels: dict[str, bool], *names: str) -> None:
-    problems = {
-        HOME: (
-            Message("The sled is not at home."),
-            Message("Push it back until the roller is on the bar, or mend its switch."),
-        ),
-        SCREW: (
-            Message("The control screw is out."),
-            Message("Turn it in against its stop, or mend its switch, and start again."),
-        ),
-    }
-    for name in names:
-        if not levels[name]:
-            raise RefusedError(*problems[name])
+    if HOME in names and not levels[HOME]:
+        raise RefusedError(
+            "The sled is not at home.", "Push it back until the roller is on the bar, or mend its switch."
+        )
+    if SCREW in names and not levels[SCREW]:
+        raise RefusedError(
+            "The control screw is out.", "Turn it in against its stop, or mend its switch, and start again."
+        )

@@ -8,46 +8,45 @@ import contextlib
 from collections.abc import Callable
 from typing import NamedTuple
 
-from drivers.base import AnyDigitalIO, DeviceError, Levels
+from drivers.base import AnyDigitalIO, DeviceError
 from drivers.modbus.coils import OLD_TRIP, TRIP_MARGIN_S
 from rig.hardware.rig import Rig
+from rig.hardware.wiring import named_levels
 from rig.model.errors import RefusedError
 from rig.model.message import Message
 from rig.procedures.guide import Finding, Guide
 from rig.sled.config import SledConfig
-from rig.sled.history.logbook import GUIDED_CHECK
+from rig.sled.history.logbook import Logbook
 from rig.sled.history.readiness import wiring_of
 from rig.sled.procedures.brake_test import require_no_lockout
+from rig.sled.summary import GUIDED_CHECK
 
 _ISOLATED = "isolated"
 _MOST_BETWEEN_FEEDS_S = 0.05
+_LEVELS = {True: Message("on"), False: Message("off")}
+_ANSWERS = {"y": True, "yes": True, "n": False, "no": False}
 
 
 class _Move(NamedTuple):
     input: str
     safe: bool  # how the input must read afterwards
-    instruction: str
+    instruction: str  # with no full stop, so that it can be quoted
     simulated_step: str
 
 
 # The screw is out while the sled is away from home, so that the brake never comes on.
 _MOVES = (
-    _Move("guard_closed", False, Message("Open the guard."), "open-guard"),
-    _Move("screw_at_stop", False, Message("Turn the control screw out by 1.5 turns."), "screw-out"),
+    _Move("guard_closed", False, Message("Open the guard"), "open-guard"),
+    _Move("screw_at_stop", False, Message("Turn the control screw out by 1.5 turns"), "screw-out"),
     _Move(
-        "sled_at_home", False, Message("Push the sled away from home, clear of its switch."), "push-off-bar"
+        "sled_at_home", False, Message("Push the sled away from home, clear of its switch"), "push-off-bar"
     ),
-    _Move("sled_at_home", True, Message("Push the sled home."), "push-home"),
-    _Move("screw_at_stop", True, Message("Turn the control screw in against its stop."), "screw-in"),
-    _Move("guard_closed", True, Message("Leave the track and close the guard."), "close-guard"),
-    _Move("estop_released", False, Message("Press the emergency stop."), "press-estop"),
-    _Move("estop_released", True, Message("Release the emergency stop."), "release-estop"),
+    _Move("sled_at_home", True, Message("Push the sled home"), "push-home"),
+    _Move("screw_at_stop", True, Message("Turn the control screw in against its stop"), "screw-in"),
+    _Move("guard_closed", True, Message("Leave the track and close the guard"), "close-guard"),
+    _Move("estop_released", False, Message("Press the emergency stop"), "press-estop"),
+    _Move("estop_released", True, Message("Release the emergency stop"), "release-estop"),
 )
-
-
-def named_levels(config: SledConfig, levels: Levels) -> dict[str, bool]:
-    """Whether each input is safe."""
-    return {name: levels.inputs[one.port] != one.inverted for name, one in config.inputs.items()}
 
 
 async def prove(rig: Rig, guide: Guide, found: Finding) -> None:
@@ -82,15 +81,17 @@ async def prove(rig: Rig, guide: Guide, found: Finding) -> None:
     def record() -> None:
         works = [name for name in config.inputs if proven[name]]
         shown = {"passed": all(proven.values()), "switches": dict.fromkeys(works, True), "opened": works}
-        rig.logbook.record_test(GUIDED_CHECK, guide.operator, shown | {"wiring": wiring_of(config)})
+        Logbook(rig.history, rig.state).record_test(
+            GUIDED_CHECK, guide.operator, shown | {"wiring": wiring_of(config)}
+        )
 
     try:
         await _Check(config, io, guide, proven, found.reasons, record).run()
     except DeviceError as error:
         found.reasons.append(
             Message(
-                "The guided check broke off. Device {io_device}: {error}",
-                io_device=config.io_device,
+                "The guided check broke off. Device {device}: {error}",
+                device=config.io_device,
                 error=error,
             )
         )
@@ -148,15 +149,14 @@ class _Check:
         before = await self._inputs()
         faults: dict[str, str] = {}
         for move in _MOVES:
-            await self._guide.step(move.instruction, move.simulated_step)
+            await self._guide.step(Message("{step}.", step=move.instruction), move.simulated_step)
             after = await self._inputs()
             if fault := _fault_of(move, before, after):
                 if not faults:
                     self._failed()
                 faults.setdefault(move.input, fault)
-            self._guide.tell(
-                f"  {move.input}: {fault or ('on' if move.safe else 'off') + ', as it should be.'}"
-            )
+            as_it_should_be = Message("{level}, as it should be.", level=_LEVELS[move.safe])
+            self._guide.tell(Message("  {name}: {how}", name=move.input, how=fault or as_it_should_be))
             before = after
         self._proven |= {name: name not in faults for name in self._config.inputs}
         self._problems += [
@@ -178,27 +178,21 @@ class _Check:
             dropped = await self._operator_sees(Message("Has the warning gone off?"), warning=False)
         finally:
             await self._leave_safe()
-        for held, problem in (
-            (
-                came_on,
-                Message("The warning alone did not come on. Check each output's port against its wire."),
-            ),
-            (
-                tripped,
+        problems = self._problems
+        if not came_on:
+            problems.append(
+                Message("The warning alone did not come on. Check each output's port against its wire.")
+            )
+        if not tripped:
+            problems.append(
                 Message(
-                    "The watchdog did not trip within {watchdog_s:g} s. Check its settings.",
-                    watchdog_s=io.watchdog_s,
-                ),
-            ),
-            (
-                dropped,
-                Message(
-                    "The watchdog did not drop the output. Set the module's outputs to go off on a trip."
-                ),
-            ),
-        ):
-            if not held:
-                self._problems.append(problem)
+                    "The watchdog did not trip within {time_s:g} s. Check its settings.", time_s=io.watchdog_s
+                )
+            )
+        if not dropped:
+            problems.append(
+                Message("The watchdog did not drop the output. Set the module's outputs to go off on a trip.")
+            )
         return came_on and tripped and dropped
 
     async def _refuses_reads(self) -> bool:
@@ -234,42 +228,37 @@ class _Check:
         if guide.hands:
             on = [name for name, level in (await guide.hands.truth())["outputs"].items() if level]
             guide.tell(
-                Message("(On the simulated rig, the outputs that are on: {on}.)", on=", ".join(on) or "none")
+                Message("(On the simulated rig, the outputs that are on: {on}.)", on=on or Message("none"))
             )
             if not guide.hear:
                 return on == ["warning"] * warning
-        while (
-            answer := (await guide.ask(Message("{question} Type yes or no.", question=question))).lower()
-        ) not in (
-            "y",
-            "yes",
-            "n",
-            "no",
-        ):
+        question = Message("{question} Type yes or no.", question=question)
+        while (answer := (await guide.ask(question)).lower()) not in _ANSWERS:
             pass
-        return answer.startswith("y")
+        return _ANSWERS[answer]
 
 
 def _fault_of(move: _Move, before: dict[str, bool], after: dict[str, bool]) -> str | None:
+    """It follows the input's name."""
     others = [name for name in after if name != move.input and after[name] != before[name]]
     if after[move.input] == move.safe != before[move.input]:
         return None
-    when = f'at "{move.instruction.rstrip(".")}"'
+    step, level = move.instruction, _LEVELS[after[move.input]]
     if after[move.input] != before[move.input]:
         return Message(
-            "changed the wrong way {when}. Rewire its switch to be on when safe, or change its `inverted`.",
-            when=when,
+            'changed the wrong way at "{step}". Rewire its switch to be on when safe, or change its '
+            "[inversion](setting:inverted).",
+            step=step,
         )
-    state = "on" if after[move.input] else "off"
     if others:
         return Message(
-            "stayed {state} {when}, and {others} changed instead. Swap their wires or ports.",
-            state=state,
-            when=when,
+            'stayed {level} at "{step}", and {others} changed instead. Swap their wires or ports.',
+            level=level,
+            step=step,
             others=others,
         )
     return Message(
-        "stayed {state} {when}. Check its switch, its wire and its port, and that nothing bridges it.",
-        state=state,
-        when=when,
+        'stayed {level} at "{step}". Check its switch, its wire and its port, and that nothing bridges it.',
+        level=level,
+        step=step,
     )

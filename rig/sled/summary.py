@@ -1,0 +1,113 @@
+"""What the history keeps of a sled run: its figures, and what it shows of brake, launcher and switches."""
+
+from pathlib import Path
+from typing import Any, ClassVar
+
+from rig.model.message import Message
+from rig.model.units import KM_H
+from rig.sled.figures import (
+    CLEARANCE,
+    DELTA_V,
+    ENCODER_AGREES,
+    FIGURES,
+    LEAK,
+    MFDD,
+    ONSET_IN_TIME,
+    PAD_MU,
+    PARTS_HOLD,
+    PLATEAU_PRESSURE,
+    PRESSURE_HELD,
+    STOP_DISTANCE,
+    STOP_FITS,
+)
+from rig.storage.evidence import FAILED, SOUND, STAYED, UNSEEN
+from rig.storage.summary import Json, Summariser
+
+# The topics of the sled's records.
+BRAKE_JOBS = {
+    "bleed": Message("Bleeding"),
+    "adjust": Message("Clearance adjustment"),
+    "pads": Message("Pad change"),
+}
+INSPECT, LAUNCHER = "inspect", "launcher"
+JOBS = BRAKE_JOBS | {INSPECT: Message("Inspection after an overrun"), LAUNCHER: Message("Launcher reset")}
+BRAKE_TEST, SWITCH_TEST, GUIDED_CHECK = "brake-test", "switch-test", "guided-check"
+SET_ASIDE = "stop-set-aside"
+
+STOP_FIGURES = (STOP_DISTANCE, MFDD, PLATEAU_PRESSURE, PAD_MU, CLEARANCE)
+RELEASED_OVERRUN = "Overrun:"  # how a text begins; the first release stored no other sign of one
+
+_KEPT = (*STOP_FIGURES, LEAK, DELTA_V, *(figure for figure in FIGURES if figure.in_run_list))
+_OF_THE_BRAKE = (ONSET_IN_TIME, STOP_FITS, PARTS_HOLD, PRESSURE_HELD)
+
+
+class SledSummariser(Summariser):
+    statements = (*JOBS, SET_ASIDE)
+    tests = (BRAKE_TEST, SWITCH_TEST, GUIDED_CHECK)
+    withdrawals: ClassVar = {SET_ASIDE: Message("Its pad μ was set aside by {operator} on {made}: {reason}")}
+    settings: ClassVar = {"mass_kg": "sled", "speed_km_h": "sled", "preload_mm": "brake"}
+
+    def lining(self, config: Json) -> tuple[str, str]:
+        brake = config.get("brake", {})
+        return brake.get("lining", ""), brake.get("condition", "")
+
+    def figures(self, config: Json, results: Json) -> dict[str, float | None]:
+        return {figure.name: (results.get(figure.section.key) or {}).get(figure.name) for figure in _KEPT}
+
+    def evidence(self, run: Json) -> dict[str, Any]:
+        results, figures = run.get("results") or {}, run.get("figures", {})
+        launch = results.get("launch") or {}
+        seen = launch.get("seen") or {}
+        shown = {key: seen[key] for key in ("switches", "opened") if seen.get(key)}
+        if seen.get("sled") in ("unknown", STAYED) or seen.get("runaway_s") is not None:
+            shown["locked_out"] = True
+        if seen.get("sled") == STAYED:
+            return shown | {"stop": STAYED}
+        if not seen.get("sled") and "brake" not in results:
+            return shown
+        delta_v_km_h = figures["delta_v_m_s"] / KM_H if "delta_v_m_s" in figures else None
+        stop = _the_stop(results, figures, seen)
+        released_overrun = any(text.startswith(RELEASED_OVERRUN) for text in run["reasons"])
+        return {
+            **shown,
+            **stop,
+            "overran": bool(seen.get("overran")) or stop["overran"] or released_overrun,
+            "watched": bool(seen),
+            "measured_km_h": launch.get("measured_speed_km_h", delta_v_km_h),
+            **{key: figures.get(key) for key in ("pad_mu", "clearance_mm", "mass_kg", "speed_km_h")},
+        }
+
+    def evidence_in_log(self, folder: Path) -> dict[str, Any]:
+        from rig.storage.entries import Note  # numpy is slow to import, and a list seldom gets here
+        from rig.storage.reader import RunLog
+
+        notes = (one for one in RunLog(folder).entries() if isinstance(one, Note))
+        fired = any(one.topic == "state" and one.data["state"] in ("firing", "runaway") for one in notes)
+        return {"stop": UNSEEN} if fired else {}
+
+
+def _the_stop(results: Json, figures: Json, seen: Json) -> dict[str, Any]:
+    verdicts = {verdict["name"]: verdict for verdict in results.get("verdicts", ())}
+    passed = {name: verdict["passed"] for name, verdict in verdicts.items()}
+    faults = [_finding(verdicts[one.name]["text"]) for one in _OF_THE_BRAKE if passed.get(one.name) is False]
+    if faults:
+        # An overrun is told of in any case.
+        fault = "" if _is_an_overrun(faults[0]) else faults[0]
+        return {"stop": FAILED, "fault": fault, "overran": any(map(_is_an_overrun, faults))}
+    by_a_bad_encoder = (
+        passed.get(ENCODER_AGREES.name) is False and results["brake"]["distances_from"] == "encoder"
+    )
+    measured = passed.get(STOP_FITS.name) and PLATEAU_PRESSURE.name in figures and not by_a_bad_encoder
+    return {"stop": SOUND if measured and seen.get("sled") != "went unseen" else UNSEEN, "overran": False}
+
+
+def _finding(verdict: str) -> str:
+    """Without its remedy. Of the first release's texts, that is the first sentence."""
+    if isinstance(verdict, Message):
+        finding: str = verdict.values.get("finding", verdict)
+        return finding
+    return verdict.partition(". ")[0].rstrip(".")
+
+
+def _is_an_overrun(finding: str) -> bool:
+    return isinstance(finding, Message) and "overrun_m_s" in finding.values
