@@ -77,7 +77,7 @@ class TerminalFront:
 
     def _tell_news(self, view: View) -> None:
         result = self._run.result
-        progress: tuple[str, ...] = () if result else ()
+        progress = result.kind.presentation.progress(result) if result else []
         for text in progress[self._progress_told :]:
             self.say(text, "green", "  ")
         for text in view["alarms"][self._alarms_told :]:

@@ -1,5 +1,6 @@
 """A sled in a few numbers, which tells a supervisor whatever a test wants."""
 
+from rig.cli.voice import TerminalVoice
 from rig.sled.supervisor.supervisor import SledSupervisor
 from rig.supervisor import events
 from rig.supervisor.events import Memory, Reading
@@ -38,7 +39,7 @@ class World:
 
     @property
     def reasons(self):
-        return " ".join(self.supervisor.reasons)
+        return " ".join(map(TerminalVoice().say, self.supervisor.reasons))
 
     def tell(self, event):
         for command in self.supervisor.handle(event):

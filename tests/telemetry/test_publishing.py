@@ -9,6 +9,7 @@ import subprocess
 
 import pytest
 
+from rig.cli.voice import TerminalVoice
 from rig.model.errors import InputError
 from rig.model.kind import kind_named
 from rig.model.particulars import Particulars
@@ -156,9 +157,11 @@ async def test_with_no_host_it_is_off(tmp_path):
 
 @pytest.mark.parametrize("key", ["host", "password_env", "password"])
 def test_a_password_in_the_config_is_refused_and_not_repeated(key):
-    with pytest.raises(InputError, match=f"mqtt.{key}") as raised:
+    with pytest.raises(InputError) as raised:
         sled_config({f"mqtt.{key}": f"mqtt://{USER}:{PASSWORD}@broker"})
-    assert PASSWORD not in str(raised.value)
+    told = TerminalVoice().say(str(raised.value))
+    assert f"mqtt.{key}" in told
+    assert PASSWORD not in told + str(raised.value)
 
 
 def test_over_tls_a_killed_rig_leaves_its_will_and_the_password_is_in_no_file(tmp_path, monkeypatch):
