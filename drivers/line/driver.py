@@ -39,7 +39,7 @@ class LineSettings(SerialSettings):
     tares_at_start: bool | None = None  # or else: if it is an Arduino, as most sketches for load cells do
 
 
-class Line(NamedTuple):
+class TimedLine(NamedTuple):
     time_s: float
     text: bytes  # empty if a request was not met in time
 
@@ -163,13 +163,13 @@ class LineSensor(Sensor[LineSettings]):
             if self._looked_s - good_s > self._silence_s:
                 raise self._failure()
 
-    def _lines(self, port: Port) -> Iterator[list[Line]]:
+    def _lines(self, port: Port) -> Iterator[list[TimedLine]]:
         self._heard, self._looked_s = b"", now()
         while port.read(wait=False).data and now() < self._looked_s + SILENCE_S:
             pass  # what has piled up has no known time
         return self._asked_lines(port) if self._request else self._unasked_lines(port)
 
-    def _unasked_lines(self, port: Port) -> Iterator[list[Line]]:
+    def _unasked_lines(self, port: Port) -> Iterator[list[TimedLine]]:
         """Lines that come together are spread back over the time since the last ones."""
         splitter, begun, last_s = LineSplitter(), False, now()
         while True:
@@ -182,9 +182,9 @@ class LineSensor(Sensor[LineSettings]):
             taken_s = now() - self.settings.seconds_for(len(texts[-1]) + 1)
             step_s = min(1 / self.rate_hz, max(taken_s - last_s, 0) / len(texts))
             last_s = taken_s
-            yield [Line(taken_s - (len(texts) - n) * step_s, text) for n, text in enumerate(texts, 1)]
+            yield [TimedLine(taken_s - (len(texts) - n) * step_s, text) for n, text in enumerate(texts, 1)]
 
-    def _asked_lines(self, port: Port) -> Iterator[list[Line]]:
+    def _asked_lines(self, port: Port) -> Iterator[list[TimedLine]]:
         """A reply does not say which request it meets, so a late one is waited for and then dropped."""
         pace, splitter = Pace(self.rate_hz), LineSplitter()
         wait_s = self.settings.timeout_s + self.line_use.scan_s
@@ -200,7 +200,7 @@ class LineSensor(Sensor[LineSettings]):
                 texts = list(filter(None, map(self._without_echo, splitter.feed(self._take(port)))))
             in_time = self._looked_s < sent_s + wait_s
             asked_s = sent_s + self.settings.seconds_for(len(self._request))
-            yield [Line(asked_s, texts[-1] if texts and in_time else b"")]
+            yield [TimedLine(asked_s, texts[-1] if texts and in_time else b"")]
 
     def _without_echo(self, text: bytes) -> bytes:
         """The echo of a request with no line end stands before the reply, which may itself begin alike."""

@@ -50,6 +50,14 @@ def kind_of(cell: Cell) -> str:
     return "stamp" if _STAMP.fullmatch(cell) else "text"
 
 
+def header_number(text: str) -> float:
+    """A number that a program wrote in its header, with either decimal mark; NaN if there is none."""
+    try:
+        return float(text.replace(",", "."))
+    except ValueError:
+        return math.nan
+
+
 def _marks_of(cell: str) -> tuple[str, str]:
     """The decimal mark and the thousands mark that a cell proves by itself."""
     if len(cell) > 64 or _EITHER.fullmatch(cell):

@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, TypeVar
 
+import numpy as np
+
 from rig.formats.read.names import is_code
 from rig.formats.read.options import Choice
 from rig.formats.read.spelling import fold
@@ -32,6 +34,13 @@ class FileTable:
     warnings: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)  # what our own export wrote beside the samples
     particulars: Particulars = field(default_factory=Particulars)
+    _axes: dict[tuple[float, float, int], Floats] = field(default_factory=dict)
+
+    def even_times(self, start_s: float, step_s: float, count: int) -> Floats:
+        """Columns with the same times share one array."""
+        if (axis := (start_s, step_s, count)) not in self._axes:
+            self._axes[axis] = start_s + step_s * np.arange(count)
+        return self._axes[axis]
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from pydantic_core import from_json
 
-from rig.formats.read.cells import NumberReader, kind_of
+from rig.formats.read.cells import NumberReader, header_number, kind_of
 from rig.formats.read.columns import FileColumn, FileTable
 from rig.formats.read.decoding import decode
 from rig.formats.read.isomme_sets import IsoSet, Member, file_member
@@ -81,13 +81,6 @@ def _header(text: str) -> Header:
     return {key: value for key, value in stated.items() if value and value.upper() != NO_VALUE}
 
 
-def _number(header: Header, key: str) -> float:
-    try:
-        return float(header[key].replace(",", "."))
-    except (KeyError, ValueError):
-        return math.nan
-
-
 def _read(member: Member, options: ImportOptions, warnings: list[str]) -> _ChannelFile:
     file, text = member.path.name, decode(member.read(), options.encoding)
     if "\n" not in text:
@@ -102,7 +95,7 @@ def _read(member: Member, options: ImportOptions, warnings: list[str]) -> _Chann
             path=member.path,
         )
     values = _values(file, text, start, options, warnings)
-    stated = _number(header, "number of samples")
+    stated = header_number(header.get("number of samples", ""))
     if stated > len(values) > 0 and not text.endswith("\n"):
         warnings.append(Message("The last line of {file} is cut short, and is left out.", file=file))
         values = values[:-1]
@@ -183,17 +176,13 @@ def _add_columns(table: FileTable, channels: list[_ChannelFile]) -> None:
     }
     for code, time_s in clocks.items():
         table.warnings += time_defects(code, time_s)
-    axes: dict[tuple[float, float, int], Floats] = {}
     for file, header, column in channels:
         if column.label in clocks or not len(column.values):
             table.warnings += [] if len(column.values) else [Message("{file} holds no numbers.", file=file)]
             continue
         count = len(column.values)
-        axis = start_s, step_s, _ = (
-            _number(header, "time of first sample"),
-            _number(header, "sampling interval"),
-            count,
-        )
+        start_s = header_number(header.get("time of first sample", ""))
+        step_s = header_number(header.get("sampling interval", ""))
         if _is_explicit(header):
             clock = clocks.get(header.get("reference channel name", ""), np.empty(0))
             column.time_s = clock[:count] if len(clock) >= count and np.isfinite(clock).all() else None
@@ -202,10 +191,8 @@ def _add_columns(table: FileTable, channels: list[_ChannelFile]) -> None:
                 table.warnings.append(
                     Message("{file} gives no time for its first sample, which is taken as 0 s.", file=file)
                 )
-                axis = (0.0, step_s, count)
-            if axis not in axes:
-                axes[axis] = axis[0] + step_s * np.arange(count)
-            column.time_s = axes[axis]
+                start_s = 0.0
+            column.time_s = table.even_times(start_s, step_s, count)
         table.columns.append(column)
 
 
@@ -215,7 +202,7 @@ def _index_defects(index: Header, channels: list[_ChannelFile]) -> list[str]:
         for key, text in index.items()
         if (number := re.fullmatch(r"name of channel (\d{1,4})", key))
     }
-    stated = _number(index, "number of channels")
+    stated = header_number(index.get("number of channels", ""))
     defects: list[str] = []
     if (count := len(listed) if math.isnan(stated) else stated) != len(channels):
         defects.append(

@@ -1,13 +1,12 @@
 """Reads LabVIEW's text format, .lvm."""
 
-import math
 import re
 from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
 
-from rig.formats.read.cells import NumberReader, StampReader, since_first
+from rig.formats.read.cells import NumberReader, StampReader, header_number, since_first
 from rig.formats.read.columns import FileColumn, FileTable
 from rig.formats.read.decoding import encoding_doubts, line_blocks
 from rig.formats.read.delimited import head_lines, read_body
@@ -16,7 +15,7 @@ from rig.formats.read.limits import check_shape
 from rig.formats.read.options import ImportOptions
 from rig.formats.read.rows import TableBuilder
 from rig.formats.read.spelling import split_label
-from rig.formats.read.timing import time_defects
+from rig.formats.read.timing import time_defects, without_padding
 from rig.model.errors import InputError
 from rig.model.message import Message
 from rig.model.recording import Floats
@@ -38,10 +37,7 @@ class _Segment:
         return cells[index].strip() if index < len(cells) else ""
 
     def number(self, key: str, index: int) -> float:
-        try:
-            return float(self.text(key, index).replace(",", "."))
-        except ValueError:
-            return math.nan
+        return header_number(self.text(key, index))
 
 
 class _Segments(list[_Segment]):
@@ -131,7 +127,7 @@ def _check_alike(path: Path, segments: list[_Segment]) -> None:
 
 def _count_defects(column: FileColumn, segments: list[_Segment]) -> list[str]:
     stated = sum(segment.number("Samples", column.number - 1) for segment in segments)
-    found = len(column.values) - int(np.argmax(~np.isnan(column.values[::-1])))
+    found = len(without_padding(column.values))
     # Under a single header, the count is that of each write.
     each_write = segments[0].text("Multi_Headings", 1) == "No"
     if not stated > 0 or stated == found or (each_write and found % stated == 0):

@@ -21,7 +21,6 @@ from rig.formats.read.limits import check_shape
 from rig.formats.read.spelling import in_si, quantity_of, split_label, unit_symbol
 from rig.model.errors import InputError
 from rig.model.message import Message
-from rig.model.recording import Floats
 
 _LEAD_IN_BYTES = 28
 _BIG_ENDIAN = 1 << 6
@@ -104,7 +103,6 @@ def _channels(file: Any) -> list[Any]:
 
 
 def _add_columns(table: FileTable, channels: list[Any]) -> None:
-    axes: dict[tuple[float, float, int], Floats] = {}
     for number, channel in enumerate(channels, 1):
         data = channel[:] if len(channel) else np.empty(0)
         if not len(data) or data.dtype.kind not in "biufM":
@@ -121,10 +119,7 @@ def _add_columns(table: FileTable, channels: list[Any]) -> None:
         label = f"{channel.group_name}/{channel.name}"
         column = FileColumn(number, name, "s" if stamps else unit, values, label, channel.group_name, stamps)
         if waveform := _waveform(channel.properties, len(values)):
-            start_s, step_s, count = waveform
-            if waveform not in axes:
-                axes[waveform] = start_s + step_s * np.arange(count)
-            column.time_s = axes[waveform]
+            column.time_s = table.even_times(*waveform)
         table.columns.append(column)
 
 

@@ -104,13 +104,13 @@ def _on_axis(
         values, time_s, problem = column.values, column.time_s, None
         if options.rate_hz:
             known = axis.time_s if axis else time_s
-            values = _without_padding(values) if axis else values
+            values = without_padding(values) if axis else values
             start_s = known[0] if known is not None and len(known) else 0.0
             time_s = start_s + np.arange(len(values)) / options.rate_hz
         elif axis:
             time_s, values = _against(axis, column, warnings)
         elif time_s is None or clocks:
-            values = _without_padding(values)
+            values = without_padding(values)
             time_s, problem = np.broadcast_to(np.nan, len(values)), untimed
         if (unread := (values > _OVERLOAD) | (values < -_OVERLOAD)).any():
             values = np.where(unread, np.nan, values)
@@ -129,7 +129,7 @@ def _on_axis(
     return channels
 
 
-def _without_padding(values: Floats) -> Floats:
+def without_padding(values: Floats) -> Floats:
     return values[: len(values) - int(np.argmax(~np.isnan(values[::-1])))] if len(values) else values
 
 
