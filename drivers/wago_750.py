@@ -116,13 +116,20 @@ class Wago750(CoilIO[WagoSettings]):
         for span, address in ((self._input_span, _INPUT_BITS), (self._output_span, _OUTPUT_BITS)):
             if span.stop > (fitted := await self._register(address)):
                 raise DeviceError(
-                    "{name} has {fitted} digital inputs, and the config uses input {port}."
+                    Message(
+                        "{name} has {fitted} digital inputs, and the config uses input {port}.",
+                        name=self._link.name,
+                        fitted=fitted,
+                        port=span[-1],
+                    )
                     if address == _INPUT_BITS
-                    else "{name} has {fitted} digital outputs, and the config uses output {port}.",
+                    else Message(
+                        "{name} has {fitted} digital outputs, and the config uses output {port}.",
+                        name=self._link.name,
+                        fitted=fitted,
+                        port=span[-1],
+                    ),
                     "Check that its modules are seated, and count the ports from 0.",
-                    name=self._link.name,
-                    fitted=fitted,
-                    port=span[-1],
                 )
 
     async def _register(self, address: int, function: int = 3) -> int:

@@ -220,11 +220,10 @@ def _refuse_others(given: Mapping[str, Any], known: Sequence[str]) -> None:
     for name in given.keys() - known:
         raise InputError(
             "There is no argument {name} here.",
-            "Give one of {known}; or a config key in `settings`."
+            Message("Give one of {known}; or a config key in `settings`.", known=known)
             if known
-            else "Give a config key in `settings`.",
+            else Message("Give a config key in `settings`."),
             name=name,
-            known=known,
         )
 
 

@@ -16,7 +16,7 @@ from rig.formats.read.file import read_file
 from rig.formats.read.options import DEFAULT_OPTIONS, ImportOptions
 from rig.model.errors import InputError, RigError
 from rig.model.kind import RigKind, every_kind, kind_named
-from rig.model.message import Message, setting
+from rig.model.message import Message, joined, setting
 from rig.storage.runs import find_run, is_run
 from rig.storage.summary import read_particulars
 
@@ -153,13 +153,16 @@ def _config(
 def _config_doubts(from_example: str | None, overrides: "Overrides") -> Iterator[str]:
     """`from_example` is what μ takes from the example config, if anything."""
     if from_example:
-        yield Message(
-            "μ rests on the example config's {figures}, with your [overrides](option:overrides). "
-            "For a rig of your own, give [its config file](option:config_file)."
-            if overrides
-            else "μ rests on the example config's {figures}. "
-            "For a rig of your own, give [its config file](option:config_file).",
-            figures=from_example,
+        yield joined(
+            [
+                Message(
+                    "μ rests on the example config's {figures}, with your [overrides](option:overrides).",
+                    figures=from_example,
+                )
+                if overrides
+                else Message("μ rests on the example config's {figures}.", figures=from_example),
+                Message("For a rig of your own, give [its config file](option:config_file)."),
+            ]
         )
     if scaled := [key for key in overrides if re.fullmatch(r"channels\..*\.(scale|offset)", key)]:
         yield Message(

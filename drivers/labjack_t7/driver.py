@@ -144,12 +144,14 @@ class LabJackT7(Sensor[T7Settings]):
             (product,) = await self._read(_PRODUCT_ID, "f")
         if product != 7:
             raise DeviceError(
-                "{name} is in fact a T{product:g}, whose samples differ."
+                Message(
+                    "{name} is in fact a T{product:g}, whose samples differ.",
+                    name=self._link.name,
+                    product=product,
+                )
                 if product in (4, 8)
-                else "{name} is in fact another kind of device.",
+                else Message("{name} is in fact another kind of device.", name=self._link.name),
                 "Give the address of a LabJack T7.",
-                name=self._link.name,
-                product=product,
             )
 
     async def _read_calibration(self) -> PortScale:

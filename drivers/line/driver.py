@@ -8,7 +8,7 @@ from pydantic import Field
 
 from drivers.base import DeviceError, Emit, Identity, Sensor, SettingError, check_ports
 from drivers.blocks import PortScale, now
-from drivers.line.formats import LineSplitter, Numbers, ShapeCheck, SicsFormat, TextFormat
+from drivers.line.formats import WRITE_A_LINE, LineSplitter, Numbers, ShapeCheck, SicsFormat, TextFormat
 from drivers.links.readings import Pace, Readings
 from drivers.links.serial_line import SILENCE_S, Items, Port, SerialLink
 from drivers.links.shared_lines import LineUse, Rate, SerialSettings
@@ -104,11 +104,7 @@ class LineSensor(Sensor[LineSettings]):
     def _text_format(self) -> TextFormat:
         settings = self.settings
         if settings.preset == "custom" and not settings.format:
-            raise SettingError(
-                "format",
-                "It is missing.",
-                'Write a line as the device prints it, such as "Load: {force} kg".',
-            )
+            raise SettingError("format", "It is missing.", WRITE_A_LINE)
         text_format = TextFormat(settings.format, self.ports, settings.decimal_comma, settings.checksum)
         check_ports(self.ports, list(filter(None, text_format.ports)), Message("The line"))
         return text_format
@@ -228,9 +224,12 @@ class LineSensor(Sensor[LineSettings]):
             return self._link.no_answer(self._request, self._heard)
         return DeviceError(
             "{name} sends lines such as {text!r}, not {expected}.",
-            "Set the device, or [the unit](setting:unit) in the config, to match."
+            Message("Set the device, or [the unit](setting:unit) in the config, to match.")
             if self._is_balance
-            else 'Describe its lines in the config, as in [the format](setting:format =) "Load: {{1}} kg".',
+            else Message(
+                'Describe its lines in the config, as in [the format](setting:format =) "{line}".',
+                line="Load: {1} kg",
+            ),
             name=self._link.name,
             text=text[:60],
             expected=self._format.expected,

@@ -13,6 +13,7 @@ from typing import NamedTuple
 from drivers.base import SettingError
 from rig.model.message import Message
 
+WRITE_A_LINE = Message('Write a line as the device prints it, such as "{line}".', line="Load: {force} kg")
 _LONGEST_LINE = 400
 _FIELD = re.compile(r"\{(\w*)\}")
 _CHECKED = re.compile(rb"(.*)\*([0-9A-Fa-f]{1,2})", re.DOTALL)
@@ -106,7 +107,7 @@ def _fields(template: str) -> list[str]:
         raise SettingError(
             "format",
             "{template!r} must name each number once, in braces, with something between any two.",
-            'Write a line as the device prints it, such as "Load: {{force}} kg".',
+            WRITE_A_LINE,
             template=template,
         )
     return fields

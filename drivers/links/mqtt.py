@@ -115,15 +115,13 @@ def _explain(broker: Broker, error: Exception) -> DeviceError:
     cause = error.__context__
     if isinstance(error, MqttConnectError):
         unset = broker.username and broker.password_env not in os.environ
+        variable = Message("the environment variable that [the config](setting:password_env) names")
         return DeviceError(
             "{name} refuses the login ({why}).",
-            "Check the username, and the password in the environment variable that "
-            "[the config](setting:password_env) names, which is not set."
-            if unset
-            else "Check the username, and the password in the environment variable that "
-            "[the config](setting:password_env) names.",
+            "Check the username, and the password in {variable}.",
             name=broker.name,
             why=error.rc,
+            variable=Message("{variable}, which is not set", variable=variable) if unset else variable,
         )
     if isinstance(cause, ssl.SSLCertVerificationError):
         return DeviceError(

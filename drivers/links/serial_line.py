@@ -222,11 +222,12 @@ class SerialLink:
                 line=line,
             )
         return DeviceError(
-            "{name} does not answer: only the adapter's echo of the request comes back."
+            Message(
+                "{name} does not answer: only the adapter's echo of the request comes back.", name=self.name
+            )
             if sent and sent in heard
-            else "{name} does not answer.",
+            else Message("{name} does not answer.", name=self.name),
             "Check its power and its wiring, and that it is set to {line}.",
-            name=self.name,
             line=Message("{line} and {unit}", line=line, unit=unit) if unit else line,
         )
 

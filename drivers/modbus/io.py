@@ -143,11 +143,12 @@ class ModbusIO(CoilIO[ModbusIOSettings]):
             await self._send(request)
         if (state := await self._watchdog()) is not Watchdog.STOPPED:
             raise DeviceError(
-                "{name} reports its watchdog as running after a stop command."
+                Message("{name} reports its watchdog as running after a stop command.", name=self._link.name)
                 if state is Watchdog.RUNNING
-                else "{name} reports its watchdog as tripped after a stop command.",
+                else Message(
+                    "{name} reports its watchdog as tripped after a stop command.", name=self._link.name
+                ),
                 _CHECK_THE_MAP,
-                name=self._link.name,
             )
 
     async def _value(self, place: Flag | WatchdogRequest) -> int:

@@ -150,16 +150,21 @@ def _in_known_unit(
             "{source}: column {number} {name!r}", source=source, number=channel.number, name=channel.name
         )
         raise InputError(
-            "{column} has no unit."
+            Message("{column} has no unit.", column=column)
             if not channel.unit
-            else "{column} is in g, which is ambiguous: grams of mass (gf, as a force), or an acceleration."
+            else Message(
+                "{column} is in g, which is ambiguous: grams of mass (gf, as a force), or an acceleration.",
+                column=column,
+            )
             if symbol == "g" and quantity == "force"
-            else "{column} is in {unit!r}, which is no known unit of {quantity}.",
+            else Message(
+                "{column} is in {unit!r}, which is no known unit of {quantity}.",
+                column=column,
+                unit=channel.unit,
+                quantity=quantity,
+            ),
             "Give [the Columns choice](option:columns) {role}={number}:UNIT, with one of: {units}; "
             "or leave it out with [the Columns choice](option:columns) {role}=none.",
-            column=column,
-            unit=channel.unit,
-            quantity=quantity,
             role=role,
             number=channel.number,
             units=spellings_of(quantity),

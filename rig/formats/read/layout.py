@@ -10,6 +10,7 @@ from rig.formats.read.limits import check_shape
 from rig.formats.read.names import is_time, role_of
 from rig.formats.read.spelling import split_label, unit_symbol
 from rig.model.errors import InputError
+from rig.model.message import Message
 
 Row = Sequence[Cell]
 
@@ -33,12 +34,10 @@ def find_data(source: str, rows: Sequence[Row]) -> tuple[int, list[str]]:
     with_values = [row for row in kinds if any(kind in _VALUES for kind in row)]
     if not with_values:
         raise InputError(
-            "{source} has no rows of numbers in its first {rows}."
+            Message("{source} has no rows of numbers in its first {rows}.", source=source, rows=HEAD_ROWS)
             if len(rows) >= HEAD_ROWS
-            else "{source} has no rows of numbers.",
+            else Message("{source} has no rows of numbers.", source=source),
             "Give a table with one sample a row and one channel a column, with no units in its cells.",
-            source=source,
-            rows=HEAD_ROWS,
         )
     held = _held(with_values[-max(3, len(with_values) // 2) :])
     wanted = [index for index, kind in enumerate(held) if kind in _VALUES] or [0]

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from rig.formats.read.spelling import quantity_of, spellings_of, unit_symbol
 from rig.model.errors import InputError
+from rig.model.message import Message
 from rig.model.roles import ROLES
 
 TIME = "time"
@@ -92,13 +93,12 @@ def _choice(role: str, text: str) -> Choice:
     if quantity_of(unit) != quantity:
         raise InputError(
             "[The Columns choice](option:columns) {role}={text}: {unit} is no unit of {quantity}.",
-            "Use one of: {units}. Grams of force are gf."
+            Message("Use one of: {units}. Grams of force are gf.", units=spellings_of(quantity))
             if (quantity, unit) == ("force", "g")
-            else "Use one of: {units}.",
+            else Message("Use one of: {units}.", units=spellings_of(quantity)),
             role=role,
             text=text,
             unit=unit,
             quantity=quantity,
-            units=spellings_of(quantity),
         )
     return Choice(name, unit)

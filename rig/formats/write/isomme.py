@@ -147,12 +147,13 @@ def _channel_header(code: str, channel: Channel, timing: Header, simulated: bool
         "Data status": "ok",
     }
     if np.isfinite(channel.values).any():
-        for extreme, at in (
-            ("maximum", np.nanargmax(channel.values)),
-            ("minimum", np.nanargmin(channel.values)),
-        ):
-            header[f"First global {extreme} value"] = float(channel.values[at])
-            header[f"Time of {extreme} value"] = float(channel.time_s[at])
+        highest, lowest = np.nanargmax(channel.values), np.nanargmin(channel.values)
+        header |= {
+            "First global maximum value": float(channel.values[highest]),
+            "Time of maximum value": float(channel.time_s[highest]),
+            "First global minimum value": float(channel.values[lowest]),
+            "Time of minimum value": float(channel.time_s[lowest]),
+        }
     return header
 
 
@@ -172,7 +173,7 @@ def _description(contents: Contents, test: str) -> Header:
         "Date of the test": "",
         "Number of test objects": 1,
         "Name of test object 1": facts.get("specimen"),
-        "Comments": f"{facts['origin']}; {facts['outcome']}; exported by {facts['exported by']}",
+        "Comments": "{origin}; {outcome}; exported by {exported by}".format_map(facts),
     }
     header |= {field.iso_mme: facts[key] for key, field in FIELDS.items() if field.iso_mme and key in facts}
     return header | {
