@@ -2,11 +2,11 @@
 
 import asyncio
 import contextlib
+import time
 from collections.abc import AsyncIterator
 from functools import partial
 from pathlib import Path
 
-from drivers.blocks import now
 from rig.config.common import RigConfig
 from rig.model.errors import explained
 from rig.model.message import Message
@@ -108,18 +108,18 @@ class _MqttPublisher(Publisher):
             self._failures.append(_failure_of(error))
 
     async def _relay(self, run: RigClient, messages: RunMessages) -> None:
-        live_due_s = now() + self._live_every_s
+        live_due_s = time.monotonic() + self._live_every_s
         while True:
             is_last_look = run.finished is not None or self._closing.is_set()
             for topic, payload in messages.news():
                 self._post(topic, payload)
-            if is_last_look or now() >= live_due_s:
+            if is_last_look or time.monotonic() >= live_due_s:
                 self._post(LIVE, messages.live())
-                live_due_s = max(live_due_s + self._live_every_s, now())
+                live_due_s = max(live_due_s + self._live_every_s, time.monotonic())
             if is_last_look:
                 return
             with contextlib.suppress(TimeoutError):
-                async with asyncio.timeout(min(_LOOK_EVERY_S, live_due_s - now())):
+                async with asyncio.timeout(min(_LOOK_EVERY_S, live_due_s - time.monotonic())):
                     await self._closing.wait()
 
     async def _send_results(self, payload: Payload) -> None:

@@ -1,4 +1,7 @@
-"""`rig sled run --sim`, ready to arm and so recording and supervising. The simulator is not counted."""
+"""`rig sled run --sim`, ready to arm and so recording and supervising.
+
+The terminal and the rig's process are counted, and the simulator is not.
+"""
 
 import contextlib
 import random
@@ -11,7 +14,7 @@ import psutil
 from rig.storage.entries import Samples
 from rig.storage.reader import RunLog
 from tests.bench.measuring import Row, cores_used, crappy
-from tests.runtime.wired import last_run, process, read_until, set_options, type_line
+from tests.runtime.wired import last_run, process, read_until, rig_process, set_options, type_line
 
 RATE_HZ = 10_000
 SUSTAINED_S = 300
@@ -35,7 +38,7 @@ def _auxiliary(device, port):
 def recording(scratch, settings):
     with process("sled", "run", "--sim", *set_options(settings), cwd=scratch) as child:
         read_until(child.stdout, "Type arm")
-        yield psutil.Process(child.pid)
+        yield [psutil.Process(child.pid), rig_process(child)]
         type_line(child, "abort")
         read_until(child.stdout, "Aborted by")
 
@@ -53,8 +56,8 @@ def scans_lost(scratch):
 
 
 def cpu(scratch):
-    with recording(scratch, more_t7s(3, channels=8)) as rig:
-        ours = cores_used([rig], 20)
+    with recording(scratch, more_t7s(3, channels=8)) as both:
+        ours = cores_used(both, 20)
     lost, peer = scans_lost(scratch), {}
     for frequency in (200, 20):
         with crappy("record", frequency, cwd=scratch) as processes:
@@ -81,13 +84,17 @@ def sustained(scratch):
 
 
 def _watch(scratch, settings, duration_s):
-    with recording(scratch, settings) as rig:
+    with recording(scratch, settings) as both:
         time.sleep(SETTLING_S)
-        cores, memory = [], [rig.memory_info().rss / 1e6]
+        cores, memory = [], [_resident_mb(both)]
         for _ in range(duration_s // 5):
-            cores.append(cores_used([rig], 5))
-            memory.append(rig.memory_info().rss / 1e6)
+            cores.append(cores_used(both, 5))
+            memory.append(_resident_mb(both))
     return sum(cores) / len(cores), memory
+
+
+def _resident_mb(processes):
+    return sum(one.memory_info().rss for one in processes) / 1e6
 
 
 def _memory_row(what, memory_mb):
@@ -102,8 +109,9 @@ def kill(scratch):
         logs = scratch / str(seed)
         with process("sled", "run", "--sim", "--yes", "--logs", logs, cwd=scratch) as child:
             read_until(child.stdout, "Zeroing")
+            owner = rig_process(child)
             time.sleep(random.Random(seed).uniform(0, 5))
-            child.kill()
+            owner.kill()
             killed = time.time()
         log = RunLog(next(logs.glob("2*")))
         last_s = max(entry.block.end_s for entry in log.entries() if isinstance(entry, Samples))
