@@ -18,7 +18,7 @@ from rig.model.errors import InputError, RigError
 from rig.model.kind import RigKind, every_kind, kind_named
 from rig.model.message import Message, joined, setting
 from rig.storage.runs import find_run, is_run
-from rig.storage.summary import read_particulars
+from rig.storage.summary import read_synopsis
 
 if TYPE_CHECKING:
     from rig.config.common import RigConfig
@@ -73,7 +73,7 @@ def analyse(
             "[an override](option:overrides).",
             name=name,
         )
-    if (its_kind := read_particulars(folder)["kind"]) != kind:
+    if (its_kind := read_synopsis(folder)["kind"]) != kind:
         raise InputError(
             "{name} is a {kind} run.",
             "Use [that rig's analysis](task:analyze {kind}).",

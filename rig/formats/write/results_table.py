@@ -14,11 +14,10 @@ from rig.model.particulars import ASKED, Particulars
 from rig.model.text import printable
 from rig.run.result import load_run
 from rig.storage.layout import DROPPED_TRIALS
-from rig.storage.summary import UNREADABLE, read_particulars
+from rig.storage.summary import UNREADABLE, read_synopsis, summariser_of
 
 _FORMATS = {name: FORMATS[name] for name in ("csv", "xlsx", "parquet")}
 _ABOUT_THE_RUN = ("kind", "outcome", "simulated", "started", *ASKED, "lining", "condition")
-_SETTINGS = ("mass_kg", "speed_km_h", "preload_mm")
 
 
 def export_results(
@@ -55,7 +54,7 @@ def export_results(
 
 def _row(folder: Path) -> dict[str, Value]:
     try:
-        run = read_particulars(folder)
+        run = read_synopsis(folder)
         if (folder / DROPPED_TRIALS).exists():  # they change the results after the log is closed
             result = load_run(folder)
             run |= {"results": result.results, "reasons": result.reasons}
@@ -64,11 +63,12 @@ def _row(folder: Path) -> dict[str, Value]:
         row |= {"outcome": UNREADABLE, "reasons": str(error)}
     else:
         run |= Particulars.stored_in(run).as_json()
+        settings = summariser_of(run["kind"]).settings
         row = {
             "id": folder.name,
             **{key: run[key] for key in _ABOUT_THE_RUN},
             "passed": _passed(run),
-            **{key: run["figures"][key] for key in _SETTINGS if key in run["figures"]},
+            **{key: run["figures"][key] for key in settings if key in run["figures"]},
             **_figures(run["results"]),
             "reasons": " ".join(run["reasons"]),
         }
