@@ -47,8 +47,7 @@ def friction_charts(recording: Recording, found: Assessment) -> dict[str, Chart]
     return charts
 
 
-def stated_line(found: Assessment, level: bool) -> list[Band]:
-    stated_mu = found[STATED_MU]
+def stated_line(stated_mu: float | None, level: bool) -> list[Band]:
     return [] if stated_mu is None else [Band(stated_mu, stated_mu, "stated", STATED_MU.label, level)]
 
 
@@ -65,7 +64,7 @@ def _recorded(recording: Recording) -> dict[str, Graph]:
 
 
 def _mus(found: Assessment) -> Chart:
-    trials, strokes, bands = found.rows(TRIALS), [], stated_line(found, level=True)
+    trials, strokes, bands = found.rows(TRIALS), [], stated_line(found[STATED_MU], level=True)
     for look, label in _STANDINGS.items():
         if chosen := [(one.number, one.mu, one.mu_u95) for one in trials if _standing(one) == look]:
             strokes.append(points(label, look, *zip(*chosen, strict=True)))

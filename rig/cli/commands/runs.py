@@ -13,7 +13,7 @@ from rig.cli.voice import VOICE
 from rig.document.blocks import Pairs, Paragraph, Table, moment, number
 from rig.model.kind import every_kind, kind_named
 from rig.model.message import Message, joined
-from rig.model.particulars import ASKED, FIELDS, Particulars
+from rig.model.particulars import ASKED, FIELDS
 
 if TYPE_CHECKING:
     from rich.console import Console
@@ -60,7 +60,7 @@ def _show_list(console: "Console", found: list["RunSummary"]) -> None:
         (
             run.id,
             _FAILED if run.failed else _outcome(run.outcome),
-            *(getattr(run, key) for key in ASKED),
+            *(run.particulars[key] for key in ASKED),
             *brief,
         )
         for run, brief in zip(found, in_brief(found, VOICE), strict=True)
@@ -79,19 +79,18 @@ def _outcome(name: str) -> str:
 def show(run: Run, logs: Logs = DEFAULT_LOGS, as_json: Json = False) -> None:
     """Show a run with the results that were stored for it."""
     from rig.model.errors import InputError
-    from rig.sled.history.logbook import remarks_on
     from rig.storage.history import History
+    from rig.storage.logbook import remarks_on
     from rig.storage.runs import find_run
-    from rig.storage.summary import INTERRUPTED, read_particulars
+    from rig.storage.summary import INTERRUPTED, about_run, read_synopsis
     from rig.storage.verification import verify_run
 
     folder = find_run(run, logs)
     found = verify_run(folder)
     if found.header is None:
         finish(_answer(folder, found, {}), as_json)
-    about = read_particulars(folder)
-    results = about.pop("results")
-    about = {key: value for key, value in about.items() if key not in ("figures", "order_s")}
+    synopsis = read_synopsis(folder)
+    about, results = about_run(synopsis), synopsis["results"]
     if about["outcome"] == INTERRUPTED:  # it stored none, so it is analysed as far as it goes
         from rig.run.result import load_run
 
@@ -111,11 +110,11 @@ def show(run: Run, logs: Logs = DEFAULT_LOGS, as_json: Json = False) -> None:
 def _show_run(console: "Console", about: dict[str, Any], results: dict[str, Any], whole: bool) -> None:
     from rig.model.assessment import Assessment
 
-    stated, presentation = Particulars.stored_in(about), kind_named(about["kind"]).presentation
+    presentation = kind_named(about["kind"]).presentation
     pairs = [
         (Message("Id"), about["id"]),
         (Message("Outcome"), _outcome(about["outcome"])),
-        *((field.label, stated[key]) for key, field in FIELDS.items()),
+        *((field.label, about.get(key)) for key, field in FIELDS.items()),
         (Message("Software"), about["software"]),
         (Message("Started"), moment(about["started"])),
     ]

@@ -4,11 +4,12 @@ from datetime import date
 from typing import Any
 
 from rig.config.loading import is_example
-from rig.console.jobs.plots import as_bytes
+from rig.console.jobs.plots import as_bytes, plot_json
 from rig.console.limits import MOST_RUNS_LISTED
 from rig.console.requests import Job
 from rig.console.settings import ConsoleSettings, RigSettings
 from rig.console.wording import for_the_console
+from rig.friction.conditions import Estimate, conditions_chart
 from rig.friction.figures import plus_minus
 from rig.friction.history import lining_series
 from rig.friction.linings import compare, latest_series
@@ -88,6 +89,9 @@ def conditions(settings: ConsoleSettings, lining: str) -> bytes:
     with history.at_one_look():
         folders = latest_series(history, lining) if lining_series(history, lining) else []
     compared = compare(folders)[0].results if folders else {"series": [], "differences": []}
-    series = [row | {"text": plus_minus(row["mu"], row["mu_u95"])} for row in compared["series"]]
+    rows = sorted(compared["series"], key=lambda row: -row["mu"])
+    series = [row | {"text": plus_minus(row["mu"], row["mu_u95"])} for row in rows]
+    estimates = [Estimate(row["condition"], row["mu"], row["mu_u95"]) for row in rows]
+    plot = plot_json("", conditions_chart(estimates)) if estimates else None
     differences = [one["text"] for one in compared["differences"]]
-    return as_bytes({"series": sorted(series, key=lambda row: -row["mu"]), "differences": differences})
+    return as_bytes({"series": series, "plot": plot, "differences": differences})

@@ -1,11 +1,11 @@
-// A plot over time. Zooming fetches that span anew, down to single samples.
+// Draws the charts of rig/document/charts.py. Zooming fetches that span anew, down to single samples.
 
 import { get, latest, unpack } from "../api.js";
 import { h } from "../dom.js";
 import { placeOf } from "../live/traces.js";
 import { toast } from "../parts.js";
 import { legend, lookOf, POINTS } from "./legend.js";
-import { asText, draw, forgetRemovedPlots, plotCard } from "./plotly.js";
+import { asText, COLOURS, draw, forgetRemovedPlots, plotCard } from "./plotly.js";
 
 const MOST_DOTS = 150;
 const MOST_BANDS = 40;
@@ -97,6 +97,26 @@ export function plot(first, source) {
     forgetRemovedPlots();
   });
   return element;
+}
+
+/** Points with bars, each in a named row. */
+export function rowsPlot({ rows, lines, window, x_label: label }) {
+  const area = h("div", { role: "img", "aria-label": `Plot: ${label}` });
+  const traces = lines.map((line) => ({
+    ...unpack(line),
+    error_x: { array: line.errors, color: COLOURS[0] },
+    mode: "markers",
+    marker: { size: 9, color: COLOURS[0] },
+    hoverinfo: "x",
+  }));
+  const ticks = { tickvals: [...rows.keys()], ticktext: rows.map(asText), zeroline: false };
+  draw(area, traces, {
+    height: 70 + 42 * rows.length,
+    margin: { l: 20, r: 14, t: 8, b: 44 },
+    xaxis: { title: { text: asText(label) }, range: window, fixedrange: true },
+    yaxis: { ...ticks, automargin: true, range: [rows.length - 0.5, -0.5], fixedrange: true },
+  }).then(forgetRemovedPlots);
+  return area;
 }
 
 function shapeOf({ start, end, look }) {
