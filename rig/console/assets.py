@@ -18,6 +18,7 @@ from rig.model.roles import ROLES
 STATIC = Path(__file__).parent / "static"
 # Not from `mimetypes`, which on Windows asks a registry that may call a script plain text.
 _TYPES = {".html": "text/html", ".css": "text/css", ".js": "text/javascript", ".svg": "image/svg+xml"}
+_EXPORT = "export const {} = {};\n"
 
 
 class Assets:
@@ -48,7 +49,7 @@ def _terms() -> str:
         "LIVE_PLACES": {name: role.live_places for name, role in ROLES.items()},
         "LARGEST_UPLOAD_MB": LARGEST_UPLOAD_BYTES / 1e6,
     }
-    return "".join(f"export const {name} = {json.dumps(value)};\n" for name, value in terms.items())
+    return "".join(_EXPORT.format(name, json.dumps(value)) for name, value in terms.items())
 
 
 def _plotly_file() -> Path:

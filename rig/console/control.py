@@ -87,10 +87,12 @@ class Control:
         if run is None or not self._station.busy:
             raise RefusedError("No run is under way.", "Start one.")
         if browser is not self._holder:
-            self._log(f"{act.name} ignored (not in control)", self.operator_at(browser))
+            self._log(
+                Message("{action} ignored (not in control)", action=act.name), self.operator_at(browser)
+            )
         self.require(browser)
         if act.run != run.folder.name or not 0 <= now() - act.sent_s <= self.silence_s:
-            self._log(f"{act.name} ignored (stale or repeated)", self._operator)
+            self._log(Message("{action} ignored (stale or repeated)", action=act.name), self._operator)
             browser.problems.append(_STALE)
             return
 

@@ -100,7 +100,7 @@ class Save(OfRig):
 
 
 class Job(Shape):
-    job: Literal["bleed", "adjust", "pads", "inspect", "launcher"]
+    job: Text
     operator: Name
     note: Text = ""
     on: date | None = None

@@ -18,7 +18,7 @@ from starlette.routing import Route, WebSocketRoute
 from rig.console import requests
 from rig.console.assets import Assets
 from rig.console.hub import Hub
-from rig.console.jobs import documents, lab, library, planning, replaying
+from rig.console.jobs import documents, lab, library, planning, replaying, upkeep
 from rig.console.jobs.sources import FileSource, RunSource, Source, likely_kind
 from rig.console.limits import LONGEST_MESSAGE_BYTES, MOST_OVERLAID
 from rig.console.settings import ConsoleSettings
@@ -144,7 +144,7 @@ class Routes:
 
     async def _upkeep(self, request: Request) -> Response:
         job = await _body(request, requests.JOB) if request.method == "POST" else None
-        return _json(await self._reader.do(lab.upkeep, self._settings, job))
+        return _json(await self._reader.do(upkeep.upkeep, self._settings, job))
 
     def _station(self, request: Request) -> Station:
         if (station := self._hub.stations.get(request.query_params.get("kind", ""))) is None:

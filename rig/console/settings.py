@@ -10,23 +10,23 @@ from rig.config.common import RigConfig
 from rig.config.loading import Overrides, find_config, kinds_in, load_config, read_toml
 from rig.hardware.simulator import simulator
 from rig.model.errors import InputError
-from rig.model.kind import KIND_NAMES, kind_named
+from rig.model.kind import KIND_NAMES, RigKind, kind_named
 
 
 @dataclass(frozen=True)
 class RigSettings:
-    kind: str
+    kind: RigKind
     config_file: Path | None  # None: the lab's own, else the example
     overrides: Overrides
     faults: Sequence[str] = ()
 
     @property
     def file(self) -> Path:
-        return find_config(self.kind, self.config_file)
+        return find_config(self.kind.name, self.config_file)
 
     def load(self, chosen: Overrides | None = None) -> RigConfig:
         """Reads the file anew, so that an edit counts from the next run."""
-        return load_config(kind_named(self.kind).config, self.file, {**self.overrides, **(chosen or {})})
+        return load_config(self.kind.config, self.file, {**self.overrides, **(chosen or {})})
 
 
 @dataclass(frozen=True)
@@ -55,7 +55,9 @@ async def settle(
         raise InputError(
             "{logs} is a file, or lies within one.", "Give [the logs](option:logs) a folder.", logs=logs
         )
-    rigs = {kind: RigSettings(kind, file, {}) for kind, file in _config_files(config_file).items()}
+    rigs = {
+        kind: RigSettings(kind_named(kind), file, {}) for kind, file in _config_files(config_file).items()
+    }
     tables = {}
     for kind, rig in rigs.items():
         try:

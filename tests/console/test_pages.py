@@ -269,5 +269,5 @@ def test_a_bleeding_is_recorded_and_makes_an_adjustment_due(screen):
     screen.fill(operator="Operator B", note=MARKUP)
     page.locator("[name=job]").select_option("bleed")
     screen.button("Record the job").click()
-    expect(page.locator("tr", has_text="Bleeding")).to_contain_text(f"Operator B: {MARKUP}")
+    expect(page.locator("tr", has_text="Bleeding")).to_contain_text(f"Operator B{MARKUP}")
     expect(page.locator(".card").first).to_contain_text("Setting the pad clearance is due")

@@ -5,19 +5,11 @@ from rig.config.loading import is_example
 from rig.console.jobs.plots import as_bytes
 from rig.console.requests import Test
 from rig.console.settings import ConsoleSettings, RigSettings
-from rig.hardware.lab_memory import apply_history, logbook_for
 from rig.hardware.rig import within_limits
 from rig.hardware.wiring import Wiring
 from rig.model.errors import InputError
-from rig.model.kind import kind_named
 from rig.model.message import Message
-from rig.run.live.header import start_for, warnings_before
-from rig.run.result import launch_figures
-from rig.sled.config import SledConfig
-from rig.sled.supervisor.facts import SledFacts
-from rig.sled.supervisor.interlocks import FORESEEN
 from rig.storage.history import History
-from rig.supervisor.machine import problems
 
 
 def plan(settings: ConsoleSettings, test: Test) -> bytes:
@@ -25,23 +17,16 @@ def plan(settings: ConsoleSettings, test: Test) -> bytes:
     rig, history = settings.rigs[test.kind], History(settings.logs, settings.sim)
     overrides = {**rig.overrides, **test.overrides()}
     config, warnings = within_limits(rig.load(test.overrides()), rig.file, overrides, settings.sim)
-    config = apply_history(config, history, overrides)
-    logbook = logbook_for(config, history, rig.config_file)
-    setup = kind_named(test.kind).setup
     with history.at_one_look():
-        start = start_for(config, logbook)
+        past, setup = rig.kind.history(config, history).applied(overrides), rig.kind.setup
+        config, outlook = past.config, past.outlook()
         return as_bytes(
             {
                 "chosen": setup.values(config),
                 "offers": setup.offers(config, history),
-                "sketch": setup.sketch(
-                    config,
-                    {"launch": launch_figures(config, start)} if isinstance(config, SledConfig) else {},
-                ),
-                "refusals": problems(FORESEEN, SledFacts(config, start))
-                if isinstance(config, SledConfig)
-                else [],
-                "warnings": [*warnings, *warnings_before(config, logbook)],
+                "sketch": setup.sketch(config, rig.kind.supervisor(config, outlook.start).view()),
+                "refusals": past.refusals(outlook.start),
+                "warnings": [*warnings, *outlook.warnings],
                 "cannot": _cannot(settings, rig, config),
             }
         )
@@ -51,8 +36,8 @@ def _cannot(settings: ConsoleSettings, rig: RigSettings, config: RigConfig) -> s
     if not settings.sim and is_example(rig.file):
         return Message(
             "The console was started in a folder with no {file} of your lab's, and real hardware is never "
-            "driven from the example. Have the lab's configs written and filled in, or start "
-            "the console for training.",
+            "driven from the example. Have the lab's configs written and filled in, or start the "
+            "console for training.",
             file=rig.file.name,
         )
     try:

@@ -3,9 +3,10 @@
 import { get, post } from "../api.js";
 import { debounced, h, onChange } from "../dom.js";
 import { live } from "../link.js";
+import { nameOf, PAGE_OF } from "../live/states.js";
 import { badge, button, capitalised, card, field, moment, select, table, toast } from "../parts.js";
 import { linkTo } from "../results/results.js";
-import { LARGEST_UPLOAD_MB } from "../terms.js";
+import { LARGEST_UPLOAD_MB, PARTICULARS } from "../terms.js";
 import { loading } from "./loading.js";
 
 const TYPING_MS = 200;
@@ -16,21 +17,17 @@ export function runsPage() {
   const chosen = new Set();
   const search = h("input", {
     type: "search",
-    placeholder: "Date, operator, specimen, lining or outcome",
+    placeholder: ["Date", ...Object.values(PARTICULARS), "Lining", "Outcome"].join(", "),
     maxlength: 200,
   });
-  const kind = select("kind", [
-    ["", "Both"],
-    ["sled", "Sled"],
-    ["friction", "Stand"],
-  ]);
+  const kind = select("kind", [["", "Both"], ...Object.keys(PAGE_OF).map((name) => [name, nameOf(name)])]);
   const overlay = button("Overlay", () => {
     location.hash = `#/runs/overlay?${new URLSearchParams([...chosen].sort().map((id) => ["run", id]))}`;
   });
   const list = loading(({ runs, found }) => [
     runs.length > 0 &&
       table(
-        ["", "Started", "Rig", "Outcome", "Operator", "Specimen", "Result", "Run"],
+        ["", "Started", "Rig", "Outcome", ...Object.values(PARTICULARS), "Lining", "Result", "Run"],
         runs.map(row),
         ".runs",
       ),
@@ -54,10 +51,10 @@ export function runsPage() {
     return [
       h("label.tick", tick),
       h("time", moment(run.started)),
-      [run.kind === "sled" ? "Sled" : "Stand", run.simulated && h("span.quiet", " (simulated)")],
+      [nameOf(run.kind), run.simulated && h("span.quiet", " (simulated)")],
       run.failed ? badge("bad", "Failed") : badge(TONES[run.outcome] ?? "bad", capitalised(run.outcome)),
-      h("span.long", run.operator),
-      h("span.long", [run.specimen, run.subject].filter(Boolean).join("; ")),
+      ...Object.keys(PARTICULARS).map((key) => h("span.long", run[key])),
+      h("span.long", run.subject),
       run.result,
       h("a", { href: linkTo("run", run.id) }, run.id),
     ];
