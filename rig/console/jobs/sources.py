@@ -83,7 +83,7 @@ def _loaded_file(source: FileSource, settled: tuple[tuple[str, str], ...]) -> Re
         zero="zero" in form,
     )
     result = analyse_file(
-        rig.kind,
+        rig.kind.name,
         source.file,
         rig.config_file,
         options,
