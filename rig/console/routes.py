@@ -18,7 +18,7 @@ from starlette.routing import Route, WebSocketRoute
 from rig.console import requests
 from rig.console.assets import Assets
 from rig.console.hub import Hub
-from rig.console.jobs import documents, lab, library, planning, replaying, upkeep
+from rig.console.jobs import documents, library, lining, planning, replaying, upkeep
 from rig.console.jobs.sources import FileSource, RunSource, Source, likely_kind
 from rig.console.limits import LONGEST_MESSAGE_BYTES, MOST_OVERLAID
 from rig.console.settings import ConsoleSettings
@@ -139,8 +139,8 @@ class Routes:
         return JSONResponse({})
 
     async def _conditions(self, request: Request) -> Response:
-        lining = request.query_params.get("lining", "")
-        return _json(await self._reader.do(lab.conditions, self._settings, lining))
+        name = request.query_params.get("lining", "")
+        return _json(await self._reader.do(lining.conditions, self._settings, name))
 
     async def _upkeep(self, request: Request) -> Response:
         job = await _body(request, requests.JOB) if request.method == "POST" else None
