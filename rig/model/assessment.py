@@ -98,9 +98,6 @@ class Assessment:
         """As JSON values. The warnings are not among them."""
         results: dict[str, Any] = {}
         for figure, value in self.values.items():
-            if isinstance(figure, str):  # TRANSITIONAL
-                results[figure] = value
-                continue
             within = results.setdefault(figure.section.key, {}) if figure.section.key else results
             within[figure.name] = [row._asdict() for row in value] if figure.row and value else value
         return results | {

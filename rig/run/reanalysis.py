@@ -18,7 +18,7 @@ from rig.run.result import load_run, stored_config
 from rig.storage.entries import Header
 from rig.storage.layout import is_recording
 from rig.storage.reader import RunLog, UnreadableLogError
-from rig.storage.summary import read_particulars
+from rig.storage.summary import read_synopsis
 
 SAME, CHANGED, DAMAGED, FAILED, RUNNING = "same", "changed", "damaged", "failed", "running"
 
@@ -108,7 +108,7 @@ def _reanalyse(folder: Path, overrides: Overrides) -> Reanalysed:
     if is_recording(folder):
         return Reanalysed(folder, RUNNING)
     try:
-        stored = read_particulars(folder)["results"]
+        stored = read_synopsis(folder)["results"]
         run = load_run(folder, _concerning(RunLog(folder).header, overrides))
         changes = [
             {"key": key, "stored": before, "now": now} for key, before, now in other_results(stored, run)

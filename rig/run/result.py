@@ -95,12 +95,6 @@ def capture_for(config: RigConfig, header: Header, *, live: bool = False, whole:
     return kind_named(config.kind).analysis.capture(config, header, live=live, whole=whole)
 
 
-def launch_figures(config: Any, start: Any) -> dict[str, Any]:  # TRANSITIONAL
-    from rig.sled.supervisor.prediction import predict
-
-    return predict(config, start).as_json()
-
-
 def unanalysed(capture: Capture) -> Assessment:
     return kind_named(capture.config.kind).analysis.unanalysed(capture)
 

@@ -6,7 +6,7 @@ from itertools import combinations
 from typing import NamedTuple
 
 from rig.friction.analysis.uncertainty import coverage_factor
-from rig.friction.figures import AS_STATED, BUDGET, CONDITION, FIGURES, LINING, MU, MU_U95, TRIALS_USED
+from rig.friction.figures import AS_STATED, BUDGET, CONDITION, LINING, MU, MU_U95, TRIALS_USED
 from rig.model.assessment import Assessment, Verdict, plus_minus
 from rig.model.message import Message
 
@@ -44,9 +44,6 @@ def compare_series(series: Sequence[Assessment]) -> list[MuDifference]:
     Each needs MU, MU_U95, LINING and CONDITION. With their BUDGET as well, errors that both share, such as
     one load cell's, cancel, and a smaller difference shows.
     """
-    series = [
-        one if isinstance(one, Assessment) else Assessment.from_results(FIGURES, one) for one in series
-    ]  # TRANSITIONAL
     measured = [(place, mu) for place, one in enumerate(series) if (mu := one[MU]) is not None]
     differences = []
     for (first, first_mu), (second, second_mu) in combinations(measured, 2):
