@@ -28,7 +28,7 @@ _WORDS = {
     "approved_by": Message("Approved by (name and signature)"),
     "date": Message("Date"),
     "figure": Message("Figure"),
-    "page": Message("Page {page} of {pages}"),  # the typesetter fills these in
+    "page": Message("Page {page} of {pages}", page="<page>", pages="<pages>"),  # for the typesetter
     "simulated": Message("SIMULATED"),
     "no_hardware": Message("SIMULATED: no real hardware took part"),
     "software": SOFTWARE,

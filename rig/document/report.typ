@@ -176,7 +176,7 @@
     if report.simulated { [ · #strong(says.no_hardware)] }
     h(1fr)
     let last = counter(page).final().first()
-    [#says.software · #says.page.replace("{page}", str(here().page())).replace("{pages}", str(last))]
+    [#says.software · #says.page.replace("<page>", str(here().page())).replace("<pages>", str(last))]
   })),
   foreground: if report.simulated {
     rotate(-52deg, box(width: 300mm, text(size: 96pt, weight: "bold", fill: rgb(150, 30, 110, 9%), says.simulated)))

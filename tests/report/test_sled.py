@@ -44,6 +44,7 @@ def test_a_good_run_has_every_part(tmp_path):
         "0.000 State: firing · Outputs on: fire",
         "2026-03-14 09:26 UTC+01:00",
         "Tested by (Operator A)",
+        f"Page 2 of {len(pdf.pages)}",
     ):
         assert words in pdf
     assert "OVERDUE 2026-03-14" not in pdf
