@@ -8,16 +8,14 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 from rig.cli.answer import Answer
 from rig.cli.keyboard import Keyboard, Screen
+from rig.hardware.processes import Interruptions
 from rig.model.errors import InputError, RigError, explained
 from rig.model.message import Message
 from rig.run.client import RigClient, connect
-from rig.run.processes import Interruptions
 from rig.run.protocol import RunOrder
 
 if TYPE_CHECKING:
     from rig.run.result import Result
-
-__all__ = ["Interruptions"]
 
 T = TypeVar("T")
 

@@ -13,8 +13,8 @@ from multiprocessing.process import BaseProcess
 from typing import Any, ParamSpec, TypeVar, cast
 
 from rig.console.limits import LONGEST_JOB_S, MOST_WAITING_JOBS
+from rig.hardware.processes import SIGNALS, set_priority
 from rig.model.errors import RefusedError, RigError, explained
-from rig.run.processes import SIGNALS, set_priority
 
 P = ParamSpec("P")
 T = TypeVar("T")

@@ -14,19 +14,12 @@ from pathlib import Path
 from typing import IO, Any, TypeVar, cast
 
 from rig.config.common import Device, RigConfig
+from rig.hardware.processes import APART
 from rig.model.errors import InputError, RigError
 
 ConfigT = TypeVar("ConfigT", bound=RigConfig)
 
 _STOPPING_S = 5.0
-
-# Ctrl-C and a closed terminal must reach the rig alone, which then needs its devices to make them safe.
-if sys.platform == "win32":
-    APART: dict[str, Any] = {
-        "creationflags": subprocess.CREATE_NEW_PROCESS_GROUP | subprocess.CREATE_NO_WINDOW
-    }
-else:
-    APART: dict[str, Any] = {"start_new_session": True}
 
 
 class _Process:

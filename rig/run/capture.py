@@ -12,7 +12,6 @@ from rig.model.message import Message
 from rig.model.particulars import Particulars
 from rig.model.recording import Channel, Mark, Recording
 from rig.run import notes
-from rig.run.dispatcher import essential_devices
 from rig.storage.entries import Entry, Header, Note, Samples
 from rig.supervisor.machine import Check
 
@@ -98,7 +97,7 @@ class Capture(ABC):
     def _interrupt(self, device: str, problem: str | None) -> None:
         if device in self._buffers:
             self._buffers[device].interrupt()
-        if problem and device not in essential_devices(self.config):
+        if problem and device not in self.config.essential_devices:
             text = Message(
                 "The test went on without the device {device}: {problem}", device=device, problem=problem
             )

@@ -14,10 +14,10 @@ from dataclasses import replace
 from pathlib import Path
 from typing import IO, TYPE_CHECKING, Any, Literal, cast
 
+from rig.hardware.processes import APART
 from rig.model.errors import RigError, explained
 from rig.model.message import Message
 from rig.run import protocol
-from rig.run.processes import APART
 from rig.run.protocol import LOST_S, SILENT_S, TRACE_TICKS, RunOrder, View
 
 if TYPE_CHECKING:

@@ -10,10 +10,6 @@ from rig.supervisor.events import Command, Event, Tick
 from rig.supervisor.facts import Start
 
 
-def essential_devices(config: RigConfig) -> set[str]:
-    return config.essential_devices
-
-
 class Dispatcher:
     def __init__(self, config: RigConfig, start: Start) -> None:
         self.supervisor = kind_named(config.kind).supervisor(config, start)

@@ -1,12 +1,12 @@
 """What a supervisor knows of either rig."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from typing import Any, Generic, NamedTuple, Self, TypeVar
 
 from rig.config.common import RigConfig
-from rig.supervisor.events import Event, Link, LogHealth, Memory, Reading, SamplesLost, Tick
+from rig.supervisor.events import Event, Link, LogHealth, Reading, SamplesLost, Tick
 
 ConfigT = TypeVar("ConfigT", bound=RigConfig)
 
@@ -22,19 +22,6 @@ class Start:
     today: str  # ISO 8601
     simulated: bool = False
     patience_s: float = 3.0  # how long the checks may fail before the rig refuses
-    pad_mu: float | None = None  # a measured friction, where it is below the configured one
-    pad_mu_source: str = ""
-    clearance_mm: float | None = None  # what the last stop showed, where it is above the configured one
-    speed_factor: float = 1.0  # how much faster than entered the launcher last went
-    speed_source: str = ""
-    brake_unproven: str | None = None  # why, and what lifts it
-    wiring_unproven: str | None = None  # likewise, after a guided check that failed
-    doubted_switches: Sequence[str] = ()
-    unopened: Sequence[str] = ()  # the inputs that were not seen off since the last launch
-    memory: str = Memory.IDLE
-    lockout_left_s: float = 0.0
-    left_at_home: bool = False  # the lock-out is that of a misfire, and the sled had not moved
-    options: str = ""  # what a command in a message needs, to reach this rig and its history
     rules: int = RULES
 
     @classmethod
@@ -62,10 +49,10 @@ def _average(start_s: float, readings: list[Reading]) -> Average:
 
 
 class Facts(Generic[ConfigT]):
-    def __init__(self, config: ConfigT, start: Start, stale_s: float = 0.0) -> None:
+    def __init__(self, config: ConfigT, start: Start) -> None:
         self.config = config
         self.start = start
-        self.stale_s = stale_s
+        self.stale_s = config.stale_s
         self.watched = {name: channel for name, channel in config.channels.items() if channel.watched}
         self.now_s = 0.0
         self.entered_s = 0.0

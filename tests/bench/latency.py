@@ -16,6 +16,7 @@ import numpy as np
 import psutil
 
 from rig.hardware.rig import take_rig
+from rig.model.kind import kind_named
 from rig.model.particulars import Particulars
 from rig.run.live.loop import LiveRun
 from tests.bench.measuring import Row, crappy
@@ -54,7 +55,7 @@ def settings_for(rigged):
 async def _ours(rigged):
     delays_s = []
     async with take_rig(
-        "sled", rigged.folder / "sled.toml", settings_for(rigged), rigged.folder / "logs"
+        kind_named("sled"), rigged.folder / "sled.toml", settings_for(rigged), rigged.folder / "logs"
     ) as rig:
 
         async def operator(run):

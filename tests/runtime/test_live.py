@@ -7,6 +7,7 @@ import pytest
 
 from rig.hardware.rig import take_rig
 from rig.model.errors import InputError
+from rig.model.kind import kind_named
 from rig.model.particulars import Particulars
 from rig.run.live.loop import LiveRun
 from rig.run.replay import replay
@@ -19,7 +20,9 @@ from tests.support import eventually
 
 @pytest.fixture
 async def sled(tmp_path):
-    async with take_rig("sled", None, PATIENT["sled"], tmp_path / "logs", sim=True, seed=3) as rig:
+    async with take_rig(
+        kind_named("sled"), None, PATIENT["sled"], tmp_path / "logs", sim=True, seed=3
+    ) as rig:
         yield rig
 
 
@@ -169,7 +172,9 @@ async def test_a_step_of_the_wall_clock_disturbs_no_sample_time(sled, monkeypatc
 
 async def test_a_replugged_stand_goes_on_from_a_new_tare_with_its_gap_on_record(tmp_path):
     settings = PATIENT["friction"] | {"series.reconnect_s": 30}
-    async with take_rig("friction", None, settings, tmp_path, sim=True, faults=["unplug"]) as stand:
+    async with take_rig(
+        kind_named("friction"), None, settings, tmp_path, sim=True, faults=["unplug"]
+    ) as stand:
         run = LiveRun(stand, Particulars(operator="Operator A"))
 
         async def replug():

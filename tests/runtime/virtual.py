@@ -7,13 +7,13 @@ import numpy as np
 
 from drivers import Block, Identity, PortScale
 from rig.hardware.wiring import channels_on
+from rig.model.kind import kind_named
 from rig.model.particulars import Particulars
 from rig.run import notes
 from rig.run.dispatcher import Dispatcher
 from rig.run.result import capture_for, conclude, start_of
 from rig.storage.entries import Header, Note, Samples
 from rig.supervisor import events
-from rig.supervisor.facts import Start
 from sim_hw.sled import SledRig
 from sim_hw.stand import StandRig
 
@@ -29,7 +29,11 @@ class VirtualRun:
     def __init__(self, config, seed=0, faults=(), rig=None, header=None, began_s=0.0):
         self.config = config
         self.began_s = began_s
-        start = start_of(header) if header else Start("2026-12-21", simulated=True)
+        start = (
+            start_of(header)
+            if header
+            else kind_named(config.kind).supervisor.start_type("2026-12-21", simulated=True)
+        )
         self.rig = rig or (SledRig if config.kind == "sled" else StandRig)(
             config.model_dump(mode="json"), seed, faults
         )

@@ -4,6 +4,7 @@ import pytest
 
 from rig.sled.supervisor.movement import Movement
 from rig.sled.supervisor.prediction import predict
+from rig.sled.supervisor.start import SledStart
 from rig.supervisor import events
 from rig.supervisor.facts import Facts, Start
 from tests.supervisor.test_sled_cycle import CONFIG, launched, stopped
@@ -19,7 +20,7 @@ def reading(taken_s, mean, low=None, high=None, variance=0.0, jitters=False):
 
 
 def test_an_average_is_of_half_a_second_and_of_every_sample_in_it():
-    facts = Facts(CONFIG, Start(TODAY), 0.5)
+    facts = Facts(CONFIG, Start(TODAY))
     for taken_s, mean in ((0.0, 99.0), (0.25, 1.0), (0.5, 7.0)):
         facts.observe(events.Tick(taken_s, {"lap_belt": reading(taken_s, mean, variance=16.0)}))
     assert facts.averages["lap_belt"] == (0.0, 4.0, 5.0, False)  # 5² = 3² between them + 4² within
@@ -94,7 +95,7 @@ def test_preload_and_pressure_each_have_their_limit(limit):
 
 def test_a_measured_speed_or_clearance_may_only_tighten_the_prediction():
     def stop_m(settings=None, **start):
-        return predict(sled_config(settings), Start(TODAY, **start)).stop_m
+        return predict(sled_config(settings), SledStart(TODAY, **start)).stop_m
 
     assert stop_m(speed_factor=0.5, clearance_mm=0.5) == stop_m()
     assert stop_m(speed_factor=1.2) == pytest.approx(stop_m({"sled.speed_km_h": 55.8}))

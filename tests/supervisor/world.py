@@ -1,10 +1,10 @@
 """A sled in a few numbers, which tells a supervisor whatever a test wants."""
 
 from rig.cli.voice import TerminalVoice
+from rig.sled.supervisor.start import SledStart
 from rig.sled.supervisor.supervisor import SledSupervisor
 from rig.supervisor import events
 from rig.supervisor.events import Memory, Reading
-from rig.supervisor.facts import Start
 
 STEP_S = 0.05
 TODAY = "2026-12-21"
@@ -16,7 +16,7 @@ class World:
 
     def __init__(self, config, **start):
         self.config = config
-        self.supervisor = SledSupervisor(config, Start(TODAY, **{"simulated": True, **start}))
+        self.supervisor = SledSupervisor(config, SledStart(TODAY, **{"simulated": True, **start}))
         self.now_s = 0.0
         self.inputs = dict(SAFE_INPUTS)
         self.values = dict.fromkeys(config.channels, 0.0)

@@ -12,7 +12,7 @@ from rig.model.particulars import Particulars
 
 if TYPE_CHECKING:
     from rig.cli.keyboard import Screen
-    from rig.run.processes import Interruptions
+    from rig.hardware.processes import Interruptions
     from rig.run.result import Result
 
 _SETTINGS = {"sled": {}, "friction": {"series.trials": 3}}

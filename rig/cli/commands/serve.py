@@ -11,7 +11,7 @@ from rig.model.message import Message
 
 if TYPE_CHECKING:
     from rig.cli.keyboard import Screen
-    from rig.run.processes import Interruptions
+    from rig.hardware.processes import Interruptions
 
 Port = Annotated[int, Option("--port", min=0, max=65535, metavar="N", help="0 takes any that is free.")]
 Host = Annotated[

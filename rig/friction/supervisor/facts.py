@@ -19,7 +19,7 @@ def _turn(angle: float, other: float) -> float:
 
 class FrictionFacts(Facts[FrictionConfig]):
     def __init__(self, config: FrictionConfig, start: Start) -> None:
-        super().__init__(config, start, config.series.stale_s)
+        super().__init__(config, start)
         self.force_channel = config.channel_for("force") or ""
         self.angle_channel = config.channel_for("angle")
         self.measured = 0

@@ -9,12 +9,12 @@ from pathlib import Path
 from typing import IO, Any
 
 from drivers.blocks import now
+from rig.hardware.processes import Interruptions, set_priority
 from rig.hardware.rig import take_rig
 from rig.model.errors import InputError, RefusedError, RigError, explained
 from rig.model.message import Message
 from rig.run import protocol
 from rig.run.live.loop import LiveRun
-from rig.run.processes import Interruptions, set_priority
 from rig.run.protocol import LOST_S, SILENT_S, Call, RunOrder
 from rig.run.result import Result
 
@@ -56,7 +56,7 @@ class RigServer:
 
     async def _carry_out(self, order: RunOrder, interruptions: Interruptions) -> protocol.Ended:
         async with take_rig(
-            order.kind.name,
+            order.kind,
             order.config_file,
             order.overrides,
             order.logs,
@@ -93,6 +93,7 @@ class RigServer:
         silent_s, gone = now() - self._heard_s, self._gone.is_set()
         if gone and not self._finishing and not run.finished:
             self._finishing = True
+            run.rig.state.finishing()
         if run.supervisor.in_flight or run.supervisor.ended:
             return
         if gone or silent_s > (max(SILENT_S, run.rig.config.stale_s) if run.supervisor.armed else LOST_S):

@@ -36,8 +36,8 @@ from rig.sled.figures import (
     SPEED_AS_ENTERED,
     SYNC,
 )
-from rig.sled.supervisor.facts import SledStart
 from rig.sled.supervisor.prediction import predict
+from rig.sled.supervisor.start import SledStart
 from rig.sled.supervisor.states import State
 from rig.storage.entries import Header
 

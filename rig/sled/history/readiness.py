@@ -9,8 +9,8 @@ from rig.sled.config import CLEARANCE_UNCERTAINTY_MM, SledConfig
 from rig.sled.history.logbook import Logbook
 from rig.sled.history.trust import weigh
 from rig.sled.summary import BRAKE_TEST, RELEASED_OVERRUN
-from rig.sled.supervisor.facts import SledStart
 from rig.sled.supervisor.prediction import RATED
+from rig.sled.supervisor.start import SledStart
 from rig.sled.supervisor.switches import doubt_in_words
 from rig.storage.evidence import FAILED, LOST, Evidence
 

@@ -12,7 +12,8 @@ from rig.sled.history.logbook import Logbook
 from rig.sled.history.readiness import Readiness
 from rig.sled.history.upkeep import Due, Upkeep, standing_test
 from rig.sled.summary import SledSummariser
-from rig.sled.supervisor.facts import SledFacts, SledStart
+from rig.sled.supervisor.facts import SledFacts
+from rig.sled.supervisor.start import SledStart
 from rig.storage.evidence import STAYED, Evidence
 from rig.supervisor.events import Memory
 

@@ -1,15 +1,15 @@
 """What the supervisor knows of the sled."""
 
 import math
-from dataclasses import dataclass
 
 from rig.sled.config import SledConfig
 from rig.sled.supervisor.movement import REST_S, Movement
 from rig.sled.supervisor.prediction import predict
+from rig.sled.supervisor.start import SledStart
 from rig.sled.supervisor.states import State
 from rig.sled.supervisor.switches import HOME, SCREW, Physics, Switches
 from rig.supervisor.events import Event, Inputs, Link, Memory, Reading, Remembered, StopStored
-from rig.supervisor.facts import NEVER, Facts, Start
+from rig.supervisor.facts import NEVER, Facts
 
 LAUNCH_TRAVEL_M = 0.05
 LAUNCH_SPEED_M_S = 1.0
@@ -17,14 +17,11 @@ END_OF_TRACK_M = 0.02
 LONGEST_GETAWAY_S = 1.0  # from a launch's first motion until it is recognised
 
 
-@dataclass(frozen=True)
-class SledStart(Start):
-    """With what earlier runs, tests and jobs say of this launch."""
-
-
 class SledFacts(Facts[SledConfig]):
-    def __init__(self, config: SledConfig, start: Start) -> None:
-        super().__init__(config, start, config.safety.stale_s)
+    start: SledStart
+
+    def __init__(self, config: SledConfig, start: SledStart) -> None:
+        super().__init__(config, start)
         self.prediction = predict(config, start)
         self.movement = Movement()
         self.switches = Switches(start.doubted_switches, config.track.bar_length_m, not start.brake_unproven)

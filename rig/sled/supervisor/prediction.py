@@ -7,7 +7,7 @@ from rig.model.message import Message
 from rig.model.units import KM_H
 from rig.sled.brake import SledBrake
 from rig.sled.config import SledConfig
-from rig.supervisor.facts import Start
+from rig.sled.supervisor.start import SledStart
 
 RATED = Message("the configured [rating of the pads](setting:brake.pad_mu)")
 
@@ -29,7 +29,7 @@ class Prediction(NamedTuple):
         }
 
 
-def predict(config: SledConfig, start: Start) -> Prediction:
+def predict(config: SledConfig, start: SledStart) -> Prediction:
     brake = config.brake.model()
     source: str = RATED
     # The stand's μ is static and a sliding pad may do worse, so a measurement may only lower it.

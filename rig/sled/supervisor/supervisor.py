@@ -8,12 +8,12 @@ from rig.model.message import Message, joined
 from rig.sled.config import RELEASE_OUTPUT, SledConfig
 from rig.sled.supervisor import interlocks, tables
 from rig.sled.supervisor.conditions import RUN_OUT_S
-from rig.sled.supervisor.facts import SledFacts, SledStart
+from rig.sled.supervisor.facts import SledFacts
 from rig.sled.supervisor.prompts import PROMPTS, RELEASING_BY_OUTPUT, with_the_test
+from rig.sled.supervisor.start import SledStart
 from rig.sled.supervisor.states import BEFORE_ARMING, DURING_EVENT, ENDS_EARLY, WHILE_ARMED, State
 from rig.sled.supervisor.switches import GUARD
 from rig.supervisor.events import Command, Enter, Memory, Remember, SetOutputs
-from rig.supervisor.facts import Start
 from rig.supervisor.machine import Check, Prompt, Supervisor, checklist
 
 _CHECKED_STATES = (State.CONNECTING, *BEFORE_ARMING, *WHILE_ARMED)
@@ -33,7 +33,7 @@ class SledSupervisor(Supervisor[SledFacts]):
     run_out_s = RUN_OUT_S
     perishable = frozenset({"fire"})
 
-    def __init__(self, config: SledConfig, start: Start) -> None:
+    def __init__(self, config: SledConfig, start: SledStart) -> None:
         super().__init__(config, start)
         self._memory = Memory(start.memory)
         self._memory_sent: Memory | None = None

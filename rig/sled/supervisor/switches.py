@@ -24,7 +24,7 @@ _CONTRADICTIONS = {
 }
 
 
-def doubt_in_words(doubted: Collection[str], options: str = "") -> str | None:
+def doubt_in_words(doubted: Collection[str]) -> str | None:
     if not doubted:
         return None
     return Message(
