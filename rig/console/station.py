@@ -80,7 +80,7 @@ class Station:
 
     def abort(self, operator: str, reason: str) -> "asyncio.Future[bool | None]":
         """Acts at once. Gives whether there was anything to abort, or None if the rig's process has gone."""
-        if self.run and not self.run.finished:
+        if self.busy and self.run and not self.run.finished:
             return self.run.abort(operator, reason)
         self._early_abort = self._early_abort or (operator, reason)
         answer = asyncio.get_running_loop().create_future()

@@ -18,7 +18,7 @@ OF_THE_TERMINAL = re.compile(
     rf"`|(?<![\w-])--[a-z]|\brig ({COMMANDS})\b|(?<![\w/.-])[a-z]{{2,}}(\.(?!toml|csv|lvm)[a-z]\w+)+"
 )
 SHOWN = """() => [document.title, document.body.innerText,
-  ...[...document.querySelectorAll("[title], [placeholder]")].map((one) => one.title || one.placeholder)]"""
+  ...[...document.querySelectorAll("[title], [placeholder]")].map((one) => one.placeholder || one.title)]"""
 
 
 @pytest.fixture(scope="module")

@@ -4,7 +4,7 @@ import { get, latest } from "../api.js";
 import { fill, form, h, onChange } from "../dom.js";
 import { isFrozen, live, send } from "../link.js";
 import { card, facts, field, fixed, note, notes, submit, textInput, toast } from "../parts.js";
-import { PARTICULARS } from "../terms.js";
+import { LIVE_PLACES, PARTICULARS } from "../terms.js";
 import { actions } from "./actions.js";
 import { banner } from "./banner.js";
 import { checklist } from "./checklist.js";
@@ -39,7 +39,9 @@ export function rigPage(own) {
     fill(particulars, h("h2", "This test"), facts(rows.filter(([, text]) => text)));
   });
   const answer = latest(own.showResults, toast);
-  const fetchResults = onChange((run) => answer(run ? get("/page/results", { kind }) : Promise.resolve(null)));
+  const fetchResults = onChange((run) =>
+    answer(run ? get("/page/results", { kind }) : Promise.resolve(null)),
+  );
 
   function update() {
     const rig = live.rigs[kind];
@@ -65,7 +67,11 @@ function wording(rig, plan) {
     return { tone: "bad", headline: "No live data", lines: [last], figure: `${live.frozenS} s` };
   }
   if (rig.silent) {
-    return { tone: "bad", headline: rig.headline, lines: [rig.instruction, "If in doubt, press the emergency stop."] };
+    return {
+      tone: "bad",
+      headline: rig.headline,
+      lines: [rig.instruction, "If in doubt, press the emergency stop."],
+    };
   }
   if (rig.state === "idle") {
     if (plan?.cannot)
@@ -96,7 +102,7 @@ function figureOf(rig) {
   if (rig.seconds_left != null) return `${Math.ceil(rig.seconds_left)} s`;
   if (rig.state !== "releasing") return "";
   const pressure = Object.values(rig.values).find((channel) => channel.role === "pressure");
-  return fixed(pressure.value, 1, pressure.unit);
+  return fixed(pressure.value, LIVE_PLACES.pressure, pressure.unit);
 }
 
 const unsaved = () => Object.values(live.rigs).find((rig) => rig.unsaved);

@@ -14,7 +14,8 @@ const valueOf = (parameter, text) => (!isNumeric(parameter) ? text : text === ""
 
 function input(name, parameter) {
   const { type, least: min, most: max, required } = parameter;
-  if (isNumeric(parameter)) return numberInput(name, { required, min, max, step: type === "count" ? 1 : "any" });
+  if (isNumeric(parameter))
+    return numberInput(name, { required, min, max, step: type === "count" ? 1 : "any" });
   if (type === "choice") return Object.assign(select(name, []), { id: `offers-${name}` });
   return [textInput(name, { required, list: `offers-${name}` }), h("datalist", { id: `offers-${name}` })];
 }
@@ -33,7 +34,8 @@ export function setup(kind, startLabel) {
   const sheet = form(".stack", begin, particulars, fields, start, remarks);
   const self = { element: h("section.card", h("h2", "Next test"), sheet), plan: null, update };
   const values = () => Object.fromEntries(new FormData(sheet));
-  const chosen = () => Object.fromEntries(parameters.map(([name, one]) => [name, valueOf(one, values()[name])]));
+  const chosen = () =>
+    Object.fromEntries(parameters.map(([name, one]) => [name, valueOf(one, values()[name])]));
   let isFilledIn = false;
   let plannedFor;
 
@@ -78,7 +80,8 @@ export function setup(kind, startLabel) {
     const rigs = Object.values(live.rigs);
     self.element.hidden = rig.busy;
     fields.inert = !isFilledIn; // or the config's figures would overwrite what is being typed
-    start.disabled = live.frozen || rigs.some((one) => one.unsaved) || !self.plan || Boolean(self.plan.cannot);
+    start.disabled =
+      live.frozen || rigs.some((one) => one.unsaved) || !self.plan || Boolean(self.plan.cannot);
     // A run of either rig may change the history that the next prediction rests on.
     const ended = `after ${rigs.map((one) => !one.busy && one.run)}`;
     const moment = live.frozen ? null : rig.busy ? (plannedFor ?? "busy") : ended;

@@ -25,7 +25,9 @@ export function track() {
       picture,
       zones.map(([style, zoneM, label]) => placed(`.zone.${style}`, endM, (endM += zoneM), h("span", label))),
       h(".buffer"),
-      flags.map(([style, atM, tone, label]) => placed(`.flag.${style}`, atM, null, { "data-tone": tone }, label)),
+      flags.map(([style, atM, tone, label]) =>
+        placed(`.flag.${style}`, atM, null, { "data-tone": tone }, label),
+      ),
       sled,
     );
     basis.textContent = text;

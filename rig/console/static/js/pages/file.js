@@ -20,9 +20,7 @@ export function filePage(query) {
       field("Corridor", corridor),
       h("label.tick", h("input", { type: "checkbox", name: "zero" }), "Zero on the rest"),
     ],
-    friction: [
-      field("Slip times, s", textInput("slip", { placeholder: "From the angle", size: 14 })),
-    ],
+    friction: [field("Slip times, s", textInput("slip", { placeholder: "From the angle", size: 14 }))],
   };
   const sheet = form(
     ".row.fields",
@@ -31,10 +29,7 @@ export function filePage(query) {
     Object.values(ofRig),
     h(
       ".grow",
-      field(
-        "Columns",
-        textInput("columns", { placeholder: "By their names, or: time=1:ms; force=2:kN" }),
-      ),
+      field("Columns", textInput("columns", { placeholder: "By their names, or: time=1:ms; force=2:kN" })),
     ),
     field("Sample rate, Hz", numberInput("rate", { min: 0 })),
     field(

@@ -26,7 +26,10 @@ export function upkeepPage() {
         brake.trends.map((one) => trend(one, brake.stops)),
       ),
     calibrations.map((one) => chapter(one)),
-    h("p.quiet", "A sensor is calibrated in a terminal."),
+    h(
+      "p.quiet",
+      "Calibrating, the standing test, setting a stop aside and withdrawing a series need a terminal.",
+    ),
   ]);
 
   async function record(typed) {
