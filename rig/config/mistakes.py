@@ -1,7 +1,7 @@
 """Words a config's mistakes for people: the file, the key and the remedy."""
 
 import difflib
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any, get_args, get_origin
 
 from pydantic import BaseModel, ValidationError
@@ -11,20 +11,22 @@ from rig.config.common import WrongKey
 from rig.model.errors import InputError
 from rig.model.message import Message, joined, setting
 
-_REMEDIES = {
-    "float_type": Message("Write a number with a decimal point, no quotes and no unit."),
-    "finite_number": Message("Write an ordinary number."),
-    "int_type": Message("Write a whole number with no quotes."),
-    "bool_type": Message("Write true or false."),
-    "string_type": Message('Write text in "quotes".'),
-    "string_too_short": Message("Fill it in."),
-    "greater_than": Message("It must be above {gt:g}."),
-    "greater_than_equal": Message("It must be at least {ge:g}."),
-    "less_than": Message("It must be below {lt:g}."),
-    "less_than_equal": Message("It must be at most {le:g}."),
-    "literal_error": Message("Use {expected}."),
-    "model_type": Message("It must be a table of keys."),
-    "dict_type": Message("It must be a table of keys."),
+_A_TABLE = Message("It must be a table of keys.")
+# By pydantic's name for the mistake. Each is given its context.
+_REMEDIES: dict[str, Callable[..., str]] = {
+    "float_type": lambda: Message("Write a number with a decimal point, no quotes and no unit."),
+    "finite_number": lambda: Message("Write an ordinary number."),
+    "int_type": lambda: Message("Write a whole number with no quotes."),
+    "bool_type": lambda: Message("Write true or false."),
+    "string_type": lambda: Message('Write text in "quotes".'),
+    "string_too_short": lambda **_: Message("Fill it in."),
+    "greater_than": lambda gt: Message("It must be above {limit:g}.", limit=gt),
+    "greater_than_equal": lambda ge: Message("It must be at least {limit:g}.", limit=ge),
+    "less_than": lambda lt: Message("It must be below {limit:g}.", limit=lt),
+    "less_than_equal": lambda le: Message("It must be at most {limit:g}.", limit=le),
+    "literal_error": lambda expected: Message("Use {expected}.", expected=expected),
+    "model_type": lambda **_: _A_TABLE,
+    "dict_type": lambda: _A_TABLE,
 }
 
 
@@ -85,7 +87,7 @@ def _describe(details: ErrorDetails, model: type[BaseModel], prefix: str) -> tup
         remedy = _suggest(model, path, details["input"], prefix)
         return key, Message("{key} is not a known key.", key=setting(key)), remedy
     if details["type"] in _REMEDIES:
-        remedy = Message(_REMEDIES[details["type"]].template, **context)
+        remedy = _REMEDIES[details["type"]](**context)
     elif raised and raised.args and isinstance(raised.args[0], Message):  # a driver's own check
         remedy = raised.args[0] if raised.args[0].endswith(".") else Message("{why}.", why=raised.args[0])
     else:

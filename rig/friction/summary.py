@@ -1,6 +1,6 @@
 """What the history keeps of a friction series."""
 
-from typing import Any, ClassVar
+from typing import Any
 
 from rig.friction.figures import FIGURES, MU_U95, STATED_MU
 from rig.model.message import Message
@@ -15,9 +15,15 @@ _KEPT = (*(figure for figure in FIGURES if figure.in_run_list), MU_U95)
 class FrictionSummariser(Summariser):
     topic = SERIES
     statements = (WITHDRAWN,)
-    withdrawals: ClassVar = {
-        WITHDRAWN: Message("This series was withdrawn by {operator} on {made}: {reason}")
-    }
+    withdrawal = WITHDRAWN
+
+    def withdrawn(self, operator: str, made: str, reason: str) -> str:
+        return Message(
+            "This series was withdrawn by {operator} on {made}: {reason}",
+            operator=operator,
+            made=made,
+            reason=reason,
+        )
 
     def lining(self, config: Json) -> tuple[str, str]:
         lining = config.get("lining", {})

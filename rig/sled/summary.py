@@ -44,8 +44,16 @@ _OF_THE_BRAKE = (ONSET_IN_TIME, STOP_FITS, PARTS_HOLD, PRESSURE_HELD)
 class SledSummariser(Summariser):
     statements = (*JOBS, SET_ASIDE)
     tests = (BRAKE_TEST, SWITCH_TEST, GUIDED_CHECK)
-    withdrawals: ClassVar = {SET_ASIDE: Message("Its pad μ was set aside by {operator} on {made}: {reason}")}
+    withdrawal = SET_ASIDE
     settings: ClassVar = {"mass_kg": "sled", "speed_km_h": "sled", "preload_mm": "brake"}
+
+    def withdrawn(self, operator: str, made: str, reason: str) -> str:
+        return Message(
+            "Its pad μ was set aside by {operator} on {made}: {reason}",
+            operator=operator,
+            made=made,
+            reason=reason,
+        )
 
     def lining(self, config: Json) -> tuple[str, str]:
         brake = config.get("brake", {})

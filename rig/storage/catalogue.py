@@ -17,7 +17,8 @@ from rig.storage.summary import RUNNING, UNREADABLE, RunSummary, summarise
 
 _BESIDE_THE_LOG = (RESULTS, DROPPED_TRIALS)
 # A row that was made in another way fails its checksum, and is made again from its run.
-_METHOD = (3, *RunSummary._fields)  # raise the number when `summarise` gives other figures or evidence
+# Raise the number when `summarise` gives other figures or evidence.
+_METHOD = zlib.crc32(repr((3, *RunSummary._fields)).encode())
 
 _WAIT_S = 0.5  # for a locked history, since the folders can do without it
 
@@ -33,13 +34,13 @@ def catalogue(logs: Path) -> list[RunSummary]:
     known = {simulated: _rows(history_file(logs, simulated)) for simulated in (False, True)}
     stale = {simulated: set(rows) for simulated, rows in known.items()}
     fresh: dict[bool, list[_Row]] = {False: [], True: []}
-    runs = []
+    runs, cached = [], {}
     for name, state in _run_folders(logs):
         key = json.dumps(name).encode()
         for simulated, rows in known.items():
             summary, checksum = rows.get(key, (b"", None))
             if checksum == zlib.crc32(summary, state):
-                runs.append(_from_row(logs, name, summary))
+                cached[name] = summary
                 stale[simulated].discard(key)
                 break
         else:
@@ -48,7 +49,7 @@ def catalogue(logs: Path) -> list[RunSummary]:
                 fresh[run.simulated].append(_row(run, state))
     for simulated in known:
         _save(history_file(logs, simulated), stale[simulated], fresh[simulated])
-    return sorted(runs, key=lambda run: (run.in_order_s, run.id))
+    return sorted([*runs, *_from_rows(logs, cached)], key=lambda run: (run.in_order_s, run.id))
 
 
 def enter(folder: Path) -> None:
@@ -64,9 +65,12 @@ def _row(run: RunSummary, state: int) -> _Row:
     return _Row(json.dumps(run.id), summary, zlib.crc32(summary.encode(), state))
 
 
-def _from_row(logs: Path, name: str, summary: bytes) -> RunSummary:
-    fields = from_templates(json.loads(summary.decode()))
-    return RunSummary(logs, name, particulars=Particulars(fields.pop("particulars")), **fields)
+def _from_rows(logs: Path, summaries: dict[str, bytes]) -> Iterator[RunSummary]:
+    # All at once, which takes half the time.
+    for name, stored in zip(summaries, json.loads(b"[%b]" % b",".join(summaries.values())), strict=True):
+        fields = from_templates(stored)
+        fields["particulars"] = Particulars(fields["particulars"])
+        yield RunSummary(logs, name, **fields)
 
 
 def _rows(file: Path) -> dict[bytes, tuple[bytes, int]]:
@@ -95,12 +99,11 @@ def _run_folders(logs: Path) -> Iterator[tuple[str, int]]:
 
 def _state(folder: str) -> int | None:
     """A number that changes with the run's files. None for a folder that holds no log."""
-    files = []
-    with contextlib.suppress(OSError), os.scandir(folder) as found:
-        for file in found:
-            if file.name in _BESIDE_THE_LOG or SEGMENT.fullmatch(file.name):
-                status = file.stat()
-                files.append((file.name, status.st_size, status.st_mtime_ns))
-    if all(name in _BESIDE_THE_LOG for name, _, _ in files):
-        return None
-    return zlib.crc32(repr((_METHOD, sorted(files))).encode())
+    logs, stamps = [], []
+    with contextlib.suppress(OSError):  # pathlib would take twice as long over ten years of runs
+        names = os.listdir(folder)  # noqa: PTH208
+        logs = sorted(filter(SEGMENT.fullmatch, names))
+        for name in logs + [name for name in _BESIDE_THE_LOG if name in names]:
+            status = os.stat(f"{folder}/{name}")  # noqa: PTH116
+            stamps.append(f"{name} {status.st_size} {status.st_mtime_ns}")
+    return zlib.crc32(" ".join(stamps).encode(), _METHOD) if logs else None

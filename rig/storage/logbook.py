@@ -8,7 +8,6 @@ from typing import Any
 
 from rig.model.errors import InputError
 from rig.model.kind import every_kind
-from rig.model.message import Message
 from rig.storage.evidence import RUN, SERIES, Evidence, merged
 from rig.storage.history import History, Record
 from rig.storage.rig_state import RigState
@@ -75,11 +74,6 @@ def runs_named(history: History, topic: str) -> set[str]:
 
 def remarks_on(history: History, run: str) -> list[str]:
     """What a person has said of a run since, in so far as it counts no longer."""
-    told = {topic: text for kind in every_kind() for topic, text in kind.summariser.withdrawals.items()}
-    return [
-        Message(
-            told[one.topic].template, operator=one.operator, made=one.made[:10], reason=one.data["reason"]
-        )
-        for one in history.records(*told)
-        if one.data["run"] == run
-    ]
+    told = {kind.summariser.withdrawal: kind.summariser.withdrawn for kind in every_kind()}
+    records = (one for one in history.records(*told) if one.data["run"] == run)
+    return [told[one.topic](one.operator, one.made[:10], one.data["reason"]) for one in records]

@@ -10,7 +10,6 @@ from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
 from rig.model.errors import RigError
 from rig.model.kind import KIND_NAMES, kind_named
-from rig.model.message import Message
 from rig.model.particulars import Particulars
 from rig.storage.drops import revised_end
 from rig.storage.evidence import RUN
@@ -35,8 +34,7 @@ class Summariser:
     # The topics of the records that are evidence too: what people state, and what the rig's owner has seen.
     statements: tuple[str, ...] = ()
     tests: tuple[str, ...] = ()
-    # Those of the statements by which a run counts no longer, each with a template that tells of it.
-    withdrawals: ClassVar[Mapping[str, Message]] = {}
+    withdrawal = ""  # the statement by which a run counts no longer
     # The config's keys on which its results depend, each with its section.
     settings: ClassVar[Mapping[str, str]] = {}
 
@@ -54,6 +52,9 @@ class Summariser:
     def evidence_in_log(self, folder: Path) -> dict[str, Any]:
         """Of a run that was killed before it had stored any."""
         return {}
+
+    def withdrawn(self, operator: str, made: str, reason: str) -> str:
+        raise NotImplementedError
 
     def known_figures(self, config: Json, results: Json) -> dict[str, float]:
         settings = {key: config.get(section, {}).get(key) for key, section in self.settings.items()}
