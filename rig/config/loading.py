@@ -20,7 +20,6 @@ from rig.model.message import Message, setting
 ModelT = TypeVar("ModelT", bound=BaseModel)
 Overrides = Mapping[str, Any]
 
-CONFIGS: dict[str, type[RigConfig]] = {kind.name: kind.config for kind in every_kind()}
 LARGEST_CONFIG_BYTES = 1_000_000
 
 _AN_OVERRIDE = Message("[A change for this run](option:overrides)")

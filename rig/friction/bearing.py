@@ -5,7 +5,8 @@ from collections.abc import Sequence
 from statistics import fmean, stdev
 
 from rig.friction.config import FrictionConfig
-from rig.hardware.calibrations import BEARING, BEARING_WITHDRAWAL, measured_bearing, require_reason
+from rig.friction.history import BEARING, BEARING_WITHDRAWAL, measured_bearing
+from rig.hardware.calibrations import require_reason
 from rig.hardware.rig import Rig
 from rig.hardware.sampler import sampling
 from rig.model.errors import InputError, RefusedError

@@ -1,4 +1,4 @@
-"""The stand's series in the history: which there are, and which of them bound a lining's μ."""
+"""The stand's part of the lab's history: its bearing torque, its series, and which of them bound a μ."""
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from datetime import date
@@ -8,17 +8,19 @@ from typing import Any, NamedTuple
 from rig.config.loading import is_among
 from rig.friction.config import FrictionConfig
 from rig.friction.summary import WITHDRAWN
-from rig.hardware.calibrations import measured_bearing, require_reason
+from rig.hardware.calibrations import require_reason
 from rig.hardware.rig_history import Outlook, RigHistory
 from rig.model.errors import InputError
 from rig.model.kind import KIND_NAMES
 from rig.model.message import Message
 from rig.storage.evidence import SERIES, Evidence
-from rig.storage.history import History
+from rig.storage.history import History, Record
 from rig.storage.logbook import all_known, record_statement, runs_named
 from rig.storage.summary import RunSummary
 from rig.supervisor import sensor_checks
 from rig.supervisor.facts import Facts, Start
+
+BEARING, BEARING_WITHDRAWAL = "bearing-torque", "bearing-torque-withdrawn"
 
 FULL_SERIES = 3  # trials
 LOW_TRIAL = 0.95  # of its series' lower bound: a trial below that is not averaged away
@@ -73,6 +75,11 @@ class FrictionHistory(RigHistory[FrictionConfig]):
     def hindrances(self) -> list[str]:
         refusals = self.refusals(Start(date.today().isoformat(), self.history.simulated))
         return [Message("A series would be refused. {why}", why=why) for why in refusals]
+
+
+def measured_bearing(history: History) -> Record | None:
+    records = history.records(BEARING, BEARING_WITHDRAWAL)
+    return records[-1] if records and records[-1].topic == BEARING else None
 
 
 class LiningSeries(NamedTuple):

@@ -16,6 +16,8 @@ def broker_of(settings: Mqtt) -> Broker:
 
 async def broker_problem(settings: Mqtt) -> str | None:
     """Logs in and out again, and publishes nothing."""
+    if not settings.host:
+        return None
     broker = broker_of(settings)
 
     async def visit() -> None:

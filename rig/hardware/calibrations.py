@@ -12,8 +12,6 @@ from rig.storage.history import History, Record
 
 CALIBRATION = "calibration"
 WITHDRAWAL = "calibration-withdrawn"
-BEARING = "bearing-torque"
-BEARING_WITHDRAWAL = "bearing-torque-withdrawn"
 
 NOTICE = timedelta(days=14)
 
@@ -155,8 +153,3 @@ def channel_keys(calibration: Record, unit: str) -> dict[str, Any]:
         "uncertainty_pct": calibration.data["uncertainty_pct"],
         "calibration_due": date.fromisoformat(calibration.data["due"]),
     }
-
-
-def measured_bearing(history: History) -> Record | None:
-    records = history.records(BEARING, BEARING_WITHDRAWAL)
-    return records[-1] if records and records[-1].topic == BEARING else None

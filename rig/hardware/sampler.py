@@ -1,10 +1,11 @@
 """Reads a rig's sensors outside a run. No output is touched."""
 
 import asyncio
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Callable, Coroutine
 from contextlib import asynccontextmanager
 from dataclasses import replace
 from functools import partial
+from typing import Any, NoReturn
 
 from drivers.base import AnyDigitalIO, DeviceError, Identity
 from drivers.blocks import Block, Gap, now
@@ -103,22 +104,28 @@ async def sampling(rig: Rig) -> AsyncIterator[Sampler]:
     """Raises RefusedError, here or in `take`, if a device that a test depends on fails."""
     await require_no_other_driver(rig)
     sampler = Sampler(rig)
-    streams = [
-        asyncio.create_task(
-            keep_streaming(
-                sensor,
-                channels_on(rig.config, name),
-                partial(sampler._receive, name),
-                partial(sampler._connected, name),
-                partial(sampler.problems.__setitem__, name),
-            )
-        )
-        for name, sensor in rig.wiring.sensors.items()
-    ]
-    try:
+    async with streaming(rig, sampler._receive, sampler._connected, sampler.problems):
         await sampler._hear_all(now(), patience_s=20.0)
         yield sampler
+
+
+@asynccontextmanager
+async def streaming(
+    rig: Rig,
+    receive: Callable[[str, Block | Gap], None],
+    connected: Callable[[str, Identity], None],
+    problems: dict[str, str],
+    *beside: Coroutine[Any, Any, NoReturn],
+) -> AsyncIterator[None]:
+    """Keeps every sensor streaming meanwhile. Calls and problems go by the device's name."""
+    jobs = list(beside)
+    for name, sensor in rig.wiring.sensors.items():
+        calls = (partial(one, name) for one in (receive, connected, problems.__setitem__))
+        jobs.append(keep_streaming(sensor, channels_on(rig.config, name), *calls))
+    tasks = [asyncio.create_task(job) for job in jobs]
+    try:
+        yield
     finally:
-        for stream in streams:
-            stream.cancel()
-        await asyncio.gather(*streams, return_exceptions=True)
+        for task in tasks:
+            task.cancel()
+        await asyncio.gather(*tasks, return_exceptions=True)

@@ -80,7 +80,7 @@ async def examine(rig: Rig, seconds: float) -> Finding:
     config, wiring = rig.config, rig.wiring
     found = _blank_finding()
     found.reasons += [line for mistake in wiring.mistakes for line in lines_of(mistake)]
-    probes, broker = await asyncio.gather(_probe_devices(rig, seconds), _broker_problem(config))
+    probes, broker = await asyncio.gather(_probe_devices(rig, seconds), broker_problem(config.mqtt))
     for name, device in config.devices.items():
         probe = probes.get(name)
         if probe and name in wiring.sensors:
@@ -107,10 +107,6 @@ async def _probe_devices(rig: Rig, seconds: float) -> dict[str, Probe]:
             return probes
     jobs = [probe_sensor(sensor, channels_on(config, name), seconds) for name, sensor in sensors.items()]
     return probes | dict(zip(sensors, await asyncio.gather(*jobs), strict=True))
-
-
-async def _broker_problem(config: RigConfig) -> str | None:
-    return await broker_problem(config.mqtt) if config.mqtt.host else None
 
 
 def _describe(name: str, driver: str, address: str, probe: Probe | None) -> dict[str, Any]:

@@ -5,7 +5,6 @@ import math
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from dataclasses import dataclass
-from functools import partial
 from typing import Any, NoReturn
 
 import numpy as np
@@ -13,9 +12,8 @@ import numpy as np
 from drivers.base import AnyDigitalIO, DeviceError, Identity
 from drivers.blocks import Block, Gap, now
 from rig.hardware.rig import Rig
-from rig.hardware.sampler import require_no_other_driver
+from rig.hardware.sampler import require_no_other_driver, streaming
 from rig.hardware.scaling import Scaler
-from rig.hardware.streaming import keep_streaming
 from rig.hardware.wiring import channels_on, named_levels
 from rig.model.recording import Floats
 from rig.model.units import si_factor
@@ -113,22 +111,10 @@ class Monitor:
 async def monitoring(rig: Rig) -> AsyncIterator[Monitor]:
     """Yields once every device that a test depends on has answered, or has failed."""
     config, io, monitor = rig.config, rig.wiring.io, Monitor(rig)
-    jobs = []
-    if io and config.io_device:
-        await require_no_other_driver(rig)
-        jobs.append(monitor._keep_reading(io, config.io_device))
-    for name, sensor in rig.wiring.sensors.items():
-        callbacks = (monitor._receive, monitor._connected, monitor.problems.__setitem__)
-        jobs.append(
-            keep_streaming(sensor, channels_on(config, name), *(partial(one, name) for one in callbacks))
-        )
-    tasks = [asyncio.create_task(job) for job in jobs]
-    try:
+    await require_no_other_driver(rig)
+    reading = [monitor._keep_reading(io, config.io_device)] if io and config.io_device else []
+    async with streaming(rig, monitor._receive, monitor._connected, monitor.problems, *reading):
         awaited, given_up_s = config.essential_devices, now() + _FIRST_SAMPLE_S
-        while awaited - monitor._heard_s.keys() - monitor.problems.keys() and now() < given_up_s:
-            await asyncio.wait(tasks, timeout=_READ_EVERY_S)
+        while awaited - monitor._heard_s.keys() - monitor.problems.keys() and now() < given_up_s:  # noqa: ASYNC110
+            await asyncio.sleep(_READ_EVERY_S)
         yield monitor
-    finally:
-        for task in tasks:
-            task.cancel()
-        await asyncio.gather(*tasks, return_exceptions=True)

@@ -82,14 +82,6 @@ class RunSummary(NamedTuple):
     evidence: Mapping[str, Any] = {}
 
     @property
-    def operator(self) -> str:  # TRANSITIONAL
-        return self.particulars["operator"]
-
-    @property
-    def specimen(self) -> str:  # TRANSITIONAL
-        return self.particulars["specimen"]
-
-    @property
     def folder(self) -> Path:
         return self.logs / self.id
 

@@ -2,15 +2,12 @@
 
 from dataclasses import asdict
 from datetime import datetime
-from typing import Any
 
 from rig import __version__
 from rig.hardware.rig import Rig
-from rig.hardware.rig_history import RigHistory
 from rig.model.particulars import Particulars
 from rig.storage.entries import Header
 from rig.storage.logbook import all_known, order_after
-from rig.supervisor.facts import Start
 
 
 def header_for(rig: Rig, particulars: Particulars, patience_s: float) -> Header:
@@ -26,11 +23,3 @@ def header_for(rig: Rig, particulars: Particulars, patience_s: float) -> Header:
         config=rig.config.as_stored(),
         context={"start": asdict(start), "warnings": [*rig.warnings, *warnings], "order_s": order_s},
     )
-
-
-def start_for(config: object, past: "RigHistory[Any]") -> "Start":  # TRANSITIONAL
-    return past.outlook().start
-
-
-def warnings_before(config: object, past: "RigHistory[Any]") -> list[str]:  # TRANSITIONAL
-    return past.outlook().warnings

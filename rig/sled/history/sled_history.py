@@ -144,8 +144,8 @@ class SledHistory(RigHistory[SledConfig]):
             Message(
                 "The rig's own state could not be seen, since "
                 "[the I/O module's address](setting:devices.{device}.address) is empty. It may hold a "
-                "lock-out or a doubt that is not shown here: use [the config](option:config_file) that "
-                "drives the rig.",
+                "lock-out or a doubt that is not shown here: give [the program](option:config_file) the "
+                "config that drives the rig.",
                 device=device,
             )
         ]
