@@ -117,10 +117,7 @@ class Readiness:
     def governing_mu(self) -> GoverningMu:
         """A measurement can lower it, and never raise it."""
         candidates = [
-            GoverningMu(
-                self._config.brake.pad_mu,
-                RATED,
-            ),
+            GoverningMu(self._config.brake.pad_mu, RATED),
             *map(self._from_the_stand, self._series()),
             *(self._from_a_stop(trust.poorest_stop) for trust in self._trusts if trust.poorest_stop),
         ]

@@ -90,9 +90,7 @@ async def prove(rig: Rig, guide: Guide, found: Finding) -> None:
     except DeviceError as error:
         found.reasons.append(
             Message(
-                "The guided check broke off. Device {device}: {error}",
-                device=config.io_device,
-                error=error,
+                "The guided check broke off. Device {device}: {error}", device=config.io_device, error=error
             )
         )
     finally:
