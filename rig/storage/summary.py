@@ -168,9 +168,6 @@ def read_synopsis(folder: Path) -> dict[str, Any]:
     return synopsis(log.header, {"outcome": RUNNING if running else INTERRUPTED})
 
 
-read_particulars = read_synopsis  # TRANSITIONAL
-
-
 def summarise(folder: Path) -> RunSummary:
     try:
         run = read_synopsis(folder)
