@@ -16,6 +16,7 @@ from rig.storage.entries import Note, Samples
 from rig.storage.layout import segments
 from rig.storage.reader import RunLog
 from rig.storage.writer import RunWriter
+from tests.lab.lab import in_the_terminal
 from tests.storage.logs import HEADER, comparable, steps, whole_run, write_log
 
 
@@ -89,5 +90,6 @@ def test_the_checksum_is_that_of_the_files_in_a_row(tmp_path):
 
 def test_logs_that_are_no_folder_are_refused(tmp_path):
     (tmp_path / "logs").touch()
-    with pytest.raises(InputError, match="--logs"):
+    with pytest.raises(InputError) as raised:
         RunWriter.create(tmp_path / "logs", HEADER)
+    assert "--logs" in in_the_terminal(str(raised.value))
