@@ -16,7 +16,7 @@ from rig.hardware.rig_history import RigHistory
 from rig.hardware.simulator import Simulator, simulator
 from rig.hardware.wiring import Wiring
 from rig.model.errors import InputError
-from rig.model.kind import RigKind, kind_named
+from rig.model.kind import RigKind
 from rig.storage.history import History
 from rig.storage.rig_state import RigState
 
@@ -54,7 +54,7 @@ class Rig:
 
 @asynccontextmanager
 async def take_rig(
-    kind: RigKind | str,
+    kind: RigKind,
     config_file: Path | None,
     overrides: Overrides | None,
     logs: Path,
@@ -64,7 +64,6 @@ async def take_rig(
     lenient: bool = False,
 ) -> AsyncIterator[Rig]:
     """Raises InputError for a config that cannot work, and RefusedError if another process owns the rig."""
-    kind = kind_named(kind) if isinstance(kind, str) else kind  # TRANSITIONAL
     faults = list(faults)
     if not sim and (faults or seed is not None):
         raise InputError(

@@ -11,6 +11,7 @@ from rig.hardware.rig import take_rig
 from rig.hardware.sampler import sampling
 from rig.hardware.wiring import Wiring
 from rig.model.errors import InputError
+from rig.model.kind import kind_named
 from tests.support import ROOT, run_rig
 
 REGISTER = 'registers.{} = {{ address = 0, type = "int32", word_order = "high-first", scale = 0.001 }}'
@@ -37,7 +38,7 @@ def config_with(folder, kind, channel, sensor):
 
 async def rise_under_load(folder, kind, channel, load, file=None, overrides=None):
     async with (
-        take_rig(kind, file, overrides, folder / "logs", sim=True, seed=1) as rig,
+        take_rig(kind_named(kind), file, overrides, folder / "logs", sim=True, seed=1) as rig,
         sampling(rig) as heard,
     ):
         readings = []
