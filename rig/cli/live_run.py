@@ -58,26 +58,26 @@ async def conduct(
             telemetry.follow(run)
             result = await run.until_finished(*beside)
         if run.unsaved:
-            result = await _ask_where_to_save(run, screen, keyboard) or result
+            await _ask_where_to_save(run, screen, keyboard)
+            result = run.finished or result
     warnings = [*result.warnings, *telemetry.warnings]
     return result, Answer(
         result.outcome, result.results, result.reasons, warnings, result.folder, order.sim, run.truth
     )
 
 
-async def _ask_where_to_save(run: RigClient, screen: Screen, keyboard: Keyboard | None) -> "Result | None":
+async def _ask_where_to_save(run: RigClient, screen: Screen, keyboard: Keyboard | None) -> None:
     screen.say(Message("The run is in memory only, and is lost if this program ends."), "bold red")
-    while keyboard:
+    while keyboard and run.unsaved:
         screen.say(
             Message("Plug in a USB stick or free some space, then type a folder to save it in."), "cyan"
         )
         if (folder := await keyboard.lines.get()) is None:
             break
         try:
-            return await run.save_to(Path(folder.strip('"')))
+            await run.save_to(Path(folder.strip('"')))
         except RigError as error:
             screen.say(str(error), "yellow")
-    return None
 
 
 def add_report(result: "Result", answer: Answer, logs: Path) -> None:

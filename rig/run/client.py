@@ -223,6 +223,9 @@ class RigClient:
             self._announce()
 
     def _lose(self, error: RigError | None) -> None:
+        if self.unsaved and self.finished:
+            lost = Message("The rig's process ended with the run in memory only, so what the disk lacks is lost.")
+            self._finish(replace(self.finished, ended_because=[*self.finished.ended_because, lost]))
         self._error, self._cut_off, self.unsaved = self._error or error, True, False
         while self._replies:
             if not (reply := self._replies.popitem()[1]).cancelled():
