@@ -11,7 +11,7 @@ import pytest
 from rig import api
 from rig.model.recording import Channel
 from tests.analysis.stand_recordings import Session
-from tests.runtime.wired import simulated
+from tests.run.wired import simulated
 from tests.support import run_rig
 from tests.synthetic import SLED_TRUTH, sled_file
 

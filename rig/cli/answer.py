@@ -17,7 +17,7 @@ _EXIT_STATUS = {"completed": 0, "error": 2, "refused": 3, "aborted": 4}
 
 
 @dataclass
-class Answer:
+class CommandAnswer:
     outcome: str = "completed"
     results: dict[str, Any] = field(default_factory=dict)
     reasons: list[str] = field(default_factory=list)  # when completed: the failed verdicts, or the damage
@@ -66,7 +66,7 @@ def terminal(*, stderr: bool = False) -> "Console":
     )
 
 
-def finish(answer: Answer, as_json: bool, show: Callable[["Console"], None] | None = None) -> NoReturn:
+def finish(answer: CommandAnswer, as_json: bool, show: Callable[["Console"], None] | None = None) -> NoReturn:
     """Prints the answer and exits. `show` prints its results for a person."""
     if as_json:
         print(answer.as_json(), flush=True)
@@ -75,7 +75,7 @@ def finish(answer: Answer, as_json: bool, show: Callable[["Console"], None] | No
     raise SystemExit(answer.exit_status)
 
 
-def tell(answer: Answer, show: Callable[["Console"], None] | None = None) -> None:
+def tell(answer: CommandAnswer, show: Callable[["Console"], None] | None = None) -> None:
     console, say = terminal(stderr=answer.outcome == "error"), answer.voice.say
     if answer.simulated and answer.outcome != "error":
         console.print(Message("SIMULATED: no real hardware took part."), style="bold magenta")

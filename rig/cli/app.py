@@ -12,7 +12,7 @@ import typer
 
 from rig import __version__
 from rig.cli import commands
-from rig.cli.answer import Answer, finish
+from rig.cli.answer import CommandAnswer, finish
 from rig.cli.groups import app
 from rig.cli.voice import VOICE
 from rig.model.errors import RefusedError, RigError, explained
@@ -49,7 +49,7 @@ def main(arguments: list[str] | None = None) -> NoReturn:
         if status != 130:  # typer's status for Ctrl-C
             raise SystemExit(status or 0)
         outcome, reason = _explain(KeyboardInterrupt())
-    finish(Answer(outcome, reasons=[reason], simulated="--sim" in arguments), "--json" in arguments)
+    finish(CommandAnswer(outcome, reasons=[reason], simulated="--sim" in arguments), "--json" in arguments)
 
 
 def _explain(error: BaseException) -> tuple[str, str]:

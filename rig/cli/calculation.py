@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any, NoReturn
 
 from typer import Option
 
-from rig.cli.answer import Answer, finish
+from rig.cli.answer import CommandAnswer, finish
 from rig.cli.printing import print_blocks
 from rig.document.blocks import Column, Pairs, Paragraph, Table
 from rig.model.errors import InputError
@@ -95,7 +95,7 @@ def answer_with(
         rows = swept(calculator, inputs, key, values)
         results["sweep"] = {"key": key, "rows": [row.as_json() for row in rows]}
         table = _sweep_table(assessment, key, rows)
-    answer = Answer("completed", results, assessment.failures, assessment.warnings, simulated=sim)
+    answer = CommandAnswer("completed", results, assessment.failures, assessment.warnings, simulated=sim)
     finish(answer, as_json, lambda console: _show(console, assessment, table))
 
 

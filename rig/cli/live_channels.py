@@ -12,7 +12,7 @@ from rich.live import Live
 from rich.table import Table
 
 from drivers.blocks import now
-from rig.cli.answer import Answer, terminal
+from rig.cli.answer import CommandAnswer, terminal
 from rig.cli.voice import VOICE
 from rig.document.blocks import number
 from rig.hardware.rig import Rig
@@ -34,8 +34,8 @@ _LINE_S = 1.0
 Show = Callable[[dict[str, Any], list[str]], None]
 
 
-def watch(taking: AbstractAsyncContextManager[Rig], seconds: float | None, quiet: bool) -> Answer:
-    answer = Answer()
+def watch(taking: AbstractAsyncContextManager[Rig], seconds: float | None, quiet: bool) -> CommandAnswer:
+    answer = CommandAnswer()
     try:
         asyncio.run(_watch(taking, seconds or math.inf, quiet, answer))
     except KeyboardInterrupt:  # the usual way to end it
@@ -45,7 +45,7 @@ def watch(taking: AbstractAsyncContextManager[Rig], seconds: float | None, quiet
 
 
 async def _watch(
-    taking: AbstractAsyncContextManager[Rig], seconds: float, quiet: bool, answer: Answer
+    taking: AbstractAsyncContextManager[Rig], seconds: float, quiet: bool, answer: CommandAnswer
 ) -> None:
     async with taking as rig, monitoring(rig) as monitor:
         essential = rig.config.essential_devices

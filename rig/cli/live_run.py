@@ -6,7 +6,7 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
-from rig.cli.answer import Answer
+from rig.cli.answer import CommandAnswer
 from rig.cli.keyboard import Keyboard, Screen
 from rig.hardware.processes import Interruptions
 from rig.model.errors import InputError, RigError, explained
@@ -35,7 +35,7 @@ def in_terminal(job: Callable[[Screen, Interruptions], Coroutine[Any, Any, T]], 
 
 async def conduct(
     order: RunOrder, yes: bool, screen: Screen, interruptions: Interruptions, label: str = ""
-) -> "tuple[Result, Answer]":
+) -> "tuple[Result, CommandAnswer]":
     """With `yes`, a simulated operator gives the answers."""
     if yes and not order.sim:
         raise InputError(
@@ -61,7 +61,7 @@ async def conduct(
             await _ask_where_to_save(run, screen, keyboard)
             result = run.finished or result
     warnings = [*result.warnings, *telemetry.warnings]
-    return result, Answer(
+    return result, CommandAnswer(
         result.outcome, result.results, result.reasons, warnings, result.folder, order.sim, run.truth
     )
 
@@ -80,7 +80,7 @@ async def _ask_where_to_save(run: RigClient, screen: Screen, keyboard: Keyboard 
             screen.say(str(error), "yellow")
 
 
-def add_report(result: "Result", answer: Answer, logs: Path) -> None:
+def add_report(result: "Result", answer: CommandAnswer, logs: Path) -> None:
     """A report that fails costs nothing: it can be made again from the log."""
     from rig.document import write_report
 

@@ -7,7 +7,7 @@ from collections.abc import Awaitable, Callable
 from contextlib import AbstractAsyncContextManager
 from functools import partial
 
-from rig.cli.answer import Answer
+from rig.cli.answer import CommandAnswer
 from rig.cli.keyboard import Keyboard
 from rig.cli.voice import VOICE
 from rig.hardware.rig import Rig
@@ -21,16 +21,16 @@ def guided(
     operator: str,
     sim: bool,
     yes: bool,
-) -> Answer:
+) -> CommandAnswer:
     if yes and not sim:
         raise InputError("--yes is refused on real hardware.", "Add --sim, or answer the prompts yourself.")
 
-    async def run() -> Answer:
+    async def run() -> CommandAnswer:
         async with taking as rig:
             hear = None if yes else partial(_typed_line, Keyboard())
             found = await work(rig, Guide(operator, _tell, hear, rig.simulator))
             truth = await rig.simulator.truth() if rig.simulator else None
-        return Answer("completed", found.results, found.reasons, found.warnings, None, sim, truth)
+        return CommandAnswer("completed", found.results, found.reasons, found.warnings, None, sim, truth)
 
     return asyncio.run(run())
 

@@ -8,7 +8,7 @@ import sys
 import threading
 from collections.abc import Iterator, Mapping
 
-from rig.cli.answer import Answer
+from rig.cli.answer import CommandAnswer
 from rig.cli.keyboard import Keyboard
 from rig.cli.voice import VOICE
 from rig.config.common import RigConfig
@@ -71,12 +71,12 @@ def _signals_setting(interrupted: threading.Event) -> Iterator[None]:
             signal.signal(number, handler)
 
 
-async def _announcement(sim: Simulator, config: RigConfig) -> Answer:
+async def _announcement(sim: Simulator, config: RigConfig) -> CommandAnswer:
     devices = [
         {"name": name, "driver": config.devices[name].driver, **settings}
         for name, settings in sim.devices.items()
     ]
-    return Answer(results={"devices": devices}, simulated=True, simulator=await sim.truth())
+    return CommandAnswer(results={"devices": devices}, simulated=True, simulator=await sim.truth())
 
 
 def _say(text: str) -> None:

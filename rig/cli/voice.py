@@ -45,8 +45,6 @@ COMMANDS: dict[str, tuple[str, tuple[str, ...]]] = {
     "show-run": ("runs show {}", ()),
     "verify-run": ("runs verify", ()),
     "replay": ("replay {}", ()),
-    "console": ("serve", ()),
-    "training": ("serve --sim", ()),
 }
 
 

@@ -24,6 +24,7 @@ from rig.model.assessment import Assessment
 from rig.model.figure import Figure, Figures, FigureSection
 from rig.model.kind import every_kind
 from rig.model.message import PLAIN, Message, Voice, joined, key_in_words
+from rig.model.units import unit_of_key
 
 if TYPE_CHECKING:
     from rig.config.common import RigConfig
@@ -34,24 +35,6 @@ if TYPE_CHECKING:
 ConfigT = TypeVar("ConfigT", bound="RigConfig")
 
 NOT_STATED = Message("not stated")
-# A config key ends in its unit. Longer endings come first.
-_KEY_UNITS = {
-    "_km_h": "km/h",
-    "_n_mm": "N/mm",
-    "_mm2": "mm²",
-    "_mpa": "MPa",
-    "_deg": "°",
-    "_kg": "kg",
-    "_nm": "N·m",
-    "_mm": "mm",
-    "_ms": "ms",
-    "_mb": "MB",
-    "_hz": "Hz",
-    "_pct_s": "%/s",
-    "_pct": "%",
-    "_m": "m",
-    "_s": "s",
-}
 
 
 class Presentation(ABC, Generic[ConfigT]):
@@ -157,9 +140,7 @@ def setting_text(key: str, value: Any) -> str:
     if isinstance(value, bool):
         return Message("yes") if value else Message("no")
     if isinstance(value, int | float):
-        return number(
-            value, ".10g", next((unit for end, unit in _KEY_UNITS.items() if key.endswith(end)), "")
-        )
+        return number(value, ".10g", unit_of_key(key))
     return Message("not set") if value in (None, "") else str(value)
 
 

@@ -5,14 +5,14 @@ from dataclasses import replace
 import numpy as np
 
 from rig.friction.config import FrictionConfig
-from rig.friction.supervisor.states import State
+from rig.friction.supervisor.states import FrictionState
 from rig.model.message import Message, joined
 from rig.model.recording import Channel, Mark, Recording, Span
 from rig.run.capture import Capture
 from rig.storage.entries import Header
 from rig.supervisor.facts import AVERAGING_S
 
-_TIMED_BY_ANALYSIS = (State.SLACKENING, State.SLIPPING)
+_TIMED_BY_ANALYSIS = (FrictionState.SLACKENING, FrictionState.SLIPPING)
 
 
 class FrictionCapture(Capture):
@@ -30,20 +30,20 @@ class FrictionCapture(Capture):
         return self._began
 
     def _entered(self, time_s: float, state: str, reasons: list[str]) -> None:
-        if state == State.TIGHTENING and self._state == State.TARING:
+        if state == FrictionState.TIGHTENING and self._state == FrictionState.TARING:
             self._tares.append(Span(max(self._entered_s, time_s - AVERAGING_S), time_s))
-        elif state == State.SLACKENING:
+        elif state == FrictionState.SLACKENING:
             self._marks.append(Mark(time_s, "trial"))
-        elif state == State.SLIPPING and self.config.channel_for("angle") is None:
+        elif state == FrictionState.SLIPPING and self.config.channel_for("angle") is None:
             self._marks.append(Mark(time_s, "slip-key"))
-        elif state in (State.MEASURED, State.VOID):
+        elif state in (FrictionState.MEASURED, FrictionState.VOID):
             why_void = joined(reasons) or Message("The operator redid it.")
-            self._end_trial(time_s, why_void if state == State.VOID else "")
-        elif state in (State.ABORTED, State.REFUSED):
+            self._end_trial(time_s, why_void if state == FrictionState.VOID else "")
+        elif state in (FrictionState.ABORTED, FrictionState.REFUSED):
             self.reasons += reasons
             if self._state in _TIMED_BY_ANALYSIS:
                 self._end_trial(time_s, Message("The series was aborted during it."))
-        self._began |= state == State.TIGHTENING
+        self._began |= state == FrictionState.TIGHTENING
         self._state, self._entered_s = state, time_s
 
     def _end_trial(self, time_s: float, why_void: str) -> None:

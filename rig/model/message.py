@@ -15,10 +15,11 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import partial
 from typing import Any, NamedTuple, Self, TypeVar, cast
 
+from rig.model.units import key_ending
+
 T = TypeVar("T")
 
 LINK = re.compile(r"\[([^\[\]]+)\]\((setting|option|task):([^()]+)\)")
-_KEY_UNIT = re.compile(r"_(km_h|n_mm|mm2|mpa|deg|kg|nm|mm|ms|mb|hz|pct_s|pct|m|s)$")
 _TEMPLATES = "messages"  # the key under which stored texts keep theirs
 
 
@@ -102,7 +103,7 @@ def joined(parts: Iterable[str | None], by: str = " ") -> Message:
 
 def key_in_words(key: str) -> str:
     """`brake.pad_mu` is "brake, pad μ"."""
-    names = [_KEY_UNIT.sub("", name).replace("_", " ") for name in key.split(".")]
+    names = [name.removesuffix(key_ending(name)).replace("_", " ") for name in key.split(".")]
     return re.sub(r"\bmu\b", "μ", ", ".join(names))
 
 

@@ -57,3 +57,31 @@ def units_of(quantity: str) -> list[str]:
 def si_factor(symbol: str) -> float:
     """What turns a value into SI. A unit that is not listed stays as it is."""
     return UNITS[symbol].in_si if symbol in UNITS else 1.0
+
+
+# A config key ends in its unit. Longer endings come first.
+KEY_ENDINGS = {
+    "_km_h": "km/h",
+    "_n_mm": "N/mm",
+    "_mm2": "mm²",
+    "_mpa": "MPa",
+    "_deg": "°",
+    "_kg": "kg",
+    "_nm": "N·m",
+    "_mm": "mm",
+    "_ms": "ms",
+    "_mb": "MB",
+    "_hz": "Hz",
+    "_pct_s": "%/s",
+    "_pct": "%",
+    "_m": "m",
+    "_s": "s",
+}
+
+
+def key_ending(key: str) -> str:
+    return next((ending for ending in KEY_ENDINGS if key.endswith(ending)), "")
+
+
+def unit_of_key(key: str) -> str:
+    return KEY_ENDINGS.get(key_ending(key), "")

@@ -214,7 +214,7 @@ class RigClient:
                 self._lose(message)
 
     def _follow(self, update: protocol.Update) -> None:
-        self._pipe.send(protocol.Seen())
+        self._pipe.send(protocol.Heartbeat())
         is_news = not self._view or update.entered or update.result
         self._view, self.result = update.view, update.result or self.result
         self.entered += update.entered
@@ -224,7 +224,9 @@ class RigClient:
 
     def _lose(self, error: RigError | None) -> None:
         if self.unsaved and self.finished:
-            lost = Message("The rig's process ended with the run in memory only, so what the disk lacks is lost.")
+            lost = Message(
+                "The rig's process ended with the run in memory only, so what the disk lacks is lost."
+            )
             self._finish(replace(self.finished, ended_because=[*self.finished.ended_because, lost]))
         self._error, self._cut_off, self.unsaved = self._error or error, True, False
         while self._replies:

@@ -61,7 +61,7 @@ def event_in(note: Note) -> Event | None:
     if topic == ACTION:
         return events.Action(time_s, data["name"], data["reason"])
     if topic == LINK:
-        return events.Link(time_s, data["device"], data["problem"])
+        return events.LinkChanged(time_s, data["device"], data["problem"])
     if topic == GAP:
         return events.SamplesLost(time_s, data["device"])
     if topic == LOG:

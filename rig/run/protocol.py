@@ -1,7 +1,7 @@
 """What a front and the rig's process say to each other, and the pipe that carries it.
 
-The front sends a RunOrder. The rig answers with Started and then with an Update after each Seen, until Ended;
-or with a RigError. A Call may come at any time, and its Reply follows an Update that shows what it did.
+The front sends a RunOrder. The rig answers with a RigError; or with Started, an Update after each Heartbeat,
+and Ended. A Call may come at any time, and its Reply follows an Update that shows what it did.
 Both ends are the same program and nothing else can reach the pipe, so they speak in pickles.
 """
 
@@ -45,7 +45,7 @@ class RunOrder:
     patience_s: float = 3.0  # how long a check may fail before the rig refuses
 
 
-class Seen:
+class Heartbeat:
     """It comes from the front's event loop, and so shows that the front can still abort."""
 
 

@@ -13,14 +13,14 @@ from rig.run import notes
 from rig.run.capture import Capture
 from rig.sled.alignment import Skews, align, shifted
 from rig.sled.config import SledConfig
-from rig.sled.supervisor.states import ENDS_EARLY, IN_FLIGHT, State
+from rig.sled.supervisor.states import ENDS_EARLY, IN_FLIGHT, SledState
 from rig.storage.entries import Header, Note, Samples
 
 BEFORE_FIRE_S = 1.0
 REST = Span(-BEFORE_FIRE_S, -0.2)
 _SPARE_S = 1.7  # a runaway is recognised late, and alignment may shift a device's times
 _BEFORE_RUNAWAY_S = 0.05  # stands in for the launcher's delay
-_DURING_EVENT = (*IN_FLIGHT, State.MISFIRED, State.RUNAWAY, State.RUNNING_OUT)
+_DURING_EVENT = (*IN_FLIGHT, SledState.MISFIRED, SledState.RUNAWAY, SledState.RUNNING_OUT)
 
 
 class SledCapture(Capture):
@@ -64,12 +64,12 @@ class SledCapture(Capture):
                 self._fired_s, self._ran_away = note.data["runaway_s"] - _BEFORE_RUNAWAY_S, True
 
     def _entered(self, time_s: float, state: str, reasons: list[str]) -> None:
-        if self._misfire and state != State.RUNAWAY:
+        if self._misfire and state != SledState.RUNAWAY:
             self._buffers = self._misfire
-        watching = state == State.MISFIRED and not self.whole
+        watching = state == SledState.MISFIRED and not self.whole
         self._misfire = {name: buffer.copy() for name, buffer in self._buffers.items()} if watching else None
         if state in _DURING_EVENT and self._fired_s is None:
-            self._fired_s, self._fire_is_lost = time_s, state != State.FIRING
+            self._fired_s, self._fire_is_lost = time_s, state != SledState.FIRING
         elif state not in _DURING_EVENT and self.has_event:
             self._ended_s, self.parts_ended = min(self._ended_s, time_s), 1
         if state in ENDS_EARLY:

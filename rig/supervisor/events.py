@@ -50,7 +50,7 @@ class Action:
 
 
 @dataclass(frozen=True)
-class Link:
+class LinkChanged:
     time_s: float
     device: str
     problem: str | None  # None: connected
@@ -86,7 +86,7 @@ class StopStored:
     time_s: float
 
 
-Event = Tick | Inputs | Action | Link | SamplesLost | LogHealth | Remembered | StopStored
+Event = Tick | Inputs | Action | LinkChanged | SamplesLost | LogHealth | Remembered | StopStored
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, fields
 from typing import Any, Generic, NamedTuple, Self, TypeVar
 
 from rig.config.common import RigConfig
-from rig.supervisor.events import Event, Link, LogHealth, Reading, SamplesLost, Tick
+from rig.supervisor.events import Event, LinkChanged, LogHealth, Reading, SamplesLost, Tick
 
 ConfigT = TypeVar("ConfigT", bound=RigConfig)
 
@@ -59,7 +59,7 @@ class Facts(Generic[ConfigT]):
         self.readings: dict[str, Reading] = {}
         self.averages: dict[str, Average] = {}
         self.zeros: dict[str, float] = {}
-        self.links: dict[str, Link] = {}
+        self.links: dict[str, LinkChanged] = {}
         self.last_gap_s: dict[str, float] = {}
         self.log: LogHealth | None = None
         self._averaging: dict[str, list[Reading]] = {}
@@ -89,7 +89,7 @@ class Facts(Generic[ConfigT]):
             case Tick():
                 for name, reading in event.readings.items():
                     self._read(name, reading)
-            case Link():
+            case LinkChanged():
                 self.links[event.device] = event
             case SamplesLost():
                 self.last_gap_s[event.device] = self.now_s

@@ -22,7 +22,7 @@ from rig.run.live.loop import LiveRun
 from tests.bench.measuring import Row, crappy
 from tests.console.chromium import Screen, chromium
 from tests.console.served import RECORDED, Served, Tab
-from tests.runtime.wired import lab, notes_of
+from tests.run.wired import lab, notes_of
 from tests.support import eventually, wait_until
 
 TRIPS = 200

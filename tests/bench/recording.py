@@ -14,7 +14,7 @@ import psutil
 from rig.storage.entries import Samples
 from rig.storage.reader import RunLog
 from tests.bench.measuring import Row, cores_used, crappy
-from tests.runtime.wired import last_run, process, read_until, rig_process, set_options, type_line
+from tests.run.wired import last_run, process, read_until, rig_process, set_options, type_line
 
 RATE_HZ = 10_000
 SUSTAINED_S = 300

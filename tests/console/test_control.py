@@ -9,7 +9,7 @@ from rig.console.browser import MOST_UNSEEN_FRAMES
 from rig.storage.verification import verify_run
 from tests.broker import HOST, Mosquitto
 from tests.console.served import PATIENCE_S, TRAINING, Served, Tab, is_alive
-from tests.runtime.wired import lab, set_options
+from tests.run.wired import lab, set_options
 from tests.support import wait_until
 
 

@@ -33,7 +33,7 @@ from rig.storage.history import History
 from rig.storage.writer import RunWriter
 from sim_hw.sled import SledRig
 from tests.lab.lab import in_the_terminal
-from tests.runtime.virtual import VirtualRun
+from tests.run.virtual import VirtualRun
 from tests.storage.logs import UnsyncedDisk
 from tests.support import sled_config
 

@@ -12,7 +12,7 @@ import pytest
 from pypdf import PdfReader
 
 from rig.storage.rig_state import RigState
-from tests.runtime.wired import answer_of, arm, lab, process, read_until, set_options, type_line
+from tests.run.wired import answer_of, arm, lab, process, read_until, set_options, type_line
 from tests.support import wait_until
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="it needs POSIX signals")

@@ -12,8 +12,8 @@ from drivers.registry import digital_io_driver, sensor_driver
 from rig.cli.app import app
 from rig.sled.supervisor.interlocks import INTERLOCKS
 from tests.manual import diagrams
-from tests.runtime import faults
-from tests.runtime.wired import PATIENT, process, set_options
+from tests.run import faults
+from tests.run.wired import PATIENT, process, set_options
 from tests.support import ROOT, run_rig
 from tests.synthetic import friction_file, sled_file
 

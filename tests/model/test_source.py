@@ -9,6 +9,7 @@ import typer
 
 from rig.cli.app import app
 from rig.cli.voice import COMMANDS, TerminalVoice
+from rig.model.figure import figures_of
 from rig.model.kind import every_kind
 from rig.model.message import LINK, Link
 from tests.support import ROOT
@@ -20,6 +21,11 @@ TREES = {
 }
 SECTIONS = "|".join({name for kind in every_kind() for name in kind.config.model_fields})
 OF_THE_TERMINAL = re.compile(rf"(?<![\w-])--[a-z]|`rig\b|(?<![\w{{.-])({SECTIONS})\.(?!toml)[a-z{{]")
+NOT_FOR_PEOPLE = ("rig/model/figure.py", "rig/storage/database.py")  # a programmer's mistake, and SQL
+NOTED = {
+    f"rig/{kind.name}/figures.py": rf"{{({'|'.join(one.name for one in figures_of(kind.name))})\b[^}}]*}}"
+    for kind in every_kind()
+}
 TWO_WORDS = re.compile(r"\b[A-Za-z]{2,} [a-z]{2,}\b")
 
 
@@ -37,7 +43,12 @@ def templates(**which):
     """Where each stands, its text, and the call that fills it."""
     for where, call in nodes(ast.Call, **which):
         if re.search(r"(Message|Error|WrongKey|Reply|Tripped|__init__)$", ast.unparse(call.func)):
-            yield from ((where, one.value, call) for one in call.args if is_text(one))
+            texts = [
+                part
+                for one in call.args
+                for part in ((one.body, one.orelse) if isinstance(one, ast.IfExp) else [one])
+            ]
+            yield from ((where, one.value, call) for one in texts if is_text(one))
 
 
 def test_no_sentence_is_finished_in_an_f_string():
@@ -51,12 +62,11 @@ def test_no_sentence_is_finished_in_an_f_string():
     } == {}
 
 
-NOT_FOR_PEOPLE = ()
-
-
 def test_every_template_is_given_its_values():
     lacking = {}
     for where, text, call in templates():
+        if where.startswith(tuple(NOTED)) and not call.keywords:  # a note's fields name other figures
+            text = re.sub(NOTED[where.partition(":")[0]], "", text)
         given = {keyword.arg for keyword in call.keywords}
         fields = (
             {name for _, name, _, _ in Formatter().parse(text) if name}

@@ -59,7 +59,7 @@ class Judged(World):
                 self.told_inputs = event
             case events.LogHealth():
                 self.told_log = event
-            case events.Link():
+            case events.LinkChanged():
                 self.lost = self.lost | {event.device} if event.problem else self.lost - {event.device}
             case events.SamplesLost():
                 self.gap_s = event.time_s
@@ -198,7 +198,9 @@ class AnyEvents(RuleBasedStateMachine):
     def link(self, device, problem):
         now_s = self.world.now_s
         self.world.tell(
-            events.SamplesLost(now_s, "daq") if problem == "gap" else events.Link(now_s, device, problem)
+            events.SamplesLost(now_s, "daq")
+            if problem == "gap"
+            else events.LinkChanged(now_s, device, problem)
         )
 
     @rule(

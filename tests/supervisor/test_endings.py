@@ -43,7 +43,7 @@ def test_the_checks_wait_only_for_what_can_be_put_right(hopeless):
     world.inputs["guard_closed"] = False
     world.wait(1)
     if hopeless != "setting":
-        world.tell(events.Link(world.now_s, "io" if hopeless else "daq", "Gone."))
+        world.tell(events.LinkChanged(world.now_s, "io" if hopeless else "daq", "Gone."))
     assert world.state == ("refused" if hopeless else "checking")
 
 
@@ -137,16 +137,16 @@ def test_a_sled_that_is_not_seen_to_stand_is_never_released():
     ("fault", "after_s", "said"),
     [
         (lambda world: world.log.update(trouble="The disk is full."), 0, ["disk is full"]),
-        (lambda world: world.tell(events.Link(world.now_s, "io", "Gone.")), 0, ["io: Gone"]),
+        (lambda world: world.tell(events.LinkChanged(world.now_s, "io", "Gone.")), 0, ["io: Gone"]),
         (
             lambda world: [
                 world.silent.add("lap_belt"),
-                world.tell(events.Link(world.now_s, "daq", "Gone.")),
+                world.tell(events.LinkChanged(world.now_s, "daq", "Gone.")),
             ],
             10,
             ["daq: Gone", "lap_belt"],
         ),
-        (lambda world: world.tell(events.Link(world.now_s, "io", None)), 1800, ["half an hour"]),
+        (lambda world: world.tell(events.LinkChanged(world.now_s, "io", None)), 1800, ["half an hour"]),
     ],
 )
 def test_clearing_up_ends_when_it_cannot_go_on(fault, after_s, said):

@@ -13,7 +13,7 @@ CONFIG = sled_config({"safety.warning_s": 0.2, "safety.stale_s": 0.3})
 
 # What breaks it, and a word that the operator must be told.
 BREAKAGES = {
-    "devices": (lambda w: w.tell(events.Link(w.now_s, "daq", "It has gone.")), "daq"),
+    "devices": (lambda w: w.tell(events.LinkChanged(w.now_s, "daq", "It has gone.")), "daq"),
     "guard": (lambda w: w.inputs.update(guard_closed=False), "guard"),
     "estop": (lambda w: w.inputs.update(estop_released=False), "emergency stop"),
     "home": (lambda w: w.inputs.update(sled_at_home=False), "not at home"),

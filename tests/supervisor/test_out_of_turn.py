@@ -115,8 +115,8 @@ def test_a_late_launch_starts_the_lockout_anew_and_an_abort_ends_the_horn():
         (lambda world: world.silent.add("inputs"), "stayed"),
         (lambda world: world.silent.add("position"), "unknown"),
         (lambda world: world.inputs.update(sled_at_home=False), "unknown"),
-        (lambda world: world.tell(events.Link(world.now_s, "daq", None)), "unknown"),
-        (lambda world: world.tell(events.Link(world.now_s, "io", "Gone.")), "stayed"),
+        (lambda world: world.tell(events.LinkChanged(world.now_s, "daq", None)), "unknown"),
+        (lambda world: world.tell(events.LinkChanged(world.now_s, "io", "Gone.")), "stayed"),
     ],
 )
 def test_a_misfired_sled_has_stayed_only_if_it_was_seen_to(meanwhile, sled):

@@ -90,7 +90,7 @@ def test_a_misfire_fires_once_and_locks_out():
 def test_a_fire_that_may_not_have_arrived_locks_out():
     world = World(CONFIG)
     assert world.go_on_until("firing")
-    world.tell(events.Link(world.now_s, "io", "It did not answer."))
+    world.tell(events.LinkChanged(world.now_s, "io", "It did not answer."))
     assert world.go_on_until("aborted")
     assert (world.fires, world.stored, world.to_store) == (1, "locked-out", [])
 

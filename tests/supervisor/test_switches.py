@@ -53,7 +53,7 @@ def test_pressure_that_is_let_off_at_home_says_nothing_of_the_screw():
         (1.15, {}, None, {SCREW: False}),
         (1.05, {}, None, {}),
         (1.15, {"brake_unproven": "There was none."}, None, {}),
-        (1.15, {}, lambda world: world.tell(events.Link(world.now_s, "daq", None)), {}),
+        (1.15, {}, lambda world: world.tell(events.LinkChanged(world.now_s, "daq", None)), {}),
         (1.15, {}, lambda world: world.inputs.update({SCREW: False}), {}),
     ],
 )
@@ -90,7 +90,7 @@ def test_home_is_not_learnt_from_a_sled_that_still_moves_or_an_encoder_that_was_
     world.wait(1)
     world.speed_m_s = 0.0
     assert world.go_on_until("ready")
-    world.tell(events.Link(world.now_s, "daq", None))
+    world.tell(events.LinkChanged(world.now_s, "daq", None))
     world.values["position"] = 5.0
     world.wait(2)
     assert findings(world) == {}

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any, NoReturn
 
 from typer import Option
 
-from rig.cli.answer import Answer, finish
+from rig.cli.answer import CommandAnswer, finish
 from rig.cli.groups import friction, sled
 from rig.cli.import_options import Columns, Decimal, Encoding, Rate, Sheet, Zero, import_options
 from rig.cli.options import DEFAULT_LOGS, ConfigFile, FileOrRun, Json, Logs, Set
@@ -96,5 +96,7 @@ def _analyse(
             console.print(VOICE.say(Message("Report: {file}", file=report)), soft_wrap=True)
 
     simulated = result.recording.simulated
-    answer = Answer(result.outcome, result.results, result.reasons, result.warnings, result.folder, simulated)
+    answer = CommandAnswer(
+        result.outcome, result.results, result.reasons, result.warnings, result.folder, simulated
+    )
     finish(answer, as_json, show)

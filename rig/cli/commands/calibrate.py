@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Literal, NoReturn
 from typer import Argument, Option
 
 from rig.cli import options
-from rig.cli.answer import Answer, finish
+from rig.cli.answer import CommandAnswer, finish
 from rig.cli.groups import app
 from rig.model.message import Message
 
@@ -114,6 +114,6 @@ def _list(config: "RigConfig", history: "History", as_json: bool, notices: list[
         "records": [record._asdict() for record in calibration_records(config, history)],
     }
     warnings = [*notices, *calibration_warnings(config, history, today)]
-    answer = Answer(results=results, warnings=warnings, simulated=history.simulated)
+    answer = CommandAnswer(results=results, warnings=warnings, simulated=history.simulated)
     tables = status_table(results["channels"]), records_table(results["records"])
     finish(answer, as_json, lambda console: print_blocks(console, *tables))

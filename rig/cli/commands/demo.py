@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING
 
 from rig.cli import options
-from rig.cli.answer import Answer, finish, tell
+from rig.cli.answer import CommandAnswer, finish, tell
 from rig.cli.groups import app
 from rig.cli.voice import VOICE
 from rig.model.kind import kind_named
@@ -33,7 +33,7 @@ def demo(
     from rig.run.protocol import RunOrder
     from rig.run.simulated_operator import NAME
 
-    async def both(screen: "Screen", interruptions: "Interruptions") -> "list[tuple[Result, Answer]]":
+    async def both(screen: "Screen", interruptions: "Interruptions") -> "list[tuple[Result, CommandAnswer]]":
         screen.say(Message("A simulated operator runs both simulated rigs at once. It takes about 20 s.\n"))
         runs = []
         for kind, settings in _SETTINGS.items():
@@ -48,7 +48,7 @@ def demo(
         return [one for one in ended if not isinstance(one, BaseException)]
 
     ended = in_terminal(both, as_json=as_json)
-    whole = Answer(simulated=True, simulator={"launches": 0})
+    whole = CommandAnswer(simulated=True, simulator={"launches": 0})
     for kind, (result, answer) in zip(_SETTINGS, ended, strict=True):
         add_report(result, answer, logs)
         whole.outcome = answer.outcome if whole.outcome == "completed" else whole.outcome

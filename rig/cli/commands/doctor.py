@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 from typer import Argument, Option
 
 from rig.cli import options
-from rig.cli.answer import Answer, finish
+from rig.cli.answer import CommandAnswer, finish
 from rig.cli.groups import app
 from rig.model.message import Message
 
@@ -55,14 +55,14 @@ def doctor(
         )
     overrides = parse_overrides(settings)
     if found := config_finding(kind_named(kind), config_file, overrides, sim):
-        answer = Answer("completed", found.results, found.reasons, found.warnings, simulated=sim)
+        answer = CommandAnswer("completed", found.results, found.reasons, found.warnings, simulated=sim)
     else:
         rig = take_rig(kind_named(kind), config_file, overrides, logs, sim, seed, faults or (), lenient=True)
         answer = guided(rig, work, options.operator_name(operator), sim, yes)
     finish(answer, as_json, lambda console: _show(console, answer))
 
 
-def _show(console: "Console", answer: Answer) -> None:
+def _show(console: "Console", answer: CommandAnswer) -> None:
     from rig.cli.live_channels import LEVELS
     from rig.cli.printing import print_blocks
     from rig.document.blocks import Paragraph, Table, number

@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 
 from typer import Argument, Option
 
-from rig.cli.answer import Answer, finish
+from rig.cli.answer import CommandAnswer, finish
 from rig.cli.groups import app, runs
 from rig.cli.import_options import decimal_mark
 from rig.cli.options import DEFAULT_LOGS, Json, Logs, Run, Set
@@ -56,7 +56,7 @@ def export(
     written = export_run(result, file_format, output, decimal=mark, dummy=dummy, overwrite=overwrite)
     damage = [part.text for part in result.damage]
     results = {"output": str(written.absolute())}
-    answer = Answer("completed", results, damage, [], folder, result.recording.simulated)
+    answer = CommandAnswer("completed", results, damage, [], folder, result.recording.simulated)
     line = Message("Export: {file}", file=written)
     finish(answer, as_json, lambda console: console.print(VOICE.say(line), soft_wrap=True))
 
@@ -89,6 +89,6 @@ def export_runs(
     folders = [run.folder for run in chosen]
     unread = export_results(folders, file_format, output, decimal=decimal_mark(decimal), overwrite=overwrite)
     results = {"output": str(output.absolute()), "runs": len(chosen)}
-    answer = Answer("completed", results, unread, simulated=all(run.simulated for run in chosen))
+    answer = CommandAnswer("completed", results, unread, simulated=all(run.simulated for run in chosen))
     line = Message("Runs in {file}: {count}", file=output, count=len(chosen))
     finish(answer, as_json, lambda console: console.print(VOICE.say(line), soft_wrap=True))

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument
 
-from rig.cli.answer import Answer, finish
+from rig.cli.answer import CommandAnswer, finish
 from rig.cli.groups import app
 from rig.cli.options import Json
 from rig.cli.voice import VOICE
@@ -42,7 +42,7 @@ def init(
         "written": [str(file.absolute()) for file in written],
         "kept": [str(file.absolute()) for file in kept],
     }
-    finish(Answer(results=results), as_json, lambda console: _show(console, folder, written, kept))
+    finish(CommandAnswer(results=results), as_json, lambda console: _show(console, folder, written, kept))
 
 
 def _show(console: "Console", folder: Path, written: list[Path], kept: list[Path]) -> None:

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from rig.cli.answer import Answer, finish
+from rig.cli.answer import CommandAnswer, finish
 from rig.cli.groups import app
 from rig.cli.import_options import Columns, Decimal, Encoding, Rate, Sheet, import_options
 from rig.cli.options import DEFAULT_LOGS, FileOrRun, Json, Logs
@@ -57,7 +57,7 @@ def inspect(
     channels = describe_channels(recording.channels)
     untimed = [str(c.untimed) for c in recording.channels if isinstance(c, FileChannel) and c.untimed]
     warnings = list(dict.fromkeys([*recording.warnings, *untimed]))
-    answer = Answer("completed", {"channels": channels}, damage, warnings, folder, recording.simulated)
+    answer = CommandAnswer("completed", {"channels": channels}, damage, warnings, folder, recording.simulated)
     finish(answer, as_json, lambda console: _show(console, channels))
 
 

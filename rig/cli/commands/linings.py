@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Argument, Option
 
 from rig.cli import options
-from rig.cli.answer import Answer, finish
+from rig.cli.answer import CommandAnswer, finish
 from rig.cli.groups import friction
 from rig.cli.voice import VOICE
 from rig.model.message import Message, joined
@@ -55,7 +55,7 @@ def bearing(
     if withdraw is not None:
         withdraw_bearing(History(logs, sim), withdraw, name)
         notice = Message("The measured bearing torque is withdrawn, so load.bearing_torque_nm counts again.")
-        finish(Answer(warnings=[notice], simulated=sim), as_json)
+        finish(CommandAnswer(warnings=[notice], simulated=sim), as_json)
     answer = guided(
         take_rig(KIND, config_file, parse_overrides(settings), logs, sim, seed),
         lambda rig, guide: measure_bearing(rig, radius_m, step_kg, trials, guide),
@@ -94,7 +94,7 @@ def compare(
         History(logs, sim), lining
     )
     found, simulated = linings.compare(folders, stated_mu)
-    answer = Answer("completed", found.results, found.reasons, found.warnings, simulated=simulated)
+    answer = CommandAnswer("completed", found.results, found.reasons, found.warnings, simulated=simulated)
     finish(answer, as_json, lambda console: _show_comparison(console, found.results))
 
 
@@ -148,7 +148,7 @@ def drop(
 
     folder = find_run(run, logs)
     series = decide_on_trial(folder, trial, not undo, reason, options.operator_name(operator))
-    answer = Answer(
+    answer = CommandAnswer(
         "completed", series.results, series.reasons, series.warnings, folder, series.recording.simulated
     )
     if (folder / REPORT).exists():  # it would go on showing the old μ
@@ -181,7 +181,7 @@ def withdraw_a_series(
         condition=series["condition"],
     )
     finish(
-        Answer(results=results, simulated=history.simulated),
+        CommandAnswer(results=results, simulated=history.simulated),
         as_json,
         lambda console: console.print(VOICE.say(told)),
     )

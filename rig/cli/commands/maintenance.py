@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, NoReturn
 from typer import Argument, Context, Option
 
 from rig.cli import options
-from rig.cli.answer import Answer, finish
+from rig.cli.answer import CommandAnswer, finish
 from rig.cli.groups import app, group
 from rig.cli.voice import VOICE
 from rig.model.message import Message, joined
@@ -99,7 +99,7 @@ def set_stop_aside(
     history, name = history_of(run, logs, sim)
     stop = set_aside(history, name, reason, options.operator_name(operator)).data
     pad_mu = stop["pad_mu"]
-    answer = Answer(results={"id": name, "pad_mu": pad_mu}, simulated=history.simulated)
+    answer = CommandAnswer(results={"id": name, "pad_mu": pad_mu}, simulated=history.simulated)
     if stop["stop"] != SOUND:
         answer.warnings.append(
             Message(
@@ -161,7 +161,7 @@ def _answer_with_status(config: "SledConfig", history: "History", last: int, as_
     today = date.today()
     results, due, notes = SledHistory(config, history).maintenance(today, last)
     warnings = [*results["doubts"], *(one.text for one in due), *calibration_warnings(config, history, today)]
-    answer = Answer(results=results, warnings=warnings + notes, simulated=history.simulated)
+    answer = CommandAnswer(results=results, warnings=warnings + notes, simulated=history.simulated)
     finish(answer, as_json, lambda console: _show(console, results))
 
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument
 
-from rig.cli.answer import Answer, finish, terminal
+from rig.cli.answer import CommandAnswer, finish, terminal
 from rig.cli.groups import runs
 from rig.cli.options import DEFAULT_LOGS, Json, Logs, Set
 from rig.cli.printing import print_blocks
@@ -62,7 +62,9 @@ def reanalyze(
         for run in done
         for problem in run.problems
     ]
-    finish(Answer("completed", results, reasons), as_json, lambda console: _show(console, done, counts))
+    finish(
+        CommandAnswer("completed", results, reasons), as_json, lambda console: _show(console, done, counts)
+    )
 
 
 def _with_progress(folders: list[Path], overrides: dict[str, Any]) -> list["Reanalysed"]:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Option
 
 from rig.cli import options
-from rig.cli.answer import Answer, finish, terminal
+from rig.cli.answer import CommandAnswer, finish, terminal
 from rig.cli.groups import app
 from rig.cli.printing import print_blocks, print_result
 from rig.cli.voice import VOICE
@@ -63,9 +63,11 @@ def _pace(speed: str) -> float:
     return pace
 
 
-def _answer(replayed: "Replayed") -> Answer:
+def _answer(replayed: "Replayed") -> CommandAnswer:
     run, differences = replayed.run, replayed.differences
-    answer = Answer(run.outcome, run.results, run.reasons, run.warnings, run.folder, run.recording.simulated)
+    answer = CommandAnswer(
+        run.outcome, run.results, run.reasons, run.warnings, run.folder, run.recording.simulated
+    )
     answer.replay = {
         "recorded_outcome": run.outcome,
         "identical": not differences,

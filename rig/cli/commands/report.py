@@ -5,7 +5,7 @@ from typing import Annotated
 
 from typer import Option
 
-from rig.cli.answer import Answer, finish
+from rig.cli.answer import CommandAnswer, finish
 from rig.cli.groups import app
 from rig.cli.options import DEFAULT_LOGS, Json, Logs, Run, Set
 from rig.cli.printing import print_blocks
@@ -38,7 +38,7 @@ def report(
     write_report(result, output, folder.parent if logs == DEFAULT_LOGS else logs)
     results = {"output": str(output.absolute()), "run_outcome": result.outcome}
     damage = [part.text for part in result.damage]
-    answer = Answer("completed", results, damage, [], folder, result.recording.simulated)
+    answer = CommandAnswer("completed", results, damage, [], folder, result.recording.simulated)
     finish(
         answer,
         as_json,

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
-from rig.cli.answer import Answer, finish
+from rig.cli.answer import CommandAnswer, finish
 from rig.cli.groups import runs
 from rig.cli.options import DEFAULT_LOGS, Json, Logs, Run
 from rig.cli.printing import print_blocks, print_findings
@@ -43,7 +43,7 @@ def list_(search: Search = "", logs: Logs = DEFAULT_LOGS, as_json: Json = False)
     from rig.storage.runs import list_runs
 
     found = list_runs(logs, search)
-    answer = Answer(results={"runs": [run.as_json() for run in found] if as_json else []})
+    answer = CommandAnswer(results={"runs": [run.as_json() for run in found] if as_json else []})
     if not logs.exists():
         answer.warnings.append(
             Message("There is no folder {logs}. --logs says where the runs are kept.", logs=logs)
@@ -154,9 +154,9 @@ def verify(run: Run, logs: Logs = DEFAULT_LOGS, as_json: Json = False) -> None:
     finish(_answer(folder, found, results), as_json, lambda console: _show_verification(console, found))
 
 
-def _answer(folder: Path, found: "Verification", results: dict[str, Any]) -> Answer:
+def _answer(folder: Path, found: "Verification", results: dict[str, Any]) -> CommandAnswer:
     simulated = found.header.simulated if found.header else "sim" in folder.name.split("-")
-    return Answer("completed", results, found.faults, found.warnings, folder, simulated)
+    return CommandAnswer("completed", results, found.faults, found.warnings, folder, simulated)
 
 
 def _show_verification(console: "Console", found: "Verification") -> None:

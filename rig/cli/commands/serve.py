@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Option
 
 from rig.cli import options
-from rig.cli.answer import Answer
+from rig.cli.answer import CommandAnswer
 from rig.cli.groups import app
 from rig.model.message import Message
 
@@ -45,7 +45,7 @@ def serve(
 
         def listening(address: str) -> None:
             if as_json:
-                print(Answer(results={"address": address}, simulated=sim).as_json(), flush=True)
+                print(CommandAnswer(results={"address": address}, simulated=sim).as_json(), flush=True)
             simulated = Message("The SIMULATED console is at {address}", address=address)
             screen.say(simulated if sim else Message("The console is at {address}", address=address), "bold")
             screen.say(Message("Open that in a browser. Ctrl-C ends it, and aborts any run."))
@@ -54,4 +54,4 @@ def serve(
         return await serving.serve(settled, host, port, stop, listening, screen.say)
 
     aborted = in_terminal(until_interrupted, as_json=as_json)
-    raise SystemExit(Answer("aborted" if aborted else "completed").exit_status)
+    raise SystemExit(CommandAnswer("aborted" if aborted else "completed").exit_status)

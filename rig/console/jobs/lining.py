@@ -3,9 +3,9 @@
 from rig.console.jobs.plots import as_bytes, plot_json
 from rig.console.settings import ConsoleSettings
 from rig.friction.conditions import Estimate, conditions_chart
-from rig.model.assessment import plus_minus
 from rig.friction.history import lining_series
 from rig.friction.linings import compare, latest_series
+from rig.model.assessment import plus_minus
 from rig.storage.history import History
 
 

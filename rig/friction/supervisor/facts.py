@@ -4,7 +4,7 @@ import math
 from collections import deque
 
 from rig.friction.config import FrictionConfig
-from rig.friction.supervisor.states import State
+from rig.friction.supervisor.states import FrictionState
 from rig.model.message import joined
 from rig.supervisor.events import Reading
 from rig.supervisor.facts import Facts, Start
@@ -52,18 +52,18 @@ class FrictionFacts(Facts[FrictionConfig]):
 
     def on_enter(self, state: str, reasons: tuple[str, ...]) -> None:
         super().on_enter(state, reasons)
-        if state == State.TARING:
+        if state == FrictionState.TARING:
             self.zeros = {}
             self.restart_averaging()
-        elif state == State.TIGHTENING and not self.zeros:
+        elif state == FrictionState.TIGHTENING and not self.zeros:
             self.zeros = {self.force_channel: self.averages[self.force_channel].mean}
-        elif state in (State.LOADING, State.SLACKENING):
+        elif state in (FrictionState.LOADING, FrictionState.SLACKENING):
             self.tightened_n = self.force_n or 0.0
             self._held_at = min(self._angles, key=self._distance_to_the_others, default=None)
-        elif state == State.MEASURED:
+        elif state == FrictionState.MEASURED:
             self.measured += 1
             self.voids_in_a_row = []
-        elif state == State.VOID:
+        elif state == FrictionState.VOID:
             self.voids_in_a_row.append(joined(reasons))
 
     def _distance_to_the_others(self, angle: float) -> float:

@@ -3,7 +3,7 @@
 from enum import StrEnum
 
 
-class State(StrEnum):
+class FrictionState(StrEnum):
     CONNECTING = "connecting"
     UNLOADING = "unloading"
     TARING = "taring"
@@ -20,6 +20,6 @@ class State(StrEnum):
     ABORTED = "aborted"
 
 
-BEFORE_TARE = (State.UNLOADING, State.TARING)
-IN_TRIAL = (State.LOADING, State.SLACKENING, State.SLIPPING)
-BETWEEN_TRIALS = (State.LIFTING, State.TIGHTENING)
+BEFORE_TARE = (FrictionState.UNLOADING, FrictionState.TARING)
+IN_TRIAL = (FrictionState.LOADING, FrictionState.SLACKENING, FrictionState.SLIPPING)
+BETWEEN_TRIALS = (FrictionState.LIFTING, FrictionState.TIGHTENING)

@@ -8,40 +8,40 @@ from rig.friction.config import FrictionConfig
 from rig.friction.supervisor import tables
 from rig.friction.supervisor.conditions import READINESS, TARE
 from rig.friction.supervisor.facts import FrictionFacts
-from rig.friction.supervisor.states import State
+from rig.friction.supervisor.states import FrictionState
 from rig.model.message import Message, joined
 from rig.supervisor.events import Enter
 from rig.supervisor.facts import Start
 from rig.supervisor.machine import Check, Prompt, Supervisor, checklist
 
 PROMPTS: dict[str, Prompt] = {
-    State.CONNECTING: Prompt(Message("Connecting")),
-    State.UNLOADING: Prompt(
+    FrictionState.CONNECTING: Prompt(Message("Connecting")),
+    FrictionState.UNLOADING: Prompt(
         Message("Unload the stand"), Message("Take the weight off, and slacken the nut fully."), "continue"
     ),
-    State.TARING: Prompt(Message("Taring"), Message("Do not touch the stand.")),
-    State.TIGHTENING: Prompt(
+    FrictionState.TARING: Prompt(Message("Taring"), Message("Do not touch the stand.")),
+    FrictionState.TIGHTENING: Prompt(
         Message("Tighten the nut"),
         Message("Tighten it until the drum will hold the weight."),
         "continue",
         not_yet=Message("K is still near zero. Tighten the nut first."),
     ),
-    State.LOADING: Prompt(
+    FrictionState.LOADING: Prompt(
         Message("Hang the weight"), Message("Lower it gently, and let it come to rest."), "continue"
     ),
-    State.SLACKENING: Prompt(
+    FrictionState.SLACKENING: Prompt(
         Message("Slacken slowly"), Message("Slacken the nut until the drum starts to turn.")
     ),
-    State.SLIPPING: Prompt(Message("Slip"), Message("Stop slackening.")),
-    State.MEASURED: Prompt(Message("Trial recorded"), tone="passing"),
-    State.VOID: Prompt(Message("Trial void")),
-    State.LIFTING: Prompt(
+    FrictionState.SLIPPING: Prompt(Message("Slip"), Message("Stop slackening.")),
+    FrictionState.MEASURED: Prompt(Message("Trial recorded"), tone="passing"),
+    FrictionState.VOID: Prompt(Message("Trial void")),
+    FrictionState.LIFTING: Prompt(
         Message("Lift the weight"), Message("Take it off, and bring the lever back to level."), "continue"
     ),
-    State.RECONNECTING: Prompt(Message("Reconnecting"), Message("Check the cables.")),
-    State.COMPLETED: Prompt(Message("Completed"), Message("Take the weight off.")),
-    State.REFUSED: Prompt(Message("Refused")),
-    State.ABORTED: Prompt(Message("Aborted"), Message("Take the weight off.")),
+    FrictionState.RECONNECTING: Prompt(Message("Reconnecting"), Message("Check the cables.")),
+    FrictionState.COMPLETED: Prompt(Message("Completed"), Message("Take the weight off.")),
+    FrictionState.REFUSED: Prompt(Message("Refused")),
+    FrictionState.ABORTED: Prompt(Message("Aborted"), Message("Take the weight off.")),
 }
 SLACKENING_WITH_NO_ENCODER = Prompt(
     Message("Slacken slowly"), Message("Mark the slip the instant that the drum starts to turn."), "mark"
@@ -54,12 +54,12 @@ class FrictionSupervisor(Supervisor[FrictionFacts]):
     prompts = PROMPTS
     simulated_steps = MappingProxyType(
         {
-            State.UNLOADING: ("lift-weight", "loosen"),
-            State.TIGHTENING: ("tighten",),
-            State.LOADING: ("hang-weight",),
-            State.SLACKENING: ("slacken", "watch-slip"),
-            State.SLIPPING: ("stop-slackening",),
-            State.LIFTING: ("lift-weight",),
+            FrictionState.UNLOADING: ("lift-weight", "loosen"),
+            FrictionState.TIGHTENING: ("tighten",),
+            FrictionState.LOADING: ("hang-weight",),
+            FrictionState.SLACKENING: ("slacken", "watch-slip"),
+            FrictionState.SLIPPING: ("stop-slackening",),
+            FrictionState.LIFTING: ("lift-weight",),
         }
     )
     facts_type = FrictionFacts
@@ -69,16 +69,20 @@ class FrictionSupervisor(Supervisor[FrictionFacts]):
         self._last_checks: list[Check] = []
 
     def checks(self) -> list[Check]:
-        if self.state in (State.CONNECTING, State.UNLOADING, State.RECONNECTING):
+        if self.state in (FrictionState.CONNECTING, FrictionState.UNLOADING, FrictionState.RECONNECTING):
             return checklist(READINESS, self.facts)
-        return checklist([*READINESS, *TARE], self.facts) if self.state == State.TARING else self._last_checks
+        return (
+            checklist([*READINESS, *TARE], self.facts)
+            if self.state == FrictionState.TARING
+            else self._last_checks
+        )
 
     def prompt(self) -> Prompt:
-        by_key = self.state == State.SLACKENING and self.facts.angle_channel is None
+        by_key = self.state == FrictionState.SLACKENING and self.facts.angle_channel is None
         return SLACKENING_WITH_NO_ENCODER if by_key else PROMPTS[self.state]
 
     def alarm(self, step: Enter) -> str | None:
-        if step.state != State.VOID or not step.reasons:
+        if step.state != FrictionState.VOID or not step.reasons:
             return None
         return joined([Message("Trial void."), *step.reasons])
 
@@ -96,15 +100,15 @@ class FrictionSupervisor(Supervisor[FrictionFacts]):
                 "last_void": facts.voids_in_a_row[-1] if facts.voids_in_a_row else None,
             },
         }
-        if self.state in (State.TIGHTENING, State.LOADING, State.SLACKENING):
+        if self.state in (FrictionState.TIGHTENING, FrictionState.LOADING, FrictionState.SLACKENING):
             shown["progress"] = Message("Trial {number} of {of}", number=facts.measured + 1, of=series.trials)
-        if self.state == State.SLACKENING and rate_pct_s is not None:
+        if self.state == FrictionState.SLACKENING and rate_pct_s is not None:
             haste = Message("SLOW DOWN") if rate_pct_s > series.max_slackening_pct_s else None
             shown["pace"] = joined([Message("falling {pct:z.1f} %/s", pct=rate_pct_s), haste], ", ")
         return shown
 
     def _enter(self, state: str, reasons: Sequence[str]) -> Enter:
         self._last_checks = self.checks()
-        if state in (State.ABORTED, State.REFUSED):
+        if state in (FrictionState.ABORTED, FrictionState.REFUSED):
             self.reasons += reasons
         return super()._enter(state, reasons)

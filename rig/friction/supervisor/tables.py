@@ -2,7 +2,7 @@
 
 from rig.friction.supervisor import conditions as when
 from rig.friction.supervisor.states import BEFORE_TARE, BETWEEN_TRIALS, IN_TRIAL
-from rig.friction.supervisor.states import State as S
+from rig.friction.supervisor.states import FrictionState as S
 from rig.supervisor.machine import always
 
 MEASURING = (*BEFORE_TARE, *BETWEEN_TRIALS, *IN_TRIAL)

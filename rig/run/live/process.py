@@ -99,7 +99,7 @@ class RigServer:
         if gone or silent_s > (max(SILENT_S, run.rig.config.stale_s) if run.supervisor.armed else LOST_S):
             run.abort("", _GONE if gone else _FROZEN)
 
-    def _hear(self, message: RunOrder | Call | protocol.Seen | None) -> None:
+    def _hear(self, message: RunOrder | Call | protocol.Heartbeat | None) -> None:
         if message is None:
             self._gone.set()
         if self._run:
@@ -132,7 +132,7 @@ async def _obey(run: LiveRun, name: str, arguments: tuple[Any, ...]) -> Any:
         case "act", (action, operator, step):
             if step == len(run.entered):
                 return "done" if run.act(action, operator) else "refused"
-            run.act(f"{action} ignored (stale or repeated)", operator)
+            run.act(Message("{action} ignored (stale or repeated)", action=action), operator)
             return "stale"
         case "note", (text, operator):
             return run.act(text, operator)

@@ -38,11 +38,11 @@ from rig.sled.figures import (
 )
 from rig.sled.supervisor.prediction import predict
 from rig.sled.supervisor.start import SledStart
-from rig.sled.supervisor.states import State
+from rig.sled.supervisor.states import SledState
 from rig.storage.entries import Header
 
 UNFIRED_SHOWN_S = 30.0  # the end of a run that never fired
-_LAUNCHED = (State.COASTING, State.BRAKING, State.HOLDING, State.RUNAWAY)
+_LAUNCHED = (SledState.COASTING, SledState.BRAKING, SledState.HOLDING, SledState.RUNAWAY)
 _NOTABLE_OFFSET_G = 0.2
 
 

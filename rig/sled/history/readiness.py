@@ -135,7 +135,7 @@ class Readiness:
             Message(
                 "the friction stand's lower bound for {lining}, {condition}, in run {run} (a newer series "
                 "of {full_series} trials or more replaces it; if it was measured wrongly, use "
-                "[the option to withdraw it](task:withdraw {run}))",
+                "[the terminal to withdraw it](task:withdraw {run}))",
                 lining=series.data["lining"],
                 condition=series.data["condition"],
                 run=series.run,
@@ -149,7 +149,7 @@ class Readiness:
             Message(
                 "the lowest of the recent stops, in run {run}, with {mass_kg:g} kg entered (new pads clear "
                 "it, once recorded with [the upkeep form](task:record pads); if that mass was wrong, use "
-                "[the option to set it aside](task:set-aside {run}))",
+                "[the terminal to set it aside](task:set-aside {run}))",
                 run=stop.run,
                 mass_kg=stop.data["mass_kg"],
             ),

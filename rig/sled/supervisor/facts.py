@@ -6,9 +6,9 @@ from rig.sled.config import SledConfig
 from rig.sled.supervisor.movement import REST_S, Movement
 from rig.sled.supervisor.prediction import predict
 from rig.sled.supervisor.start import SledStart
-from rig.sled.supervisor.states import State
+from rig.sled.supervisor.states import SledState
 from rig.sled.supervisor.switches import HOME, SCREW, Physics, Switches
-from rig.supervisor.events import Event, Inputs, Link, Memory, Reading, Remembered, StopStored
+from rig.supervisor.events import Event, Inputs, LinkChanged, Memory, Reading, Remembered, StopStored
 from rig.supervisor.facts import NEVER, Facts
 
 LAUNCH_TRAVEL_M = 0.05
@@ -113,31 +113,31 @@ class SledFacts(Facts[SledConfig]):
                 self.stop_stored = True
             case Inputs():
                 self._see(event)
-            case Link() if event.device == self.watched[self._position].device:
+            case LinkChanged() if event.device == self.watched[self._position].device:
                 self.switches.forget_places()
                 self.launched_at_m = math.nan
 
     def on_enter(self, state: str, reasons: tuple[str, ...]) -> None:
         super().on_enter(state, reasons)
         match state:
-            case State.CHECKING:
+            case SledState.CHECKING:
                 self.waiting_since_s = min(self.waiting_since_s, self.now_s)
-            case State.RESETTING:
+            case SledState.RESETTING:
                 self.cleared_up = True
-            case State.ZEROING:
+            case SledState.ZEROING:
                 self.restart_averaging()
-            case State.READY:
+            case SledState.READY:
                 self.take_zeros()
-            case State.COMMITTING:
+            case SledState.COMMITTING:
                 self.remembered = None
-            case State.DISARMING:
+            case SledState.DISARMING:
                 self.disarmed_for = reasons
-            case State.FIRING:
+            case SledState.FIRING:
                 self.fired_s, self.launched_at_m = self.now_s, self.readings[self._position].last
                 self.switches.opened.clear()
-            case State.RUNAWAY:
+            case SledState.RUNAWAY:
                 self._run_away()
-            case State.LOCATING if self.fired_s is not None:
+            case SledState.LOCATING if self.fired_s is not None:
                 self.hold_ended_s = min(self.hold_ended_s, self.now_s)
 
     def _run_away(self) -> None:

@@ -3,7 +3,7 @@
 from enum import StrEnum
 
 
-class State(StrEnum):
+class SledState(StrEnum):
     CONNECTING = "connecting"
     LOCKED_OUT = "locked-out"
     LOCATING = "locating"  # finds out where the sled and the screw are
@@ -31,10 +31,23 @@ class State(StrEnum):
     ABORTED = "aborted"
 
 
-BEFORE_ARMING = (State.CHECKING, State.ZEROING, State.READY)
-WHILE_ARMED = (State.WARNING, State.ARMED, State.COMMITTING)
-IN_FLIGHT = (State.FIRING, State.FIRED, State.COASTING, State.BRAKING, State.HOLDING)
-DURING_EVENT = (*IN_FLIGHT, State.MISFIRED, State.RUNAWAY, State.RUNNING_OUT)
-ON_THE_CAM = (State.LOCKED_OUT, State.PROVING, *BEFORE_ARMING, *WHILE_ARMED, State.DISARMING, State.RESETTING)
-CLEARING_UP = (State.LOCATING, State.RELEASING, State.RETURNING, State.RESETTING)
-ENDS_EARLY = (State.MISFIRED, State.RUNAWAY, State.RUNNING_OUT, State.ABORTED, State.REFUSED)  # with reasons
+BEFORE_ARMING = (SledState.CHECKING, SledState.ZEROING, SledState.READY)
+WHILE_ARMED = (SledState.WARNING, SledState.ARMED, SledState.COMMITTING)
+IN_FLIGHT = (SledState.FIRING, SledState.FIRED, SledState.COASTING, SledState.BRAKING, SledState.HOLDING)
+DURING_EVENT = (*IN_FLIGHT, SledState.MISFIRED, SledState.RUNAWAY, SledState.RUNNING_OUT)
+ON_THE_CAM = (
+    SledState.LOCKED_OUT,
+    SledState.PROVING,
+    *BEFORE_ARMING,
+    *WHILE_ARMED,
+    SledState.DISARMING,
+    SledState.RESETTING,
+)
+CLEARING_UP = (SledState.LOCATING, SledState.RELEASING, SledState.RETURNING, SledState.RESETTING)
+ENDS_EARLY = (
+    SledState.MISFIRED,
+    SledState.RUNAWAY,
+    SledState.RUNNING_OUT,
+    SledState.ABORTED,
+    SledState.REFUSED,
+)  # with reasons

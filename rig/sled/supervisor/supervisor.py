@@ -11,14 +11,14 @@ from rig.sled.supervisor.conditions import RUN_OUT_S
 from rig.sled.supervisor.facts import SledFacts
 from rig.sled.supervisor.prompts import PROMPTS, RELEASING_BY_OUTPUT, with_the_test
 from rig.sled.supervisor.start import SledStart
-from rig.sled.supervisor.states import BEFORE_ARMING, DURING_EVENT, ENDS_EARLY, WHILE_ARMED, State
+from rig.sled.supervisor.states import BEFORE_ARMING, DURING_EVENT, ENDS_EARLY, WHILE_ARMED, SledState
 from rig.sled.supervisor.switches import GUARD
 from rig.supervisor.events import Command, Enter, Memory, Remember, SetOutputs
 from rig.supervisor.machine import Check, Prompt, Supervisor, checklist
 
-_CHECKED_STATES = (State.CONNECTING, *BEFORE_ARMING, *WHILE_ARMED)
-_ALARMING = (State.MISFIRED, State.RUNAWAY, State.RUNNING_OUT)
-_BEGIN_A_LOCKOUT = (State.COMMITTING, State.RUNAWAY)
+_CHECKED_STATES = (SledState.CONNECTING, *BEFORE_ARMING, *WHILE_ARMED)
+_ALARMING = (SledState.MISFIRED, SledState.RUNAWAY, SledState.RUNNING_OUT)
+_BEGIN_A_LOCKOUT = (SledState.COMMITTING, SledState.RUNAWAY)
 
 
 class SledSupervisor(Supervisor[SledFacts]):
@@ -26,7 +26,11 @@ class SledSupervisor(Supervisor[SledFacts]):
     actions = tables.ACTIONS
     prompts = PROMPTS
     simulated_steps = MappingProxyType(
-        {State.RELEASING: ("screw-out",), State.RETURNING: ("push-home",), State.RESETTING: ("screw-in",)}
+        {
+            SledState.RELEASING: ("screw-out",),
+            SledState.RETURNING: ("push-home",),
+            SledState.RESETTING: ("screw-in",),
+        }
     )
     facts_type = SledFacts
     start_type = SledStart
@@ -47,11 +51,11 @@ class SledSupervisor(Supervisor[SledFacts]):
 
     @property
     def in_flight(self) -> bool:
-        return self.state in (State.DISARMING, *DURING_EVENT)
+        return self.state in (SledState.DISARMING, *DURING_EVENT)
 
     @property
     def idle(self) -> bool:
-        return self.state == State.READY
+        return self.state == SledState.READY
 
     def checks(self) -> list[Check]:
         if self.state in _CHECKED_STATES:
@@ -59,7 +63,7 @@ class SledSupervisor(Supervisor[SledFacts]):
         return self._last_checks
 
     def prompt(self) -> Prompt:
-        if self.state in (State.READY, *WHILE_ARMED):
+        if self.state in (SledState.READY, *WHILE_ARMED):
             return with_the_test(PROMPTS[self.state], self.facts.config)
         return RELEASING_BY_OUTPUT if RELEASE_OUTPUT in self.facts.outputs_on else PROMPTS[self.state]
 
@@ -88,15 +92,15 @@ class SledSupervisor(Supervisor[SledFacts]):
     def seconds_left(self) -> float | None:
         facts, safety = self.facts, self.facts.config.safety
         ends_s: dict[str, float] = {
-            State.LOCKED_OUT: facts.start.lockout_left_s,
-            State.WARNING: facts.entered_s + safety.warning_s,
-            State.ARMED: facts.entered_s + safety.arm_timeout_s,
-            State.MISFIRED: facts.entered_s + safety.lockout_s,
+            SledState.LOCKED_OUT: facts.start.lockout_left_s,
+            SledState.WARNING: facts.entered_s + safety.warning_s,
+            SledState.ARMED: facts.entered_s + safety.arm_timeout_s,
+            SledState.MISFIRED: facts.entered_s + safety.lockout_s,
         }
         return max(0.0, ends_s[self.state] - facts.now_s) if self.state in ends_s else None
 
     def warnings_on(self, step: Enter) -> list[str]:
-        return self.unseen_switches() if step.state == State.READY else []
+        return self.unseen_switches() if step.state == SledState.READY else []
 
     def unseen_switches(self) -> list[str]:
         """Nothing else shows that the guard's is not bridged."""
@@ -134,14 +138,14 @@ class SledSupervisor(Supervisor[SledFacts]):
     def _enter(self, state: str, reasons: Sequence[str]) -> Enter:
         if state not in _CHECKED_STATES:
             self._last_checks = self.checks()
-        if state == State.ABORTED:
+        if state == SledState.ABORTED:
             self._memory = self._memory_after_abort()
         self._memory = tables.MEMORY.get(state, self._memory)
         if state in _BEGIN_A_LOCKOUT:
             self._committed, self._memory_sent = True, None
         if state in ENDS_EARLY:
             self.reasons += reasons
-        if state in (State.ABORTED, State.COMPLETED):
+        if state in (SledState.ABORTED, SledState.COMPLETED):
             self.reasons += [text for text in self._way_forward() if text not in self.reasons]
         on = frozenset(tables.OUTPUTS.get(state, set()) & self.facts.config.outputs.keys())
         if on != self.facts.outputs_on:
@@ -170,7 +174,7 @@ class SledSupervisor(Supervisor[SledFacts]):
                     since=since,
                 )
             )
-        elif self.state in (State.RETURNING, State.RESETTING) and self._memory == Memory.UNFINISHED:
+        elif self.state in (SledState.RETURNING, SledState.RESETTING) and self._memory == Memory.UNFINISHED:
             told.append(
                 Message(
                     "The sled is not reset: the next run leads through that. If the step was done and not "

@@ -2,7 +2,7 @@
 
 from rig.sled.supervisor import conditions as when
 from rig.sled.supervisor.states import BEFORE_ARMING, CLEARING_UP, IN_FLIGHT, ON_THE_CAM, WHILE_ARMED
-from rig.sled.supervisor.states import State as S
+from rig.sled.supervisor.states import SledState as S
 from rig.supervisor.events import Memory
 from rig.supervisor.machine import always
 

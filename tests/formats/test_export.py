@@ -14,8 +14,8 @@ from rig.formats.write import tables
 from rig.formats.write.export import export_run
 from rig.model.particulars import FIELDS, Field
 from rig.sources import analyse_file
-from tests.files.runs import DETAILS, FOLDER, aborted, assert_same_figures, friction_run, sled_run
-from tests.files.samples import refused, said
+from tests.formats.runs import DETAILS, FOLDER, aborted, assert_same_figures, friction_run, sled_run
+from tests.formats.samples import refused, said
 from tests.peers import PeerUnavailableError, peer_python
 
 EXPORTS = {

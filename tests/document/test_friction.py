@@ -7,7 +7,7 @@ import pytest
 
 from rig.model.recording import Mark, Span
 from tests.analysis.stand_recordings import TrueStand, changed, unmarked
-from tests.report.reports import STARTED, Pdf, as_run, printed, series, session
+from tests.document.reports import STARTED, Pdf, as_run, printed, series, session
 from tests.storage.logs import finished_run
 from tests.synthetic import czech_friction_file
 

@@ -2,9 +2,9 @@ import pytest
 
 from rig.procedures.guide import Finding, Guide
 from rig.sled.procedures.interlock_check import prove
-from tests.commissioning.lab import lab
 from tests.drivers.io_maps import COILS
 from tests.lab.lab import in_the_terminal
+from tests.procedures.lab import lab
 from tests.support import run_rig
 
 PATIENT = {"devices.io.watchdog_s": 2.0}

@@ -19,8 +19,8 @@ from rig.model.assessment import Assessment
 from rig.model.errors import InputError
 from rig.model.recording import Channel, Recording, Span
 from rig.run.result import Result
-from tests.report.reports import Pdf, as_run, printed, series, session
-from tests.runtime.wired import simulated
+from tests.document.reports import Pdf, as_run, printed, series, session
+from tests.run.wired import simulated
 from tests.support import friction_config, program, run_rig
 
 A4_PT = (595.3, 841.9)

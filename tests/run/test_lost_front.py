@@ -8,7 +8,7 @@ import sys
 import pytest
 
 from rig.storage.layout import is_recording
-from tests.runtime.wired import (
+from tests.run.wired import (
     answer_of,
     arm,
     has_ended,

@@ -5,7 +5,7 @@ import pytest
 
 from rig.formats.read.file import read_file
 from rig.model.errors import InputError
-from tests.files.samples import G, half_sine, iso_channel, said, save
+from tests.formats.samples import G, half_sine, iso_channel, said, save
 
 SLED = "S0SLED000000ACXP"
 

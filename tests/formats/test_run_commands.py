@@ -7,8 +7,8 @@ import pandas as pd
 import pytest
 from python_calamine import CalamineWorkbook
 
-from tests.files.runs import assert_same_figures
-from tests.runtime.wired import PATIENT, set_options
+from tests.formats.runs import assert_same_figures
+from tests.run.wired import PATIENT, set_options
 from tests.support import run_rig
 
 pytestmark = pytest.mark.xdist_group("launch")

@@ -6,9 +6,9 @@ from serial.tools import list_ports
 from rig.procedures.doctor import examine, serial_ports
 from rig.procedures.probe import Receipt, real_rate_hz
 from tests.broker import HOST, Mosquitto
-from tests.commissioning.lab import lab
 from tests.drivers.io_maps import REGISTERS
 from tests.lab.lab import in_the_terminal
+from tests.procedures.lab import lab
 
 LISTENING_S = 0.5
 

@@ -11,7 +11,7 @@ from xlsxwriter import Workbook
 
 from rig.formats.read.file import read_file
 from rig.model.errors import InputError
-from tests.files.samples import (
+from tests.formats.samples import (
     ANGLE_RAD,
     FORCE_N,
     HEADER,

@@ -5,7 +5,7 @@ import sys
 import pytest
 
 from rig.procedures.monitor import monitoring
-from tests.commissioning.lab import lab
+from tests.procedures.lab import lab
 from tests.support import RIG, eventually
 
 

@@ -18,7 +18,7 @@ from rig.model.figure import figures_of
 from rig.model.message import Message
 from rig.model.particulars import FIELDS, Field, Particulars
 from rig.sled.figures import DELTA_V, SPECIMEN
-from tests.report.reports import as_run, printed, series, session, sled_test
+from tests.document.reports import as_run, printed, series, session, sled_test
 
 
 def in_terminal(show, *shown, **terminal):

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from tests.runtime import faults
-from tests.runtime.virtual import VirtualRun
+from tests.run import faults
+from tests.run.virtual import VirtualRun
 from tests.support import friction_config, sled_config
 
 QUICK = faults.SHORT_LOCKOUT | {"safety.warning_s": 0.2}

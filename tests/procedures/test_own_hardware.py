@@ -7,8 +7,8 @@ from rig.model.kind import kind_named
 from rig.model.particulars import Particulars
 from rig.run.live.loop import LiveRun
 from rig.run.simulated_operator import simulate_operator
-from tests.commissioning.lab import SLED
 from tests.drivers.io_maps import COILS, REGISTERS
+from tests.procedures.lab import SLED
 
 ROOM = {
     "devices.room": {"driver": "mqtt", "address": "never-opened.invalid", "tls": True},

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from rig.formats.read.file import read_file
 from rig.formats.read.options import ImportOptions
 from rig.model.errors import InputError
-from tests.files.samples import (
+from tests.formats.samples import (
     ANGLE_RAD,
     FORCE_N,
     HEADER,

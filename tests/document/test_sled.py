@@ -12,7 +12,7 @@ from rig.run.result import Result
 from rig.storage.reader import Damage
 from rig.supervisor.machine import Check
 from tests.analysis.sled_recordings import only, reference, synthetic, without
-from tests.report.reports import as_run, launched, printed, sled_test
+from tests.document.reports import as_run, launched, printed, sled_test
 from tests.support import sled_config
 
 

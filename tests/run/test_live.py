@@ -13,7 +13,7 @@ from rig.run.live.loop import LiveRun
 from rig.run.replay import replay
 from rig.run.simulated_operator import simulate_operator
 from rig.storage.reader import RunLog
-from tests.runtime.wired import PATIENT
+from tests.run.wired import PATIENT
 from tests.storage.logs import FaultyDisk
 from tests.support import eventually
 

@@ -11,7 +11,7 @@ from rig.run.live.loop import TICK_S, WAITING_BEATS
 from rig.run.result import load_run
 from rig.storage.rig_state import RigState
 from rig.storage.writer import WRITE_EVERY_S
-from tests.runtime.wired import (
+from tests.run.wired import (
     answer_of,
     arm,
     lab,

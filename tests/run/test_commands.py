@@ -5,8 +5,8 @@ import shutil
 
 import pytest
 
-from tests.runtime import faults
-from tests.runtime.wired import answer_of, notes_of, process, read_until, simulated, type_line
+from tests.run import faults
+from tests.run.wired import answer_of, notes_of, process, read_until, simulated, type_line
 from tests.support import run_rig
 
 

@@ -8,7 +8,7 @@ import pytest
 
 from rig.config.loading import EXAMPLES
 from rig.sources import analyse_file
-from tests.files.samples import G, columns_text, half_sine, save
+from tests.formats.samples import G, columns_text, half_sine, save
 
 SLED_HEADER = ("time [s]", "acceleration [g]")
 SLIP_N = 296.92  # gives μ = 0.380 on the example stand

@@ -13,7 +13,7 @@ from rig.model.recording import Channel, Mark, Recording, Span
 from rig.run.result import Result
 from rig.sled.analysis.launch import analyse_sled
 from rig.sled.analysis.launch_speed import judge_speed
-from tests.files.samples import G, half_sine
+from tests.formats.samples import G, half_sine
 from tests.support import friction_config, sled_config
 
 FOLDER = Path("20240301-100000-run")

@@ -6,7 +6,7 @@ from xlsxwriter import Workbook
 from rig.formats.read import limits
 from rig.formats.read.file import read_file
 from rig.model.errors import InputError
-from tests.files.samples import iso_channel, save, table
+from tests.formats.samples import iso_channel, save, table
 
 
 def test_too_large_a_file(tmp_path):
