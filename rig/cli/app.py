@@ -34,7 +34,7 @@ def main(arguments: list[str] | None = None) -> NoReturn:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a legacy Windows console has no μ
-    VOICE.given.clear()
+    VOICE.forget()
     try:
         status = app(arguments, prog_name="rig", standalone_mode=False)
     except BrokenPipeError:

@@ -1,7 +1,8 @@
 """The arguments and options that several commands take."""
 
+import os
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from typer import Argument, CallbackParam, Option
 
@@ -16,8 +17,18 @@ def carried(parameter: CallbackParam, value: Any) -> Any:
     return value
 
 
-Run = Annotated[str, Argument(metavar="RUN", help="A run's folder or its id.")]
-FileOrRun = Annotated[str, Argument(metavar="FILE|RUN", help="A data file, or a run's folder or id.")]
+def _carry_its_logs(run: str) -> str:
+    """A command that a stored run names must reach that run's history."""
+    if os.path.isdir(run):  # noqa: PTH112 - unlike Path's, it takes any text
+        VOICE.logs_of_the_run = Path(run).parent if Path(run).name not in ("", "..") else Path(run, "..")
+    return run
+
+
+Kind = Annotated[Literal["sled", "friction"], Argument(metavar="sled|friction", help="Which rig.")]
+Run = Annotated[str, Argument(metavar="RUN", callback=_carry_its_logs, help="A run's folder or its id.")]
+FileOrRun = Annotated[
+    str, Argument(metavar="FILE|RUN", callback=_carry_its_logs, help="A data file, or a run's folder or id.")
+]
 ConfigFile = Annotated[
     Path | None,
     Option(

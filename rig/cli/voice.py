@@ -51,6 +51,10 @@ COMMANDS: dict[str, tuple[str, tuple[str, ...]]] = {
 class TerminalVoice(Voice):
     def __init__(self) -> None:
         self.given: dict[str, Path | bool | None] = {}  # by flag
+        self.logs_of_the_run: Path | None = None  # of one that was given by its folder
+
+    def forget(self) -> None:
+        self.given, self.logs_of_the_run = {}, None
 
     def link(self, link: Link) -> str:
         name, _, argument = link.target.partition(" ")
@@ -65,8 +69,9 @@ class TerminalVoice(Voice):
 
     def _options(self, flags: tuple[str, ...]) -> str:
         words: list[str] = []
+        given = self.given | ({"--logs": self.logs_of_the_run} if self.logs_of_the_run else {})
         for flag in flags:
-            if (value := self.given.get(flag)) and value != DEFAULT_LOGS:
+            if (value := given.get(flag)) and value != DEFAULT_LOGS:
                 words += [flag] if value is True else [flag, str(value)]
         return subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words)
 

@@ -15,7 +15,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import partial
 from typing import Any, NamedTuple, Self, TypeVar, cast
 
-from rig.model.units import key_ending
+from rig.model.units import key_ending, unit_of_key
 
 T = TypeVar("T")
 
@@ -109,7 +109,10 @@ def key_in_words(key: str) -> str:
 
 def setting(key: str) -> Message:
     """For a key that no sentence can know beforehand."""
-    return Message("[the setting “{words}”](setting:{key})", words=key_in_words(key), key=key)
+    words = joined(
+        [key_in_words(key), unit_of_key(key) and Message("in {unit}", unit=unit_of_key(key))], ", "
+    )
+    return Message("[the setting “{words}”](setting:{key})", words=words, key=key)
 
 
 def with_templates(content: dict[str, Any]) -> dict[str, Any]:

@@ -2,6 +2,7 @@
 
 import json
 import pickle
+import shutil
 from pathlib import Path
 
 import numpy as np
@@ -10,10 +11,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from drivers import DeviceError
+from rig import api
 from rig.cli.voice import TerminalVoice
 from rig.model.errors import InputError, explained
 from rig.model.message import Message, Voice, from_templates, joined, setting, with_templates
 from rig.model.particulars import Particulars
+from tests.run.wired import PATIENT, set_options
+from tests.support import ROOT
 
 LEAK = Message("It loses {pct:.1f} % a second.", pct=np.float32(2.25))
 REFUSAL = Message(
@@ -32,6 +36,7 @@ class Czech(Voice):
 def test_a_message_is_its_own_plain_english():
     assert REFUSAL == "It loses 2.2 % a second. Lengthen the hold, give a rate, or record the job."
     assert setting("brake.pad_mu") == "the setting “brake, pad μ”"
+    assert setting("sled.max_speed_km_h") == "the setting “sled, max speed, in km/h”"
     assert [Message("{count} run", "{count} runs", count=n) for n in (1, 2)] == ["1 run", "2 runs"]
 
 
@@ -90,3 +95,20 @@ def test_particulars_are_stored_by_name_and_the_first_releases_read_back():
 def test_a_wrong_field_is_refused_before_anything_starts(rig, tmp_path, field, told):
     status, answer = rig("sled", "run", "--sim", "--field", field, "--json")
     assert (status, told in answer["reasons"][0], list(tmp_path.iterdir())) == (2, True, [])
+
+
+@pytest.mark.parametrize("lost", ["nothing", "results.json"])
+def test_a_stored_run_is_worded_anew_by_each_front(rig, tmp_path, lost):
+    run = shutil.copytree(ROOT / "tests/fixtures/messages-v1", tmp_path / "logs" / "a-run")
+    (run / lost).unlink(missing_ok=True)
+    (told,) = rig("runs", "show", run, "--json")[1]["results"]["about"]["reasons"]
+    assert told.endswith("; `rig doctor sled` helps.")
+    assert api.open_run(run).attrs["reasons"][0].endswith("; the doctor helps.")
+
+
+def test_a_command_that_a_stored_run_names_reaches_that_runs_history(rig):
+    settings = set_options(PATIENT["sled"] | {"safety.lockout_s": 1})
+    run = rig("sled", "run", "--sim", "--yes", "--fault", "misfire", *settings, "--logs", "other", "--json")[
+        1
+    ]["run"]
+    assert "`rig sled run --sim --logs other`" in rig("runs", "show", Path("other", Path(run).name))[1]

@@ -1,7 +1,7 @@
 """`rig calibrate`."""
 
 from datetime import date
-from typing import TYPE_CHECKING, Annotated, Literal, NoReturn
+from typing import TYPE_CHECKING, Annotated, NoReturn
 
 from typer import Argument, Option
 
@@ -36,7 +36,7 @@ ValidDays = Annotated[
 
 @app.command()
 def calibrate(
-    kind: Annotated[Literal["sled", "friction"], Argument(metavar="sled|friction", help="Which rig.")],
+    kind: options.Kind,
     channel: Annotated[str | None, Argument(metavar="[CHANNEL]", help="With none, it lists them.")] = None,
     loads: Loads = None,
     reference: Reference = "",

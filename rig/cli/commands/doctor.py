@@ -1,8 +1,8 @@
 """`rig doctor`."""
 
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import TYPE_CHECKING, Annotated
 
-from typer import Argument, Option
+from typer import Option
 
 from rig.cli import options
 from rig.cli.answer import CommandAnswer, finish
@@ -17,7 +17,7 @@ _LISTENING_S = 2.0
 
 @app.command()
 def doctor(
-    kind: Annotated[Literal["sled", "friction"], Argument(metavar="sled|friction", help="Which rig.")],
+    kind: options.Kind,
     is_guided: Annotated[
         bool,
         Option("--guided", help="Sled: also prove the inputs and the watchdog, with the launcher isolated."),

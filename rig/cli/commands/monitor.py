@@ -1,8 +1,8 @@
 """`rig monitor`."""
 
-from typing import Annotated, Literal
+from typing import Annotated
 
-from typer import Argument, Option
+from typer import Option
 
 from rig.cli import options
 from rig.cli.answer import finish
@@ -13,7 +13,7 @@ _SNAPSHOT_S = 1.0
 
 @app.command()
 def monitor(
-    kind: Annotated[Literal["sled", "friction"], Argument(metavar="sled|friction", help="Which rig.")],
+    kind: options.Kind,
     seconds: Annotated[
         float | None,
         Option("--seconds", metavar="S", help="Stop after this long. Default: at Ctrl-C; with --json, 1."),

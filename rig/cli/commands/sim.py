@@ -1,8 +1,8 @@
 """rig sim"""
 
-from typing import Annotated, Literal
+from typing import Annotated
 
-from typer import Argument, Option
+from typer import Option
 
 from rig.cli import options
 from rig.cli.groups import app
@@ -11,7 +11,7 @@ from rig.model.kind import kind_named
 
 @app.command()
 def sim(
-    kind: Annotated[Literal["sled", "friction"], Argument(metavar="sled|friction", help="Which rig.")],
+    kind: options.Kind,
     config_file: options.ConfigFile = None,
     settings: options.Set = None,
     seed: Annotated[int, Option("--seed", min=0, metavar="N", help="Seed the noise.")] = 0,
