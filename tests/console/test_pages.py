@@ -164,7 +164,7 @@ def test_an_armed_sled_shows_on_the_stands_page_and_abort_says_what_it_stops(scr
 def test_one_page_controls_both_rigs_and_a_reload_disarms_the_sled_alone(screen, training):
     for where, start, then in (("stand", "series", "Unload the stand"), ("sled", "checks", "Ready to arm")):
         screen.open(where)
-        screen.fill(operator="Operator A")
+        screen.fill(operator="Operator A", **({"mass_kg": "560"} if where == "sled" else {}))
         screen.button(f"Start the {start}").click()
         screen.shows(then)
     screen.button("Arm").click()

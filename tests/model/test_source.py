@@ -1,17 +1,26 @@
 """Rules of the source that no linter holds."""
 
 import ast
+import inspect
 import re
 from collections import Counter
 from string import Formatter
 
+import pytest
 import typer
 
 from rig.cli.app import app
 from rig.cli.voice import COMMANDS, TerminalVoice
+from rig.config.common import RigConfig
+from rig.document.presentation import Presentation
+from rig.hardware.rig_history import RigHistory
 from rig.model.figure import figures_of
 from rig.model.kind import every_kind
 from rig.model.message import LINK, Link
+from rig.run.analysis import Analysis
+from rig.run.setup import Setup
+from rig.storage.summary import Summariser
+from rig.supervisor.machine import Supervisor
 from tests.support import ROOT
 
 TREES = {
@@ -109,3 +118,16 @@ def test_every_link_leads_to_a_flag_or_a_command_that_exists():
 def test_no_class_name_is_defined_twice():
     names = Counter(node.name for _, node in nodes(ast.ClassDef))
     assert [name for name, count in names.items() if count > 1] == []
+
+
+@pytest.mark.parametrize("kind", every_kind(), ids=lambda kind: kind.name)
+def test_every_part_of_a_kind_is_whole(kind):
+    """They are named in text, which the type checker cannot follow."""
+    assert isinstance(kind.summariser, Summariser)
+    assert isinstance(kind.setup, Setup)
+    assert isinstance(kind.analysis, Analysis)
+    assert isinstance(kind.presentation, Presentation)
+    for part, base in ((kind.config, RigConfig), (kind.history, RigHistory), (kind.supervisor, Supervisor)):
+        assert issubclass(part, base)
+        assert not inspect.isabstract(part)
+    assert kind.config.kind == kind.name
