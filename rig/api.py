@@ -77,6 +77,8 @@ class _ApiVoice(Voice):
         name, _, argument = link.target.partition(" ")
         if link.kind == "setting":
             return link.target
+        if name == "columns" and "=" in argument:
+            return "`columns` {{{!r}: {!r}}}".format(*argument.split("=", 1))
         if link.kind == "option" and name in _ARGUMENTS:
             return f"`{_ARGUMENTS[name]}` {argument}".rstrip()
         return f"`analyze_{argument}`" if (link.kind, name) == ("task", "analyze") else link.phrase

@@ -36,7 +36,7 @@ def run_folder(name: Path | str, logs: Path, options: ImportOptions = DEFAULT_OP
             return None
         raise InputError(
             "There is no file {name!r}, and no run of that name in {logs}.",
-            "Check the path, or see the runs with [their list](task:list-runs).",
+            "Check the path, or look the run up in [the list of runs](task:list-runs).",
             name=name,
             logs=logs,
         )

@@ -89,10 +89,11 @@ def add_report(result: "Result", answer: CommandAnswer, logs: Path) -> None:
     try:
         write_report(result, result.folder / REPORT, logs)
     except (Exception, KeyboardInterrupt) as error:
+        cause = explained(error).cause if isinstance(error, Exception) else Message("It was interrupted.")
         answer.warnings.append(
             Message(
                 "No report was written. {cause} Make it with `rig report {folder}`.",
-                cause=explained(error).cause,
+                cause=cause,
                 folder=result.folder,
             )
         )

@@ -1,6 +1,7 @@
 """Prints blocks in the terminal. Tables are laid out here: rich's take seconds over ten years of runs."""
 
 from collections.abc import Iterator, Sequence
+from itertools import zip_longest
 from textwrap import wrap
 from typing import TYPE_CHECKING
 
@@ -31,7 +32,6 @@ if TYPE_CHECKING:
 _STYLES = {"good": "bold green", "bad": "bold red", "doubt": "bold yellow", "plain": ""}
 _ORDER = ("detail", "main", "verdicts", "warnings")
 _GAP = "  "
-_NARROWEST_WRAPPED = 30
 
 _Line = list[tuple[str, str]]  # pieces of text, each with its style
 
@@ -71,7 +71,7 @@ def _lines(block: Block | None, width: int | None) -> Iterator[_Line]:
         case Paragraph(text, tone):
             yield [(_text(text), _STYLES[tone])]
         case Remark(text):
-            yield [(_text(text), "dim")]
+            yield from ([(line, "dim")] for line in _wrapped(_text(text), width))
         case Pairs(pairs, wide):
             yield from _aligned(("", ""), [pair for pair in (*pairs, *wide) if _text(pair[1])], width)
         case Table(columns, rows):
@@ -81,29 +81,40 @@ def _lines(block: Block | None, width: int | None) -> Iterator[_Line]:
 def _aligned(
     columns: Sequence[Column | str], rows: Sequence[Sequence[Cell]], width: int | None
 ) -> Iterator[_Line]:
-    """The last column wraps, if there is a `width` and it leaves room."""
+    """Cells wrap, if there is a `width` to keep within."""
     heads = [Column(one) if isinstance(one, str) else one for one in columns]
     headings: list[Sequence[Cell]] = [[one.heading for one in heads]] * any(one.heading for one in heads)
     cells = [[(_text(cell), _style(cell)) for cell in row] for row in (*headings, *rows)]
     used = [at for at in range(len(heads)) if any(row[at][0] for row in cells[len(headings) :])]
     if not used:
         return
-    widths = {at: max(len(row[at][0]) for row in cells) for at in used}
-    indent = sum(widths[at] + len(_GAP) for at in used[:-1])
-    room = (width or 0) - indent
+    texts = [[row[at][0] for row in cells] for at in used]
+    widths = dict(zip(used, _widths(texts, width), strict=True))
     for row in cells:
-        line: _Line = []
-        for at in used:
-            text, style = row[at]
-            spare = " " * (widths[at] - len(text))
-            line += [(spare * heads[at].right, ""), (text, style), (spare * (not heads[at].right) + _GAP, "")]
-        first, *rest = (
-            wrap(text, room, break_long_words=False, break_on_hyphens=False)
-            if _NARROWEST_WRAPPED <= room < len(text)
-            else [text]
-        )
-        yield [*line[:-2], (first, style)]
-        yield from ([(" " * indent + more, style)] for more in rest)
+        for pieces in zip_longest(*(_wrapped(row[at][0], widths[at]) for at in used), fillvalue=""):
+            line: _Line = []
+            for at, text in zip(used, pieces, strict=True):
+                spare, right = " " * (widths[at] - len(text)), heads[at].right
+                line += [(spare * right, ""), (text, row[at][1]), (spare * (not right) + _GAP, "")]
+            yield line[:-1]
+
+
+def _widths(columns: list[list[str]], most: int | None) -> list[int]:
+    """The widest columns give way first, and none by breaking a word."""
+    widths = [max(map(len, texts)) for texts in columns]
+    excess = sum(widths) + len(_GAP) * (len(widths) - 1) - most if most else 0
+    if excess > 0:
+        least = [max(len(word) for text in texts for word in text.split()) for texts in columns]
+        while excess and (yielding := [at for at, width in enumerate(widths) if width > least[at]]):
+            widths[max(yielding, key=widths.__getitem__)] -= 1
+            excess -= 1
+    return widths
+
+
+def _wrapped(text: str, width: int | None) -> list[str]:
+    if width is None or len(text) <= width:
+        return [text]
+    return wrap(text, width, break_long_words=False, break_on_hyphens=False)
 
 
 def _style(cell: Cell) -> str:

@@ -53,11 +53,13 @@ class Sampler:
         while behind := sorted(name for name in self._needed if self._heard_s.get(name, 0.0) < until_s):
             if failed := sorted(self._needed & self.problems.keys()):
                 cause = joined(of_device(name, self.problems[name]) for name in failed)
-                raise RefusedError(cause, "[The doctor](task:doctor {kind}) helps.", kind=self._config.kind)
+                raise RefusedError(
+                    cause, "[A check of the devices](task:doctor {kind}) helps.", kind=self._config.kind
+                )
             if now() > until_s + patience_s:
                 raise RefusedError(
                     "No samples come from {devices}.",
-                    "Run [the doctor](task:doctor {kind}).",
+                    "Run [a check of the devices](task:doctor {kind}).",
                     devices=behind,
                     kind=self._config.kind,
                 )

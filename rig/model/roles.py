@@ -140,3 +140,8 @@ ROLES = {
 
 # A channel that is recorded and exported, but enters no result.
 AUXILIARY = "auxiliary"
+
+
+def role_named(role: str) -> str:
+    """The terminal says it as a config and a file's options must."""
+    return Message("[the {noun}](setting:{role})", noun=ROLES[role].noun, role=role)

@@ -35,7 +35,7 @@ def check_plan(config: RigConfig, plan: Plan) -> None:
     if channel.role in ("angle", "sync"):
         raise InputError(
             "The {channel} channel has no scale that reference loads could set.",
-            "Check it with [the doctor](task:doctor {kind}).",
+            "Try [a check of the devices](task:doctor {kind}).",
             channel=plan.channel,
             kind=config.kind,
         )

@@ -8,7 +8,7 @@ import numpy as np
 from rig.model.figure import Figure
 from rig.model.message import Message, joined
 from rig.model.recording import Floats, Span, spans_where
-from rig.model.roles import ROLES
+from rig.model.roles import ROLES, role_named
 
 Kind = Literal["gap", "clipped", "rate", "cut", "stuck"]
 
@@ -45,7 +45,7 @@ class Flaw(NamedTuple):
 
 
 def no_channel(role: str) -> MissingError:
-    return MissingError(Message("No channel has the role {role}.", role=role))
+    return MissingError(Message("There is no channel for {role}.", role=role_named(role)))
 
 
 def flat_tops(time_s: Floats, values: Floats) -> list[Span]:

@@ -25,7 +25,7 @@ def sensor_silent(facts: Facts[Any]) -> str | None:
     devices = dict.fromkeys(facts.watched[name].device for name in silent)
     return Message(
         "There is no fresh, valid reading of {silent}. Check the link to {devices}, its power and the "
-        "sensors' cables; [the doctor](task:doctor {kind}) helps.",
+        "sensors' cables; [a check of the devices](task:doctor {kind}) helps.",
         silent=silent,
         devices=devices,
         kind=facts.config.kind,

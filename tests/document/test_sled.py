@@ -105,7 +105,7 @@ def test_prints_the_crash_labs_own_figures(tmp_path):
     for words in ("HIC36 1114", "Chest 3 ms 59.3 g", "Shoulder belt peak 4845 N", "Lap belt peak 6937 N"):
         assert words in pdf.verdict
     assert "Head, g" in pdf
-    assert "No channel has the role pressure" in pdf
+    assert "There is no channel for the brake pressure" in pdf
 
 
 def test_says_which_settings_differ_from_the_runs(tmp_path):

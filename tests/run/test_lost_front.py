@@ -126,6 +126,12 @@ def test_a_front_says_when_the_rig_is_silent_and_when_it_has_died(tmp_path):
     assert "ended unexpectedly" in answer["reasons"][0]
 
 
+def test_a_misfire_stays_on_record_if_the_rig_dies_while_it_watches(tmp_path, rig):
+    with process(*simulated("sled", "--yes", "--fault", "misfire"), cwd=tmp_path):
+        wait_until(lambda: "misfired" in states_of(last_run(tmp_path)))
+    assert "Misfire" in rig("runs", "show", last_run(tmp_path), "--json")[1]["results"]["about"]["reasons"][0]
+
+
 def test_the_rig_has_a_higher_priority_where_it_may(tmp_path):
     with process(*simulated("friction"), cwd=tmp_path) as front:
         read_until(front.stdout, "Press Enter")

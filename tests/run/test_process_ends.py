@@ -52,9 +52,10 @@ def test_the_watchdog_drops_the_outputs_of_a_hung_process_and_stays_tripped(tmp_
         rigged.wait_for_outputs_off()
         type_line(child, "fire")
         hung.resume()
-        status, _ = answer_of(child)
+        status, answer = answer_of(child)
         truth = rigged.truth()
     assert (status, truth["fire_commands"], any(truth["outputs"].values())) == (4, 0, False)
+    assert any("stood still" in text for text in answer["warnings"])
 
 
 def test_after_a_kill_in_mid_cycle_a_restart_finds_the_sled_first(tmp_path, rig):

@@ -96,6 +96,7 @@ def show(run: Run, logs: Logs = DEFAULT_LOGS, as_json: Json = False) -> None:
 
         result = load_run(folder)
         results, about["warnings"] = result.results, result.warnings
+        about["reasons"] = list(result.ended_because)
     about |= {"id": folder.name, "trial_decisions": found.trial_decisions}
     answer = _answer(folder, found, {**results, "about": about})
     answer.warnings += about["warnings"]

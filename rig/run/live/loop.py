@@ -70,6 +70,7 @@ class LiveRun:
         self._to_store: asyncio.Queue[str | None] = asyncio.Queue()  # a memory, or None for evidence alone
         self._seen: dict[str, Any] = {}
         self._failure: str | None = None
+        self._stalled_s = 0.0  # the longest that a tick was late
         self._over = asyncio.Event()
         self._news = asyncio.Event()
         for warning in self.header.context["warnings"]:
@@ -250,6 +251,13 @@ class LiveRun:
             self._note_the_checks(self._acquisition.clock())
         else:
             outcome, reasons = "aborted", [*reasons, self._failure]
+        if outcome != "completed" and self._stalled_s > self.supervisor.facts.stale_s:
+            stall = Message(
+                "The program stood still for {stalled_s:.1f} s, which can make a sound device seem lost. "
+                "Close other programs, and keep the computer from sleeping.",
+                stalled_s=self._stalled_s,
+            )
+            self._note(notes.WARNING, {"text": stall})
         self._note(notes.ENDING, {"outcome": outcome, "reasons": reasons})
 
     async def _tick(self) -> None:
@@ -268,6 +276,7 @@ class LiveRun:
             missed = max(0, (loop.time() - due_s) // TICK_S)
             due_s += TICK_S * (missed + (WAITING_BEATS if waiting else 1))
             await asyncio.sleep(due_s - loop.time())
+            self._stalled_s = max(self._stalled_s, loop.time() - due_s)
 
     async def _store(self) -> None:
         while True:

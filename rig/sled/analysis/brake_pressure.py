@@ -80,7 +80,12 @@ class Pressure:
         if smooth_pa[-1] > self._least_pa:  # it was coming up as the samples ended
             raise signal.ends_early()
         raise NoPressureError(
-            Message("The brake pressure stays below {least_mpa:g} MPa.", least_mpa=self._least_pa / 1e6)
+            Message(
+                "The brake pressure stays below {least_mpa:g} MPa until the recording ends, at {end_s:.3f} "
+                "s.",
+                least_mpa=self._least_pa / 1e6,
+                end_s=signal.span.end_s,
+            )
         )
 
     @cached_property

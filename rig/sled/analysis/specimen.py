@@ -6,7 +6,7 @@ import numpy as np
 
 from rig.model.message import Message, joined
 from rig.model.recording import Floats, Span
-from rig.model.roles import DUMMY_PARTS, axes_of
+from rig.model.roles import DUMMY_PARTS, axes_of, role_named
 from rig.model.units import STANDARD_GRAVITY
 from rig.signal.flaws import MissingError
 from rig.signal.signals import Signal, Signals, reach_s
@@ -58,9 +58,9 @@ class Specimen:
         if absent := [role for role in axes_of(part) if role not in self._signals]:
             raise MissingError(
                 Message(
-                    "The {part}'s resultant needs three axes, and no channel has the role {absent}.",
+                    "The {part}'s resultant needs three axes, and there is no channel for {absent}.",
                     part=DUMMY_PARTS[part].noun,
-                    absent=joined(absent, Message(" or ")),
+                    absent=joined(map(role_named, absent), Message(" or ")),
                 )
             )
         if part not in self._resultants:

@@ -5,6 +5,7 @@ from typing import Any
 
 from rig.document.blocks import Pairs, Table, moment, number
 from rig.model.message import Message, joined
+from rig.sled.figures import PAD_WEAR
 from rig.sled.history.upkeep import TREND
 from rig.sled.summary import JOBS
 
@@ -22,17 +23,17 @@ def jobs_table(status: Mapping[str, Any]) -> Table:
 
 def brake_facts(status: Mapping[str, Any]) -> Pairs:
     test, fade_pct = status["brake_test"], status["mfdd_fade_pct"]
-    wear = Message("{wear_mm:.2g} mm, from the energy of the stops", wear_mm=status["pad_wear_mm"])
-    fade = None if fade_pct is None else Message("{pct:.1f} % since these pads' first stop", pct=fade_pct)
+    wear = Message("{wear}, from the energy of the stops", wear=PAD_WEAR.text(status["pad_wear_mm"]))
+    fade = None if fade_pct is None else Message("{pct:z.1f} % since these pads' first stop", pct=fade_pct)
     mu = Message("{mu:.3f}, from {source}", mu=status["launch_mu"], source=status["launch_mu_source"])
     return Pairs(
         [
             (Message("Bleeding due"), status["bleed_due"]),
             (Message("Last standing test"), test and joined([moment(test["made"]), found_by(test)], ": ")),
             (Message("Clearance, last measured"), number(status["clearance_mm"], ".2f", "mm")),
-            (Message("Wear of each pad"), wear),
+            (PAD_WEAR.label, wear),
             (Message("Fade of the MFDD"), fade),
-            (Message("Fade of the pad μ"), number(status["pad_mu_fade_pct"], ".1f", "%")),
+            (Message("Fade of the pad μ"), number(status["pad_mu_fade_pct"], "z.1f", "%")),
             (Message("μ for the next launch"), mu),
         ]
     )
