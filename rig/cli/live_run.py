@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 from rig.cli.answer import CommandAnswer
 from rig.cli.keyboard import Keyboard, Screen
+from rig.cli.voice import VOICE
 from rig.hardware.processes import Interruptions
 from rig.model.errors import InputError, RigError, explained
 from rig.model.message import Message
@@ -54,7 +55,7 @@ async def conduct(
         if run.simulator:
             say = partial(front.say, indent="  ")
             beside.append(simulate_operator(run, run.simulator, answering=yes, say=say))
-        async with publishing(run.config, order.logs, order.sim) as telemetry:
+        async with publishing(run.config, order.logs, order.sim, VOICE) as telemetry:
             telemetry.follow(run)
             result = await run.until_finished(*beside)
         if run.unsaved:

@@ -21,7 +21,7 @@ from rig.console.station import Station
 from rig.console.workers import Worker
 from rig.model.errors import InputError
 from rig.model.kind import every_kind
-from rig.model.message import Message
+from rig.model.message import Message, Voice
 
 _PARTING_S = 1
 
@@ -39,6 +39,7 @@ async def serve(
     stop: asyncio.Future[str],
     listening: Callable[[str], None],
     say: Callable[[str], None],
+    voice: Voice,
 ) -> bool:
     """Serves until `stop` gives a reason. Says whether that aborted a run. `listening` gets the address."""
     access = Access.for_host(host)
@@ -47,7 +48,7 @@ async def serve(
         scratch = owned.enter_context(tempfile.TemporaryDirectory(prefix="rig-", ignore_cleanup_errors=True))
         reader = owned.enter_context(contextlib.closing(Worker("rig.console.jobs.library")))
         writer = owned.enter_context(contextlib.closing(Worker()))
-        hub = Hub({kind.name: Station(kind, settings, writer, say) for kind in every_kind()})
+        hub = Hub({kind.name: Station(kind, settings, writer, say, voice) for kind in every_kind()})
         app = Routes(settings, hub, reader, writer, Path(scratch)).app(Assets())
         server = _Server(_server_config(Gate(app, access)))
         serving = asyncio.create_task(server.serve([listener]))

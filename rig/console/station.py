@@ -17,7 +17,7 @@ from rig.console.training import Training
 from rig.console.workers import Worker
 from rig.model.errors import RefusedError, RigError, explained
 from rig.model.kind import RigKind
-from rig.model.message import Message, joined
+from rig.model.message import PLAIN, Message, Voice, joined
 from rig.run.client import RigClient, connect
 from rig.run.protocol import RunOrder
 from rig.run.result import Result
@@ -29,8 +29,14 @@ _HEADLINES = {"idle": Message("Idle"), "connecting": Message("Connecting"), "ref
 
 class Station:
     def __init__(
-        self, kind: RigKind, settings: ConsoleSettings, writer: Worker, say: Callable[[str], None]
+        self,
+        kind: RigKind,
+        settings: ConsoleSettings,
+        writer: Worker,
+        say: Callable[[str], None],
+        voice: Voice = PLAIN,
     ) -> None:
+        """`say` prints in the terminal, and `voice` words what goes to MQTT."""
         self.run: RigClient | None = None  # the present one, or the last
         self.started_s: float | None = None
         self.training = Training()
@@ -39,6 +45,7 @@ class Station:
         self._settings = settings
         self._writer = writer
         self._say = say
+        self._voice = voice
         self._connection = contextlib.AsyncExitStack()  # outlasts a run that is in the rig's memory alone
         self._conducting: asyncio.Task[None] | None = None
         self._reports: set[asyncio.Task[None]] = set()
@@ -152,7 +159,8 @@ class Station:
         if self._early_abort:
             run.abort(*self._early_abort)
         self._describe(run, {})
-        async with publishing(run.config, self._settings.logs, self._settings.sim) as self._telemetry:
+        settings = self._settings
+        async with publishing(run.config, settings.logs, settings.sim, self._voice) as self._telemetry:
             self._telemetry.follow(run)
             return await run.until_finished(self._follow_results(run), self.training.attend(run))
 

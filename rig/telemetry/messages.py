@@ -5,6 +5,7 @@ from datetime import datetime
 from typing import Any
 
 from rig.config.common import RigConfig
+from rig.model.message import Voice
 from rig.run.client import RigClient
 
 MESSAGE_VERSION = 1
@@ -15,7 +16,8 @@ Payload = dict[str, Any]
 
 
 class Messages:
-    def __init__(self, config: RigConfig, simulated: bool) -> None:
+    def __init__(self, config: RigConfig, simulated: bool, voice: Voice) -> None:
+        self._voice = voice
         # A level of its own, so that a training run never replaces the real rig's retained state.
         self.base = f"{config.mqtt.prefix.rstrip('/')}/{config.lab.rig}{'/sim' if simulated else ''}"
         self._head = {
@@ -27,7 +29,7 @@ class Messages:
 
     def of(self, run: str | None, **content: Any) -> Payload:
         time = datetime.now().astimezone().isoformat("T", "milliseconds")
-        return {**self._head, "time": time, "run": run, **content}
+        return {**self._head, "time": time, "run": run, **self._voice.say_all(content)}
 
     def state(self, run: str | None, state: str, reasons: Sequence[str] = (), online: bool = True) -> Payload:
         return self.of(run, online=online, state=state, reasons=list(reasons))

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from rig.config.common import RigConfig
 from rig.model.errors import explained
-from rig.model.message import Message
+from rig.model.message import PLAIN, Message, Voice
 from rig.run.client import RigClient
 from rig.supervisor.machine import ENDS
 from rig.telemetry.messages import IDLE, LIVE, OFFLINE, RESULTS, STATE, Messages, Payload, RunMessages
@@ -32,14 +32,14 @@ class Publisher:
 
 
 class _MqttPublisher(Publisher):
-    def __init__(self, config: RigConfig, logs: Path, simulated: bool) -> None:
+    def __init__(self, config: RigConfig, logs: Path, simulated: bool, voice: Voice) -> None:
         from drivers.links.mqtt import Aside
         from rig.hardware.brokers import broker_of
         from rig.telemetry.connection import Connection
 
         self._broker = broker_of(config.mqtt)
         self._live_every_s = 1 / config.mqtt.live_rate_hz
-        self._messages = Messages(config, simulated)
+        self._messages = Messages(config, simulated, voice)
         self._outbox = Outbox(logs, config.kind, simulated)
         self._connection = Connection(self._broker, self._messages, self._outbox)
         self._aside = Aside(self._connection.run)
@@ -140,12 +140,14 @@ def _failure_of(error: BaseException) -> str:
 
 
 @contextlib.asynccontextmanager
-async def publishing(config: RigConfig, logs: Path, simulated: bool) -> AsyncIterator[Publisher]:
+async def publishing(
+    config: RigConfig, logs: Path, simulated: bool, voice: Voice = PLAIN
+) -> AsyncIterator[Publisher]:
     """Does nothing unless the config names a broker. It never raises, and never waits for one to connect."""
     if not config.mqtt.host:
         yield Publisher()
         return
-    publisher = _MqttPublisher(config, logs, simulated)
+    publisher = _MqttPublisher(config, logs, simulated, voice)
     try:
         yield publisher
     finally:

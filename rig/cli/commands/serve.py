@@ -7,6 +7,7 @@ from typer import Option
 from rig.cli import options
 from rig.cli.answer import CommandAnswer
 from rig.cli.groups import app
+from rig.cli.voice import VOICE
 from rig.model.message import Message
 
 if TYPE_CHECKING:
@@ -51,7 +52,7 @@ def serve(
             screen.say(Message("Open that in a browser. Ctrl-C ends it, and aborts any run."))
 
         settled = await settle(config_file, parse_overrides(settings), logs, sim, seed, faults or ())
-        return await serving.serve(settled, host, port, stop, listening, screen.say)
+        return await serving.serve(settled, host, port, stop, listening, screen.say, VOICE)
 
     aborted = in_terminal(until_interrupted, as_json=as_json)
     raise SystemExit(CommandAnswer("aborted" if aborted else "completed").exit_status)
