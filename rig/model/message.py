@@ -95,9 +95,14 @@ def _storable(value: Any) -> Any:
     return str(value)
 
 
+_NOTHING = Message("")
+
+
 def joined(parts: Iterable[str | None], by: str = " ") -> Message:
     """Those that are not empty. Unlike `str.join`, it keeps their templates."""
     values = {f"part{number}": part for number, part in enumerate(filter(None, parts))}
+    if not values:  # as for every sound interlock, at every tick
+        return _NOTHING
     return Message("{by}".join(f"{{{name}}}" for name in values), by=by, **values)
 
 
