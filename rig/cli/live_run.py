@@ -2,6 +2,7 @@
 
 import asyncio
 from collections.abc import Callable, Coroutine
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
 T = TypeVar("T")
 
 REPORT = "report.pdf"
+IDLE_UPDATES_HZ = 3.0
 
 
 def in_terminal(job: Callable[[Screen, Interruptions], Coroutine[Any, Any, T]], *, as_json: bool) -> T:
@@ -43,7 +45,7 @@ async def conduct(
             "--yes is refused on real hardware: a person must give every answer.",
             "Add --sim, or leave it out.",
         )
-    async with connect(order) as run:
+    async with connect(replace(order, idle_updates_hz=IDLE_UPDATES_HZ)) as run:
         interruptions.tell(lambda reason: run.abort(None, reason))
         from rig.cli.terminal_front import TerminalFront  # only now, so that the rig's process starts first
         from rig.run.simulated_operator import simulate_operator

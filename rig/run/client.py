@@ -216,7 +216,7 @@ class RigClient:
     def _follow(self, update: protocol.Update) -> None:
         self._pipe.send(protocol.Heartbeat())
         is_news = not self._view or update.entered or update.result
-        self._view, self.result = update.view, update.result or self.result
+        self._view, self.result = self._view | update.view, update.result or self.result
         self.entered += update.entered
         self._extremes += update.extremes
         if is_news:

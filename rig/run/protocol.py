@@ -26,6 +26,7 @@ if TYPE_CHECKING:
 
 SILENT_S = 2.0  # after this long an end counts as frozen: an armed rig disarms, and a front shows no data
 LOST_S = 30.0  # and after this long, as dead
+UPDATES_HZ = 15.0
 TRACE_TICKS = 1500  # half a minute
 
 View = dict[str, Any]  # JSON values; docs/console.md has the keys
@@ -43,6 +44,7 @@ class RunOrder:
     seed: int | None = None
     faults: Sequence[str] = ()
     patience_s: float = 3.0  # how long a check may fail before the rig refuses
+    idle_updates_hz: float = UPDATES_HZ  # a rig may wait for hours, and not every front draws it meanwhile
 
 
 class Heartbeat:
@@ -63,7 +65,7 @@ class Started(NamedTuple):
 
 
 class Update(NamedTuple):
-    """The view, and what is new since the last."""
+    """What is new since the last: of the view, only the keys that have changed."""
 
     view: View
     entered: "list[Enter]"

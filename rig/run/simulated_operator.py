@@ -11,6 +11,7 @@ from rig.supervisor.machine import ENDS
 NAME = "simulated operator"
 GIVES_UP_S = 20.0
 _LOOK_EVERY_S = 0.05
+_JOB_CHECKED_EVERY_S = 0.5  # for a failure; a new state wakes it at once
 _STEADYING_S = 0.2
 
 
@@ -34,7 +35,7 @@ async def simulate_operator(
         job = asyncio.create_task(_work(run, simulator, answering, say))
         try:
             while (now := run.view)["step"] == view["step"] and now["state"] not in ENDS:
-                await run.changed(_LOOK_EVERY_S)
+                await run.changed(_JOB_CHECKED_EVERY_S)
                 if job.done():
                     job.result()
         finally:

@@ -15,10 +15,9 @@ from rig.model.errors import InputError, RefusedError, RigError, explained
 from rig.model.message import Message
 from rig.run import protocol
 from rig.run.live.loop import LiveRun
-from rig.run.protocol import LOST_S, SILENT_S, Call, RunOrder
+from rig.run.protocol import LOST_S, SILENT_S, UPDATES_HZ, Call, RunOrder
 from rig.run.result import Result
 
-UPDATE_EVERY_S = 1 / 15
 _GONE = Message(
     "The terminal or console that started the run has ended, so the run was aborted. Start again."
 )
@@ -36,6 +35,7 @@ class RigServer:
         self._gone = asyncio.Event()
         self._finishing = False
         self._seen = True  # the last update
+        self._view_told: protocol.View = {}
         self._steps_told = 0
         self._traced_s = 0.0
         self._result_told: Result | None = None
@@ -69,25 +69,29 @@ class RigServer:
             self._pipe.send(protocol.Started(rig.config, run.folder, *simulated))
             self._heard_s = now()
             interruptions.tell(lambda reason: run.abort("", reason))
-            result, truth = await run.execute(self._keep_front_told(run)), None
+            result, truth = await run.execute(self._keep_front_told(run, order)), None
             with contextlib.suppress(RigError):  # it has died, as the run's reasons will say
                 truth = await rig.simulator.truth() if rig.simulator else None
         self._update(run)
         return protocol.Ended(result, run.ending.unsaved, truth)
 
-    async def _keep_front_told(self, run: LiveRun) -> None:
+    async def _keep_front_told(self, run: LiveRun, order: RunOrder) -> None:
+        mqtt = run.rig.config.mqtt
+        least_hz = 2 * mqtt.live_rate_hz if mqtt.host else 0.0  # so that each message has new samples
         while not run.finished:
             self._watch_front(run)
             if self._seen and not run.finished:
                 self._update(run)
-            await run.changed(UPDATE_EVERY_S)
+            await run.changed(1 / max(least_hz, order.idle_updates_hz if run.supervisor.idle else UPDATES_HZ))
 
     def _update(self, run: LiveRun) -> None:
         entered, extremes = run.entered[self._steps_told :], run.live_view.extremes(self._traced_s)
         result = None if run.finished or run.result is self._result_told else run.result
         self._steps_told, self._result_told, self._seen = len(run.entered), run.result, False
         self._traced_s = extremes[-1][0] if extremes else self._traced_s
-        self._pipe.send(protocol.Update(run.view, entered, extremes, result))
+        before, self._view_told = self._view_told, run.view
+        news = {key: one for key, one in self._view_told.items() if key not in before or one != before[key]}
+        self._pipe.send(protocol.Update(news, entered, extremes, result))
 
     def _watch_front(self, run: LiveRun) -> None:
         silent_s, gone = now() - self._heard_s, self._gone.is_set()
