@@ -2,7 +2,6 @@
 
 import asyncio
 import contextlib
-import os
 import random
 import shutil
 import socket
@@ -13,7 +12,6 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
-import psutil
 
 from rig.hardware.rig import take_rig
 from rig.model.kind import kind_named
@@ -69,10 +67,10 @@ async def _ours(rigged):
     return delays_s
 
 
-def _with_the_console(rigged, niceness):
+def _with_the_console(rigged):
     """Five pages in Chromium on this same computer, and one report after another."""
     options = [f"--set={key}={value}" for key, value in settings_for(rigged).items()]
-    logs, done = rigged.folder / f"console-{niceness}", threading.Event()
+    logs, done = rigged.folder / "console", threading.Event()
     with (
         Served(rigged.folder, *options, f"--logs={logs}") as served,
         chromium() as browser,
@@ -90,10 +88,6 @@ def _with_the_console(rigged, niceness):
         reporter = pages.enter_context(ThreadPoolExecutor()).submit(make_reports)
         pages.callback(done.set)
         delays_s, gaps = [], 0
-        for child in psutil.Process().children(recursive=True):
-            with contextlib.suppress(psutil.Error):
-                for thread in child.threads() if "chrom" in child.name() else ():
-                    os.setpriority(os.PRIO_PROCESS, thread.id, niceness)
         for _ in range(TRIPS // 2):
             name = tab.start()
             tab.act("arm", "ready")
@@ -138,11 +132,7 @@ def latency(scratch):
             peer_median, peer_p99, peer = _spread(_crappys(rigged, frequency))
             met = median < peer_median and p99 <= peer_p99 / 2
             yield Row("the same", ours, f"Crappy {peer} {how}", "below, and half", met)
-        for niceness, how in (
-            (0, "five browsers and reports being made"),
-            (19, "those browsers at the lowest priority"),
-        ):
-            delays_s, gaps = _with_the_console(rigged, niceness)
-            _, loaded_p99, loaded = _spread(delays_s)
-            met = not gaps and loaded_p99 <= 2 * p99
-            yield Row(f"the same, with {how}", f"{loaded}, {gaps} gaps", "", "no gap, twice the p99", met)
+        delays_s, gaps = _with_the_console(rigged)
+        _, loaded_p99, loaded = _spread(delays_s)
+        what, met = "the same, with five browsers and reports being made", not gaps and loaded_p99 <= 2 * p99
+        yield Row(what, f"{loaded}, {gaps} gaps", "", "no gap, twice the p99", met)
