@@ -4,6 +4,7 @@ from itertools import combinations
 import numpy as np
 import pytest
 
+from rig.cli.voice import TerminalVoice
 from rig.model.assessment import Assessment
 from rig.model.recording import Channel, Recording
 from rig.sled.figures import FIGURES
@@ -38,7 +39,7 @@ def test_the_driver_file_gives_the_labs_own_results():
     assert known(assessment, LAB) == pytest.approx(LAB, rel=1e-3)
     assert (specimen["hic36_start_s"], specimen["hic36_end_s"]) == pytest.approx((0.08472, 0.10672), abs=1e-4)
     assert (assessment.warnings, assessment.verdicts) == ([], [])
-    assert "role acceleration" in assessment.as_results()["left_out"]["pulse.peak_g"]
+    assert "no channel for the sled acceleration" in assessment.as_results()["left_out"]["pulse.peak_g"]
 
 
 def test_specimen_limits_carry_their_own_source_and_mark():
@@ -87,7 +88,7 @@ def test_fewer_columns_give_what_they_allow(roles):
 
 def test_two_axes_give_no_resultant():
     assessment = analysed(only(reference(DRIVER), "head_x", "head_z"), "")
-    assert "head_y" in assessment.as_results()["left_out"]["specimen.hic15"]
+    assert "for head_y." in TerminalVoice().say(assessment.as_results()["left_out"]["specimen.hic15"])
 
 
 def test_too_low_a_rate_voids_only_the_classes_that_need_more():

@@ -7,15 +7,17 @@ import subprocess
 import sys
 from dataclasses import replace
 from pathlib import Path
+from unittest import mock
 
 import pytest
 from rich.console import Console
 
 from rig.cli.printing import print_blocks, print_result
+from rig.cli.voice import VOICE
 from rig.console.jobs.presenting import present_live
 from rig.document.blocks import Pairs, Table
 from rig.model.figure import figures_of
-from rig.model.message import Message
+from rig.model.message import PLAIN, Message
 from rig.model.particulars import FIELDS, Field, Particulars
 from rig.sled.figures import DELTA_V, SPECIMEN
 from tests.document.reports import as_run, printed, series, session, sled_test
@@ -48,7 +50,9 @@ def rows_of(page):
 
 def assert_shown_everywhere(result, folder, figures):
     """Returns the console's page."""
-    page, pdf, terminal = in_console(result), printed(result, folder), in_terminal(print_result, result)
+    page, pdf = in_console(result), printed(result, folder)
+    with mock.patch.object(VOICE, "link", PLAIN.link):  # only links are worded otherwise there
+        terminal = in_terminal(print_result, result)
     assert pairs_of(page).items() >= figures.items()
     for label, value in pairs_of(page).items():
         assert re.search(rf"^  {re.escape(label)}  +{re.escape(value)}( \(|$)", terminal, re.MULTILINE)

@@ -78,7 +78,7 @@ def test_a_launch_shows_what_was_typed_and_names_what_was_loosened(tmp_path):
         status, answer = answer_of(child)
     assert (status, "540 kg at 46.5 km/h, corridor fmvss213" in before) == (0, True)
     report = "".join(page.extract_text() for page in PdfReader(f"{answer['run']}/report.pdf").pages)
-    in_the_terminal, on_paper = "sled.max_speed_km_h is 60", "“sled, max speed” is 60"
+    in_the_terminal, on_paper = "sled.max_speed_km_h is 60", "“sled, max speed, in km/h” is 60"
     told = ((before, in_the_terminal), (" ".join(answer["warnings"]), in_the_terminal), (report, on_paper))
     for text, loosened in told:
         for words in (loosened, "watchdog is held to 3 s", "horn sounds for 1 s"):
