@@ -57,7 +57,9 @@ def particulars_chapter(result: Result, own: Sequence[tuple[str, Cell]]) -> Chap
     wide: list[tuple[str, Cell]] = [] if header else [(Message("Imported from"), reference_of(result))]
     if checksum := _checksum(result):
         wide.append((Message("Log SHA-256") if result.folder else Message("File SHA-256"), Code(checksum)))
-    if header and (changes := joined(_changes(header.config, result.config.as_stored()), "; ")):
+    # With today's defaults, or a key that a later release added would pass for a change.
+    recorded = header and type(result.config).model_validate(header.config).as_stored()
+    if recorded and (changes := joined(_changes(recorded, result.config.as_stored()), "; ")):
         wide.append((Message("Changed since the run"), changes))
     return Chapter(Message("Particulars"), [Pairs(pairs, wide)])
 

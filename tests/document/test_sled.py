@@ -114,6 +114,12 @@ def test_says_which_settings_differ_from_the_runs(tmp_path):
     assert "Changed since the run sled, mass = 500 kg (was 560 kg)" in pdf
 
 
+def test_a_key_that_a_later_release_added_is_no_change(tmp_path):
+    recorded = as_run(sled_test(only(launched()[0], "pressure")))
+    del recorded.header.config["safety"]["ready_timeout_s"]
+    assert "Changed since the run" not in printed(recorded, tmp_path)
+
+
 ROLES = ("acceleration", "position", "pressure", "lap_belt", "chest_x")
 QUICK = [("pressure",), ("chest_x",)]
 SUBSETS = [roles for count in range(1, len(ROLES)) for roles in combinations(ROLES, count)]
