@@ -16,9 +16,9 @@ from rig.cli.answer import CommandAnswer, terminal
 from rig.cli.voice import VOICE
 from rig.document.blocks import number
 from rig.hardware.rig import Rig
-from rig.hardware.wiring import of_device
 from rig.model.message import Message, joined
 from rig.procedures.monitor import monitoring
+from rig.supervisor.sensor_checks import of_device
 
 LEVELS = {True: Message("on"), False: Message("OFF")}  # of an input, by whether it is safe
 

@@ -14,11 +14,12 @@ from rig.config.limits import LONGEST_WATCHDOG_S
 from rig.hardware.buffer import SampleBuffer
 from rig.hardware.rig import Rig
 from rig.hardware.streaming import keep_streaming
-from rig.hardware.wiring import channels_on, of_device
+from rig.hardware.wiring import channels_on
 from rig.model.errors import RefusedError
 from rig.model.message import joined
 from rig.model.recording import Channel
 from rig.model.units import si_factor
+from rig.supervisor.sensor_checks import of_device
 
 _LOOK_EVERY_S = 0.02
 _LATEST_S = 3.0  # samples that are later than this are not waited for

@@ -28,10 +28,6 @@ def outputs_on(config: RigConfig, levels: Levels) -> list[str]:
     return [name for name, one in config.io_outputs.items() if levels.outputs[one.port]]
 
 
-def of_device(name: str, text: str) -> str:
-    return Message("Device {name}: {text}", name=name, text=text)
-
-
 class Wiring:
     """`source` is named in any error. With `addressed` off, an address may be missing.
 

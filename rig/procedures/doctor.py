@@ -18,7 +18,7 @@ from rig.config.loading import Overrides, find_config, is_example, load_config, 
 from rig.config.mistakes import lines_of
 from rig.hardware.brokers import broker_problem
 from rig.hardware.rig import Rig
-from rig.hardware.wiring import Wiring, channels_on, named_levels, of_device, outputs_on
+from rig.hardware.wiring import Wiring, channels_on, named_levels, outputs_on
 from rig.model.errors import InputError
 from rig.model.kind import RigKind
 from rig.model.message import Message, joined
@@ -29,6 +29,7 @@ from rig.procedures.guide import Finding
 from rig.procedures.probe import Probe, probe_io, probe_sensor
 from rig.supervisor import sensor_checks
 from rig.supervisor.facts import Average
+from rig.supervisor.sensor_checks import of_device
 
 _LEAST_SHARE_OF_RATE = 0.9
 

@@ -14,6 +14,7 @@ from rig.model.recording import Channel, Mark, Recording
 from rig.run import notes
 from rig.storage.entries import Entry, Header, Note, Samples
 from rig.supervisor.machine import Check
+from rig.supervisor.sensor_checks import of_device
 
 
 class Capture(ABC):
@@ -88,9 +89,7 @@ class Capture(ABC):
 
     def _identify(self, device: str, identity: Identity) -> None:
         self.devices[device] = identity
-        self.warnings |= dict.fromkeys(
-            Message("Device {device}: {warning}", device=device, warning=text) for text in identity.warnings
-        )
+        self.warnings |= dict.fromkeys(of_device(device, text) for text in identity.warnings)
         if device in self._buffers:
             self._buffers[device].identify(identity)
 

@@ -12,7 +12,7 @@ from drivers.base import DeviceError
 from drivers.modbus.coils import OLD_TRIP
 from rig.hardware.rig import Rig
 from rig.hardware.sampler import Sampler, sampling
-from rig.hardware.wiring import named_levels, of_device, outputs_on
+from rig.hardware.wiring import named_levels, outputs_on
 from rig.model.errors import RefusedError
 from rig.model.message import Message
 from rig.model.recording import Channel
@@ -23,6 +23,7 @@ from rig.sled.summary import BRAKE_TEST, SWITCH_TEST
 from rig.sled.supervisor.movement import REST_TRAVEL_M
 from rig.sled.supervisor.switches import AWAY_M, HOME, SCREW
 from rig.supervisor.events import Memory
+from rig.supervisor.sensor_checks import of_device
 
 _LOOK_S = 0.25
 _SETTLING_S = 10.0
