@@ -32,6 +32,7 @@ from rig.model.errors import ExplainedError, InputError
 from rig.model.message import Link, Message, Voice
 from rig.model.recording import Channel
 from rig.run.result import Result, load_run
+from rig.sled.findings import judging_overrides
 from rig.sources import analyse
 from rig.storage.runs import find_run
 
@@ -53,6 +54,7 @@ _ARGUMENTS = {"config_file": "config", "overrides": "settings", "simulated": "si
     name: name
     for names in (
         (*_READING, "columns", "zero", "corridor", "slip_times_s", "lining", "condition", "logs"),
+        ("dummy", "restraint", "findings", "window_ms"),
         *(figures for _, figures in _CALCULATIONS.values()),
     )
     for name in names
@@ -160,6 +162,10 @@ def analyze_sled(
     settings: Settings | None = None,
     *,
     corridor: str | None = None,
+    dummy: str | None = None,
+    restraint: str | None = None,
+    findings: Mapping[str, float | bool | str] | None = None,
+    window_ms: float | None = None,
     columns: Mapping[str, str] | None = None,
     config: Path | str | None = None,
     logs: Path | str = "logs",
@@ -168,9 +174,9 @@ def analyze_sled(
     """`rig sled analyze`, of a file or a run. A file takes what analyze_friction's does, and `zero`."""
     _refuse_others(reading, (*_READING, "zero"))
     options = _options(columns, reading)
-    return _answer(
-        analyse("sled", source, Path(logs), _path(config), options, _plain(settings), corridor=corridor)
-    )
+    typed = {name: str(value) for name, value in (findings or {}).items()}
+    overrides = _plain({**(settings or {}), **judging_overrides(dummy, restraint, typed, window_ms)})
+    return _answer(analyse("sled", source, Path(logs), _path(config), options, overrides, corridor=corridor))
 
 
 @_errors_worded()

@@ -18,6 +18,7 @@ FLAGS = {
     "overrides": "--set",
     "simulated": "--sim",
     "faults": "--fault",
+    "findings": "--finding",
     "force_n": "--force",
     "pressure_mpa": "--pressure",
     "torque_nm": "--torque",
@@ -44,6 +45,7 @@ COMMANDS: dict[str, tuple[str, tuple[str, ...]]] = {
     "list-runs": ("runs list", ()),
     "show-run": ("runs show {}", ()),
     "verify-run": ("runs verify", ()),
+    "amend": ("runs amend {}", ()),
     "replay": ("replay {}", ()),
 }
 

@@ -155,6 +155,9 @@ class RigConfig(Section):
     needed_roles: ClassVar[tuple[str, ...]]
     own_section: ClassVar[str]  # one that no other kind of rig has, which tells their files apart
     side_files: ClassVar[tuple[str, ...]] = ()  # each lies beside the config, and holds the table of its name
+    of_one_test: ClassVar[
+        tuple[str, ...]
+    ] = ()  # sections that no file may have, or every test would share them
 
     # Patterns of dotted keys. An override that loosens a limit, or changes what a check goes by, is told of.
     looser_if_higher: ClassVar[tuple[str, ...]] = (
@@ -172,6 +175,11 @@ class RigConfig(Section):
     mqtt: Mqtt = Mqtt()
     devices: dict[str, Device]
     channels: dict[str, ChannelConfig]
+
+    @classmethod
+    def completed(cls, tables: Mapping[str, Any]) -> Mapping[str, Any]:
+        """What a file or a run of an earlier release lacks is added here, before any override."""
+        return tables
 
     @property
     def stale_s(self) -> float:

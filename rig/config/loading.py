@@ -44,6 +44,13 @@ def load_config(model: type[ModelT], file: Path, overrides: Overrides | None = N
     tables = read_toml(file)
     sources = {}
     if issubclass(model, RigConfig):
+        for name in tables.keys() & set(model.of_one_test):
+            raise InputError(
+                "{file} has {name}, which belong to one test and not to the rig.",
+                "Take them out, and [amend that run](task:amend).",
+                file=file,
+                name=name,
+            )
         for name in model.side_files:
             side_file = find_config(name, folder=file.parent)
             tables.setdefault(name, _side_table(side_file, name))
@@ -86,7 +93,7 @@ def validate(
     table_sources: Mapping[str, str] | None = None,
 ) -> ModelT:
     """Checks `tables`, with `overrides` laid over them. `source` is named in any error."""
-    merged = copy.deepcopy(dict(tables))
+    merged = copy.deepcopy(dict(model.completed(tables) if issubclass(model, RigConfig) else tables))
     for key, value in (overrides or {}).items():
         _set(merged, key, value)
     try:
@@ -130,7 +137,7 @@ def _set(tables: dict[str, Any], key: str, value: Any) -> None:
     require_short_key(key, _AN_OVERRIDE)
     *parents, last = key.split(".")
     for depth, name in enumerate(parents):
-        named = depth == 1 and parents[0] in ("devices", "channels", "corridors")
+        named = depth == 1 and parents[0] in ("devices", "channels", "corridors", "regulations", "dummies")
         if named and name not in tables and (near := difflib.get_close_matches(name, tables, 1, 0.8)):
             raise InputError(
                 "{override}: there is no {table}.",

@@ -145,11 +145,24 @@ Block = Union[Chapter, Paragraph, Remark, Bullets, Pairs, Table, Plotted, Panels
 
 
 @dataclass(frozen=True)
+class Ruling:
+    """One of a sled test's three answers."""
+
+    question: str
+    word: str
+    tone: Tone
+    why: Sequence[str]
+
+
+@dataclass(frozen=True)
 class Banner:
+    """With `rulings`, it has a word of its own only if the run is not whole."""
+
     word: str
     tone: Tone
     summary: str
     reasons: Sequence[str] = ()
+    rulings: Sequence[Ruling] = ()
 
 
 @dataclass(frozen=True)

@@ -10,6 +10,7 @@ from typing import Any
 
 from rig import __version__
 from rig.config.common import ChannelConfig
+from rig.config.loading import validate
 from rig.document.blocks import Badge, Cell, Chapter, Code, Column, Noted, Pairs, Remark, Table, number
 from rig.document.presentation import NOT_STATED, setting_text
 from rig.document.released import in_plain_words
@@ -58,7 +59,7 @@ def particulars_chapter(result: Result, own: Sequence[tuple[str, Cell]]) -> Chap
     if checksum := _checksum(result):
         wide.append((Message("Log SHA-256") if result.folder else Message("File SHA-256"), Code(checksum)))
     # With today's defaults, or a key that a later release added would pass for a change.
-    recorded = header and type(result.config).model_validate(header.config).as_stored()
+    recorded = header and validate(type(result.config), header.config, reference_of(result)).as_stored()
     if recorded and (changes := joined(_changes(recorded, result.config.as_stored()), "; ")):
         wide.append((Message("Changed since the run"), changes))
     return Chapter(Message("Particulars"), [Pairs(pairs, wide)])

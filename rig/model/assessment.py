@@ -7,6 +7,7 @@ from string import Formatter
 from typing import Any, NamedTuple, Self, TypeVar
 
 from rig.model.figure import Figure, Figures, FigureSection, Note, Verdict
+from rig.model.judgement import Judgement
 from rig.model.message import Message, joined
 
 __all__ = ["Assessment", "Shown", "Verdict", "plus_minus"]
@@ -37,6 +38,8 @@ class Assessment:
     verdicts: list[Verdict] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     left_out: dict[Figure[Any] | FigureSection[Any], str] = field(default_factory=dict)  # and why
+    judgement: Judgement | None = None  # only a sled test has one
+    unmeasured: list[Verdict] = field(default_factory=list)  # the criteria that nothing was recorded for
 
     def __getitem__(self, figure: Figure[T]) -> T | None:
         return self.values.get(figure)
@@ -53,7 +56,7 @@ class Assessment:
 
     @property
     def failures(self) -> list[str]:
-        return [verdict.text for verdict in self.verdicts if verdict.passed is False]
+        return [verdict.text for verdict in self.verdicts if verdict.passed is False or verdict.pending]
 
     def shown(self, figure: Figure[Any]) -> Shown | None:
         if (value := self[figure]) is None:
@@ -79,7 +82,7 @@ class Assessment:
         """The labels of what a reader would miss, by the reason."""
         labels: dict[str, list[str]] = {}
         for part, why in self.left_out.items():
-            if isinstance(part, FigureSection) or part.listed:
+            if isinstance(part, FigureSection) or (part.listed and not part.occasional):
                 labels.setdefault(why, []).append(part.label)
         return labels
 
@@ -96,14 +99,14 @@ class Assessment:
 
     def as_results(self) -> dict[str, Any]:
         """As JSON values. The warnings are not among them."""
-        results: dict[str, Any] = {}
+        results: dict[str, Any] = {"judgement": self.judgement.as_json()} if self.judgement else {}
         for figure, value in self.values.items():
             within = results.setdefault(figure.section.key, {}) if figure.section.key else results
             within[figure.name] = [row._asdict() for row in value] if figure.row and value else value
-        return results | {
-            "verdicts": [verdict.as_json() for verdict in self.verdicts],
-            "left_out": {part.key: why for part, why in self.left_out.items()},
-        }
+        results["verdicts"] = [verdict.as_json() for verdict in self.verdicts]
+        if self.judgement:
+            results["unmeasured"] = [verdict.as_json() for verdict in self.unmeasured]
+        return results | {"left_out": {part.key: why for part, why in self.left_out.items()}}
 
     @classmethod
     def from_results(cls, figures: Figures[Any], results: Mapping[str, Any]) -> Self:
@@ -114,12 +117,11 @@ class Assessment:
             if figure.name in within:
                 value, row = within[figure.name], figure.row
                 assessment[figure] = [_read_row(row, one) for one in value] if row and value else value
-        assessment.verdicts = [
-            figures.criterion_named(one["name"]).verdict(
-                one["passed"], one["text"], unverified=one["unverified"]
-            )
-            for one in results.get("verdicts", ())
-        ]
+        assessment.judgement = Judgement.stored_in(results)
+        assessment.verdicts, assessment.unmeasured = (
+            [figures.criterion_named(one["name"]).from_json(one) for one in results.get(key, ())]
+            for key in ("verdicts", "unmeasured")
+        )
         left_out = results.get("left_out", {})
         assessment.left_out = {declared[key]: why for key, why in left_out.items() if key in declared}
         return assessment

@@ -1,10 +1,11 @@
 """A figure of a result, declared once: its JSON key, its formula, and how people read it."""
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from importlib import import_module
-from typing import TYPE_CHECKING, Any, Generic, TypedDict, TypeVar, Unpack, cast
+from typing import TYPE_CHECKING, Any, Generic, NamedTuple, TypedDict, TypeVar, Unpack, cast
 
+from rig.model.judgement import About
 from rig.model.message import Message, joined
 from rig.model.units import converted
 
@@ -30,6 +31,9 @@ class Showing(TypedDict, total=False):
     tile: int
     in_run_list: str
     required: bool
+    needs: tuple[str, ...]
+    entered: bool
+    occasional: bool
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -50,6 +54,9 @@ class Figure(Generic[T]):
     tile: int = 0  # its place among the headline tiles, from 1
     in_run_list: str = ""  # its short label in a list of runs
     required: bool = False  # a completed test fails without it
+    needs: tuple[str, ...] = ()  # the roles that it is worked out from
+    entered: bool = False  # it is a finding: a person enters it, since no channel measures it
+    occasional: bool = False  # only some tests have it, so a reader does not miss it
 
     @property
     def key(self) -> str:
@@ -90,6 +97,7 @@ class FigureSection(Generic[SubjectT]):
     package: str
     key: str
     label: str
+    about: About | None = None  # what a limit on one of its figures judges
     figures: dict[str, Figure[Any]] = field(default_factory=dict, repr=False)  # by name
 
     def number(
@@ -132,6 +140,17 @@ class FigureSection(Generic[SubjectT]):
         return _declared, (self.package, self.key)
 
 
+class Compared(NamedTuple):
+    """A value beside its limit, in the unit that its figure is stored in."""
+
+    value: float | None
+    u95: float | None  # its expanded uncertainty
+    least: float | None
+    most: float | None
+    source: str
+    near_limit: bool  # within that uncertainty of a limit, on either side
+
+
 @dataclass(frozen=True)
 class Verdict:
     name: str
@@ -139,9 +158,15 @@ class Verdict:
     text: str  # stands alone: the figure, its limit and, on a failure, what to do
     unverified: bool = False  # the limit has not been checked against its standard
     label: str = ""
+    about: About | None = None  # only a rig that gives three answers has it
+    compared: Compared | None = None
+    pending: bool = False  # a limit is broken, and whether that is excused is not yet known
 
     def as_json(self) -> dict[str, Any]:
-        return {"name": self.name, "passed": self.passed, "text": self.text, "unverified": self.unverified}
+        stored = {"name": self.name, "passed": self.passed, "text": self.text, "unverified": self.unverified}
+        if self.about:
+            stored |= {"about": self.about, "pending": self.pending}
+        return stored | (self.compared._asdict() if self.compared else {})
 
 
 @dataclass(frozen=True)
@@ -150,9 +175,19 @@ class Criterion:
 
     name: str
     label: str
+    about: About | None = None
 
-    def verdict(self, passed: bool | None, text: str, *, unverified: bool = False) -> Verdict:
-        return Verdict(self.name, passed, text, unverified, self.label)
+    def verdict(
+        self, passed: bool | None, text: str, *, unverified: bool = False, compared: Compared | None = None
+    ) -> Verdict:
+        return Verdict(self.name, passed, text, unverified, self.label, self.about, compared)
+
+    def from_json(self, stored: Mapping[str, Any]) -> Verdict:
+        compared = Compared(*(stored[key] for key in Compared._fields)) if "u95" in stored else None
+        verdict = self.verdict(
+            stored["passed"], stored["text"], unverified=stored["unverified"], compared=compared
+        )
+        return replace(verdict, about=stored.get("about", self.about), pending=stored.get("pending", False))
 
 
 class Figures(Generic[SubjectT]):
@@ -163,11 +198,11 @@ class Figures(Generic[SubjectT]):
         self.sections: dict[str, FigureSection[SubjectT]] = {}  # by key
         self._criteria: dict[str, Criterion] = {}
 
-    def section(self, key: str, label: str) -> FigureSection[SubjectT]:
-        return self.sections.setdefault(key, FigureSection(self._package, key, label))
+    def section(self, key: str, label: str, about: About | None = None) -> FigureSection[SubjectT]:
+        return self.sections.setdefault(key, FigureSection(self._package, key, label, about))
 
-    def criterion(self, name: str, label: str) -> Criterion:
-        return self._criteria.setdefault(name, Criterion(name, label))
+    def criterion(self, name: str, label: str, about: About | None = None) -> Criterion:
+        return self._criteria.setdefault(name, Criterion(name, label, about))
 
     def __iter__(self) -> Iterator[Figure[Any]]:
         return (figure for section in self.sections.values() for figure in section.figures.values())
@@ -177,14 +212,16 @@ class Figures(Generic[SubjectT]):
         return {**self.sections, **{figure.key: figure for figure in self}}
 
     @property
-    def limitable(self) -> dict[str, Figure[float]]:
+    def limitable(self) -> dict[str, Figure[Any]]:
         """By name, which is also that of the limit's verdict."""
-        return {figure.name: figure for figure in self if figure.numeric and figure.formula}
+        return {one.name: one for one in self if one.section.about and (one.numeric or one.entered)}
 
     def criterion_named(self, name: str) -> Criterion:
         """A declared one, or the limit on a figure. One that a later release stored has only its name."""
+        if name in self._criteria:
+            return self._criteria[name]
         figure = self.limitable.get(name)
-        return self._criteria.get(name) or Criterion(name, figure.label if figure else name)
+        return Criterion(name, figure.label, figure.section.about) if figure else Criterion(name, name)
 
 
 def figures_of(package: str) -> Figures[Any]:

@@ -58,6 +58,7 @@ DUMMY_PARTS = {
         "CHST",
         r"\b(chest|thorax|hrud|hrudi|hrudniku?)\b|\b(brust|thorax)\w*",
     ),
+    "pelvis": DummyPart(Message("Pelvis"), Message("pelvis"), 1000, "PELV", r"\bpelvis\b"),
 }
 
 
@@ -114,6 +115,39 @@ ROLES = {
         name_rank=1, names=r"\b(lap|lapbelt)\b|\b(panevni|brisni|bederni|beckengurt)\w*",
     ),
     **{f"{name}_{axis}": _axis(name, part, axis) for name, part in DUMMY_PARTS.items() for axis in "xyz"},
+    "neck_fx": Role(
+        Message("Neck shear force"), Message("neck shear force"), "force", "N", cfc=1000, on_specimen=True,
+    ),
+    "neck_fz": Role(
+        Message("Neck axial force"), Message("neck axial force"), "force", "N", cfc=1000, on_specimen=True,
+    ),
+    "neck_my": Role(
+        Message("Neck moment"), Message("neck moment"), "moment", "Nm", cfc=600, on_specimen=True,
+    ),
+    "chest_deflection": Role(
+        Message("Chest deflection"), Message("chest deflection"), "length", "mm", cfc=180, on_specimen=True,
+    ),
+    "femur_left": Role(
+        Message("Left femur force"), Message("left femur force"), "force", "N", cfc=600, on_specimen=True,
+    ),
+    "femur_right": Role(
+        Message("Right femur force"), Message("right femur force"), "force", "N", cfc=600, on_specimen=True,
+    ),
+    "abdomen_left": Role(
+        Message("Left abdominal pressure"), Message("left abdominal pressure"), "pressure", "bar", cfc=180,
+        on_specimen=True,
+    ),
+    "abdomen_right": Role(
+        Message("Right abdominal pressure"), Message("right abdominal pressure"), "pressure", "bar", cfc=180,
+        on_specimen=True,
+    ),
+    **{
+        f"head_rate_{axis}": Role(
+            Message("Head angular speed {axis}", axis=axis), Message("head angular speed {axis}", axis=axis),
+            "angular speed", "deg/s", cfc=60, on_specimen=True,
+        )
+        for axis in "xyz"
+    },
     "force": Role(
         Message("Actuating force K"), Message("force"), "force", "N", needs_hz=10,
         iso_code="T0SENS000000FO0P", live_places=1,

@@ -38,7 +38,7 @@ class Analysis(ABC, Generic[ConfigT]):
     roles: tuple[str, ...]  # those that are sought in a file
     test_type: str  # as an ISO-MME header has it
     prose_keys: tuple[str, ...] = ()  # within its results, those whose wording may change between releases
-    later_criteria: tuple[str, ...] = ()  # the names of those that the first release did not judge
+    redefined_keys: tuple[str, ...] = ()  # those that mean something else in results with no judgement
 
     @abstractmethod
     def capture(self, config: ConfigT, header: Header, *, live: bool, whole: bool) -> Capture:

@@ -132,15 +132,16 @@ def _first_other_decision(recorded: list[Note], replayed: list[Note]) -> list[Di
 def other_results(stored: dict[str, Any], run: Result) -> Iterator[Difference]:
     """Other wording is no difference. Nor is what a later release adds, unless it is a verdict that fails."""
     analysis, fresh = run.kind.analysis, run.results
-    if "verdicts" in stored:
-        later = set(analysis.later_criteria) - {verdict["name"] for verdict in stored["verdicts"]}
-        fresh["verdicts"] = [verdict for verdict in fresh["verdicts"] if verdict["name"] not in later]
-        for verdict in run.assessment.verdicts:
-            if verdict.name in later and verdict.passed is False:
-                yield Difference(f"verdicts.{verdict.name}", _NOT_MADE, Message("failed"))
+    earlier = "judgement" in fresh and "judgement" not in stored
+    if earlier and "verdicts" in stored:
+        by_name = {verdict["name"]: verdict for verdict in fresh["verdicts"]}
+        fresh["verdicts"] = [by_name.pop(verdict["name"], {}) for verdict in stored["verdicts"]]
+        for name in (name for name, verdict in by_name.items() if verdict["passed"] is False):
+            yield Difference(f"verdicts.{name}", _NOT_MADE, Message("failed"))
     prose = {"text", "left_out", *analysis.prose_keys}
     for key, was, now in _differences("", stored, fresh):
-        if not (isinstance(was, str) and isinstance(now, str) and prose.intersection(key.split("."))):
+        reworded = isinstance(was, str) and isinstance(now, str) and prose.intersection(key.split("."))
+        if not (reworded or (earlier and (key in analysis.redefined_keys or key.endswith(".unverified")))):
             yield Difference(key, was, now)
 
 

@@ -1,7 +1,7 @@
 """A run with its results, whether it has just ended or is read from its folder."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +10,7 @@ from rig.config.common import RigConfig
 from rig.config.loading import Overrides, validate
 from rig.model.assessment import Assessment
 from rig.model.figure import Figure
+from rig.model.judgement import Judgement
 from rig.model.kind import RigKind, kind_named
 from rig.model.message import Message
 from rig.model.recording import Recording
@@ -45,8 +46,13 @@ class Result:
         return kind_named(self.config.kind)
 
     @property
+    def judgement(self) -> Judgement | None:
+        judgement = self.assessment.judgement
+        return judgement.doubted() if judgement and not self.whole else judgement
+
+    @property
     def results(self) -> dict[str, Any]:
-        return self.assessment.as_results()
+        return replace(self.assessment, judgement=self.judgement).as_results()
 
     @property
     def whole(self) -> bool:

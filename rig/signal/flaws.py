@@ -10,7 +10,7 @@ from rig.model.message import Message, joined
 from rig.model.recording import Floats, Span, spans_where
 from rig.model.roles import ROLES, role_named
 
-Kind = Literal["gap", "clipped", "rate", "cut", "stuck"]
+Kind = Literal["gap", "clipped", "rate", "cut", "stuck", "sign"]
 
 MOST_LISTED = 3
 _REMEDIES: dict[Kind, str] = {
@@ -21,6 +21,7 @@ _REMEDIES: dict[Kind, str] = {
     "rate": Message("Record faster."),
     "cut": "",
     "stuck": "",
+    "sign": "",
 }
 _FLAT_SAMPLES = 5
 _NOISELESS = 1e-5  # of the peak

@@ -1,6 +1,8 @@
 """A recording's channels, made ready for analysis: sound samples only, with their flaws listed."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from copy import copy
+from typing import Self
 
 import numpy as np
 
@@ -39,9 +41,9 @@ def readable(channel: Channel) -> tuple[Floats, Floats]:
 class Signal:
     """Times ascend, and values are finite and in SI."""
 
-    def __init__(self, role: str, channel: Channel) -> None:
+    def __init__(self, role: str, channel: Channel, cfc: int | None = None) -> None:
         self.role = role
-        self.cfc = ROLES[role].cfc or 0  # the filter class that its figures are taken at
+        self.cfc = cfc or ROLES[role].cfc or 0  # the filter class that its figures are taken at
         time_s, values = readable(channel)
         ascending = np.diff(np.maximum.accumulate(time_s), prepend=-np.inf) > 1e-9
         self.out_of_order = int((~ascending).sum())
@@ -65,6 +67,12 @@ class Signal:
         clipped = [*channel.clipped, *(() if role == "position" else flat_tops(self.time_s, self.values))]
         self.flaws = [Flaw("gap", role, span) for span in gaps]
         self.flaws += [Flaw("clipped", role, span) for span in clipped]
+
+    def scaled(self, factor: float) -> Self:
+        other = copy(self)
+        other.values = self.values * factor
+        other._filtered = {cfc: values * factor for cfc, values in self._filtered.items()}
+        return other
 
     def supports(self, cfc: float) -> bool:
         return self.rate_hz >= 0.999 * least_rate_hz(cfc)
@@ -132,16 +140,23 @@ class Signal:
 class Signals:
     """By role. Asking for one that is not there raises MissingError."""
 
-    def __init__(self, recording: Recording, roles: Iterable[str]) -> None:
+    def __init__(self, recording: Recording, roles: Iterable[str], classes: Mapping[str, int] = {}) -> None:
+        """`classes` are the filter classes that are not a role's usual one."""
         self.fired_s = next((mark.time_s for mark in recording.marks if mark.name == "fire"), None)
         self.present: dict[str, Signal] = {}
         self._empty: dict[str, MissingError] = {}
         for role in roles:
             if channel := recording.by_role(role):
                 try:
-                    self.present[role] = Signal(role, channel)
+                    self.present[role] = Signal(role, channel, classes.get(role))
                 except MissingError as error:
                     self._empty[role] = error
+
+    def scaled(self, role: str, factor: float) -> Self:
+        """As they would be if that one sensor read so much more."""
+        other = copy(self)
+        other.present = self.present | {role: self[role].scaled(factor)}
+        return other
 
     @property
     def flaws(self) -> list[Flaw]:

@@ -2,9 +2,9 @@
 
 import math
 from collections.abc import Mapping
-from typing import Annotated, Literal, Self, cast
+from typing import Annotated, Any, Literal, Self, cast
 
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from rig.config.common import (
     Count,
@@ -21,13 +21,19 @@ from rig.config.common import (
 )
 from rig.model.message import Message
 from rig.model.units import KM_H
+from rig.sled import packaged
 from rig.sled.brake import SledBrake
 from rig.sled.corridors import Corridor
+from rig.sled.figures import FIGURES
+from rig.sled.findings import check_findings
+from rig.sled.packaged import SIDE_FILES
+from rig.sled.regulations import Dummy, Regulation, require_known
 
 INPUTS = ("guard_closed", "estop_released", "sled_at_home", "screw_at_stop")
 OUTPUTS = ("arm", "warning", "fire")
 RELEASE_OUTPUT = "release"
 SHORTEST_WARNING_S = 1.0
+USUAL_RESTRAINT = "forward"
 CLEARANCE_UNCERTAINTY_MM = 0.05  # of one that is worked out from the pressure
 
 
@@ -40,6 +46,7 @@ class Sled(Section):
     speed_km_h: Positive
     max_mass_kg: Positive
     max_speed_km_h: Positive
+    type: Literal["acceleration", "deceleration"] = "acceleration"  # the second is for another lab's file
 
     @property
     def speed_m_s(self) -> float:
@@ -48,6 +55,19 @@ class Sled(Section):
 
 class PulseSection(Section):
     corridor: str = ""  # empty: the pulse is not judged
+
+
+class SpecimenSection(Section):
+    dummy: str = ""
+    restraint: str = USUAL_RESTRAINT
+    towards_head: Literal["", "+z", "-z"] = ""
+    window_ms: Annotated[float, Field(strict=True, ge=10)] | None = None  # in place of the regulation's
+
+
+class DecisionRule(Section):
+    guard_band: Annotated[float, Field(strict=True, ge=0, le=3)] = 0.0  # in expanded uncertainties
+    other_sensors_pct: NotNegative = 0.25
+    displacement_u95_mm: NotNegative = 25.0
 
 
 class Track(Section):
@@ -127,7 +147,8 @@ class SledConfig(RigConfig):
     kind = "sled"
     needed_roles = ("acceleration", "position", "pressure")
     own_section = "track"
-    side_files = ("corridors",)
+    side_files = SIDE_FILES
+    of_one_test = ("findings",)
     looser_if_higher = (
         *RigConfig.looser_if_higher,
         "sled.max_*",
@@ -149,6 +170,7 @@ class SledConfig(RigConfig):
         "safety.warning_s",
         "safety.lockout_s",
         "safety.hold_s",
+        "decision.*",
     )
     bearing_on_no_check = (  # so a key that is added later is told of too
         "lab.*",
@@ -158,6 +180,8 @@ class SledConfig(RigConfig):
         "sled.mass_kg",
         "sled.speed_km_h",
         "pulse.corridor",
+        "specimen.*",
+        "findings.*",
         "channels.*.sensor",
         "channels.*.serial",
         "channels.*.uncertainty_pct",
@@ -165,13 +189,32 @@ class SledConfig(RigConfig):
 
     sled: Sled
     pulse: PulseSection = PulseSection()
+    specimen: SpecimenSection = SpecimenSection()
+    decision: DecisionRule = DecisionRule()
+    findings: dict[str, Any] = {}  # by name; None once it is withdrawn
     track: Track
     brake: BrakeSection
     safety: Safety = Safety()
     inputs: dict[Literal["guard_closed", "estop_released", "sled_at_home", "screw_at_stop"], DigitalInput]
     outputs: dict[Literal["arm", "warning", "fire", "release"], DigitalPort]
     corridors: dict[str, Corridor] = {}
+    regulations: dict[str, Regulation] = {}
+    dummies: dict[str, Dummy] = {}
     sim: SledTruth = SledTruth()
+
+    @classmethod
+    def completed(cls, tables: Mapping[str, Any]) -> Mapping[str, Any]:
+        return packaged.completed(tables)
+
+    @field_validator("corridors")
+    @classmethod
+    def _corridors_are_marked(cls, corridors: dict[str, Corridor]) -> dict[str, Corridor]:
+        return {name: packaged.marked_corridor(name, one) for name, one in corridors.items()}
+
+    @field_validator("regulations")
+    @classmethod
+    def _regulations_are_marked(cls, regulations: dict[str, Regulation]) -> dict[str, Regulation]:
+        return {name: packaged.marked_regulation(name, one) for name, one in regulations.items()}
 
     @property
     def stale_s(self) -> float:
@@ -232,4 +275,29 @@ class SledConfig(RigConfig):
                 corridor=self.pulse.corridor,
                 known=self.corridors,
             )
+        return self
+
+    @model_validator(mode="after")
+    def _the_test_can_be_judged(self) -> Self:
+        check_findings(self.findings)
+        require_known("specimen.dummy", filter(None, [self.specimen.dummy]), self.dummies)
+        kinds = [USUAL_RESTRAINT, *(kind for one in self.regulations.values() for kind in one.restraints)]
+        require_known("specimen.restraint", [self.specimen.restraint], dict.fromkeys(kinds))
+        for name, dummy in self.dummies.items():
+            require_known(f"dummies.{name}.judged_as", filter(None, [dummy.judged_as]), self.dummies)
+        for name, regulation in self.regulations.items():
+            require_known(f"regulations.{name}.dummies", regulation.dummies, self.dummies)
+        for name, corridor in self.corridors.items():
+            require_known(
+                f"corridors.{name}.regulation", filter(None, [corridor.regulation]), self.regulations
+            )
+            clauses = self.regulations[corridor.regulation].limits if corridor.regulation else []
+            for key, limit in corridor.limits.items():
+                inherited = any(clause.figure == key for clause in clauses)
+                if FIGURES.limitable[key].numeric and not (limit.is_bounded or inherited):
+                    raise WrongKey(
+                        f"corridors.{name}.limits.{key}.most",
+                        "{key} is missing.",
+                        "Give the limit a most, a least, or both.",
+                    )
         return self

@@ -1,23 +1,14 @@
-"""Pulse corridors and specimen limits, as corridors.toml holds them."""
+"""Pulse corridors, as corridors.toml holds them."""
 
 from itertools import pairwise
 from typing import Self
 
 from pydantic import StrictBool, model_validator
 
-from rig.config.common import Number, Positive, Section, WrongKey
-from rig.sled.figures import FIGURES
+from rig.config.common import NotNegative, Number, Positive, WrongKey
+from rig.sled.regulations import Limit, Sourced, require_figure
 
 Polyline = list[tuple[Number, Number]]
-
-
-class Sourced(Section):
-    source: str
-    verified: StrictBool = False  # against the standard's own text
-
-
-class SpecimenLimit(Sourced):
-    most: Positive
 
 
 class Room(Sourced):
@@ -31,19 +22,44 @@ class Room(Sourced):
         return self
 
 
+class Deceleration(Sourced):
+    """What a deceleration sled must do, in place of the Δv."""
+
+    impact_km_h: tuple[Positive, Positive]
+    stop_mm: tuple[Positive, Positive] | None = None
+    under_ms: NotNegative = 0.0  # the pulse may be under the lower line this long in all
+
+    @model_validator(mode="after")
+    def _windows_are_open(self) -> Self:
+        _check_window("impact_km_h", self.impact_km_h)
+        _check_window("stop_mm", self.stop_mm)
+        return self
+
+
 class Corridor(Sourced):
+    regulation: str = ""
     lower_ms_g: Polyline
     upper_ms_g: Polyline
     above_ms_g: Polyline = []
-    delta_v_km_h: tuple[Positive, Positive]
-    limits: dict[str, SpecimenLimit] = {}
+    outside_ms: NotNegative = 0.0  # the pulse may be outside its lines for less than this in all
+    delta_v_km_h: tuple[Positive, Positive] | None = None
+    delta_v: Sourced | None = None  # where that window comes from, if not from where the lines do
+    deceleration: Deceleration | None = None
+    limits: dict[str, Limit] = {}  # the lab's own, in place of the regulation's
     room: Room | None = None
+    filled_in: StrictBool = False  # it was written for the first release, and the packaged one completes it
+
+    @property
+    def delta_v_source(self) -> Sourced:
+        """A lab that verifies the corridor verifies its speed."""
+        if self.delta_v is None:
+            return self
+        return self.delta_v.model_copy(update={"verified": self.delta_v.verified or self.verified})
 
     @model_validator(mode="after")
     def _limits_are_on_figures(self) -> Self:
-        known = FIGURES.limitable
-        if unknown := [name for name in self.limits if name not in known]:
-            raise WrongKey(f"limits.{unknown[0]}", "{key} is no figure.", "Use one of: {known}.", known=known)
+        for name in self.limits:
+            require_figure(f"limits.{name}", name)
         return self
 
     @model_validator(mode="after")

@@ -25,7 +25,6 @@ from rig.model.recording import Floats, Recording, Span
 from rig.model.roles import DUMMY_PARTS, PLOT_TITLES, ROLES
 from rig.run.result import Result
 from rig.sled import figures
-from rig.sled.analysis.corridor import cited
 from rig.sled.analysis.traces import Curve, SledTraces, sled_traces
 from rig.sled.config import SledConfig
 
@@ -93,9 +92,11 @@ def _pulse(traces: SledTraces, found: Assessment, config: SledConfig) -> Chart |
     if traces.corridor and (name := found[figures.CORRIDOR]):
         corridor = config.corridors[name]
         strokes += _corridor(
-            traces.corridor, name if corridor.verified else Message("{name} (unverified)", name=name)
+            traces.corridor, Message("{name} (unverified)", name=name) if corridor.unverified else name
         )
-        rule = Message("It must stay inside the {name} corridor {source}.", name=name, source=cited(corridor))
+        rule = Message(
+            "It must stay inside the {name} corridor ({source}).", name=name, source=corridor.citation
+        )
         caption = joined([caption, rule])
     if (worst_ms := found[figures.LEAST_MARGIN_AT]) is not None:
         at_s = axis.zero + worst_ms / 1e3

@@ -28,7 +28,7 @@ class SledSetup(Setup[SledConfig]):
 
     def offers(self, config: SledConfig, history: History) -> dict[str, list[tuple[str, str]]]:
         corridors = [
-            (name, name if corridor.verified else Message("{name} (unverified)", name=name))
+            (name, Message("{name} (unverified)", name=name) if corridor.unverified else name)
             for name, corridor in config.corridors.items()
         ]
         return {"corridor": [*corridors, ("", Message("None: the pulse is not judged"))]}

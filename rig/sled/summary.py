@@ -12,11 +12,9 @@ from rig.sled.figures import (
     FIGURES,
     LEAK,
     MFDD,
-    ONSET_IN_TIME,
+    OF_THE_BRAKE,
     PAD_MU,
-    PARTS_HOLD,
     PLATEAU_PRESSURE,
-    PRESSURE_HELD,
     STOP_DISTANCE,
     STOP_FITS,
 )
@@ -38,7 +36,6 @@ STOP_FIGURES = (STOP_DISTANCE, MFDD, PLATEAU_PRESSURE, PAD_MU, CLEARANCE)
 RELEASED_OVERRUN = "Overrun:"  # how a text begins; the first release stored no other sign of one
 
 _KEPT = (*STOP_FIGURES, LEAK, DELTA_V, *(figure for figure in FIGURES if figure.in_run_list))
-_OF_THE_BRAKE = (ONSET_IN_TIME, STOP_FITS, PARTS_HOLD, PRESSURE_HELD)
 
 
 class SledSummariser(Summariser):
@@ -97,7 +94,7 @@ class SledSummariser(Summariser):
 def _the_stop(results: Json, figures: Json, seen: Json) -> dict[str, Any]:
     verdicts = {verdict["name"]: verdict for verdict in results.get("verdicts", ())}
     passed = {name: verdict["passed"] for name, verdict in verdicts.items()}
-    faults = [_finding(verdicts[one.name]["text"]) for one in _OF_THE_BRAKE if passed.get(one.name) is False]
+    faults = [_finding(verdicts[one.name]["text"]) for one in OF_THE_BRAKE if passed.get(one.name) is False]
     if faults:
         # An overrun is told of in any case.
         fault = "" if _is_an_overrun(faults[0]) else faults[0]

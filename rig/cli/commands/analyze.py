@@ -8,6 +8,7 @@ from typer import Option
 from rig.cli.answer import CommandAnswer, finish
 from rig.cli.groups import friction, sled
 from rig.cli.import_options import Columns, Decimal, Encoding, Rate, Sheet, Zero, import_options
+from rig.cli.judging_options import Dummy, Findings, Restraint, WindowMs, judging_overrides
 from rig.cli.options import DEFAULT_LOGS, ConfigFile, FileOrRun, Json, Logs, Set
 from rig.cli.voice import VOICE
 from rig.model.message import Message
@@ -25,8 +26,12 @@ def analyze_sled(
     source: FileOrRun,
     corridor: Annotated[
         str | None,
-        Option("--corridor", metavar="NAME", help="Judge the pulse. Default: a run's own; none for a file."),
+        Option("--corridor", metavar="NAME", help="Judge by it. Default: a run's own; none for a file."),
     ] = None,
+    dummy: Dummy = None,
+    restraint: Restraint = None,
+    findings: Findings = None,
+    window_ms: WindowMs = None,
     zero: Zero = False,
     columns: Columns = None,
     rate_hz: Rate = None,
@@ -41,7 +46,8 @@ def analyze_sled(
 ) -> None:
     """Analyse the pulse, the stop and the dummy in a file or a run."""
     options = import_options(columns, rate_hz, decimal, encoding, sheet, zero)
-    _analyse("sled", source, options, config_file, settings, report, logs, as_json, corridor=corridor)
+    chosen = judging_overrides(dummy, restraint, findings, window_ms)
+    _analyse("sled", source, options, config_file, settings, report, logs, as_json, chosen, corridor=corridor)
 
 
 @friction.command("analyze")
@@ -65,7 +71,9 @@ def analyze_friction(
     """Find the slips and μ in a file or a run."""
     options = import_options(columns, rate_hz, decimal, encoding, sheet)
     times_s = slip_times_s or ()
-    _analyse("friction", source, options, config_file, settings, report, logs, as_json, slip_times_s=times_s)
+    _analyse(
+        "friction", source, options, config_file, settings, report, logs, as_json, {}, slip_times_s=times_s
+    )
 
 
 def _analyse(
@@ -77,12 +85,14 @@ def _analyse(
     report: Path | None,
     logs: Path,
     as_json: bool,
+    chosen: dict[str, Any],
     **choices: Any,
 ) -> NoReturn:
+    """`chosen` are the config keys that have an option of their own."""
     from rig.config.loading import parse_overrides
     from rig.sources import analyse
 
-    result = analyse(kind, source, logs, config_file, options, parse_overrides(settings), **choices)
+    result = analyse(kind, source, logs, config_file, options, parse_overrides(settings) | chosen, **choices)
     if report:
         from rig.document import write_report
 

@@ -9,7 +9,7 @@ from typer import Option
 from rig.cli import options
 from rig.cli.answer import finish
 from rig.cli.groups import friction, sled
-from rig.model.errors import InputError
+from rig.cli.judging_options import Dummy, Findings, Restraint, WindowMs, judging_overrides, pairs
 from rig.model.kind import kind_named
 from rig.model.particulars import ASKED, Particulars
 
@@ -27,6 +27,10 @@ def run_sled(
     corridor: Annotated[
         str | None, Option(metavar="NAME", help="Default: the config's pulse.corridor.")
     ] = None,
+    dummy: Dummy = None,
+    restraint: Restraint = None,
+    findings: Findings = None,
+    window_ms: WindowMs = None,
     operator: options.Operator = None,
     fields: Fields = None,
     config_file: options.ConfigFile = None,
@@ -39,7 +43,8 @@ def run_sled(
     as_json: options.Json = False,
 ) -> None:
     """One whole cycle, from the checks to the reset."""
-    chosen, named = {"pulse.corridor": corridor}, {"operator": operator, "specimen": specimen}
+    chosen = {"pulse.corridor": corridor, **judging_overrides(dummy, restraint, findings, window_ms)}
+    named = {"operator": operator, "specimen": specimen}
     _run("sled", chosen, named, fields, config_file, settings, logs, sim, yes, faults, seed, as_json)
 
 
@@ -92,18 +97,10 @@ def _run(
     from rig.run.simulated_operator import NAME
 
     overrides = parse_overrides(settings) | {key: value for key, value in chosen.items() if value is not None}
-    typed = _parse_fields(fields or []) | {key: text for key, text in named.items() if text}
+    typed = pairs("--field", "specimen=S7", fields) | {key: text for key, text in named.items() if text}
     typed["operator"] = options.operator_name(typed.get("operator") or (NAME if yes else None))
     particulars = Particulars.entered(typed)
     order = RunOrder(kind_named(kind), logs, config_file, overrides, particulars, sim, seed, faults or ())
     result, answer = in_terminal(partial(conduct, order, yes), as_json=as_json)
     add_report(result, answer, logs)
     finish(answer, as_json, lambda console: print_result(console, result))
-
-
-def _parse_fields(fields: list[str]) -> dict[str, str]:
-    if wrong := [field for field in fields if "=" not in field]:
-        raise InputError(
-            "--field {text!r} is not KEY=TEXT.", "Write it like --field specimen=S7.", text=wrong[0]
-        )
-    return {key.strip(): text for key, _, text in (field.partition("=") for field in fields)}

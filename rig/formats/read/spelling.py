@@ -24,10 +24,7 @@ FILE_UNITS = UNITS | {
     "mV": Unit("voltage", 1e-3),
     "m/s": Unit("speed", 1.0),
     "km/h": Unit("speed", 1 / 3.6),
-    "deg/s": Unit("angular speed", math.pi / 180),
-    "rad/s": Unit("angular speed", 1.0),
     "rad/s²": Unit("angular acceleration", 1.0),
-    "Nm": Unit("moment", 1.0),
 }
 
 _OTHER_SPELLINGS = {

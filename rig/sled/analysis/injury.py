@@ -1,5 +1,7 @@
-"""Injury criteria, from a filtered resultant acceleration in g at evenly spaced times."""
+"""Injury criteria, from filtered signals at evenly spaced times."""
 
+import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -7,6 +9,9 @@ from numpy.typing import ArrayLike
 
 from rig.model.errors import InputError
 from rig.model.recording import Floats
+
+CRITICAL_RAD_S = (66.25, 56.45, 42.87)  # of the head about x, y and z: BrIC's mean set
+VC_FACTOR = 1.3  # of a frontal dummy
 
 
 class Hic(NamedTuple):
@@ -56,6 +61,31 @@ def level_held(values: ArrayLike, rate_hz: float, duration_s: float = 0.003) -> 
         further = min(width, count + 1 - width)
         least, width = np.minimum(least[further:], least[:-further]), width + further
     return float(least.max())
+
+
+def nij(
+    axial_n: Floats,
+    moment_nm: Floats,
+    tension_n: float,
+    compression_n: float,
+    flexion_nm: float,
+    extension_nm: float,
+) -> float:
+    """The greatest over its four modes. Tension and flexion are positive."""
+    axial = np.where(axial_n > 0, axial_n / tension_n, -axial_n / compression_n)
+    bending = np.where(moment_nm > 0, moment_nm / flexion_nm, -moment_nm / extension_nm)
+    return float((axial + bending).max())
+
+
+def viscous_criterion(deflection_m: Floats, rate_hz: float, depth_m: float) -> float:
+    """Compression is positive. The speed is a five-point difference, as UN R137 has it."""
+    near, far = deflection_m[3:-1] - deflection_m[1:-3], deflection_m[4:] - deflection_m[:-4]
+    speed_m_s = (8 * near - far) * rate_hz / 12
+    return max(0.0, float((VC_FACTOR * speed_m_s * np.maximum(deflection_m[2:-2], 0) / depth_m).max()))
+
+
+def bric(peaks_rad_s: Sequence[float]) -> float:
+    return math.hypot(*(peak / critical for peak, critical in zip(peaks_rad_s, CRITICAL_RAD_S, strict=True)))
 
 
 def _levels(values: ArrayLike, least_count: float) -> Floats:

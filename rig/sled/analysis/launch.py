@@ -6,10 +6,12 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+from rig.config.loading import is_among
 from rig.formats.read.plausibility import check_pulse_time
 from rig.formats.read.zeroing import zeroed
 from rig.model.assessment import Assessment, Verdict
 from rig.model.figure import Figure
+from rig.model.judgement import NOT_JUDGED, Judgement
 from rig.model.message import Message
 from rig.model.recording import Recording
 from rig.model.roles import ROLES
@@ -18,24 +20,32 @@ from rig.run.analysis import Analysis, Choices, Imported
 from rig.run.capture import Capture
 from rig.signal.flaws import MissingError, flaw_warnings
 from rig.sled.analysis.brake_verdicts import brake_verdicts, brake_warnings
-from rig.sled.analysis.corridor import limit_verdicts, pulse_verdicts, room_verdicts
+from rig.sled.analysis.judging import judge
 from rig.sled.analysis.launch_speed import judge_speed
 from rig.sled.analysis.motion import TOLERANCE, Motion
 from rig.sled.analysis.sled_test import SLED_ROLES, SledTest
+from rig.sled.answers import answer_on_the_test
 from rig.sled.capture import SledCapture
-from rig.sled.config import SledConfig
+from rig.sled.config import SledConfig, SpecimenSection
 from rig.sled.figures import (
+    CORRIDOR_VERIFIED,
+    DECISION_RULE,
+    DUMMY_NAMED,
     ENCODER_AGREES,
     FIGURES,
+    LEAST_MARGIN,
+    LEAST_MARGIN_AT,
     MEASURED_SPEED,
     PAD_MU,
     PAD_MU_SOURCE,
     PEAK,
     PULSE,
     SEEN,
-    SPEED_AS_ENTERED,
+    SPECIMEN,
     SYNC,
 )
+from rig.sled.planning import require_our_own_sled
+from rig.sled.rules import Rules
 from rig.sled.supervisor.prediction import predict
 from rig.sled.supervisor.start import SledStart
 from rig.sled.supervisor.states import SledState
@@ -50,8 +60,8 @@ class SledAnalysis(Analysis[SledConfig]):
     figures = FIGURES
     roles = SLED_ROLES
     test_type = "Sled test"
-    prose_keys = (PAD_MU_SOURCE.name,)
-    later_criteria = (SPEED_AS_ENTERED.name,)
+    prose_keys = (PAD_MU_SOURCE.name, DECISION_RULE.name, "scope", "source")
+    redefined_keys = (LEAST_MARGIN.key, LEAST_MARGIN_AT.key, CORRIDOR_VERIFIED.key)
 
     def capture(self, config: SledConfig, header: Header, *, live: bool, whole: bool) -> Capture:
         return SledCapture(config, header, 0 if live else UNFIRED_SHOWN_S, whole)
@@ -61,10 +71,12 @@ class SledAnalysis(Analysis[SledConfig]):
         expected = predict(capture.config, SledStart.stored(capture.header.context["start"])).as_json()
         assessment = Assessment.from_results(FIGURES, {"launch": expected})
         assessment[SEEN] = capture.seen
+        assessment.judgement = _with_nothing_measured(capture.config, None)
         return assessment
 
     def assess_run(self, capture: Capture, folder: Path, choices: Choices) -> tuple[Recording, Assessment]:
         assert isinstance(capture, SledCapture)
+        require_our_own_sled(capture.config)
         recording, skews = capture.recording(folder.name)
         assessment, speed_km_h = Assessment(), None
         if capture.has_event:
@@ -73,6 +85,9 @@ class SledAnalysis(Analysis[SledConfig]):
                 speed_km_h = judge_speed(assessment, capture.config.sled)
             else:  # and so no specimen has passed
                 assessment = Assessment(left_out={PULSE: Message("The recording shows no launch.")})
+        assessment.judgement = assessment.judgement or _with_nothing_measured(
+            capture.config, choices.corridor
+        )
         if skews:
             assessment[SYNC] = skews
         assessment.values |= self.unanalysed(capture).values | {MEASURED_SPEED: speed_km_h}
@@ -87,7 +102,7 @@ class SledAnalysis(Analysis[SledConfig]):
         corridor, own = choices.corridor, config.pulse.corridor
         if corridor is None and "pulse.corridor" in file.overridden:
             corridor = own
-        assessment = analyse_sled(recording, config, corridor or "")
+        assessment = analyse_sled(recording, _as_filed(config, file), corridor or "")
         if file.exported:
             judge_speed(assessment, config.sled)
         if file.exported and corridor is None and own:
@@ -117,10 +132,7 @@ def analyse_sled(recording: Recording, config: SledConfig, corridor: str | None 
                 assessment[figure] = _plain(figure.formula(test))
             except MissingError as error:
                 assessment[figure], assessment.left_out[figure], voided[figure] = None, error.reason, error
-    if test.corridor:
-        assessment.verdicts += pulse_verdicts(test.pulse, test.corridor_name, test.corridor)
-        assessment.verdicts += limit_verdicts(test.corridor, assessment, voided)
-        assessment.verdicts += room_verdicts(test.corridor, assessment)
+    _tell_the_absent_as_one(test, assessment)
     with contextlib.suppress(MissingError):
         assessment.verdicts.append(_judge_encoder(test.braking.motion))
     assessment.warnings = [*flaw_warnings(test.signals.flaws, voided), *_sensor_warnings(test)]
@@ -130,7 +142,41 @@ def analyse_sled(recording: Recording, config: SledConfig, corridor: str | None 
             one for one in verdicts if test.braking.motion.launched or one.passed is not None
         )
         assessment.warnings += brake_warnings(test.braking, assessment, config)
+    judge(test, assessment, voided)
     return assessment
+
+
+def _tell_the_absent_as_one(test: SledTest, assessment: Assessment) -> None:
+    """Few dummies have every sensor."""
+    for figure in SPECIMEN.figures.values():
+        if (
+            figure.needs
+            and figure in assessment.left_out
+            and not any(role in test.signals for role in figure.needs)
+        ):
+            assessment.left_out[figure] = Message("No channel records it.")
+
+
+def _with_nothing_measured(config: SledConfig, corridor: str | None) -> Judgement:
+    rules = Rules(config, corridor)
+    missing = [name for name, requirement in rules.requirements.items() if requirement.required]
+    missing += [DUMMY_NAMED.name] * bool(rules.dummy_problem)
+    return Judgement(
+        answer_on_the_test([], rules.corridor is not None), NOT_JUDGED, NOT_JUDGED, tuple(missing)
+    )
+
+
+def _as_filed(config: SledConfig, file: Imported) -> SledConfig:
+    """Another lab's file has neither the dummy nor the restraint that ours is set up for."""
+    own = {
+        key
+        for key in ("dummy", "restraint", "towards_head")
+        if not is_among(f"specimen.{key}", file.overridden)
+    }
+    if file.exported:
+        return config
+    specimen = SpecimenSection.model_validate(config.specimen.model_dump(exclude=own))
+    return config.model_copy(update={"specimen": specimen})
 
 
 def _plain(value: Any) -> Any:

@@ -3,6 +3,7 @@
 from rig.model.assessment import Assessment, Verdict
 from rig.model.message import Message, joined
 from rig.model.units import KM_H
+from rig.sled.answers import answer_on_the_rig
 from rig.sled.config import Sled
 from rig.sled.figures import DELTA_V, ENCODER_AGREES, SPEED_AS_ENTERED, TOP_SPEED
 
@@ -17,6 +18,8 @@ def judge_speed(assessment: Assessment, sled: Sled) -> float | None:
     verdict, warnings = _verdict(measured_km_h, sled)
     assessment.verdicts.append(verdict)
     assessment.warnings += warnings
+    if assessment.judgement:
+        assessment.judgement = assessment.judgement._replace(rig=answer_on_the_rig(assessment.verdicts))
     return measured_km_h
 
 

@@ -19,6 +19,11 @@ _REBOUND_S = 0.3
 _HIDING_S = 0.05  # a longer gap can hide the pulse, so that the stop would pass for it
 _STOP_S = 0.6
 _REST_S = (0.5, 0.01)  # before T0
+_LOBE_G = 2 * T0_G
+_DIP_S = 0.025  # a longer quiet spell parts a knock from the pulse
+# The speed that a lobe must add to count as a part of the pulse. A sled rings for long after it.
+_GAIN_BEFORE_M_S, _GAIN_AFTER_M_S = 0.03, 0.3
+_FREE_FLIGHT_M, _RESTRAINED_M = 0.065, 0.235  # of the OLC's occupant
 
 
 class Pulse:
@@ -76,6 +81,27 @@ class Pulse:
         high = near.start + np.flatnonzero(self.trace_g[near] >= self.trace_g[self._peak] / 4)
         return int(high[0]), int(high[-1])
 
+    def _outermost(self, inner: int, way: int, least_gain_m_s: float) -> int:
+        """A sample in the furthest lobe that still belongs to a pulse which dips or swings about zero."""
+        signal, trace_g = self.signal, self.trace_g
+        near = signal.between(*sorted(signal.time_s[inner] + way * np.array([0, _FOOT_S])))
+        places = np.arange(near.start, near.stop)[::way]
+        time_s = way * signal.time_s[places]
+        loud = np.flatnonzero(np.abs(trace_g[places]) >= _LOBE_G)
+        parted = np.flatnonzero(np.diff(time_s[loud]) > _DIP_S)
+        chained = loud[: parted[0] + 1] if len(parted) else loud
+        low = np.append(trace_g[places] < T0_G, True)
+        lobe_ends = np.flatnonzero(low[1:] & ~low[:-1])
+        speed_m_s = integral(signal.values[places] * self.direction, time_s)
+        tips = chained[trace_g[places[chained]] >= _LOBE_G]
+        outermost, reached = inner, lobe_ends[0]
+        for end, tip in dict(zip(lobe_ends[lobe_ends.searchsorted(tips)], tips, strict=True)).items():
+            # The filter keeps a recording's very first and last samples, noise and all.
+            at_an_edge = places[end] in (0, len(trace_g) - 1)
+            if speed_m_s[end] - speed_m_s[reached] >= (_GAIN_AFTER_M_S if at_an_edge else least_gain_m_s):
+                outermost, reached = int(places[tip]), end
+        return outermost
+
     @property
     def fading_s(self) -> float:
         """When it is last seen above a quarter of its peak."""
@@ -84,7 +110,7 @@ class Pulse:
     @cached_property
     def about_t0_s(self) -> float:
         """T0 as nearly as the samples show it, flawed or not."""
-        time_s, first = self.signal.time_s, self._body[0]
+        time_s, first = self.signal.time_s, self._outermost(self._body[0], -1, _GAIN_BEFORE_M_S)
         start = max(0, self.signal.between(time_s[first] - _FOOT_S, np.inf).start - 1)
         low = np.flatnonzero(self.trace_g[start:first] < T0_G)
         if len(low):
@@ -100,7 +126,7 @@ class Pulse:
 
     @cached_property
     def about_end_s(self) -> float:
-        time_s, last = self.signal.time_s, self._body[1]
+        time_s, last = self.signal.time_s, self._outermost(self._body[1], 1, _GAIN_AFTER_M_S)
         low = np.flatnonzero(self.trace_g[last:] < T0_G)
         if len(low):
             return crossing_s(time_s, self.trace_g, last + int(low[0]) - 1, T0_G)
@@ -136,8 +162,8 @@ class Pulse:
         return 1e3 * (float(self.signal.time_s[self._peak]) - self.t0_s)
 
     @cached_property
-    def delta_v_m_s(self) -> float:
-        """The greatest value of the integral, which leaves the braking out."""
+    def _speeding_up(self) -> tuple[Floats, Floats]:
+        """Times and speeds from T0 to the greatest value of the integral, which leaves the braking out."""
         signal = self.signal
         acceleration = signal.filtered(180) * self.direction
         t0_s, end_s = self.t0_s, self.end_s
@@ -146,7 +172,38 @@ class Pulse:
         speed = integral(np.interp(time_s, signal.time_s, acceleration), time_s)
         top = int(speed.argmax())
         signal.require_unflawed(t0_s, max(end_s, time_s[top]), reach_s(180))
-        return float(speed[top])
+        return time_s[: top + 1], speed[: top + 1]
+
+    @property
+    def delta_v_m_s(self) -> float:
+        return float(self._speeding_up[1][-1])
+
+    @property
+    def mean_g(self) -> float:
+        time_s, speed_m_s = self._speeding_up
+        return float(np.interp(self.end_s, time_s, speed_m_s)) / (self.end_s - self.t0_s) / STANDARD_GRAVITY
+
+    def stopping_distance_m(self, impact_m_s: float) -> float:
+        """Of a deceleration sled that came in at that speed."""
+        time_s, lost_m_s = self._speeding_up
+        return float(integral(impact_m_s - lost_m_s, time_s).max())
+
+    @property
+    def olc_g(self) -> float:
+        """The even load on an occupant who flies free at first, and has the sled's speed a set way on."""
+        time_s, speed_m_s = self._speeding_up
+        # After the pulse the sled is taken to keep its speed, for as long as the occupant can need.
+        longest_s = 4 * (_FREE_FLIGHT_M + _RESTRAINED_M) / speed_m_s[-1]
+        after_s = time_s[-1] + np.linspace(0, longest_s, 200)[1:]
+        time_s, speed_m_s = np.append(time_s, after_s), np.pad(speed_m_s, (0, len(after_s)), "edge")
+        apart_m = integral(speed_m_s, time_s)
+        caught_s = crossing_s(time_s, apart_m, int(np.argmax(apart_m >= _FREE_FLIGHT_M)) - 1, _FREE_FLIGHT_M)
+        lag_m = apart_m - speed_m_s * np.maximum(time_s - caught_s, 0) / 2
+        whole_m = _FREE_FLIGHT_M + _RESTRAINED_M
+        if lag_m.max() < whole_m:
+            raise MissingError(Message("The pulse is too gentle to have an OLC."))
+        matched_s = crossing_s(time_s, lag_m, int(np.argmax(lag_m >= whole_m)) - 1, whole_m)
+        return float(np.interp(matched_s, time_s, speed_m_s)) / (matched_s - caught_s) / STANDARD_GRAVITY
 
     @cached_property
     def offset_m_s2(self) -> float:

@@ -1,126 +1,126 @@
-"""What the specimen and its dummy went through."""
-
-import contextlib
+"""What the specimen and its dummy went through. Signs are as in NHTSA's files."""
 
 import numpy as np
 
-from rig.model.message import Message, joined
-from rig.model.recording import Floats, Span
-from rig.model.roles import DUMMY_PARTS, axes_of, role_named
+from rig.model.message import Message
+from rig.model.recording import Floats
+from rig.model.roles import axes_of
 from rig.model.units import STANDARD_GRAVITY
 from rig.signal.flaws import MissingError
-from rig.signal.signals import Signal, Signals, reach_s
-from rig.sled.analysis.injury import Hic, hic, level_exceeded, level_held
-from rig.sled.analysis.motion import Motion
-from rig.sled.analysis.pulse import Pulse
+from rig.signal.signals import Signals
+from rig.sled.analysis.injury import Hic, bric, hic, level_exceeded, level_held, nij, viscous_criterion
+from rig.sled.analysis.response import Response
+from rig.sled.rules import Rules
 
-_LOADED = 0.2  # of the peak: a gap at a lower level, if short, hides nothing
-_UNLOADED = 0.5  # of the peak: a recording that ends above this may have missed a higher one
-_SHORT_GAP_S = 0.005
-_RESPONSE_S = 0.06  # the dummy may reach its peak this long after the pulse fades
-_EVENT_S = 0.3  # from T0
-_SHORTEST_S = 0.01
+NIJ_CFC, VC_CFC = 600, 180
+_VC_LEAST_HZ = 8000
+_LONGEST_HIC_S = 0.3  # of a window that has no cap
 
 
 class Specimen:
-    """Each figure raises MissingError where the data cannot give it."""
+    """Each figure is a magnitude, and raises MissingError where the data cannot give it."""
 
-    def __init__(self, signals: Signals, pulse: Pulse, motion: Motion) -> None:
+    def __init__(self, signals: Signals, response: Response, rules: Rules, towards_head: str) -> None:
         self._signals = signals
-        self._pulse = pulse
-        self._motion = motion
+        self._response = response
+        self._rules = rules
+        self._towards_head = towards_head
         self._hics: dict[float, Hic] = {}
-        self._resultants: dict[str, tuple[Floats, Floats, float]] = {}
 
     def belt_peak_n(self, role: str) -> float:
-        return float(self._size([role])[1].max())
+        return float(self._response.of(role).size.max())
 
-    def hic(self, longest_s: float) -> Hic:
+    def hic(self, longest_s: float = _LONGEST_HIC_S) -> Hic:
         """Its window is on the recording's time axis."""
         if longest_s not in self._hics:
-            time_s, size, rate_hz = self.resultant("head")
-            value, *window_s = hic(size / STANDARD_GRAVITY, rate_hz, longest_s)
-            start_s, end_s = (float(time_s[round(at_s * rate_hz)]) for at_s in window_s)
+            head = self._response.part("head")
+            value, *window_s = hic(head.size / STANDARD_GRAVITY, head.rate_hz, longest_s)
+            start_s, end_s = (float(head.time_s[round(at_s * head.rate_hz)]) for at_s in window_s)
             for role in axes_of("head"):
                 self._signals[role].require_unflawed(start_s, end_s)
             self._hics[longest_s] = Hic(value, start_s, end_s)
         return self._hics[longest_s]
 
     def peak_g(self, part: str) -> float:
-        return float(self.resultant(part)[1].max()) / STANDARD_GRAVITY
+        return float(self._response.part(part).size.max()) / STANDARD_GRAVITY
 
     def level_3ms_g(self, part: str, unbroken: bool = False) -> float:
-        _, size, rate_hz = self.resultant(part)
-        return (level_held if unbroken else level_exceeded)(size, rate_hz) / STANDARD_GRAVITY
+        loads = self._response.part(part)
+        return (level_held if unbroken else level_exceeded)(loads.size, loads.rate_hz) / STANDARD_GRAVITY
 
-    def resultant(self, part: str) -> tuple[Floats, Floats, float]:
-        """Of one of the dummy's parts, as for `_size`."""
-        if absent := [role for role in axes_of(part) if role not in self._signals]:
+    def chest_z_3ms_g(self) -> float:
+        _, (vertical,), rate_hz = self._response.of("chest_z")
+        signs = {"+z": [1], "-z": [-1]}.get(self._towards_head, [1, -1])
+        return (
+            max(level_exceeded(np.maximum(sign * vertical, 0), rate_hz) for sign in signs) / STANDARD_GRAVITY
+        )
+
+    def greatest(self, role: str, sign: int = 0) -> float:
+        """In the direction of `sign`, or in either."""
+        (values,) = self._response.of(role).axes
+        return _greatest(sign * values if sign else np.abs(values))
+
+    def condyle_moment_nm(self, sign: int) -> float:
+        """Flexion is positive."""
+        if (arm_m := self._condyle_m()) == 0:
+            return self.greatest("neck_my", sign)
+        shear_n, moment_nm = self._response.of("neck_fx", "neck_my", cfc=self._signals["neck_my"].cfc).axes
+        return _greatest(sign * (moment_nm - arm_m * shear_n))
+
+    def nij(self) -> float:
+        shear_n, axial_n, moment_nm = self._response.of("neck_fx", "neck_fz", "neck_my", cfc=NIJ_CFC).axes
+        arm_m, dummy = self._condyle_m(), self._rules.dummy
+        if dummy is None or dummy.nij is None:
+            raise self._unknown(Message("Nij's intercepts"))
+        return nij(axial_n, moment_nm - arm_m * shear_n, **dummy.nij.model_dump())
+
+    def _condyle_m(self) -> float:
+        if self._rules.dummy is None or self._rules.dummy.condyle_mm is None:
+            _ = self._signals["neck_my"]  # its absence is the first reason
+            raise self._unknown(Message("the distance from the neck's load cell to its condyle"))
+        return self._rules.dummy.condyle_mm / 1e3
+
+    def chest_deflection_m(self, cfc: int | None = None) -> Floats:
+        """Compression is positive here."""
+        (outward_m,) = self._response.of("chest_deflection", cfc=cfc).axes
+        if outward_m.max() > max(2 * -outward_m.min(), 0.002):
             raise MissingError(
                 Message(
-                    "The {part}'s resultant needs three axes, and there is no channel for {absent}.",
-                    part=DUMMY_PARTS[part].noun,
-                    absent=joined(map(role_named, absent), Message(" or ")),
-                )
+                    "The chest deflection is mostly positive, and compression must be negative. Reverse its "
+                    "sign."
+                ),
+                "sign",
             )
-        if part not in self._resultants:
-            self._resultants[part] = self._size(axes_of(part))
-        return self._resultants[part]
+        return -outward_m
 
-    def _size(self, roles: list[str]) -> tuple[Floats, Floats, float]:
-        """The times, the filtered resultant and its rate, if nothing can have hidden its peak."""
-        signals = [self._signals[role] for role in roles]
-        time_s, size = resultant(signals)
-        rate_hz = max(signal.rate_hz for signal in signals)
-        last_to_start = max(signals, key=lambda signal: signal.span.start_s)
-        first_to_end = min(signals, key=lambda signal: signal.span.end_s)
-        if len(size) < _SHORTEST_S * rate_hz or first_to_end.span.end_s < self._response_ends_s:
-            raise first_to_end.ends_early()
-        if last_to_start.span.start_s > self._response_starts_s:
-            raise last_to_start.starts_late()
-        peak = size.max()
-        loaded_s = time_s[size >= _LOADED * peak]
-        for signal in signals:
-            signal.require_unflawed(loaded_s[0], loaded_s[-1], reach_s(signal.cfc))
-            signal.require_no_long_gap(self._event, _SHORT_GAP_S)
-        # A channel that is all noise, or constant, is as high at its ends as anywhere.
-        noise = max(np.median(np.abs(np.diff(signal.values))) for signal in signals)
-        if peak - size.min() > max(10 * noise, _UNLOADED * peak):
-            if size[0] > _UNLOADED * peak:
-                raise last_to_start.starts_late()
-            if size[-1] > _UNLOADED * peak:
-                raise first_to_end.ends_early()
-        return time_s, size, rate_hz
+    def vc_m_s(self) -> float:
+        deflection_m, dummy = self.chest_deflection_m(VC_CFC), self._rules.dummy
+        if dummy is None or dummy.chest_depth_mm is None:
+            raise self._unknown(Message("the depth of the chest"))
+        signal = self._signals["chest_deflection"]
+        if signal.rate_hz < 0.999 * _VC_LEAST_HZ:
+            raise signal.too_slow(_VC_LEAST_HZ, Message("VC"))
+        return viscous_criterion(deflection_m, signal.rate_hz, dummy.chest_depth_mm / 1e3)
 
-    @property
-    def _event(self) -> Span:
-        with contextlib.suppress(MissingError):
-            return Span(self._pulse.about_t0_s, self._pulse.about_t0_s + _EVENT_S)
-        return Span(-np.inf, np.inf)
+    def femur_level_n(self, duration_s: float) -> float:
+        """The compression that either femur exceeds for that long in all."""
+        femurs = map(self._response.of, ("femur_left", "femur_right"))
+        return max(level_exceeded(np.maximum(-one.axes[0], 0), one.rate_hz, duration_s) for one in femurs)
 
-    @property
-    def _response_starts_s(self) -> float:
-        with contextlib.suppress(MissingError):
-            return self._pulse.about_t0_s + _SHORTEST_S
-        return np.inf if self._signals.fired_s is None else self._signals.fired_s + _SHORTEST_S
+    def bric(self) -> float:
+        return bric([np.abs(axis).max() for axis in self._response.of(*axes_of("head_rate")).axes])
 
-    @property
-    def _response_ends_s(self) -> float:
-        try:
-            return self._pulse.fading_s + _RESPONSE_S
-        except MissingError as error:
-            fired_s = self._signals.fired_s
-            if fired_s is None:
-                return -np.inf
-            if error.kind is None and "acceleration" in self._signals and not self._motion.launched:
-                raise MissingError(Message("The sled was fired, and no launch is seen.")) from None
-            return fired_s + _EVENT_S
+    def _unknown(self, what: str) -> MissingError:
+        if self._rules.dummy is None:
+            return MissingError(Message("It depends on the dummy. Name [the dummy](option:dummy NAME)."))
+        return MissingError(
+            Message(
+                "For the dummy {name}, dummies.toml does not give {what}. Add that, from the dummy's manual.",
+                name=self._rules.dummy_name,
+                what=what,
+            )
+        )
 
 
-def resultant(signals: list[Signal]) -> tuple[Floats, Floats]:
-    """Each axis is filtered first. The times are the fastest axis's, as far as all were recorded."""
-    fastest = max(signals, key=lambda signal: signal.rate_hz)
-    starts_s, ends_s = zip(*(signal.span for signal in signals), strict=True)
-    time_s = fastest.time_s[fastest.between(max(starts_s), min(ends_s))]
-    axes = [np.interp(time_s, signal.time_s, signal.filtered(signal.cfc)) for signal in signals]
-    return time_s, np.sqrt(np.sum(np.square(axes), axis=0))
+def _greatest(values: Floats) -> float:
+    return max(0.0, float(values.max()))

@@ -14,8 +14,8 @@ from rig.model.units import si_factor
 from rig.signal.flaws import Flaw, MissingError
 from rig.signal.signals import Signal, integral
 from rig.signal.thinning import thin
+from rig.sled.analysis.response import filtered
 from rig.sled.analysis.sled_test import SledTest
-from rig.sled.analysis.specimen import resultant
 from rig.sled.config import SledConfig
 
 _PREDICTED_POINTS = 200
@@ -75,9 +75,9 @@ def sled_traces(recording: Recording, config: SledConfig, corridor: str | None =
     for name, part in DUMMY_PARTS.items():
         with contextlib.suppress(MissingError):
             axes = [test.signals[role] for role in axes_of(name)]
-            time_s, size = resultant(axes)
-            label = Message("{part} resultant (CFC {cfc})", part=part.label, cfc=part.cfc)
-            traces.curves[name] = _curve(label, "g", time_s, size, *axes)
+            loads = filtered(axes)
+            label = Message("{part} resultant (CFC {cfc})", part=part.label, cfc=axes[0].cfc)
+            traces.curves[name] = _curve(label, "g", loads.time_s, loads.size, *axes)
     traces.phases, traces.flaws = _phases(test), test.signals.flaws
     if moving := [phase for phase in traces.phases if phase.name != "hold"]:
         traces.event = Span(moving[0].start_s - _AROUND_S[0], moving[-1].end_s + _AROUND_S[1])
@@ -102,7 +102,7 @@ def _curve(label: str, unit: str, time_s: Floats, values_si: Floats, *sources: S
 
 def _channel_curve(test: SledTest, signal: Signal) -> Curve:
     role, values = ROLES[signal.role], signal.values
-    label, cfc = role.label, role.cfc
+    label, cfc = role.label, signal.cfc
     if cfc and signal.supports(cfc):
         label, values = Message("{label} (CFC {cfc})", label=label, cfc=cfc), signal.filtered(cfc)
     elif cfc:
@@ -142,20 +142,16 @@ def _add_motion(test: SledTest, traces: SledTraces) -> None:
 
 
 def _corridor_curves(test: SledTest, t0_s: float) -> dict[str, Curve]:
-    if test.corridor is None:
+    if (corridor := test.rules.corridor) is None:
         return {}
-    name = (
-        test.corridor_name
-        if test.corridor.verified
-        else Message("{name} (unverified)", name=test.corridor_name)
-    )
+    name = Message("{name} (unverified)", name=test.rules.name) if corridor.unverified else test.rules.name
     curves = {}
     for side, label in (
         ("lower", Message("{name}, lower limit", name=name)),
         ("upper", Message("{name}, upper limit", name=name)),
         ("above", Message("{name}, least rise", name=name)),
     ):
-        if line := getattr(test.corridor, f"{side}_ms_g"):
+        if (line := getattr(corridor, f"{side}_ms_g")) and not (side == "above" and test.rules.decelerates):
             time_ms, levels_g = np.array(line, dtype=float).T
             curves[side] = Curve(label, "g", t0_s + time_ms / 1e3, levels_g)
     return curves

@@ -11,6 +11,7 @@ from rig.sled.config import CLEARANCE_UNCERTAINTY_MM, SledConfig
 from rig.sled.history.logbook import Logbook
 from rig.sled.history.readiness import Readiness
 from rig.sled.history.upkeep import Due, Upkeep, standing_test
+from rig.sled.planning import planning_warnings
 from rig.sled.summary import SledSummariser
 from rig.sled.supervisor.facts import SledFacts
 from rig.sled.supervisor.start import SledStart
@@ -60,12 +61,7 @@ class SledHistory(RigHistory[SledConfig]):
             return Outlook(readiness.start(patience_s), self._warnings(readiness))
 
     def _warnings(self, readiness: Readiness) -> list[str]:
-        from rig.sled.analysis.corridor import speed_warning  # numpy is slow to import
-
-        config, warnings = self.config, [*self.due(), *readiness.cautions(date.today())]
-        if name := config.pulse.corridor:
-            warnings += filter(None, [speed_warning(name, config.corridors[name], config.sled.speed_m_s)])
-        return warnings
+        return [*self.due(), *readiness.cautions(date.today()), *planning_warnings(self.config)]
 
     def refusals(self, start: SledStart) -> list[str]:
         from rig.sled.supervisor.interlocks import FORESEEN  # the upkeep starts sooner without these

@@ -1,0 +1,179 @@
+"""Judges a test and its specimen by the rules. Nothing passes that was not measured."""
+
+import contextlib
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from typing import Any
+
+from rig.model.assessment import Assessment
+from rig.model.figure import Criterion, Figure, Verdict
+from rig.model.judgement import FAILED, NOT_JUDGED, PASSED, VALID, Judgement
+from rig.model.message import Message, joined
+from rig.model.roles import ROLES
+from rig.signal.flaws import MissingError
+from rig.sled import figures
+from rig.sled.analysis.comparing import Bounds, Reading, cited
+from rig.sled.analysis.pulse_verdicts import PulseVerdict, pulse_verdicts
+from rig.sled.analysis.sled_test import SledTest
+from rig.sled.answers import answer_on_the_rig, answer_on_the_test
+from rig.sled.planning import filled_in_warning
+from rig.sled.regulations import Clause
+from rig.sled.rules import Requirement
+
+# These verdicts were released under names of their own.
+_OF_THE_ROOM = {
+    figures.TEMPERATURE: figures.TEMPERATURE_IN_WINDOW,
+    figures.HUMIDITY: figures.HUMIDITY_IN_WINDOW,
+}
+_REMEDIES = {
+    figures.PULSE: Message("Adjust the launcher, and repeat the test."),
+    figures.ROOM: Message("Condition the room, and repeat the test."),
+    figures.BRAKE: Message("See to the brake."),
+}
+
+
+def judge(test: SledTest, found: Assessment, voided: Mapping[Figure[Any], MissingError]) -> None:
+    """Puts the verdicts on the test and the specimen before those on the rig, and gives the three answers."""
+    rules, limits, missing = test.rules, [], []
+    for name, requirement in rules.requirements.items():
+        verdict, lacking = _judge_limit(test, requirement, found, voided)
+        missing += [name] * (lacking and requirement.required)
+        recorded = requirement.figure not in voided or voided[requirement.figure].kind
+        if recorded or (requirement.required and verdict.about != "specimen"):
+            limits.append(verdict)
+        elif requirement.required or not requirement.figure.entered:
+            found.unmeasured.append(verdict)
+    if problem := rules.dummy_problem:
+        missing.append(figures.DUMMY_NAMED.name)
+        found.unmeasured.insert(0, figures.DUMMY_NAMED.verdict(None, problem))
+
+    outcomes = {verdict.passed for verdict in limits if verdict.about == "specimen"}
+    met = rules.judges_the_specimen and not missing and outcomes == {True}
+    criteria = False if False in outcomes else met or None
+    pulse = pulse_verdicts(test) if rules.corridor else []
+    limits += _judge_mass(test)
+    spoilt = any(one.verdict.passed is False and not one.severe for one in pulse) or any(
+        verdict.passed is False and verdict.about == "test" for verdict in limits
+    )
+    found.verdicts[:0] = [*(_settled(test, one, False if spoilt else criteria) for one in pulse), *limits]
+
+    validity = answer_on_the_test(found.verdicts, rules.corridor is not None)
+    specimen = FAILED if criteria is False else PASSED if criteria and validity == VALID else NOT_JUDGED
+    found.judgement = Judgement(validity, specimen, answer_on_the_rig(found.verdicts), tuple(missing))
+    found.warnings += filter(None, [filled_in_warning(rules), *_doubts(test, found)])
+
+
+def _settled(test: SledTest, judged: PulseVerdict, criteria_met: bool | None) -> Verdict:
+    """Some regulations let a test count that was too fast or too hard, if the specimen passes it."""
+    verdict, allowance = judged.verdict, test.rules.regulation.severe_test_counts
+    if verdict.passed is not False:
+        return verdict
+    if not (judged.severe and allowance) or criteria_met is False:
+        return replace(verdict, text=joined([verdict.text, judged.remedy]))
+    source = test.rules.cited(allowance).citation
+    if criteria_met:
+        counts = Message(
+            "The test counts all the same, since the specimen passed it ({source}).", source=source
+        )
+        return replace(verdict, passed=True, text=joined([verdict.text, counts]))
+    waits = Message(
+        "The test still counts if the specimen passes ({source}), so judge the specimen first.", source=source
+    )
+    return replace(verdict, passed=None, pending=True, text=joined([verdict.text, waits]))
+
+
+def _judge_limit(
+    test: SledTest, requirement: Requirement, found: Assessment, voided: Mapping[Figure[Any], MissingError]
+) -> tuple[Verdict, bool]:
+    """With whether its value is lacking, or is no evidence."""
+    figure, clause = requirement.figure, requirement.lenient
+    criterion = _OF_THE_ROOM.get(figure) or figures.FIGURES.criterion_named(figure.name)
+    if (value := found[figure]) is None:
+        reason = _how_to_enter(figure, clause) if figure.entered else voided[figure].reason
+        return _not_judged(criterion, figure, clause, reason), True
+    if not figure.numeric:
+        return _judge_inspection(criterion, value, clause), False
+    reading = Reading(figure, value, test.u95(figure), test.config.decision.guard_band)
+    verdict = reading.verdict(criterion, Bounds(clause.least, clause.most), clause)
+    if verdict.passed is False:
+        return replace(verdict, text=joined([verdict.text, _REMEDIES.get(figure.section)])), False
+    if figure.section is figures.SPECIMEN and figure.needs and (doubt := _no_evidence(test, figure)):
+        return _not_judged(criterion, figure, clause, doubt), True
+    strict = Bounds(requirement.strict.least, requirement.strict.most)
+    if verdict.passed and not reading.passes(strict):
+        depends = Message("For another dummy it must be {limit}.", limit=strict.worded(figure))
+        return replace(verdict, passed=None, text=joined([verdict.text, depends])), False
+    return verdict, False
+
+
+def _not_judged(criterion: Criterion, figure: Figure[Any], clause: Clause, reason: str) -> Verdict:
+    limit = Bounds(clause.least, clause.most).worded(figure) if figure.numeric else figure.worded(True)
+    finding = Message("{label} must be {limit}, and is not known", label=figure.label, limit=limit)
+    return cited(criterion, None, finding, clause, reason)
+
+
+def _how_to_enter(figure: Figure[Any], clause: Clause) -> str:
+    covers = Message("It covers this: {covers}.", covers=clause.covers) if clause.covers else None
+    enter = Message(
+        "Enter [this finding](option:findings {name}={form}).",
+        name=figure.name,
+        form="N" if figure.numeric else "yes|no",
+    )
+    return joined([covers, enter])
+
+
+def _judge_inspection(criterion: Criterion, intact: bool, clause: Clause) -> Verdict:
+    covers = clause.covers or Message("nothing broke or unlocked")
+    if intact:
+        finding = Message("The inspection found that {covers}", covers=covers)
+    else:
+        finding = Message("The specimen is not intact. The inspection must find that {covers}", covers=covers)
+    return cited(criterion, intact, finding, clause)
+
+
+def _no_evidence(test: SledTest, figure: Figure[Any]) -> str | None:
+    """Why a value within its limit shows nothing."""
+    response, window = test.response, test.rules.regulation.window
+    needed_s = response.origin_s + window.ms / 1e3 if window else response.dies_down_s
+    if response.end_s < needed_s:
+        return Message(
+            "A window of {window_ms:g} ms is too short to pass it. Give [a window](option:window_ms) of at "
+            "least {needed_ms:.0f} ms.",
+            window_ms=test.rules.window_ms,
+            needed_ms=1e3 * (needed_s - response.origin_s) + 0.499,
+        )
+    return response.unresponsive([role for role in figure.needs if role in test.signals])
+
+
+def _judge_mass(test: SledTest) -> Iterator[Verdict]:
+    """The entered mass has the specimen in it, so it can only show that the trolley is too light."""
+    trolley, mass_kg = test.rules.regulation.trolley, test.config.sled.mass_kg
+    if test.is_a_run and trolley and mass_kg <= trolley.least_kg:
+        finding = Message(
+            "The sled weighs {mass_kg:g} kg, and the trolley with its seat must weigh more than "
+            "{least_kg:g} kg",
+            mass_kg=mass_kg,
+            least_kg=trolley.least_kg,
+        )
+        remedy = Message("Add ballast, and repeat the test.")
+        yield cited(figures.TROLLEY_MASS, False, finding, test.rules.cited(trolley), remedy)
+
+
+def _doubts(test: SledTest, found: Assessment) -> Iterator[str]:
+    if near := [one.label for one in found.verdicts if one.compared and one.compared.near_limit]:
+        yield Message(
+            "Within its uncertainty of a limit, so the true value may lie on the other side: {near}.",
+            near=near,
+        )
+    yield from test.response.greater_after_the_window()
+    ends_s = [one.span.end_s for role, one in test.signals.present.items() if ROLES[role].on_specimen]
+    with contextlib.suppress(MissingError):
+        window = test.rules.regulation.window
+        if window and ends_s and (recorded_ms := 1e3 * (min(ends_s) - test.pulse.t0_s)) < window.ms - 10:
+            yield Message(
+                "The dummy is recorded for {recorded_ms:.0f} ms after T0, where the regulation judges "
+                "{window_ms:g} ms ({source}).",
+                recorded_ms=recorded_ms,
+                window_ms=window.ms,
+                source=test.rules.cited(window).citation,
+            )
