@@ -12,6 +12,12 @@ PLOT_TITLES = {
     "position": Message("Position"),
     "belts": Message("Belt forces"),
     "dummy": Message("Dummy"),
+    "head_rotation": Message("Head rotation"),
+    "neck_forces": Message("Neck forces"),
+    "neck_moment": Message("Neck moment"),
+    "chest_deflection": Message("Chest deflection"),
+    "abdomen": Message("Abdomen"),
+    "femurs": Message("Femurs"),
 }
 
 
@@ -80,6 +86,7 @@ def _axis(name: str, part: DummyPart, axis: str) -> Role:
         part=name,
         axis=axis,
         plot="dummy",
+        live_places=1,
     )
 
 
@@ -107,44 +114,50 @@ ROLES = {
     "shoulder_belt": Role(
         Message("Shoulder belt force"), Message("shoulder belt force"), "force", "N", cfc=60,
         on_specimen=True, iso_code="11SEBE0000B3FO0P", iso_pattern="..SEBE....B3FO..", plot="belts",
-        name_rank=1, names=r"\b(shoulder|diagonal|ramenn?i|diagonaln?i|schulter|schrae?ggurt)\w*",
+        live_places=0, name_rank=1, names=r"\b(shoulder|diagonal|ramenn?i|diagonaln?i|schulter|schrae?ggurt)\w*",
     ),
     "lap_belt": Role(
         Message("Lap belt force"), Message("lap belt force"), "force", "N", cfc=60,
         on_specimen=True, iso_code="11SEBE0000B6FO0P", iso_pattern="..SEBE....B6FO..", plot="belts",
-        name_rank=1, names=r"\b(lap|lapbelt)\b|\b(panevni|brisni|bederni|beckengurt)\w*",
+        live_places=0, name_rank=1, names=r"\b(lap|lapbelt)\b|\b(panevni|brisni|bederni|beckengurt)\w*",
     ),
     **{f"{name}_{axis}": _axis(name, part, axis) for name, part in DUMMY_PARTS.items() for axis in "xyz"},
     "neck_fx": Role(
         Message("Neck shear force"), Message("neck shear force"), "force", "N", cfc=1000, on_specimen=True,
+        plot="neck_forces", live_places=0,
     ),
     "neck_fz": Role(
         Message("Neck axial force"), Message("neck axial force"), "force", "N", cfc=1000, on_specimen=True,
+        plot="neck_forces", live_places=0,
     ),
     "neck_my": Role(
         Message("Neck moment"), Message("neck moment"), "moment", "Nm", cfc=600, on_specimen=True,
+        plot="neck_moment", live_places=1,
     ),
     "chest_deflection": Role(
         Message("Chest deflection"), Message("chest deflection"), "length", "mm", cfc=180, on_specimen=True,
+        plot="chest_deflection", live_places=1,
     ),
     "femur_left": Role(
         Message("Left femur force"), Message("left femur force"), "force", "N", cfc=600, on_specimen=True,
+        plot="femurs", live_places=0,
     ),
     "femur_right": Role(
         Message("Right femur force"), Message("right femur force"), "force", "N", cfc=600, on_specimen=True,
+        plot="femurs", live_places=0,
     ),
     "abdomen_left": Role(
         Message("Left abdominal pressure"), Message("left abdominal pressure"), "pressure", "bar", cfc=180,
-        on_specimen=True,
+        on_specimen=True, plot="abdomen", live_places=2,
     ),
     "abdomen_right": Role(
         Message("Right abdominal pressure"), Message("right abdominal pressure"), "pressure", "bar", cfc=180,
-        on_specimen=True,
+        on_specimen=True, plot="abdomen", live_places=2,
     ),
     **{
         f"head_rate_{axis}": Role(
             Message("Head angular speed {axis}", axis=axis), Message("head angular speed {axis}", axis=axis),
-            "angular speed", "deg/s", cfc=60, on_specimen=True,
+            "angular speed", "deg/s", cfc=60, on_specimen=True, plot="head_rotation", live_places=0,
         )
         for axis in "xyz"
     },
