@@ -83,7 +83,9 @@ def tell(answer: CommandAnswer, show: Callable[["Console"], None] | None = None)
         show(console)
     for warning in answer.warnings:
         console.print(say(Message("Warning: {warning}", warning=warning)), style="yellow", soft_wrap=True)
-    heading = "Failed" if answer.outcome == "completed" else answer.outcome.capitalize()
+    heading = answer.outcome.capitalize()
+    if answer.outcome == "completed":  # of three answers, it may be any that has a reason
+        heading = "Reason" if "judgement" in answer.results else "Failed"
     for reason in answer.reasons:
         console.print(f"{heading}: {say(reason)}", style="bold red", soft_wrap=True)
     if answer.run:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from itertools import zip_longest
 from textwrap import wrap
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from rig.cli.voice import VOICE
 from rig.document.blocks import (
@@ -22,11 +22,14 @@ from rig.document.blocks import (
     Table,
     filled,
 )
+from rig.model.message import Message, joined
 from rig.model.text import printable
 
 if TYPE_CHECKING:
     from rich.console import Console
 
+    from rig.document.presentation import Presentation
+    from rig.model.assessment import Assessment
     from rig.run.result import Result
 
 _STYLES = {"good": "bold green", "bad": "bold red", "doubt": "bold yellow", "plain": ""}
@@ -50,14 +53,28 @@ def print_blocks(console: "Console", *blocks: Block | None) -> None:
 
 
 def print_result(console: "Console", result: "Result") -> None:
-    print_findings(console, result.kind.presentation.findings(result.assessment, result.whole))
+    print_findings(console, result.kind.presentation, result.assessment, result.whole)
 
 
-def print_findings(console: "Console", chapters: Sequence[Chapter]) -> None:
-    """The verdicts come last, where the eye is when the printing ends."""
-    if shown := filled(chapters, {}):
+def print_findings(
+    console: "Console", presentation: "Presentation[Any]", found: "Assessment", whole: bool, *first: Block
+) -> None:
+    """The answers head it all. They come once more at the end, where the eye is when the printing stops."""
+    rulings = presentation.rulings(found, whole)
+    answers = [Message("{question}: {word}", question=one.question, word=one.word) for one in rulings]
+    chapters = sorted(
+        filled(presentation.findings(found, whole), {}), key=lambda one: _ORDER.index(one.prominence)
+    )
+    rows: list[list[Cell]] = [[one.question, Badge(one.word, one.tone), joined(one.why)] for one in rulings]
+    heading = Paragraph(joined(answers, "   ")) if rulings else None
+    ending = (
+        Chapter(Message("Judgement"), [Table(["", "", ""], rows), Remark(presentation.caveat)])
+        if rows
+        else None
+    )
+    if heading or first or chapters:
         console.print()
-        print_blocks(console, *sorted(shown, key=lambda chapter: _ORDER.index(chapter.prominence)))
+        print_blocks(console, heading, *first, *chapters, ending)
         console.print()
 
 

@@ -14,6 +14,7 @@ from rig.document.blocks import (
     Noted,
     Pairs,
     Plotted,
+    Ruling,
     Table,
     Tile,
     number,
@@ -43,14 +44,11 @@ class Presentation(ABC, Generic[ConfigT]):
     title: ClassVar[str]  # of the report
     figures: ClassVar[Figures[Any]]
     subject_label: ClassVar[str] = ""
+    caveat: ClassVar[str] = ""  # stands beside the rulings
 
     @abstractmethod
     def chapters(self, found: Assessment) -> list[Chapter]:
         """The figures. The first chapter is for the report's first page."""
-
-    @abstractmethod
-    def unjudged(self, result: "Result", config: ConfigT) -> str:
-        """What has no verdict, and why."""
 
     @abstractmethod
     def charts(self, result: "Result", config: ConfigT) -> "dict[str, Chart]":
@@ -63,6 +61,14 @@ class Presentation(ABC, Generic[ConfigT]):
     @abstractmethod
     def appendix(self, result: "Result", config: ConfigT, logs: Path | None) -> list[Chapter]:
         """What only the report has. With `logs`, it may draw on the lab's other runs."""
+
+    def scope(self, result: "Result", config: ConfigT) -> str:
+        """How far the verdict goes."""
+        return self.caveat
+
+    def rulings(self, found: Assessment, whole: bool) -> list[Ruling]:
+        """For a rig that gives several answers in place of one."""
+        return []
 
     def marks(self, found: Assessment) -> list[tuple[float, str]]:
         """Moments, each with its name, for the strip chart of a live run or a replay."""
@@ -85,7 +91,7 @@ class Presentation(ABC, Generic[ConfigT]):
         missing = [[joined(labels, ", "), why] for why, labels in found.missing().items()]
         columns = [Column(Message("Figure"), 1), Column(Message("Reason"), 1.6)]
         return [
-            verdicts_chapter(found.verdicts, whole),
+            verdicts_chapter(found, whole),
             *self.chapters(found),
             Chapter(Message("Not determined"), [Table(columns, missing)]),
         ]
@@ -97,9 +103,8 @@ class Presentation(ABC, Generic[ConfigT]):
             Message("Warnings"), [Bullets(list(map(in_plain_words, result.warnings)))], "warnings"
         )
         tiles = [Tile(*shown) for shown in result.assessment.tiles()]
-        return Document(
-            banner(result, self.unjudged(result, config)), tiles, [verdicts, first, warnings, *others]
-        )
+        top = banner(result, self.rulings(result.assessment, result.whole), self.scope(result, config))
+        return Document(top, tiles, [verdicts, first, warnings, *others])
 
 
 class Brief(NamedTuple):

@@ -50,10 +50,32 @@
   typed(it.text) + if it.note != "" { small(typed(" (" + it.note + ")")) }
 } else { cell(it) }
 
+#let Paragraph(it) = par(typed(it.text))
 #let Bullets(it) = list(spacing: 6pt, ..it.items.map(typed))
 
-#let Banner(it) = {
+#let Rulings(rulings) = block(below: 6pt, breakable: false, grid(
+  columns: rulings.map(_ => 1fr),
+  column-gutter: 5pt,
+  ..rulings.map(it => grid.cell(
+    fill: tones.at(it.tone).lighten(93%),
+    stroke: (top: 3pt + tones.at(it.tone)),
+    inset: (x: 9pt, y: 9pt),
+    stack(
+      spacing: 7pt,
+      text(size: 8.5pt, weight: "bold", it.question),
+      text(size: 15pt, weight: "bold", fill: tones.at(it.tone), upper(it.word)),
+      typed(it.why.join(" ", default: "")),
+    ),
+  ))
+))
+
+#let Banner(it) = if it.word == "" {
+  Rulings(it.rulings)
+  if it.reasons.len() > 0 { Bullets((items: it.reasons)) }
+  Paragraph((text: it.summary))
+} else {
   let colour = tones.at(it.tone)
+  if it.rulings.len() > 0 { Rulings(it.rulings) }
   block(
     width: 100%,
     inset: (x: 11pt, y: 9pt),
@@ -84,7 +106,6 @@
   ))
 ))
 
-#let Paragraph(it) = par(typed(it.text))
 #let Remark(it) = block(above: 7pt, small(typed(it.text)))
 
 #let Pairs(it) = {

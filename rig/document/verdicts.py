@@ -3,9 +3,11 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from rig.document.blocks import Badge, Banner, Cell, Chapter, Column, Marked, Remark, Table
+from rig.document.blocks import Badge, Banner, Cell, Chapter, Column, Marked, Remark, Ruling, Table, Tone
 from rig.document.released import in_plain_words
+from rig.model.assessment import Assessment
 from rig.model.figure import Verdict
+from rig.model.judgement import PASSED, QUESTIONS
 from rig.model.message import Message, joined
 
 if TYPE_CHECKING:
@@ -22,6 +24,7 @@ _UNFINISHED = {
 }
 _DAMAGED = (Message("LOG DAMAGED"), [Message("Part of this run's log is damaged."), _FOR_INFORMATION])
 _UNDECIDED = Message("UNDECIDED")
+_WORST_FIRST: tuple[Tone, ...] = ("bad", "doubt", "plain", "good")
 _BADGES = {
     True: Badge(Message("PASS"), "good"),
     False: Badge(Message("FAIL"), "bad"),
@@ -29,18 +32,25 @@ _BADGES = {
 }
 
 
-def banner(result: "Result", unjudged: str) -> Banner:
-    """`unjudged` says what has no verdict, and why."""
+def banner(result: "Result", rulings: Sequence[Ruling], scope: str) -> Banner:
+    """`scope` says how far the verdict goes."""
     verdicts, reasons = result.assessment.verdicts, list(map(in_plain_words, result.reasons))
     if not result.whole:
         word, sentences = _DAMAGED if result.outcome == "completed" else _UNFINISHED[result.outcome]
-        return Banner(word, "bad", joined(sentences), reasons)
+        return Banner(word, "bad", joined(sentences), reasons, rulings)
     count = len(result.warnings)  # they may stand on a later page than the signatures
-    pointer = Message("Read the warning below.", "Read the {count} warnings below.", count=count)
-    summary = joined([*_tally(verdicts), unjudged, pointer if count else ""])
+    pointer = (
+        Message("Read the warning below.", "Read the {count} warnings below.", count=count) if count else ""
+    )
+    undecided = [verdict.text for verdict in verdicts if verdict.passed is None]
+    if rulings:
+        tone = min((one.tone for one in rulings), key=_WORST_FIRST.index)
+        told = list(dict.fromkeys([*reasons, *undecided]))
+        return Banner("", tone, joined([scope, _unverified(verdicts), pointer]), told, rulings)
+    summary = joined([*_tally(verdicts), scope, pointer])
     if reasons:
         return Banner(Message("FAILED"), "bad", summary, reasons)
-    if undecided := [verdict.text for verdict in verdicts if verdict.passed is None]:
+    if undecided:
         summary = joined([Message("The data cannot decide every criterion."), summary])
         return Banner(_UNDECIDED, "doubt", summary, undecided)
     return (
@@ -60,23 +70,36 @@ def _tally(verdicts: Sequence[Verdict]) -> list[str]:
         count=len(met),
         total=len(verdicts),
     )
-    count = sum(verdict.unverified for verdict in verdicts)
-    doubt = Message(
+    return [tally, _unverified(verdicts)]
+
+
+def _unverified(verdicts: Sequence[Verdict]) -> str:
+    if not (count := sum(verdict.unverified for verdict in verdicts)):
+        return ""
+    return Message(
         "{count} of the limits is unverified.", "{count} of the limits are unverified.", count=count
     )
-    return [tally, doubt] if count else [tally]
 
 
-def verdicts_chapter(verdicts: Sequence[Verdict], whole: bool) -> Chapter:
-    badges = _BADGES if whole else _BADGES | {True: Badge(Message("INFO ONLY"), "plain")}
-    unverified = Badge(Message("UNVERIFIED"), "doubt")
-    rows: list[list[Cell]] = [
-        [badges[one.passed], one.label, Marked(one.text, unverified) if one.unverified else one.text]
-        for one in verdicts
-    ]
+def verdicts_chapter(found: Assessment, whole: bool) -> Chapter:
+    """Nothing is green unless the specimen, if there is one, has passed."""
+    badges = dict(_BADGES)
+    if not whole:
+        badges[True] = Badge(Message("INFO ONLY"), "plain")
+    elif found.judgement and found.judgement.specimen != PASSED:
+        badges[True] = Badge(Message("MET"), "plain")
+    badged = [(badges[one.passed], one) for one in found.verdicts]
+    badged += [(Badge(Message("NOT KNOWN"), "doubt"), one) for one in found.unmeasured]
+    rows: list[list[Cell]] = []
+    for about in (*QUESTIONS, None):
+        own = [(badge, one) for badge, one in badged if one.about == about]
+        for place, (badge, one) in enumerate(own):
+            heading = QUESTIONS[about] if about and not place else ""
+            text = Marked(one.text, Badge(Message("UNVERIFIED"), "doubt")) if one.unverified else one.text
+            rows.append([*[heading] * bool(found.judgement), badge, one.label, text])
     remark = Remark(Message("An unverified limit has not been checked against the text of its standard."))
     blocks = [
-        Table([Column(), Column(), Column(share=1)], rows),
-        remark if any(one.unverified for one in verdicts) else None,
+        Table([*[Column()] * (3 if found.judgement else 2), Column(share=1)], rows),
+        remark if any(one.unverified for _, one in badged) else None,
     ]
     return Chapter(Message("Verdicts"), blocks, "verdicts")

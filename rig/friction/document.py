@@ -41,7 +41,7 @@ class FrictionPresentation(Presentation["FrictionConfig"]):
         series, *others = (listed(found, section) for section in FIGURES.sections.values())
         return [series, _trials(found), _budget(found), *others]
 
-    def unjudged(self, result: "Result", config: "FrictionConfig") -> str:
+    def scope(self, result: "Result", config: "FrictionConfig") -> str:
         if result.assessment[MU] is None:
             return Message("No μ was measured.")
         if result.assessment[figures.STATED_MU] is None:

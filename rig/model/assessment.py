@@ -82,9 +82,16 @@ class Assessment:
         """The labels of what a reader would miss, by the reason."""
         labels: dict[str, list[str]] = {}
         for part, why in self.left_out.items():
-            if isinstance(part, FigureSection) or (part.listed and not part.occasional):
+            if isinstance(part, FigureSection) or self._is_missed(part):
                 labels.setdefault(why, []).append(part.label)
         return labels
+
+    def _is_missed(self, figure: Figure[Any]) -> bool:
+        """Few dummies have every sensor, so of one that gave nothing only a headline figure is."""
+        if figure.occasional or not figure.listed:
+            return False
+        answered = {role for one, value in self.values.items() if value is not None for role in one.needs}
+        return bool(figure.tile or not figure.needs or answered.intersection(figure.needs))
 
     def _note(self, section: FigureSection[Any], note: Note) -> str | None:
         if callable(note):

@@ -1,15 +1,17 @@
 """How a sled test is laid out."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from rig.document.blocks import Cell, Chapter, Column, Pairs, Plotted, Share, Table
+from rig.document.blocks import Cell, Chapter, Column, Pairs, Plotted, Remark, Ruling, Share, Table
 from rig.document.presentation import NOT_STATED, Presentation, listed, setting_pairs
 from rig.document.released import in_plain_words
 from rig.model.assessment import Assessment
 from rig.model.message import Message, joined
 from rig.sled import figures
-from rig.sled.figures import BRAKE, CORRIDOR, FIGURES, PULSE, STRESSES
+from rig.sled.figures import BRAKE, CORRIDOR, FIGURES, PULSE, RULES, SPECIMEN, STRESSES
+from rig.sled.rulings import rulings
 
 if TYPE_CHECKING:
     from rig.document.charts import Chart
@@ -21,23 +23,25 @@ _BRAKE_SETTINGS = {"pad_mu", "clearance_mm", "preload_mm", "build_up_ms"}
 
 class SledPresentation(Presentation["SledConfig"]):
     title = Message("Sled test report")
+    caveat = figures.SCOPE
     figures = FIGURES
 
     def chapters(self, found: Assessment) -> list[Chapter]:
         sections = {section: listed(found, section) for section in self.figures.sections.values()}
-        pulse, brake = sections.pop(PULSE), sections.pop(BRAKE)
+        pulse, specimen, brake, rules = map(sections.pop, (PULSE, SPECIMEN, BRAKE, RULES))
+        decision_rule = found[figures.DECISION_RULE]
         return [
             pulse,
+            specimen,
+            replace(rules, blocks=[*rules.blocks, Remark(decision_rule) if decision_rule else None]),
             Chapter(Message("Motion"), [Plotted("motion")]),
             brake,
             _stresses(found),
             *sections.values(),
         ]
 
-    def unjudged(self, result: "Result", config: "SledConfig") -> str:
-        if _corridor(result, config):
-            return ""
-        return Message("No corridor is chosen, so neither the pulse nor the specimen is judged.")
+    def rulings(self, found: Assessment, whole: bool) -> list[Ruling]:
+        return rulings(found, whole)
 
     def charts(self, result: "Result", config: "SledConfig") -> "dict[str, Chart]":
         from rig.sled.plots import sled_charts
@@ -46,6 +50,8 @@ class SledPresentation(Presentation["SledConfig"]):
 
     def particulars(self, result: "Result", config: "SledConfig") -> list[tuple[str, Cell]]:
         own: list[tuple[str, Cell]] = [(CORRIDOR.label, _corridor(result, config) or Message("none"))]
+        dummy = config.dummies.get(name := result.assessment[figures.DUMMY] or "")
+        own.append((figures.DUMMY.label, (dummy and dummy.label) or name or NOT_STATED))
         sled = config.sled
         entered = Message(
             "{speed_km_h:g} km/h, {mass_kg:g} kg", speed_km_h=sled.speed_km_h, mass_kg=sled.mass_kg

@@ -35,6 +35,10 @@ def _class_of(role: str) -> "Note":
     return lambda found: Message("CFC {cfc}", cfc=(found[CLASSES] or {}).get(role, ROLES[role].cfc))
 
 
+def _or_none(name: str) -> str:
+    return name or Message("none")
+
+
 def _corridor_note(found: Assessment) -> str:
     outcome = {True: Message("met"), False: Message("not met"), None: Message("not judged")}
     return joined(
@@ -321,9 +325,9 @@ HUMIDITY = ROOM.number("humidity_pct", Message("Humidity"), "%", 0, lambda test:
 
 RULES = FIGURES.section("rules", Message("Judged by"))
 REGULATION: Figure[str] = RULES.value(
-    "regulation", Message("Regulation"), lambda test: test.rules.regulation.edition,
+    "regulation", Message("Regulation"), lambda test: test.rules.regulation.edition, word=_or_none,
 )
-DUMMY: Figure[str] = RULES.value("dummy", Message("Dummy"), lambda test: test.rules.dummy_name)
+DUMMY: Figure[str] = RULES.value("dummy", Message("Dummy"), lambda test: test.rules.dummy_name, word=_or_none)
 RESTRAINT: Figure[str] = RULES.value("restraint", Message("Restraint"), lambda test: test.rules.restraint)
 SLED_TYPE: Figure[str] = RULES.value("sled_type", Message("Type of sled"), lambda test: test.config.sled.type)
 WINDOW = RULES.number(

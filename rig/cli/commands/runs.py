@@ -122,9 +122,7 @@ def _show_run(console: "Console", about: dict[str, Any], results: dict[str, Any]
     print_blocks(console, Pairs(pairs))
     for reason in about["reasons"]:
         print_blocks(console, Paragraph(Message("Reason: {reason}", reason=reason)))
-    print_findings(
-        console, presentation.findings(Assessment.from_results(presentation.figures, results), whole)
-    )
+    print_findings(console, presentation, Assessment.from_results(presentation.figures, results), whole)
     for one in about["trial_decisions"]:
         told = {
             "trial": one["trial"],

@@ -69,11 +69,11 @@ class Reading(NamedTuple):
         )
 
     def _worded(self, bounds: Bounds) -> str:
-        """With as many places as it takes to show the uncertainty, and that it is not the limit itself."""
+        """With as many places as it takes to show two digits of its ±, and that it is not the limit itself."""
         shown = self.figure.as_shown
         value, u95, spare = shown(self.value), shown(self.u95 or 0), abs(shown(bounds.spare(self.value)))
         places = self.figure.places or 0
-        while places < 4 and (0 < u95 < 10**-places or 0 < spare < 0.5 * 10**-places):
+        while places < 4 and (0 < u95 < 10 ** (1 - places) or 0 < spare < 0.5 * 10**-places):
             places += 1
         if not u95:
             number = Message("{value:.{places}f}", value=value, places=places)

@@ -41,7 +41,6 @@ from rig.sled.figures import (
     PEAK,
     PULSE,
     SEEN,
-    SPECIMEN,
     SYNC,
 )
 from rig.sled.planning import require_our_own_sled
@@ -132,7 +131,6 @@ def analyse_sled(recording: Recording, config: SledConfig, corridor: str | None 
                 assessment[figure] = _plain(figure.formula(test))
             except MissingError as error:
                 assessment[figure], assessment.left_out[figure], voided[figure] = None, error.reason, error
-    _tell_the_absent_as_one(test, assessment)
     with contextlib.suppress(MissingError):
         assessment.verdicts.append(_judge_encoder(test.braking.motion))
     assessment.warnings = [*flaw_warnings(test.signals.flaws, voided), *_sensor_warnings(test)]
@@ -144,17 +142,6 @@ def analyse_sled(recording: Recording, config: SledConfig, corridor: str | None 
         assessment.warnings += brake_warnings(test.braking, assessment, config)
     judge(test, assessment, voided)
     return assessment
-
-
-def _tell_the_absent_as_one(test: SledTest, assessment: Assessment) -> None:
-    """Few dummies have every sensor."""
-    for figure in SPECIMEN.figures.values():
-        if (
-            figure.needs
-            and figure in assessment.left_out
-            and not any(role in test.signals for role in figure.needs)
-        ):
-            assessment.left_out[figure] = Message("No channel records it.")
 
 
 def _with_nothing_measured(config: SledConfig, corridor: str | None) -> Judgement:
