@@ -21,6 +21,7 @@ FAULTS = {
     "guard-opens-armed": "The guard opens just after arming.",
     "io-link-lost": "The I/O module falls silent just after arming.",
     "daq-link-lost": "The device that reads the acceleration falls silent just after arming.",
+    "dummy-link-lost": "The device that reads the dummy falls silent just after arming.",
     "misfire": "The launcher ignores the fire command.",
     "late-launch": "The launcher goes 3 s after the fire command.",
     "overspeed": "The launcher goes 20 % faster than it is set to.",
@@ -33,12 +34,13 @@ FAULTS = {
     "leak": "The brake loses 3 % of its pressure a second at standstill.",
     "air-in-line": "Pressure builds slowly, to a lower plateau.",
     "stuck-release": "The pressure stays when the control screw is backed out.",
-    "stream-gap": "About 10 ms of samples are lost in the middle of the pulse.",
+    "stream-gap": "Each T7 loses about 10 ms of samples in the middle of the pulse.",
     "encoder-stuck": "The position encoder stops counting during the pulse.",
     "clipped-sensor": "A knock drives one sensor beyond its range.",
 }
 
-_WHILE_ARMED = ("guard-opens-armed", "io-link-lost", "daq-link-lost")
+_LINKS_LOST = ("io-link-lost", "daq-link-lost", "dummy-link-lost")
+_WHILE_ARMED = ("guard-opens-armed", *_LINKS_LOST)
 _AFTER_ARMING_S = 0.05
 _OF_THE_PRESSURE = ("residual-pressure", "no-brake", "leak", "air-in-line", "stuck-release")
 _STUCK_BY = {
@@ -60,8 +62,8 @@ class SledRig(Bench):
         self._outputs = dict.fromkeys(self.config["outputs"], False)
         self._switches = {"guard_closed": True, "estop_released": True, "launcher_connected": True}
         self._guard_opens_s = math.inf
-        self._gap_due_s = math.inf
-        self._gap_ends_s = -math.inf
+        self._gaps_due_s: dict[str, float] = {}  # by device
+        self._gaps_end_s: dict[str, float] = {}
         self._launches = 0
         self._fire_commands = 0
         self._released_in_motion = False
@@ -110,14 +112,13 @@ class SledRig(Bench):
             self._track.release(at_s)
 
     def device_fault(self, device: str, name: str, at_s: float) -> bool:
-        if name != "stream-gap" or self._gap_ends_s <= at_s < self._gap_due_s:
+        if name != "stream-gap":
             return super().device_fault(device, name, at_s)
-        if device != self._sensor_for("acceleration").device:
-            return False
         # The gap runs from the device's first look, so that a busy computer cannot miss it.
-        if at_s >= self._gap_due_s:
-            self._gap_due_s, self._gap_ends_s = math.inf, at_s + _GAP_S
-        return True
+        if at_s >= self._gaps_due_s.get(device, math.inf):
+            del self._gaps_due_s[device]
+            self._gaps_end_s[device] = at_s + _GAP_S
+        return at_s < self._gaps_end_s.get(device, -math.inf)
 
     def truth(self, at_s: float) -> dict[str, Any]:
         track, motion = self._track, self._track.motion
@@ -165,7 +166,7 @@ class SledRig(Bench):
         if "encoder-stuck" in self._injected:
             self._sensor_for("position").stick(mid_pulse_s)
         if "stream-gap" in self._injected:
-            self._gap_due_s = mid_pulse_s
+            self._gaps_due_s = {sensor.device: mid_pulse_s for sensor in self.sensors.values()}
         if "clipped-sensor" in self._injected:
             self._knock(mid_pulse_s)
         return Done(at_s)
@@ -185,12 +186,14 @@ class SledRig(Bench):
         begins_s = at_s + _AFTER_ARMING_S
         if "guard-opens-armed" in self._injected:
             self._guard_opens_s = min(self._guard_opens_s, begins_s)
-        for fault in self._injected & {"io-link-lost", "daq-link-lost"}:
+        for fault in self._injected.intersection(_LINKS_LOST):
             self._outages_s.setdefault(self._outage_of(fault), begins_s)
 
     def _outage_of(self, fault: str) -> tuple[str, str]:
-        io_device = self.config["outputs"]["fire"]["device"]
-        return io_device if fault == "io-link-lost" else self._sensor_for("acceleration").device, "link-lost"
+        if fault == "io-link-lost":
+            return self.config["outputs"]["fire"]["device"], "link-lost"
+        of_the_dummy = ("head_x", "chest_x") if fault == "dummy-link-lost" else ()
+        return self._sensor_for(*of_the_dummy, "acceleration").device, "link-lost"
 
     def _fault_changed(self, fault: str, at_s: float, on: bool) -> None:
         if fault in _WHILE_ARMED:

@@ -70,18 +70,31 @@ class Wiring:
         keys = self._config.devices[name].settings()
         if not keys["address"].strip():
             if self._addressed:
-                raise InputError(
-                    "{source}: [the address of {name}](setting:devices.{name}.address) is empty.",
-                    "Fill in its host or serial port, or try the command with "
-                    "[simulated hardware](option:simulated).",
-                    source=self._source,
-                    name=name,
-                )
+                raise self._unaddressed(name)
             keys["address"] = f"device-{list(self._config.devices).index(name)}"
         try:
             return model.model_validate(keys)
         except ValidationError as error:
             raise describe_mistakes(error, model, self._source, prefix=f"devices.{name}.") from None
+
+    def _unaddressed(self, name: str) -> InputError:
+        config, channels = self._config, channels_on(self._config, name)
+        remedy: str = Message(
+            "Fill in its host or serial port, or try the command with [simulated hardware](option:simulated)."
+        )
+        if channels and not any(one.role in config.needed_roles for one in channels.values()):
+            optional = Message(
+                "It reads {channels}. If this rig has no such device, take it and those channels out of the "
+                "file, or move them to another device.",
+                channels=list(channels),
+            )
+            remedy = joined([remedy, optional])
+        return InputError(
+            "{source}: [the address of {name}](setting:devices.{name}.address) is empty.",
+            remedy,
+            source=self._source,
+            name=name,
+        )
 
     def _digital_io(self, name: str) -> AnyDigitalIO:
         config = self._config

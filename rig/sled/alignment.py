@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rig.config.common import RigConfig
-from rig.model.message import Message
+from rig.model.message import Message, joined
 from rig.model.recording import Channel, Span
 from rig.model.roles import ROLES
 
@@ -36,8 +36,8 @@ def shifted(channel: Channel, by_s: float) -> Channel:
     return replace(channel, time_s=channel.time_s + by_s, gaps=gaps, clipped=clipped)
 
 
-def align(config: RigConfig, channels: list[Channel]) -> Aligned:
-    """The device that reads the sled's acceleration keeps its times."""
+def align(config: RigConfig, channels: list[Channel], fired: bool = True) -> Aligned:
+    """The device that reads the sled's acceleration keeps its times. Unless `fired`, no edge is expected."""
     device_of = {name: channel.device for name, channel in config.channels.items()}
     reference = device_of[config.channel_for("acceleration") or ""]
     edges = {device_of[channel.name]: _edge(channel) for channel in channels if channel.role == "sync"}
@@ -52,14 +52,14 @@ def align(config: RigConfig, channels: list[Channel]) -> Aligned:
                 "skew_s": first.within_s + second.within_s,
             }
         else:
-            warnings.append(
-                Message(
-                    "No trigger edge was seen on both {reference} and {device}, so only the computer's clock "
-                    "aligns them, to some milliseconds. Wire the fire signal to a sync channel on each.",
-                    reference=reference,
-                    device=device,
-                )
+            finding = Message(
+                "No trigger edge was seen on both {reference} and {device}, so only the computer's clock "
+                "aligns them, to some milliseconds.",
+                reference=reference,
+                device=device,
             )
+            remedy = Message("Wire the fire signal to a sync channel on each.") if fired else ""
+            warnings.append(joined([finding, remedy]))
     shifts = {device: skew["shift_s"] for device, skew in skews.items()}
     moved = [shifted(channel, shifts.get(device_of[channel.name], 0.0)) for channel in channels]
     return Aligned(moved, skews, warnings)

@@ -81,7 +81,7 @@ class SledCapture(Capture):
         if not self.has_event:
             return self._as_recording(source, channels, marks, []), {}
         event = Span(-BEFORE_FIRE_S, self._ended_s - self.origin_s)
-        channels, skews, warnings = align(self.config, channels)
+        channels, skews, warnings = align(self.config, channels, fired=not self._ran_away)
         channels = [self._zeroed(channel, warnings) for channel in channels]
         if event_only:
             channels = [_from(event.start_s, channel) for channel in channels]

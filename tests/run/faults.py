@@ -21,6 +21,7 @@ SLED = {
     "guard-opens-armed": Ending(_ABORTED, 0, "guard"),
     "io-link-lost": Ending(_ABORTED, 0, "i/o module"),
     "daq-link-lost": Ending(_ABORTED, 0, "daq"),
+    "dummy-link-lost": Ending(_ABORTED, 0, "daq2"),
     "misfire": Ending(_ABORTED, 0, "locked out"),
     "late-launch": Ending(_ABORTED, 1, "launched late"),
     "overspeed": Ending(("completed",), 1, "20 % over what was entered"),
@@ -44,7 +45,7 @@ FRICTION = {
     "unplug": Ending(_ABORTED, 0, "amplifier"),
 }
 SHORT_LOCKOUT = {"safety.lockout_s": 4}  # a misfire is watched that long
-ON_THE_WIRE = ("io-link-lost", "daq-link-lost", "stream-gap", "unplug")
+ON_THE_WIRE = ("io-link-lost", "daq-link-lost", "dummy-link-lost", "stream-gap", "unplug")
 
 
 def require_ending(fault, outcome, reasons, warnings, results, truth):
