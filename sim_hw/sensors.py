@@ -24,6 +24,7 @@ _IN_SI = {
     "cm": 1e-2,
     "mm": 1e-3,
     "deg": math.pi / 180,
+    "deg/s": math.pi / 180,
 }
 _NOISE_SAMPLES = 1 << 15
 _SATURATES_AT = 1.01  # of the range
@@ -38,7 +39,7 @@ _ACCELEROMETER = Flaws(0.5 * GRAVITY, 0.05 * GRAVITY)
 _BELT_CELL = Flaws(80.0, 3.0)
 _FLAWS = {
     "acceleration": _ACCELEROMETER,
-    **{f"{part}_{axis}": _ACCELEROMETER for part in ("head", "chest") for axis in "xyz"},
+    **{f"{part}_{axis}": _ACCELEROMETER for part in ("head", "chest", "pelvis") for axis in "xyz"},
     "shoulder_belt": _BELT_CELL,
     "lap_belt": _BELT_CELL,
     "pressure": Flaws(0.04e6, 0.02e6),

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from sim_hw.bench import Bench, Done, Step, number
+from sim_hw.dummy import Findings
 from sim_hw.launch import PUSH_S
 from sim_hw.trace import PROGRESS
 from sim_hw.track import Track
@@ -137,6 +138,7 @@ class SledRig(Bench):
             "plateau_pressure_mpa": track.plateau_pa / 1e6,
             "delta_v_m_s": motion.delta_v_m_s if motion else None,
             "stop_distance_m": motion.stop_distance_m if motion else None,
+            **(track.findings._asdict() if track.findings else dict.fromkeys(Findings._fields)),
             "pressurised_at_s": self._pressurised_s,
             "arm_dropped_at_s": self._switched_s.get(("arm", False)),
         }

@@ -41,6 +41,7 @@ class Track:
         self._flight: tuple[float, Launch, float] | None = None  # its start, its course, the belt's slack
         self.position = true["position"]
         self.motion: Motion | None = None
+        self.findings: dummy.Findings | None = None
 
     @property
     def plateau_pa(self) -> float:
@@ -151,7 +152,7 @@ class Track:
         self.position.plan(start_s, motion.times_s, motion.position_m)
         self._true["acceleration"].plan(start_s, motion.times_s, motion.acceleration_m_s2)
         self._pressure.plan(start_s, motion.times_s, motion.pressure_pa)
-        times_s, by_role = dummy.respond(motion, slack_m)
+        times_s, by_role, self.findings = dummy.respond(motion, slack_m)
         for role, values in by_role.items():
             self._true[role].plan(start_s, times_s, values)
         self._free_s = self.position.settled_s

@@ -83,19 +83,11 @@ def test_with_no_encoder_the_key_marks_the_slip():
     assert abs(run.results["mu"] - 0.38) < run.results["mu_u95"]
 
 
-def two_daqs(with_sync):
-    settings = QUICK | {"devices.dummy": {"driver": "labjack-t7", "rate_hz": 10_000}}
-    settings |= {f"channels.chest_{axis}.device": "dummy" for axis in "xyz"}
-    for device in ("daq", "dummy") if with_sync else ():
-        settings[f"channels.sync_{device}"] = {"role": "sync", "device": device, "port": "AIN4", "unit": "V"}
-    return settings | {"channels.chest_x.port": "AIN0"}
-
-
 def test_a_shared_trigger_takes_a_clock_error_out():
-    virtual = VirtualRun(sled_config(two_daqs(with_sync=True)))
-    virtual.clock_errors_s["dummy"] = -0.0073
+    virtual = VirtualRun(sled_config(QUICK))
+    virtual.clock_errors_s["daq2"] = -0.0073
     run = virtual.run()
-    sync = run.results["sync"]["dummy"]
+    sync = run.results["sync"]["daq2"]
     assert abs(sync["shift_s"] - 0.0073) <= sync["skew_s"] <= 1.01e-4
     chest = run.recording.by_role("chest_x")
     true = virtual.rig.true_values("chest_x", chest.time_s + run.origin_s)
@@ -104,4 +96,12 @@ def test_a_shared_trigger_takes_a_clock_error_out():
 
 
 def test_two_daqs_with_no_shared_trigger_are_warned_of():
-    assert "only the computer's clock" in " ".join(VirtualRun(sled_config(two_daqs(False))).run().warnings)
+    (warning,) = VirtualRun(sled_config(QUICK | {"channels.sync_daq2.role": "auxiliary"})).run().warnings
+    assert "only the computer's clock" in warning
+    assert "Wire the fire signal" in warning
+
+
+def test_a_late_launch_has_no_trigger_edge_and_its_wiring_is_not_blamed():
+    told = " ".join(VirtualRun(sled_config(QUICK), 1, ["late-launch"]).run().warnings)
+    assert "only the computer's clock" in told
+    assert "Wire the fire signal" not in told

@@ -192,7 +192,7 @@ def test_a_sensor_can_be_loaded_for_calibrating():
 
 
 def test_further_roles_are_served():
-    units = {"sync": "V", "temperature": "°C", "head_x": "g", "auxiliary": "rpm"}
+    units = {"sync": "V", "temperature": "°C", "auxiliary": "rpm"}
     channels = {
         f"channels.{role}": {"role": role, "device": "daq", "port": f"AIN{8 + number}", "unit": unit}
         for number, (role, unit) in enumerate(units.items())
@@ -201,5 +201,4 @@ def test_further_roles_are_served():
     high_s = TIMES_S[measured(rig, "sync") > 2.5]
     assert (high_s[0], high_s[-1]) == pytest.approx((FIRED_S, FIRED_S + 0.1), abs=2e-4)
     assert 20.6 < measured(rig, "temperature").mean() < 22.2
-    assert 20 < np.abs(measured(rig, "head_x")).max() < 80
     assert np.abs(measured(rig, "auxiliary")).max() < 0.01

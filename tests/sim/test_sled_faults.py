@@ -47,7 +47,8 @@ def test_the_guard_opens_just_after_arming():
 
 
 @pytest.mark.parametrize(
-    ("fault", "lost", "kept"), [("io-link-lost", "io", "daq"), ("daq-link-lost", "daq", "io")]
+    ("fault", "lost", "kept"),
+    [("io-link-lost", "io", "daq"), ("daq-link-lost", "daq", "io"), ("dummy-link-lost", "daq2", "daq")],
 )
 def test_one_link_is_lost_just_after_arming(fault, lost, kept):
     rig = sled(faults=[fault])
@@ -98,10 +99,11 @@ def test_a_stuck_release_keeps_the_pressure_until_it_is_ended():
     assert true(rig, "pressure", 7) == 0
 
 
-def test_the_stream_gap_lies_in_the_pulse():
+@pytest.mark.parametrize("device", ["daq", "daq2"])
+def test_the_stream_gap_lies_in_the_pulse(device):
     rig = fire(sled(faults=["stream-gap"]))
     assert not rig.device_fault("io", "stream-gap", FIRED_S + 0.08)
-    lost_s = TIMES_S[[rig.device_fault("daq", "stream-gap", at_s) for at_s in TIMES_S]]
+    lost_s = TIMES_S[[rig.device_fault(device, "stream-gap", at_s) for at_s in TIMES_S]]
     assert np.ptp(lost_s) == pytest.approx(0.01, abs=3e-4)
     assert rig.true_values("acceleration", lost_s).min() > 200
 

@@ -1,7 +1,10 @@
 """What the operator is told in each of the sled's states."""
 
+from collections.abc import Iterator
+
 from rig.model.message import Message, joined
 from rig.sled.config import SledConfig
+from rig.sled.rules import Rules
 from rig.sled.supervisor.states import SledState
 from rig.supervisor.machine import Prompt
 
@@ -81,4 +84,15 @@ def with_the_test(prompt: Prompt, config: SledConfig) -> Prompt:
         speed_km_h=sled.speed_km_h,
         judged_by=judged_by,
     )
-    return prompt._replace(instruction=joined([test, prompt.instruction]))
+    return prompt._replace(instruction=joined([test, *_on_the_sled(Rules(config)), prompt.instruction]))
+
+
+def _on_the_sled(rules: Rules) -> Iterator[str]:
+    if rules.restraint_label:
+        yield Message("Restraint: {kind}.", kind=rules.restraint_label)
+    if rules.dummy and rules.dummy_problem:
+        yield Message("Dummy: {name}, for which the regulation has no limits.", name=rules.dummy_label)
+    elif rules.dummy:
+        yield Message("Dummy: {name}.", name=rules.dummy_label)
+    elif rules.dummy_problem:
+        yield Message("No dummy is named, and the specimen cannot pass without one.")
