@@ -11,6 +11,7 @@ from typing import Any
 from rig import __version__
 from rig.config.common import ChannelConfig
 from rig.config.loading import validate
+from rig.document.amendments import amendments_chapter
 from rig.document.blocks import Badge, Cell, Chapter, Code, Column, Noted, Pairs, Remark, Table, number
 from rig.document.presentation import NOT_STATED, setting_text
 from rig.document.released import in_plain_words
@@ -19,6 +20,7 @@ from rig.model.message import Message, joined, key_in_words
 from rig.model.particulars import FIELDS, Particulars
 from rig.model.roles import ROLES
 from rig.run.result import Result
+from rig.storage.amendments import amended_settings
 from rig.storage.reader import RunLog
 from rig.supervisor.machine import Check
 
@@ -58,8 +60,19 @@ def particulars_chapter(result: Result, own: Sequence[tuple[str, Cell]]) -> Chap
     wide: list[tuple[str, Cell]] = [] if header else [(Message("Imported from"), reference_of(result))]
     if checksum := _checksum(result):
         wide.append((Message("Log SHA-256") if result.folder else Message("File SHA-256"), Code(checksum)))
+    if result.amendments:
+        amended = Message(
+            "once, on {last}; see Amendments",
+            "{count} times, last on {last}; see Amendments",
+            count=len(result.amendments),
+            last=_moment(datetime.fromisoformat(result.amendments[-1].made)),
+        )
+        wide.append((Message("Amended"), amended))
     # With today's defaults, or a key that a later release added would pass for a change.
-    recorded = header and validate(type(result.config), header.config, reference_of(result)).as_stored()
+    standing = amended_settings(result.amendments)
+    recorded = (
+        header and validate(type(result.config), header.config, reference_of(result), standing).as_stored()
+    )
     if recorded and (changes := joined(_changes(recorded, result.config.as_stored()), "; ")):
         wide.append((Message("Changed since the run"), changes))
     return Chapter(Message("Particulars"), [Pairs(pairs, wide)])
@@ -102,6 +115,7 @@ def record_chapters(result: Result) -> list[Chapter]:
         return [Chapter(Message("Channels"), [_channels(result), Remark(remark)])]
     tested = datetime.fromisoformat(result.header.started).date()
     return [
+        amendments_chapter(result.amendments, result.kind.presentation.figures),
         Chapter(
             Message("Sensors and calibration"), [_sensors(result, tested), Remark(_SCALING), _devices(result)]
         ),

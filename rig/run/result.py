@@ -16,6 +16,13 @@ from rig.model.message import Message
 from rig.model.recording import Recording
 from rig.run.analysis import Choices
 from rig.run.capture import Capture
+from rig.storage.amendments import (
+    Amendment,
+    Amendments,
+    amended_particulars,
+    amended_settings,
+    read_amendments,
+)
 from rig.storage.entries import Header
 from rig.storage.reader import Damage, RunLog
 from rig.storage.summary import INTERRUPTED
@@ -40,6 +47,7 @@ class Result:
     timeline: Sequence[tuple[float, str]] = ()
     damage: Sequence[Damage] = ()
     origin_s: float = 0.0  # the time in the log at which the recording's time is 0
+    amendments: Sequence[Amendment] = ()  # the config and the particulars are as these have left them
 
     @property
     def kind(self) -> RigKind:
@@ -82,10 +90,24 @@ def load_run(
 ) -> Result:
     """Analyses a run afresh from its raw samples. `whole` gives all of its recording, not only the event."""
     log = RunLog(folder)
-    capture = capture_for(stored_config(log, overrides), log.header, whole=whole)
+    amendments = read_amendments(folder, log.header)
+    return as_amended(log, amendments, overrides, whole, Choices(corridor, slip_times_s))
+
+
+def as_amended(
+    log: RunLog,
+    amendments: Amendments,
+    overrides: Overrides | None = None,
+    whole: bool = False,
+    choices: Choices | None = None,
+) -> Result:
+    config = stored_config(log, {**amended_settings(amendments.sound), **(overrides or {})})
+    header = replace(log.header, particulars=amended_particulars(log.header.particulars, amendments.sound))
+    capture = capture_for(config, header, whole=whole)
     for entry in log.entries():
         capture.feed(entry)
-    return conclude(capture, folder, log.damage, Choices(corridor, slip_times_s))
+    damage = [*log.damage, *([Damage(0.0, 0.0, amendments.fault)] if amendments.fault else [])]
+    return replace(conclude(capture, log.folder, damage, choices), amendments=amendments.sound)
 
 
 def stored_config(log: RunLog, overrides: Overrides | None = None) -> RigConfig:

@@ -1,12 +1,18 @@
 """What the history keeps of a sled run: its figures, and what it shows of brake, launcher and switches."""
 
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, ClassVar
 
+from rig.model import judgement
+from rig.model.errors import InputError
+from rig.model.judgement import Judgement
 from rig.model.message import Message
 from rig.model.units import KM_H
+from rig.sled.answers import answer_on_the_rig, answer_on_the_test
 from rig.sled.figures import (
     CLEARANCE,
+    CORRIDOR,
     DELTA_V,
     ENCODER_AGREES,
     FIGURES,
@@ -15,6 +21,7 @@ from rig.sled.figures import (
     OF_THE_BRAKE,
     PAD_MU,
     PLATEAU_PRESSURE,
+    PULSE,
     STOP_DISTANCE,
     STOP_FITS,
 )
@@ -43,6 +50,31 @@ class SledSummariser(Summariser):
     tests = (BRAKE_TEST, SWITCH_TEST, GUIDED_CHECK)
     withdrawal = SET_ASIDE
     settings: ClassVar = {"mass_kg": "sled", "speed_km_h": "sled", "preload_mm": "brake"}
+    amendable = ("dummy", "restraint")
+
+    def overrides(self, results: Json, fields: Mapping[str, str], findings: Mapping[str, str]) -> Json:
+        from rig.sled.findings import judging_overrides  # it imports the config, which a list does without
+
+        if findings and PULSE.key not in results:
+            raise InputError(
+                "This run shows no launch, so it can have no findings.",
+                "Look for the run with the launch in [the list of runs](task:list-runs).",
+            )
+        return judging_overrides(fields.get("dummy"), fields.get("restraint"), findings)
+
+    def judgement(self, results: Json) -> Judgement:
+        """The first release stored only verdicts, and too few of them for a specimen to pass."""
+        if stored := Judgement.stored_in(results):
+            return stored
+        verdicts = [
+            FIGURES.criterion_named(one["name"]).from_json(one) for one in results.get("verdicts", ())
+        ]
+        failed = any(one.passed is False for one in verdicts if one.about == "specimen")
+        return Judgement(
+            answer_on_the_test(verdicts, bool((results.get(PULSE.key) or {}).get(CORRIDOR.name))),
+            judgement.FAILED if failed else judgement.NOT_JUDGED,
+            answer_on_the_rig(verdicts),
+        )
 
     def withdrawn(self, operator: str, made: str, reason: str) -> str:
         return Message(

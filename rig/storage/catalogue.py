@@ -3,22 +3,24 @@
 import contextlib
 import json
 import os
+import re
 import zlib
 from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
 from rig.model.errors import InputError
+from rig.model.judgement import Judgement
 from rig.model.message import from_templates, with_templates
 from rig.model.particulars import Particulars
 from rig.storage.database import history_file, reading, writing
-from rig.storage.layout import DROPPED_TRIALS, RESULTS, SEGMENT
+from rig.storage.layout import AMENDMENT, DROPPED_TRIALS, RESULTS, SEGMENT
 from rig.storage.summary import RUNNING, UNREADABLE, RunSummary, summarise
 
-_BESIDE_THE_LOG = (RESULTS, DROPPED_TRIALS)
+_BESIDE_THE_LOG = re.compile("|".join([re.escape(RESULTS), re.escape(DROPPED_TRIALS), AMENDMENT.pattern]))
 # A row that was made in another way fails its checksum, and is made again from its run.
 # Raise the number when `summarise` gives other figures or evidence.
-_METHOD = zlib.crc32(repr((3, *RunSummary._fields)).encode())
+_METHOD = zlib.crc32(repr((4, *RunSummary._fields)).encode())
 
 _WAIT_S = 0.5  # for a locked history, since the folders can do without it
 
@@ -53,7 +55,7 @@ def catalogue(logs: Path) -> list[RunSummary]:
 
 
 def enter(folder: Path) -> None:
-    if (state := _state(str(folder))) is not None:
+    if (state := folder_state(folder)) is not None:
         run = summarise(folder)
         if run.outcome not in (RUNNING, UNREADABLE):
             _save(history_file(folder.parent, run.simulated), set(), [_row(run, state)])
@@ -70,6 +72,9 @@ def _from_rows(logs: Path, summaries: dict[str, bytes]) -> Iterator[RunSummary]:
     for name, stored in zip(summaries, json.loads(b"[%b]" % b",".join(summaries.values())), strict=True):
         fields = from_templates(stored)
         fields["particulars"] = Particulars(fields["particulars"])
+        if fields["judgement"]:
+            test, specimen, rig, missing = fields["judgement"]
+            fields["judgement"] = Judgement(test, specimen, rig, tuple(missing))
         yield RunSummary(logs, name, **fields)
 
 
@@ -93,17 +98,17 @@ def _run_folders(logs: Path) -> Iterator[tuple[str, int]]:
     if logs.is_dir():
         with os.scandir(logs) as found:
             for folder in found:
-                if folder.is_dir() and (state := _state(folder.path)) is not None:
+                if folder.is_dir() and (state := folder_state(folder.path)) is not None:
                     yield folder.name, state
 
 
-def _state(folder: str) -> int | None:
+def folder_state(folder: Path | str) -> int | None:
     """A number that changes with the run's files. None for a folder that holds no log."""
     logs, stamps = [], []
     with contextlib.suppress(OSError):  # pathlib would take twice as long over ten years of runs
         names = os.listdir(folder)  # noqa: PTH208
         logs = sorted(filter(SEGMENT.fullmatch, names))
-        for name in logs + [name for name in _BESIDE_THE_LOG if name in names]:
+        for name in logs + sorted(filter(_BESIDE_THE_LOG.fullmatch, names)):
             status = os.stat(f"{folder}/{name}")  # noqa: PTH116
             stamps.append(f"{name} {status.st_size} {status.st_mtime_ns}")
     return zlib.crc32(" ".join(stamps).encode(), _METHOD) if logs else None

@@ -1,8 +1,10 @@
 """A run's folder: its name, and the files in it. Listing needs only this, so it imports nothing heavy."""
 
+import contextlib
 import json
 import os
 import re
+import threading
 import zlib
 from datetime import datetime
 from itertools import count
@@ -13,9 +15,12 @@ from rig.model.errors import InputError
 from rig.model.message import from_templates, with_templates
 
 RESULTS = "results.json"
+RESULTS_VERSION = 1
+REPORT = "report.pdf"
 DROPPED_TRIALS = "dropped-trials.json"
 LOCK = "recording.lock"
 SEGMENT = re.compile(r"log-(\d+)\.mcap")
+AMENDMENT = re.compile(r"amendment-\d{4}\.json")
 
 
 class NewerFormatError(InputError):
@@ -31,6 +36,14 @@ class NewerFormatError(InputError):
 
 def segment_name(number: int) -> str:
     return f"log-{number:04d}.mcap"
+
+
+def amendment_name(number: int) -> str:
+    return f"amendment-{number:04d}.json"
+
+
+def superseded_report_name(amendment: int) -> str:
+    return f"report-before-amendment-{amendment:04d}.pdf"
 
 
 def segments(folder: Path) -> list[Path]:
@@ -85,15 +98,37 @@ def checked(stored: dict[str, Any]) -> dict[str, Any]:
     return from_templates(stored)
 
 
-def save_json(file: Path, content: dict[str, Any]) -> None:
-    """Adds the texts' templates and a checksum. Leaves the old file or the new one, never half of either."""
+def sound_results(folder: Path) -> dict[str, Any] | None:
+    """What results.json says, whether or not it still fits the log."""
+    with contextlib.suppress(OSError, ValueError, KeyError, TypeError, AttributeError):
+        stored = checked(json.loads((folder / RESULTS).read_text(encoding="utf-8")))
+        if stored.pop("version") == RESULTS_VERSION:
+            return stored
+    return None
+
+
+def save_json(file: Path, content: dict[str, Any], *, once: bool = False) -> None:
+    """Adds the texts' templates and a checksum. Leaves the old file or the new one, never half of either.
+
+    With `once`, a file that is there already stays, and FileExistsError is raised.
+    """
     content = json.loads(json.dumps(with_templates(content)))  # as it will be read
-    draft = file.with_name(f"{file.name}.{os.getpid()}.part")
+    draft = file.with_name(f"{file.name}.{os.getpid()}-{threading.get_ident()}.part")
     try:
         with draft.open("w", encoding="utf-8") as stream:
             json.dump({**content, "checksum": _checksum_of(content)}, stream, indent=1)
             stream.flush()
             os.fsync(stream.fileno())
-        draft.replace(file)
+        _name_once(draft, file) if once else draft.replace(file)
     finally:
         draft.unlink(missing_ok=True)
+
+
+def _name_once(draft: Path, file: Path) -> None:
+    try:
+        os.link(draft, file)
+    except FileExistsError:
+        raise
+    except OSError:  # a USB stick has no links, so the name is claimed first
+        file.touch(exist_ok=False)
+        draft.replace(file)

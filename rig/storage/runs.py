@@ -6,13 +6,22 @@ from typing import TYPE_CHECKING, Any
 
 from rig.model.errors import InputError
 from rig.model.message import Message
+from rig.storage.amendments import amendment_files, read_amendments
 from rig.storage.catalogue import catalogue, enter
-from rig.storage.drops import decisions
-from rig.storage.layout import RESULTS, SEGMENT, save_json, segments
-from rig.storage.summary import RESULTS_VERSION, RunSummary, source_bytes, synopsis
+from rig.storage.drops import decisions, revised_end
+from rig.storage.layout import RESULTS, RESULTS_VERSION, SEGMENT, save_json, segments, sound_results
+from rig.storage.summary import (
+    INTERRUPTED,
+    RunSummary,
+    amended_synopsis,
+    source_bytes,
+    summariser_of,
+    synopsis,
+)
 
 if TYPE_CHECKING:
     from rig.storage.entries import Header
+    from rig.storage.reader import RunLog
 
 
 def is_run(name: str | Path, logs: Path) -> bool:
@@ -57,9 +66,31 @@ def runs_under(folder: Path) -> list[Path]:
 
 def record_run(folder: Path, header: "Header", end_data: dict[str, Any]) -> bool:
     """Whether results.json could be written. The log holds the same, so a failure loses nothing."""
+    return _record(folder, header, synopsis(header, end_data), ended=True)
+
+
+def record_amended(log: "RunLog") -> bool:
+    """As `record_run`. A run that never ended keeps what it had stored so far."""
+    folder, header = log.folder, log.header
+    if end := log.end():
+        return record_run(folder, header, revised_end(folder) or end)
+    so_far = sound_results(folder) or {
+        **synopsis(header, {"outcome": INTERRUPTED}),
+        "evidence": summariser_of(header.kind).evidence_in_log(folder),
+    }
+    return _record(folder, header, so_far, ended=False)
+
+
+def _record(folder: Path, header: "Header", run: dict[str, Any], *, ended: bool) -> bool:
     try:
-        stored = {"version": RESULTS_VERSION, **synopsis(header, end_data)}
-        save_json(folder / RESULTS, {**stored, "source_bytes": source_bytes(folder)})
+        while True:
+            amendments = read_amendments(folder, header)
+            if amendments.fault:  # results.json may be all that tells of it
+                return False
+            stored = {"version": RESULTS_VERSION, **amended_synopsis(run, amendments)}
+            save_json(folder / RESULTS, {**stored, "source_bytes": source_bytes(folder) if ended else None})
+            if len(amendment_files(folder)) == len(amendments.sound):  # or one has come meanwhile
+                break
     except OSError:
         return False
     enter(folder)

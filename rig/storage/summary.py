@@ -1,24 +1,24 @@
 """A run in a few figures, for lists and trends."""
 
 import contextlib
-import json
 import math
 from collections.abc import Mapping
 from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
-from rig.model.errors import RigError
+from rig.model.errors import InputError, RigError
+from rig.model.judgement import Judgement
 from rig.model.kind import KIND_NAMES, kind_named
 from rig.model.particulars import Particulars
+from rig.storage.amendments import Amendments, amended_particulars, amendment_files, hash_of, read_amendments
 from rig.storage.drops import revised_end
 from rig.storage.evidence import RUN
-from rig.storage.layout import DROPPED_TRIALS, RESULTS, checked, is_recording, segments
+from rig.storage.layout import DROPPED_TRIALS, is_recording, segments, sound_results
 
 if TYPE_CHECKING:
     from rig.storage.entries import Header
 
-RESULTS_VERSION = 1
 RUNNING, INTERRUPTED, UNREADABLE = "running", "interrupted", "unreadable"
 
 Json = Mapping[str, Any]
@@ -37,6 +37,16 @@ class Summariser:
     withdrawal = ""  # the statement by which a run counts no longer
     # The config's keys on which its results depend, each with its section.
     settings: ClassVar[Mapping[str, str]] = {}
+    amendable: tuple[str, ...] = ()  # the fields of an amendment that are kept in the config
+
+    def overrides(self, results: Json, fields: Mapping[str, str], findings: Mapping[str, str]) -> Json:
+        """What an amendment's texts change in the config of a run with these results."""
+        if findings:
+            raise InputError("This kind of run has no findings.", "Amend only its fields.")
+        return {}
+
+    def judgement(self, results: Json) -> Judgement | None:
+        return None
 
     def lining(self, config: Json) -> tuple[str, str]:
         """Its name and its condition."""
@@ -80,6 +90,7 @@ class RunSummary(NamedTuple):
     figures: Mapping[str, float] = {}  # those that the run has
     order_s: float | None = None  # as for Evidence; the first release stored none
     evidence: Mapping[str, Any] = {}
+    judgement: Judgement | None = None
 
     @property
     def folder(self) -> Path:
@@ -97,10 +108,13 @@ class RunSummary(NamedTuple):
         """Whether every word of `search` is somewhere in what is said of the run."""
         said = (self.id, self.started[:10], self.outcome, self.lining, self.condition)
         text = "\n".join((*said, *self.particulars.values())).casefold()
-        return all(word in text for word in search.casefold().split())
+        # An answer only as a whole word, or "valid" would find the invalid.
+        answers = " ".join(self.judgement.answers.values()).split() if self.judgement else ()
+        return all(word in text or word in answers for word in search.casefold().split())
 
     def as_json(self) -> dict[str, Any]:
-        summary = self._asdict()
+        summary = {"judgement": None, **self._asdict()}
+        summary["judgement"] = self.judgement and self.judgement.as_json()
         del summary["logs"], summary["particulars"], summary["order_s"], summary["evidence"]
         return {**summary, **self.particulars.as_json(), "folder": str(self.folder.absolute())}
 
@@ -126,33 +140,59 @@ def synopsis(header: "Header", end: dict[str, Any]) -> dict[str, Any]:
     }
 
 
+def amended_synopsis(run: Json, amendments: Amendments) -> dict[str, Any]:
+    """Its figures and its evidence stay as they were recorded: no amendment bears on the next launch."""
+    if not (amendments.sound or amendments.fault):
+        return dict(run)
+    amended = {
+        **run,
+        "particulars": {},
+        **amended_particulars(Particulars.stored_in(run), amendments.sound).as_stored(),
+        **(amendments.end or {}),
+        "evidence": _evidence(run),
+        "amendments": list(amendments.hashes),
+    }
+    if amendments.fault:
+        amended["reasons"] = [*amended["reasons"], amendments.fault]
+        if judgement := judgement_of(amended):
+            amended["results"] = {**amended["results"], "judgement": judgement.doubted().as_json()}
+    return amended
+
+
+def judgement_of(run: Json) -> Judgement | None:
+    """The three answers, from a synopsis. None for a kind that gives none."""
+    judgement = summariser_of(run["kind"]).judgement(run.get("results") or {})
+    return judgement.doubted() if judgement and run["outcome"] != "completed" else judgement
+
+
+def _evidence(run: Json) -> dict[str, Any]:
+    return dict(run["evidence"]) if "evidence" in run else summariser_of(run["kind"]).evidence(run)
+
+
 def about_run(run: Json) -> dict[str, Any]:
     """What an answer says of a run beside its results, from its synopsis."""
-    hidden = ("results", "figures", "order_s", "particulars")
+    hidden = ("results", "figures", "order_s", "particulars", "evidence", "amendments")
     return {key: run[key] for key in run if key not in hidden} | Particulars.stored_in(run).as_json()
 
 
 def source_bytes(folder: Path) -> int:
     """The size of the files that results.json is made from."""
-    return sum(file.stat().st_size for file in (*segments(folder), *folder.glob(DROPPED_TRIALS)))
-
-
-def _sound_results(folder: Path) -> dict[str, Any] | None:
-    with contextlib.suppress(OSError, ValueError, KeyError, TypeError, AttributeError):
-        stored = checked(json.loads((folder / RESULTS).read_text(encoding="utf-8")))
-        if stored.pop("version") == RESULTS_VERSION:
-            return stored
-    return None
+    files = (*segments(folder), *folder.glob(DROPPED_TRIALS), *amendment_files(folder))
+    return sum(file.stat().st_size for file in files)
 
 
 def stored_synopsis(folder: Path) -> dict[str, Any] | None:
-    """What results.json says, if it is sound and the log is still the one that it was written for."""
-    stored = _sound_results(folder)
-    return stored if stored and stored.pop("source_bytes") == source_bytes(folder) else None
+    """What results.json says, if it is sound and the files are still those that it was written for."""
+    stored = sound_results(folder)
+    with contextlib.suppress(OSError):
+        if stored and stored.pop("source_bytes") == source_bytes(folder):
+            hashes = [hash_of(file.read_bytes()) for file in amendment_files(folder)]
+            return stored if stored.get("amendments", []) == hashes else None
+    return None
 
 
 def results_are_provisional(folder: Path) -> bool:
-    stored = _sound_results(folder)
+    stored = sound_results(folder)
     return stored is not None and stored["source_bytes"] is None
 
 
@@ -164,8 +204,10 @@ def read_synopsis(folder: Path) -> dict[str, Any]:
     running = is_recording(folder)  # asked first, or a run that ends meanwhile would seem interrupted
     log = RunLog(folder)
     if ended := None if running else log.end():
-        return synopsis(log.header, revised_end(folder) or ended)
-    return synopsis(log.header, {"outcome": RUNNING if running else INTERRUPTED})
+        end = revised_end(folder) or ended
+    else:
+        end = {"outcome": RUNNING if running else INTERRUPTED}
+    return amended_synopsis(synopsis(log.header, end), read_amendments(folder, log.header))
 
 
 def summarise(folder: Path) -> RunSummary:
@@ -179,15 +221,13 @@ def summarise(folder: Path) -> RunSummary:
             "simulated": "sim" in words,
         }
     # What was measured before a kill or damage still counts, or either could loosen the launch interlock.
-    if run["outcome"] in (RUNNING, INTERRUPTED, UNREADABLE) and (earlier := _sound_results(folder)):
-        run = earlier | {
-            "outcome": run["outcome"],
-            "evidence": summariser_of(earlier["kind"]).evidence(earlier),
-        }
+    if run["outcome"] in (RUNNING, INTERRUPTED, UNREADABLE) and (earlier := sound_results(folder)):
+        run = earlier | {"outcome": run["outcome"], "evidence": _evidence(earlier)}
     elif run["outcome"] == INTERRUPTED:
         run["evidence"] = summariser_of(run["kind"]).evidence_in_log(folder)
     else:
-        run["evidence"] = summariser_of(run["kind"]).evidence(run)
+        run["evidence"] = _evidence(run)
+    run["judgement"] = judgement_of(run)
     run["failed"] = run["outcome"] == "completed" and bool(run["reasons"])
     run["particulars"] = Particulars.stored_in(run)
     return RunSummary(

@@ -1,11 +1,13 @@
 """Reads a whole run, to say whether all of it is there."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from rig.model.errors import InputError
 from rig.model.message import Message
+from rig.storage.amendments import Amendment, read_amendments
 from rig.storage.drops import decisions
 from rig.storage.entries import END, Header, Samples
 from rig.storage.layout import RESULTS, NewerFormatError, is_recording
@@ -19,6 +21,7 @@ class Verification:
     duration_s: float = 0.0
     scans: dict[str, int] = field(default_factory=dict)  # by device
     trial_decisions: list[dict[str, Any]] = field(default_factory=list)
+    amendments: Sequence[Amendment] = ()
     sha256: str | None = None
     damage: list[Damage] = field(default_factory=list)
     faults: list[str] = field(default_factory=list)  # the damage in words, and whatever else is wrong
@@ -49,18 +52,23 @@ def verify_run(folder: Path) -> Verification:
         )
         found.damage.append(Damage(found.duration_s, None, text))
     found.faults = [damage.text for damage in found.damage]
-    _check_the_other_files(folder, found)
+    _check_the_other_files(log, found)
     return found
 
 
-def _check_the_other_files(folder: Path, found: Verification) -> None:
+def _check_the_other_files(log: RunLog, found: Verification) -> None:
+    folder = log.folder
     try:
         found.trial_decisions = decisions(folder)
     except NewerFormatError:
         raise
     except InputError as error:
         found.faults.append(str(error))
-    if (
+    amendments = read_amendments(folder, log.header)
+    found.amendments = amendments.sound
+    if amendments.fault:
+        found.faults.append(amendments.fault)
+    elif (
         (folder / RESULTS).exists()
         and stored_synopsis(folder) is None
         and not results_are_provisional(folder)
