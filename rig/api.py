@@ -54,7 +54,7 @@ _ARGUMENTS = {"config_file": "config", "overrides": "settings", "simulated": "si
     name: name
     for names in (
         (*_READING, "columns", "zero", "corridor", "slip_times_s", "lining", "condition", "logs"),
-        ("dummy", "restraint", "findings", "window_ms"),
+        ("dummy", "restraint", "findings", "window_ms", "occupant"),
         *(figures for _, figures in _CALCULATIONS.values()),
     )
     for name in names
@@ -166,6 +166,7 @@ def analyze_sled(
     restraint: str | None = None,
     findings: Mapping[str, float | bool | str] | None = None,
     window_ms: float | None = None,
+    occupant: str | int | None = None,
     columns: Mapping[str, str] | None = None,
     config: Path | str | None = None,
     logs: Path | str = "logs",
@@ -173,7 +174,7 @@ def analyze_sled(
 ) -> Answer:
     """`rig sled analyze`, of a file or a run. A file takes what analyze_friction's does, and `zero`."""
     _refuse_others(reading, (*_READING, "zero"))
-    options = _options(columns, reading)
+    options = _options(columns, {**reading, "occupant": None if occupant is None else str(occupant)})
     typed = {name: str(value) for name, value in (findings or {}).items()}
     overrides = _plain({**(settings or {}), **judging_overrides(dummy, restraint, typed, window_ms)})
     return _answer(analyse("sled", source, Path(logs), _path(config), options, overrides, corridor=corridor))

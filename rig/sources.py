@@ -43,8 +43,8 @@ def run_folder(name: Path | str, logs: Path, options: ImportOptions = DEFAULT_OP
     if options != DEFAULT_OPTIONS:
         raise InputError(
             "{name} is a run, and [columns](option:columns), [sample rate](option:rate_hz), "
-            "[decimal mark](option:decimal), [encoding](option:encoding), [sheet](option:sheet) and "
-            "[zeroing](option:zero) suit files.",
+            "[decimal mark](option:decimal), [encoding](option:encoding), [sheet](option:sheet), "
+            "[occupant](option:occupant) and [zeroing](option:zero) suit files.",
             "Leave them out; [an override](option:overrides) changes a run's calibration.",
             name=name,
         )

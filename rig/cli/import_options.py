@@ -27,6 +27,10 @@ Sheet = Annotated[
 Zero = Annotated[
     bool, Option("--zero", help="Subtract what each channel of a file reads at rest, at its start.")
 ]
+Occupant = Annotated[
+    str | None,
+    Option("--occupant", metavar="CODE", help="In a file with several dummies, the position to take, as 11."),
+]
 
 
 def import_options(
@@ -36,11 +40,12 @@ def import_options(
     encoding: str | None,
     sheet: str | None,
     zero: bool = False,
+    occupant: str | None = None,
 ) -> "ImportOptions":
     from rig.formats.read.options import ImportOptions, parse_columns
 
     mark = decimal_mark(decimal) if decimal else None
-    return ImportOptions(parse_columns(columns), rate_hz, mark, encoding, sheet, zero)
+    return ImportOptions(parse_columns(columns), rate_hz, mark, encoding, sheet, zero, occupant)
 
 
 def decimal_mark(word: str) -> str:

@@ -1,6 +1,7 @@
 """What a channel can be for. All that the program knows of a role is declared here."""
 
-from typing import NamedTuple
+from collections.abc import Iterable
+from typing import Any, NamedTuple
 
 from rig.model.message import Message
 
@@ -31,8 +32,11 @@ class Role(NamedTuple):
     iso_code: str = ""  # the ISO-MME code that is written; {dummy} is the dummy's two characters
     iso_pattern: str = ""  # the codes that are read as this role
     names: str = ""  # a pattern for its name in a file (English, Czech or German), as folded words
+    also_named: str = ""  # what the name must hold too, such as its side
+    never_named: str = ""  # what makes it another sensor's name
     name_rank: int = 0  # of two roles whose patterns fit a name, the lower takes it
     on_specimen: bool = False
+    rare: bool = False  # few tests have it, so a column that does not name its part is not thought to be it
     part: str = ""  # of the dummy, whose axes make a resultant
     axis: str = ""
     plot: str = ""  # a key of PLOT_TITLES
@@ -53,6 +57,7 @@ class DummyPart(NamedTuple):
     cfc: int
     iso_location: str
     names: str
+    rare: bool = False
 
 
 DUMMY_PARTS = {
@@ -64,8 +69,28 @@ DUMMY_PARTS = {
         "CHST",
         r"\b(chest|thorax|hrud|hrudi|hrudniku?)\b|\b(brust|thorax)\w*",
     ),
-    "pelvis": DummyPart(Message("Pelvis"), Message("pelvis"), 1000, "PELV", r"\bpelvis\b"),
+    "pelvis": DummyPart(
+        Message("Pelvis"),
+        Message("pelvis"),
+        1000,
+        "PELV",
+        r"\b(pelvis|pelvic|panev|panve)\b|\bbecken(?!gurt)\w*",
+        rare=True,
+    ),
 }
+
+_NECK = r"\b(neck|krku?|krcni|sije)\b|\b(hals|nacken)\w*"
+_NOT_THE_UPPER_NECK = r"\b(low|lower|lo|lwr|l|dolni\w*|spodni\w*|dole|unte\w+|condyle|oc|total|compression)\b"
+_FEMUR = r"\b(femur|thigh|steh[en]|oberschenkel)\w*"
+_ABDOMEN = r"\b(abdom|apts|brich|bris[en]|bauch|unterleib)\w*"
+_SIDES = {
+    "left": r"\b(left|le|lt|lh|l|lev(y|a|e|eho|em)|vlevo|links|linke[mnrs]?|li)\b",
+    "right": r"\b(right|ri|rt|rh|r|prav(y|a|e|eho|em)|vpravo|rechts|rechte[mnrs]?|re)\b",
+}
+
+
+def _along(axes: str) -> str:
+    return rf"\b[adfmw]?[{axes}]\b"
 
 
 def axes_of(part: str) -> list[str]:
@@ -82,11 +107,29 @@ def _axis(name: str, part: DummyPart, axis: str) -> Role:
         iso_code=f"11{part.iso_location}0000{{dummy}}AC{axis.upper()}P",
         iso_pattern=rf"..{part.iso_location}(00|CG|\?\?)....AC{axis.upper()}.",
         names=part.names,
+        also_named=rf"\ba?{axis}\b",
         on_specimen=True,
+        rare=part.rare,
         part=name,
         axis=axis,
         plot="dummy",
         live_places=1,
+    )
+
+
+def _sensor(label: str, noun: str, quantity: str, shown_in: str, code: str, **rest: Any) -> Role:
+    """One of a fully instrumented dummy's. `code` is from the main location to the direction."""
+    location, measured = code.split()
+    return Role(
+        label,
+        noun,
+        quantity,
+        shown_in,
+        iso_code=f"11{location}00{{dummy}}{measured}P",
+        iso_pattern=rf"..{location.replace('00', '(00|CG|[?][?])')}(00|\?\?)..{measured.replace('0', '.')}.",
+        on_specimen=True,
+        rare=True,
+        **rest,
     )
 
 
@@ -114,7 +157,8 @@ ROLES = {
     "shoulder_belt": Role(
         Message("Shoulder belt force"), Message("shoulder belt force"), "force", "N", cfc=60,
         on_specimen=True, iso_code="11SEBE0000B3FO0P", iso_pattern="..SEBE....B3FO..", plot="belts",
-        live_places=0, name_rank=1, names=r"\b(shoulder|diagonal|ramenn?i|diagonaln?i|schulter|schrae?ggurt)\w*",
+        live_places=0, name_rank=1,
+        names=r"\b(shoulder|diagonal|ramenn?i|diagonaln?i|schulter|schrae?ggurt)\w*",
     ),
     "lap_belt": Role(
         Message("Lap belt force"), Message("lap belt force"), "force", "N", cfc=60,
@@ -122,42 +166,51 @@ ROLES = {
         live_places=0, name_rank=1, names=r"\b(lap|lapbelt)\b|\b(panevni|brisni|bederni|beckengurt)\w*",
     ),
     **{f"{name}_{axis}": _axis(name, part, axis) for name, part in DUMMY_PARTS.items() for axis in "xyz"},
-    "neck_fx": Role(
-        Message("Neck shear force"), Message("neck shear force"), "force", "N", cfc=1000, on_specimen=True,
-        plot="neck_forces", live_places=0,
+    "neck_fx": _sensor(
+        Message("Neck shear force"), Message("neck shear force"), "force", "N", "NECKUP FOX", cfc=1000,
+        plot="neck_forces", live_places=0, names=_NECK, never_named=f"{_NOT_THE_UPPER_NECK}|{_along('yz')}",
+        also_named=rf"{_along('x')}|\b(shear|smyk\w*|strih\w*)\b|\w*scher\w*",
     ),
-    "neck_fz": Role(
-        Message("Neck axial force"), Message("neck axial force"), "force", "N", cfc=1000, on_specimen=True,
-        plot="neck_forces", live_places=0,
+    "neck_fz": _sensor(
+        Message("Neck axial force"), Message("neck axial force"), "force", "N", "NECKUP FOZ", cfc=1000,
+        plot="neck_forces", live_places=0, names=_NECK, never_named=f"{_NOT_THE_UPPER_NECK}|{_along('xy')}",
+        also_named=rf"{_along('z')}|\b(tension|osova|tah|tahova)\b|\w*(axial|zug|normalkraft)\w*",
     ),
-    "neck_my": Role(
-        Message("Neck moment"), Message("neck moment"), "moment", "Nm", cfc=600, on_specimen=True,
-        plot="neck_moment", live_places=1,
+    "neck_my": _sensor(
+        Message("Neck moment"), Message("neck moment"), "moment", "Nm", "NECKUP MOY", cfc=600,
+        plot="neck_moment", live_places=1, names=_NECK, never_named=f"{_NOT_THE_UPPER_NECK}|{_along('xz')}",
+        also_named=rf"{_along('y')}|\b(flexion|bending|ohyb\w*)\b|\w*moment\b",
     ),
-    "chest_deflection": Role(
-        Message("Chest deflection"), Message("chest deflection"), "length", "mm", cfc=180, on_specimen=True,
-        plot="chest_deflection", live_places=1,
-    ),
-    "femur_left": Role(
-        Message("Left femur force"), Message("left femur force"), "force", "N", cfc=600, on_specimen=True,
-        plot="femurs", live_places=0,
-    ),
-    "femur_right": Role(
-        Message("Right femur force"), Message("right femur force"), "force", "N", cfc=600, on_specimen=True,
-        plot="femurs", live_places=0,
-    ),
-    "abdomen_left": Role(
-        Message("Left abdominal pressure"), Message("left abdominal pressure"), "pressure", "bar", cfc=180,
-        on_specimen=True, plot="abdomen", live_places=2,
-    ),
-    "abdomen_right": Role(
-        Message("Right abdominal pressure"), Message("right abdominal pressure"), "pressure", "bar", cfc=180,
-        on_specimen=True, plot="abdomen", live_places=2,
+    "chest_deflection": _sensor(
+        Message("Chest deflection"), Message("chest deflection"), "length", "mm", "CHST00 DSX", cfc=180,
+        plot="chest_deflection", live_places=1, names=rf"{DUMMY_PARTS['chest'].names}|\bstern(um|al)\b",
+        never_named=rf"{_along('yz')}|\b(excursion|forward|travel|position|film|target)\b|verlagerung",
     ),
     **{
-        f"head_rate_{axis}": Role(
+        f"femur_{side}": _sensor(
+            label, noun, "force", "N", f"FEMR{side[:2].upper()} FOZ", cfc=600, plot="femurs", live_places=0,
+            names=_FEMUR, also_named=_SIDES[side], never_named=f"{_along('xy')}|{_SIDES[other]}",
+        )
+        for side, other, label, noun in (
+            ("left", "right", Message("Left femur force"), Message("left femur force")),
+            ("right", "left", Message("Right femur force"), Message("right femur force")),
+        )
+    },
+    **{
+        f"abdomen_{side}": _sensor(
+            label, noun, "pressure", "bar", f"ABDO{side[:2].upper()} PR0", cfc=180, plot="abdomen",
+            live_places=2, names=_ABDOMEN, also_named=_SIDES[side], never_named=_SIDES[other],
+        )
+        for side, other, label, noun in (
+            ("left", "right", Message("Left abdominal pressure"), Message("left abdominal pressure")),
+            ("right", "left", Message("Right abdominal pressure"), Message("right abdominal pressure")),
+        )
+    },
+    **{
+        f"head_rate_{axis}": _sensor(
             Message("Head angular speed {axis}", axis=axis), Message("head angular speed {axis}", axis=axis),
-            "angular speed", "deg/s", cfc=60, on_specimen=True, plot="head_rotation", live_places=0,
+            "angular speed", "deg/s", f"HEAD00 AV{axis.upper()}", cfc=60, axis=axis, plot="head_rotation",
+            live_places=0, names=DUMMY_PARTS["head"].names, also_named=rf"\b(av|[rwω])?{axis}\b",
         )
         for axis in "xyz"
     },
@@ -187,6 +240,16 @@ ROLES = {
 
 # A channel that is recorded and exported, but enters no result.
 AUXILIARY = "auxiliary"
+
+
+def role_list(roles: Iterable[str]) -> list[str]:
+    """For a message: the axes and sides of one part are written as one, like head_x/y/z."""
+    groups: dict[str, list[str]] = {}
+    for role in roles:
+        stem, _, ending = role.rpartition("_")
+        key = stem if ending in (*"xyz", *_SIDES) else role
+        groups[key] = [*groups[key], ending] if key in groups else [role]
+    return ["/".join(group) for group in groups.values()]
 
 
 def role_named(role: str) -> str:

@@ -7,7 +7,7 @@ from typer import Option
 
 from rig.cli.answer import CommandAnswer, finish
 from rig.cli.groups import friction, sled
-from rig.cli.import_options import Columns, Decimal, Encoding, Rate, Sheet, Zero, import_options
+from rig.cli.import_options import Columns, Decimal, Encoding, Occupant, Rate, Sheet, Zero, import_options
 from rig.cli.judging_options import Dummy, Findings, Restraint, WindowMs, judging_overrides
 from rig.cli.options import DEFAULT_LOGS, ConfigFile, FileOrRun, Json, Logs, Set
 from rig.cli.voice import VOICE
@@ -32,6 +32,7 @@ def analyze_sled(
     restraint: Restraint = None,
     findings: Findings = None,
     window_ms: WindowMs = None,
+    occupant: Occupant = None,
     zero: Zero = False,
     columns: Columns = None,
     rate_hz: Rate = None,
@@ -45,7 +46,7 @@ def analyze_sled(
     as_json: Json = False,
 ) -> None:
     """Analyse the pulse, the stop and the dummy in a file or a run."""
-    options = import_options(columns, rate_hz, decimal, encoding, sheet, zero)
+    options = import_options(columns, rate_hz, decimal, encoding, sheet, zero, occupant)
     chosen = judging_overrides(dummy, restraint, findings, window_ms)
     _analyse("sled", source, options, config_file, settings, report, logs, as_json, chosen, corridor=corridor)
 

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from rig.cli.answer import CommandAnswer, finish
 from rig.cli.groups import app
-from rig.cli.import_options import Columns, Decimal, Encoding, Rate, Sheet, import_options
+from rig.cli.import_options import Columns, Decimal, Encoding, Occupant, Rate, Sheet, import_options
 from rig.cli.options import DEFAULT_LOGS, FileOrRun, Json, Logs
 from rig.document.blocks import Column, Table
 from rig.model.message import Message
@@ -18,6 +18,7 @@ _COLUMNS = {
     "name": Column(Message("Name")),
     "code": Column(Message("Code")),
     "role": Column(Message("Role")),
+    "occupant": Column(Message("Occupant")),
     "unit": Column(Message("Unit")),
     "samples": Column(Message("Samples"), right=True),
     "rate_hz": Column(Message("Rate, Hz"), right=True),
@@ -34,17 +35,18 @@ def inspect(
     decimal: Decimal = None,
     encoding: Encoding = None,
     sheet: Sheet = None,
+    occupant: Occupant = None,
     logs: Logs = DEFAULT_LOGS,
     as_json: Json = False,
 ) -> None:
     """List the channels in a file or a run."""
     from rig.formats.read.columns import FileChannel
     from rig.formats.read.file import read_file
-    from rig.formats.read.summary import describe_channels
+    from rig.formats.read.summary import describe_channels, of_one_occupant
     from rig.model.recording import Recording
     from rig.sources import run_folder
 
-    options = import_options(columns, rate_hz, decimal, encoding, sheet)
+    options = import_options(columns, rate_hz, decimal, encoding, sheet, occupant=occupant)
     folder = run_folder(source, logs, options)
     recording: Recording
     if folder:
@@ -55,6 +57,8 @@ def inspect(
     else:
         recording, damage = read_file(Path(source), options), []
     channels = describe_channels(recording.channels)
+    if occupant is not None:
+        channels = of_one_occupant(source, channels, occupant)
     untimed = [str(c.untimed) for c in recording.channels if isinstance(c, FileChannel) and c.untimed]
     warnings = list(dict.fromkeys([*recording.warnings, *untimed]))
     answer = CommandAnswer("completed", {"channels": channels}, damage, warnings, folder, recording.simulated)
@@ -64,8 +68,10 @@ def inspect(
 def _show(console: "Console", channels: list[dict[str, Any]]) -> None:
     from rig.cli.printing import print_blocks
 
-    rows = [[_cell(channel[key]) for key in _COLUMNS] for channel in channels]
-    print_blocks(console, Table(list(_COLUMNS.values()), rows))
+    several = len({channel["occupant"] for channel in channels} - {None}) > 1
+    columns = {key: column for key, column in _COLUMNS.items() if several or key != "occupant"}
+    rows = [[_cell(channel[key]) for key in columns] for channel in channels]
+    print_blocks(console, Table(list(columns.values()), rows))
 
 
 def _cell(value: object) -> str | None:

@@ -6,13 +6,14 @@ from dataclasses import replace
 import numpy as np
 
 from rig.formats.read.columns import FileChannel, FileRecording, listed, matching, not_found
-from rig.formats.read.names import is_code, is_usual, role_of
+from rig.formats.read.names import is_code, is_usual, role_of, roles_of_its_part
+from rig.formats.read.occupants import of_other_dummies, position_of
 from rig.formats.read.options import NO_COLUMN, TIME, ImportOptions
 from rig.formats.read.spelling import FILE_UNITS, fold, quantity_of, spellings_of, unit_symbol
 from rig.model.errors import InputError
 from rig.model.message import Message, joined
 from rig.model.recording import Channel
-from rig.model.roles import ROLES
+from rig.model.roles import ROLES, role_list
 from rig.model.units import UNITS, units_of
 
 _MOST_DISORDER = 0.05  # of the samples
@@ -26,9 +27,14 @@ def assign_roles(
     chosen = _chosen(source, channels, options, wanted_roles)
     free = [channel for channel in channels if channel not in chosen.values()]
     warnings, problems, cast = list(recording.warnings), [], {}
+    likely = [(role, c) for c in free if (role := likely_role(c)) and role in wanted_roles]
+    likely = [(role, c) for role, c in likely if role in chosen or role not in options.columns]
+    occupant, others = of_other_dummies(source, likely, list(chosen.items()), options.occupant, warnings)
+    free = [c for c in free if c not in others]
     for role in wanted_roles:
         try:
-            channel = chosen.get(role) if role in options.columns else _found(source, role, free, warnings)
+            named = [channel for its, channel in likely if its == role and channel in free]
+            channel = chosen.get(role) if role in options.columns else _found(source, role, named, warnings)
             if channel is not None:
                 unit = options.columns[role].unit if role in options.columns else ""
                 cast[channel] = _in_known_unit(source, channel, role, unit, warnings)
@@ -42,7 +48,7 @@ def assign_roles(
             "Name one with [the Columns choice](option:columns) ROLE=NAME:UNIT, "
             "where NAME may be its number.",
             source=source,
-            roles=joined(wanted_roles, Message(" or ")),
+            roles=_sought(wanted_roles),
             channels=listed(channels),
         )
     for channel in cast:
@@ -52,7 +58,10 @@ def assign_roles(
     open_roles = [
         role for role in wanted_roles if role not in {*options.columns, *(c.role for c in cast.values())}
     ]
-    warnings += _unused([channel for channel in free if channel not in cast], open_roles)
+    spare = [
+        c for c in free if c not in cast and not (occupant and position_of(c, None) not in (None, occupant))
+    ]
+    warnings += _unused(spare, open_roles)
     return replace(
         recording,
         channels=tuple(
@@ -62,12 +71,20 @@ def assign_roles(
     )
 
 
+def _sought(roles: Collection[str]) -> str:
+    named = [role for role in roles if not ROLES[role].on_specimen]
+    others = [Message("a channel of a belt or a dummy")] if len(named) < len(roles) else []
+    return joined([*named, *others], Message(" or "))
+
+
 def likely_role(channel: Channel) -> str | None:
     if channel.role:
         return channel.role
     label = channel.label if isinstance(channel, FileChannel) else ""
     by_code = role_of(label) if is_code(label) else None
-    role = by_code or role_of(channel.name)
+    if is_code(label) and not by_code and roles_of_its_part(label):
+        return None
+    role = by_code or role_of(channel.name, channel.unit)
     if role is None or (is_code(label) and not by_code and "SLED" not in label and ROLES[role].iso_pattern):
         return None
     quantity = quantity_of(channel.unit)
@@ -90,7 +107,7 @@ def _chosen(
                 "[The Columns choice](option:columns) {role}: this analysis has no such role.",
                 "Use one of: {roles}.",
                 role=role,
-                roles=[TIME, *wanted_roles],
+                roles=role_list([TIME, *wanted_roles]),
             )
         found = matching(channels, choice.name)
         if not found:
@@ -117,10 +134,7 @@ def _several(source: str, role: str, channels: Sequence[FileChannel]) -> InputEr
     )
 
 
-def _found(
-    source: str, role: str, channels: Sequence[FileChannel], warnings: list[str]
-) -> FileChannel | None:
-    named = [channel for channel in channels if likely_role(channel) == role]
+def _found(source: str, role: str, named: list[FileChannel], warnings: list[str]) -> FileChannel | None:
     found = (
         [channel for channel in named if channel.role]
         or [channel for channel in named if quantity_of(channel.unit) != "voltage"]
@@ -128,7 +142,7 @@ def _found(
     )
     if len(found) > 1:
         raise _several(source, role, found)
-    if found and not (found[0].role or is_usual(found[0].name) or is_code(found[0].label)):
+    if found and not (found[0].role or is_usual(found[0].name, role) or is_code(found[0].label)):
         warnings.append(
             Message(
                 "Column {column} is taken as {role}. "
@@ -224,9 +238,8 @@ def _in_order(source: str, channel: FileChannel, warnings: list[str]) -> FileCha
 
 
 def _unused(channels: Sequence[FileChannel], open_roles: Sequence[str]) -> list[str]:
-    quantities = {ROLES[role].quantity for role in open_roles}
-    unused = [c for c in channels if not c.role and (not c.unit or quantity_of(c.unit) in quantities)]
-    if not unused or not open_roles:
+    unused = [channel for channel in channels if not channel.role and _could_be(channel, open_roles)]
+    if not unused:
         return []
     return [
         Message(
@@ -235,3 +248,12 @@ def _unused(channels: Sequence[FileChannel], open_roles: Sequence[str]) -> list[
             unused=listed(unused, 8),
         )
     ]
+
+
+def _could_be(channel: FileChannel, open_roles: Sequence[str]) -> bool:
+    of_its_part = roles_of_its_part(channel.code or channel.name)
+    return any(
+        (role in of_its_part if of_its_part else not ROLES[role].rare)
+        and (not channel.unit or quantity_of(channel.unit) == ROLES[role].quantity)
+        for role in open_roles
+    )

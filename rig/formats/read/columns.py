@@ -50,6 +50,11 @@ class FileChannel(Channel):
     group: str = ""
     untimed: InputError | None = None  # why its times are all NaN
 
+    @property
+    def code(self) -> str:
+        """Its ISO-MME code, which a table may have for a heading."""
+        return next(filter(is_code, (self.label, self.name)), "")
+
 
 class RunEnding(NamedTuple):
     """How an exported run ended, so that its export never passes where it did not."""

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from rig.formats.read.spelling import quantity_of, spellings_of, unit_symbol
 from rig.model.errors import InputError
 from rig.model.message import Message
-from rig.model.roles import ROLES
+from rig.model.roles import ROLES, role_list
 
 TIME = "time"
 NO_COLUMN = "none"
@@ -34,6 +34,7 @@ class ImportOptions:
     encoding: str | None = None
     sheet: str | None = None
     zero: bool = False
+    occupant: str | None = None  # the position of the dummy to take, where there are several
 
     def __post_init__(self) -> None:
         if self.rate_hz is not None and not (math.isfinite(self.rate_hz) and 1e-9 < self.rate_hz < 1e12):
@@ -75,7 +76,7 @@ def parse_columns(settings: Iterable[str] | None) -> dict[str, Choice]:
                 "Use one of: {roles}.",
                 setting=setting,
                 role=role,
-                roles=[TIME, *ROLES],
+                roles=role_list([TIME, *ROLES]),
             )
         if role in choices:
             raise InputError(

@@ -24,7 +24,14 @@ FILE_UNITS = UNITS | {
     "mV": Unit("voltage", 1e-3),
     "m/s": Unit("speed", 1.0),
     "km/h": Unit("speed", 1 / 3.6),
+    "rpm": Unit("angular speed", math.tau / 60),
     "rad/s²": Unit("angular acceleration", 1.0),
+    "deg/s²": Unit("angular acceleration", math.pi / 180),
+    "Nmm": Unit("moment", 1e-3),
+    "daNm": Unit("moment", 10.0),
+    "kNm": Unit("moment", 1e3),
+    "lbf·ft": Unit("moment", UNITS["lbf"].in_si * 0.3048),
+    "lbf·in": Unit("moment", UNITS["lbf"].in_si * 0.0254),
 }
 
 _OTHER_SPELLINGS = {
@@ -32,7 +39,7 @@ _OTHER_SPELLINGS = {
     "ms": "msec millis millisecond milliseconds milisekundy millisekunden",
     "µs": "us usec µsec micros microsecond microseconds mikrosekundy mikrosekunden",
     "min": "minute minutes minuty minuten",
-    "N": "newton newtons",
+    "N": "newton newtons nwt",
     "kN": "kilonewton kilonewtons",
     "kgf": "kg kp",
     "lbf": "lb lbs",
@@ -52,10 +59,23 @@ _OTHER_SPELLINGS = {
     "V": "volt volts",
     "m/s": "m_s",
     "km/h": "km_h kph",
-    "deg/s": "°/s deg_s",
-    "rad/s": "rad_s",
+    "deg/s": "°/s °/sec deg_s deg/sec degree/s degrees/s degrees/sec dps grad/s st/s",
+    "rad/s": "rad_s rad/sec radians/s rad*s-1",
+    "rpm": "ot/min u/min",
+    "deg/s²": "°/s2 deg/(s*s) deg/sec2",
     "rad/s²": "rad/(s*s)",
-    "Nm": "n*m n_m",
+    "Nm": "n*m n_m n-m nwm newtonmeter newtonmetre",
+    "Nmm": "n*mm n_mm n-mm",
+    "daNm": "dan*m",
+    "kNm": "kn*m kn_m kn-m",
+    **{
+        f"lbf·{arm}": " ".join(
+            f"{pound}{joint}{arm} {arm}{joint}{pound}"
+            for pound in ("lbf", "lb", "lbs")
+            for joint in ("", "*", "-", "_")
+        )
+        for arm in ("ft", "in")
+    },
 }
 
 
