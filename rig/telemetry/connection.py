@@ -20,13 +20,14 @@ _MOST_WAITING = 200  # of states, and of alarms; every alarm is in its run's res
 
 
 class Connection:
-    def __init__(self, broker: Broker, messages: Messages, outbox: Outbox) -> None:
+    def __init__(self, broker: Broker, messages: Messages, outbox: Outbox, tells_state: bool) -> None:
         self.problem: str | None = None  # while it lasts
         self.unreadable: list[str] = []
         self.delivered: set[str] = set()  # the runs whose results the broker has confirmed
         self._broker = broker
         self._messages = messages
         self._outbox = outbox
+        self._tells_state = tells_state
         self._state = messages.state(None, IDLE)
         self._states: deque[Payload] = deque(maxlen=_MOST_WAITING)
         self._alarms: deque[Payload] = deque(maxlen=_MOST_WAITING)
@@ -50,7 +51,7 @@ class Connection:
 
     async def run(self) -> None:
         waiting, unreadable = self._outbox.waiting()
-        self._results += waiting.values()
+        self._results.extendleft(reversed(waiting.values()))
         self.unreadable = [str(file) for file in unreadable]
         pause_s = _FIRST_PAUSE_S
         while True:
@@ -71,7 +72,8 @@ class Connection:
         will = aiomqtt.Will(topic, json.dumps(self._messages.will()), qos=1, retain=True)
         # Always the same, so that the broker drops a dead connection now, and not later over a newer state.
         own = f"{platform.node()} {self._outbox.folder.absolute()} {topic}".encode(errors="replace")
-        async with connected(self._broker, will, f"rig{hashlib.sha256(own).hexdigest()[:16]}") as client:
+        identity = (will, f"rig{hashlib.sha256(own).hexdigest()[:16]}") if self._tells_state else ()
+        async with connected(self._broker, *identity) as client:
             self.problem = None
             # An old "armed" or an old value must not pass for news.
             self._states.clear()
@@ -89,16 +91,17 @@ class Connection:
     async def _deliver(self, client: aiomqtt.Client) -> None:
         while True:
             self._posted.clear()
-            if self._states:
+            if self._states and self._tells_state:
                 await self._publish(client, STATE, self._states.popleft(), qos=1, retain=True)
             elif self._alarms:
                 await self._publish(client, ALARMS, alarm := self._alarms[0], qos=1)
                 with contextlib.suppress(ValueError):  # newer ones have pushed it out
                     self._alarms.remove(alarm)
             elif self._results:
-                await self._publish(client, RESULTS, self._results[0], qos=1, retain=True)
-                self.delivered.add(run := self._results.popleft()["run"])
-                self._outbox.remove(run)
+                payload = self._results[0]
+                await self._publish(client, RESULTS, payload, qos=1, retain=self._outbox.is_retained(payload))
+                self.delivered.add(self._results.popleft()["run"])
+                self._outbox.remove(payload)
             elif self._live:
                 await self._publish(client, LIVE, self._live.pop(), qos=0)
             elif self._parting.is_set():

@@ -6,7 +6,10 @@ from typing import Any
 
 from rig.config.common import RigConfig
 from rig.model.message import Voice
+from rig.model.particulars import Particulars
 from rig.run.client import RigClient
+from rig.run.result import Result
+from rig.storage.amendments import as_rows
 
 MESSAGE_VERSION = 1
 STATE, ALARMS, LIVE, RESULTS = "state", "alarms", "live", "results"
@@ -33,6 +36,18 @@ class Messages:
 
     def state(self, run: str | None, state: str, reasons: Sequence[str] = (), online: bool = True) -> Payload:
         return self.of(run, online=online, state=state, reasons=list(reasons))
+
+    def results(self, run: str, particulars: Particulars, result: Result) -> Payload:
+        results = result.results
+        return {"judgement": results.get("judgement")} | self.of(
+            run,
+            **particulars.as_json(),
+            outcome=result.outcome,
+            reasons=result.reasons,
+            warnings=result.warnings,
+            results=results,
+            amendments=as_rows(result.amendments),
+        )
 
     def will(self) -> Payload:
         """The broker sends it, at a time that nobody knows yet."""
@@ -80,13 +95,5 @@ class RunMessages:
         return self._messages.of(self._id, channels=channels)
 
     def results(self) -> Payload:
-        finished = self._run.finished
-        assert finished
-        return self._messages.of(
-            self._id,
-            **self._run.order.particulars.as_json(),
-            outcome=finished.outcome,
-            reasons=finished.reasons,
-            warnings=finished.warnings,
-            results=finished.results,
-        )
+        assert self._run.finished
+        return self._messages.results(self._id, self._run.order.particulars, self._run.finished)

@@ -11,6 +11,7 @@ from rig.config.common import RigConfig
 from rig.model.errors import explained
 from rig.model.message import PLAIN, Message, Voice
 from rig.run.client import RigClient
+from rig.run.result import Result
 from rig.supervisor.machine import ENDS
 from rig.telemetry.messages import IDLE, LIVE, OFFLINE, RESULTS, STATE, Messages, Payload, RunMessages
 from rig.telemetry.outbox import Outbox
@@ -31,8 +32,12 @@ class Publisher:
         return []
 
 
-class _MqttPublisher(Publisher):
-    def __init__(self, config: RigConfig, logs: Path, simulated: bool, voice: Voice) -> None:
+class MqttPublisher(Publisher):
+    """With a run that has been `amended`, it sends that and what waits in the outbox, and nothing else."""
+
+    def __init__(
+        self, config: RigConfig, logs: Path, simulated: bool, voice: Voice, amended: Result | None = None
+    ) -> None:
         from drivers.links.mqtt import Aside
         from rig.hardware.brokers import broker_of
         from rig.telemetry.connection import Connection
@@ -41,14 +46,18 @@ class _MqttPublisher(Publisher):
         self._live_every_s = 1 / config.mqtt.live_rate_hz
         self._messages = Messages(config, simulated, voice)
         self._outbox = Outbox(logs, config.kind, simulated)
-        self._connection = Connection(self._broker, self._messages, self._outbox)
-        self._aside = Aside(self._connection.run)
+        self._connection = Connection(self._broker, self._messages, self._outbox, tells_state=not amended)
         self._state = self._messages.state(None, IDLE)
         self._followers: set[asyncio.Task[None]] = set()
         self._closing = asyncio.Event()
         self._stored: dict[str, bool] = {}  # by run: whether its results reached the outbox
         self._failures: list[str] = []
         self._last_words: list[str] | None = None
+        if amended and amended.folder and amended.header:
+            payload = self._messages.results(amended.folder.name, amended.header.particulars, amended)
+            if not self._keep(payload):  # kept first, it replaces that run's earlier result in the outbox
+                self._connection.post(RESULTS, payload)
+        self._aside = Aside(self._connection.run)
 
     def follow(self, run: RigClient) -> None:
         self._followers.add(follower := asyncio.create_task(self._follow(run)))
@@ -123,11 +132,15 @@ class _MqttPublisher(Publisher):
                     await self._closing.wait()
 
     async def _send_results(self, payload: Payload) -> None:
+        await asyncio.to_thread(self._keep, payload)
+        self._post(RESULTS, payload)
+
+    def _keep(self, payload: Payload) -> bool:
         self._stored[run := payload["run"]] = False
         with contextlib.suppress(OSError):
-            await asyncio.to_thread(self._outbox.put, run, payload)
+            self._outbox.put(run, payload)
             self._stored[run] = True
-        self._post(RESULTS, payload)
+        return self._stored[run]
 
     def _post(self, topic: str, payload: Payload) -> None:
         if topic == STATE:
@@ -147,7 +160,7 @@ async def publishing(
     if not config.mqtt.host:
         yield Publisher()
         return
-    publisher = _MqttPublisher(config, logs, simulated, voice)
+    publisher = MqttPublisher(config, logs, simulated, voice)
     try:
         yield publisher
     finally:
