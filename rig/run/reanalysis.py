@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 from rig.config.loading import Overrides
 from rig.model.errors import InputError, RigError, explained
 from rig.model.message import Message
-from rig.run.replay import other_results
+from rig.run.replay import of_new_rules, other_results, told_of_new_rules
 from rig.run.result import load_run, stored_config
 from rig.storage.entries import Header
 from rig.storage.layout import is_recording
@@ -28,9 +28,11 @@ class Reanalysed(NamedTuple):
     status: str
     problems: Sequence[str] = ()
     changes: Sequence[Mapping[str, Any]] = ()  # key, stored, now
+    rules_changed: str | None = None  # what to say, if today's rules account for any of them
 
     def as_json(self) -> dict[str, Any]:
-        return {"id": self.folder.name, **self._asdict(), "folder": str(self.folder.absolute())}
+        worded = {"folder": str(self.folder.absolute()), "rules_changed": self.rules_changed is not None}
+        return {"id": self.folder.name, **self._asdict(), **worded}
 
 
 def reanalyse_all(folders: Sequence[Path], overrides: Overrides) -> Generator[Reanalysed, None, None]:
@@ -109,13 +111,17 @@ def _reanalyse(folder: Path, overrides: Overrides) -> Reanalysed:
         return Reanalysed(folder, RUNNING)
     try:
         stored = read_synopsis(folder)["results"]
-        run = load_run(folder, _concerning(RunLog(folder).header, overrides))
-        changes = [
-            {"key": key, "stored": before, "now": now} for key, before, now in other_results(stored, run)
-        ]
+        own = _concerning(RunLog(folder).header, overrides)
+        run = load_run(folder, own)
+        differences = list(other_results(stored, run))
     except UnreadableLogError as error:
         return Reanalysed(folder, DAMAGED, [str(error)])
     except Exception as error:  # one run must not cost the others their turn
         return Reanalysed(folder, FAILED, [str(explained(error))])
     damage = [part.text for part in run.damage]
-    return Reanalysed(folder, DAMAGED if damage else CHANGED if changes else SAME, damage, changes)
+    changes = [{"key": key, "stored": before, "now": now} for key, before, now in differences]
+    by_new_rules = [] if damage or own else of_new_rules(stored, run, differences)
+    status = DAMAGED if damage else CHANGED if changes else SAME
+    return Reanalysed(
+        folder, status, damage, changes, told_of_new_rules(by_new_rules) if by_new_rules else None
+    )

@@ -3,7 +3,7 @@
 import itertools
 import math
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -12,7 +12,8 @@ from rig.config.loading import Overrides
 from rig.model.message import Message, joined
 from rig.run import notes
 from rig.run.dispatcher import Dispatcher
-from rig.run.result import Result, capture_for, conclude, start_of, stored_config
+from rig.run.result import Result, as_amended, capture_for, conclude, start_of, stored_config
+from rig.storage.amendments import read_amendments
 from rig.storage.entries import END, Note
 from rig.storage.reader import RunLog
 from rig.storage.runs import dropped_trials
@@ -20,7 +21,9 @@ from rig.supervisor.facts import RULES
 
 # Another computer's numpy may add in another order, which a numerical derivative magnifies to 1e-8.
 _SAME_WITHIN = 1e-6
+_MOST_TOLD = 8
 _NOT_MADE = Message("not judged")
+_VERDICTS = {True: Message("met"), False: Message("failed"), None: Message("undecided")}
 
 
 class Difference(NamedTuple):
@@ -48,7 +51,7 @@ def in_short(value: Any) -> str:
 
 
 class Replayed(NamedTuple):
-    run: Result
+    run: Result  # as it has been amended; what is compared is the run as it was recorded
     duration_s: float
     decisions: int
     differences: list[Difference]
@@ -62,11 +65,14 @@ class Replayed(NamedTuple):
         """What to say, if today's rules would have decided this run otherwise."""
         if not self.by_new_rules and not self.held_today:
             return None
-        told = Message(
-            "The rules have changed since this run was recorded, and today's would decide otherwise."
-        )
-        found = (Message("{difference}.", difference=one.text) for one in self.by_new_rules)
-        return joined([told, *found, *self.held_today])
+        return joined([told_of_new_rules(self.by_new_rules), *self.held_today])
+
+
+def told_of_new_rules(differences: Sequence[Difference]) -> str:
+    told = Message("The rules have changed since this run was recorded, and today's would decide otherwise.")
+    found = [Message("{difference}.", difference=one.text) for one in differences[:_MOST_TOLD]]
+    more = len(differences) - _MOST_TOLD
+    return joined([told, *found, Message("And {count} more.", count=more) if more > 0 else None])
 
 
 def replay(
@@ -102,11 +108,15 @@ def replay(
     if stored is not None:
         differences += other_results(stored, run)
     altered = bool(overrides or dropped_trials(folder))
-    older = start_of(log.header).rules < RULES and not overrides and not log.damage
-    by_new_rules = [
-        one for one in differences if older and (one.key == "decisions" or one.recorded is _NOT_MADE)
-    ]
+    as_recorded = not overrides and not log.damage
+    older = as_recorded and start_of(log.header).rules < RULES
+    by_new_rules = [one for one in differences if older and one.key == "decisions"]
+    if as_recorded and stored is not None:
+        by_new_rules += of_new_rules(stored, run, differences)
     held_today = held(config, log.header.simulated)[1] if older else []
+    amendments = read_amendments(folder, log.header)
+    if amendments.sound or amendments.fault:
+        run = as_amended(log, amendments, overrides)
     return Replayed(
         run, time_s, len(recorded), differences, stored is not None, altered, by_new_rules, held_today
     )
@@ -129,20 +139,50 @@ def _first_other_decision(recorded: list[Note], replayed: list[Note]) -> list[Di
     ][:1]
 
 
-def other_results(stored: dict[str, Any], run: Result) -> Iterator[Difference]:
+def predates_judgement(stored: Mapping[str, Any], run: Result) -> bool:
+    """Whether the first release stored these results, of a kind of test that it judged by other rules."""
+    return run.judgement is not None and "judgement" not in stored
+
+
+def of_new_rules(
+    stored: Mapping[str, Any], run: Result, differences: Sequence[Difference]
+) -> list[Difference]:
+    """Verdicts, and the figures of the test and of the specimen. Those of the rig mean what they did."""
+    if not predates_judgement(stored, run):
+        return []
+    analysis = run.kind.analysis
+    judged = [key for key, one in analysis.figures.sections.items() if one.about in ("test", "specimen")]
+    of_the_rig = ("decisions", *(key for key, one in analysis.figures.sections.items() if one.about == "rig"))
+    new = [one for one in differences if one.key.partition(".")[0] in ("verdicts", *judged)]
+    # What is worked out from those changes with them, such as the measured speed.
+    return [one for one in differences if one.key.partition(".")[0] not in of_the_rig] if new else []
+
+
+def other_results(stored: Mapping[str, Any], run: Result) -> Iterator[Difference]:
     """Other wording is no difference. Nor is what a later release adds, unless it is a verdict that fails."""
-    analysis, fresh = run.kind.analysis, run.results
-    earlier = "judgement" in fresh and "judgement" not in stored
+    analysis, earlier = run.kind.analysis, predates_judgement(stored, run)
     if earlier and "verdicts" in stored:
-        by_name = {verdict["name"]: verdict for verdict in fresh["verdicts"]}
-        fresh["verdicts"] = [by_name.pop(verdict["name"], {}) for verdict in stored["verdicts"]]
-        for name in (name for name, verdict in by_name.items() if verdict["passed"] is False):
-            yield Difference(f"verdicts.{name}", _NOT_MADE, Message("failed"))
+        yield from other_verdicts(stored["verdicts"], run)
+    compared = {key: value for key, value in stored.items() if not (earlier and key == "verdicts")}
     prose = {"text", "left_out", *analysis.prose_keys}
-    for key, was, now in _differences("", stored, fresh):
+    for key, was, now in _differences("", compared, run.results):
         reworded = isinstance(was, str) and isinstance(now, str) and prose.intersection(key.split("."))
-        if not (reworded or (earlier and (key in analysis.redefined_keys or key.endswith(".unverified")))):
+        if not (reworded or (earlier and key in analysis.redefined_keys)):
             yield Difference(key, was, now)
+
+
+def other_verdicts(stored: Sequence[Mapping[str, Any]], run: Result) -> Iterator[Difference]:
+    """By name, since the first release had fewer, and in another order."""
+    was = {one["name"]: one["passed"] for one in stored}
+    now = {one.name: one.passed for one in run.assessment.verdicts}
+    for name in was | now:
+        if name not in was:
+            changed = now[name] is False
+        else:
+            changed = was[name] != now[name] if name in now else was[name] is False
+        if changed:
+            outcomes = (_VERDICTS[known[name]] if name in known else _NOT_MADE for known in (was, now))
+            yield Difference(f"verdicts.{name}", *outcomes)
 
 
 def _differences(key: str, stored: Any, fresh: Any) -> Iterator[Difference]:

@@ -62,8 +62,15 @@ def reanalyze(
         for run in done
         for problem in run.problems
     ]
+    warnings: list[str] = [
+        Message("{run}: {told}", run=run.folder.name, told=run.rules_changed)
+        for run in done
+        if run.rules_changed
+    ]
     finish(
-        CommandAnswer("completed", results, reasons), as_json, lambda console: _show(console, done, counts)
+        CommandAnswer("completed", results, reasons, warnings),
+        as_json,
+        lambda console: _show(console, done, counts),
     )
 
 

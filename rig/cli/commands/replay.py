@@ -64,10 +64,14 @@ def _pace(speed: str) -> float:
 
 
 def _answer(replayed: "Replayed") -> CommandAnswer:
+    from rig.storage.amendments import as_rows
+
     run, differences = replayed.run, replayed.differences
     answer = CommandAnswer(
         run.outcome, run.results, run.reasons, run.warnings, run.folder, run.recording.simulated
     )
+    if run.amendments:
+        answer.results["amendments"] = as_rows(run.amendments)
     answer.replay = {
         "recorded_outcome": run.outcome,
         "identical": not differences,
@@ -100,7 +104,15 @@ def _answer(replayed: "Replayed") -> CommandAnswer:
 
 
 def _show(console: "Console", replayed: "Replayed") -> None:
-    print_result(console, replayed.run)
+    from rig.document.amendments import amendments_chapter
+
+    run = replayed.run
+    print_result(console, run)
+    if run.amendments:
+        shown = Message("The result is shown as amended. What is compared is the run as it was recorded.")
+        print_blocks(
+            console, amendments_chapter(run.amendments, run.kind.presentation.figures), Paragraph(shown)
+        )
     if not replayed.differences:
         count = replayed.decisions
         if replayed.compared_results:
@@ -109,7 +121,7 @@ def _show(console: "Console", replayed: "Replayed") -> None:
             text = Message(
                 "The replay made the same {count} decisions; the run stored no results.", count=count
             )
-        print_blocks(console, Paragraph(text, "good"))
+        print_blocks(console, Paragraph(text, "plain" if run.judgement else "good"))
     elif replayed.altered:
         heading = Message("Otherwise than in the run, which is left as it was:")
         print_blocks(console, Chapter(heading, [Paragraph(one.text) for one in replayed.differences]))
