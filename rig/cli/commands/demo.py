@@ -1,6 +1,7 @@
 """rig demo"""
 
-from typing import TYPE_CHECKING
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
 
 from rig.cli import options
 from rig.cli.answer import CommandAnswer, finish, tell
@@ -15,7 +16,7 @@ if TYPE_CHECKING:
     from rig.hardware.processes import Interruptions
     from rig.run.result import Result
 
-_SETTINGS = {"sled": {}, "friction": {"series.trials": 3}}
+_SETTINGS: dict[str, dict[str, Any]] = {"sled": {"specimen.dummy": "h3-3y"}, "friction": {"series.trials": 3}}
 _SPECIMENS = {"sled": Message("Demo child restraint"), "friction": Message("Demo lining")}
 
 
@@ -47,7 +48,7 @@ def demo(
             raise failures[0]
         return [one for one in ended if not isinstance(one, BaseException)]
 
-    ended = in_terminal(both, as_json=as_json)
+    ended = [_with_findings(*one) for one in in_terminal(both, as_json=as_json)]
     whole = CommandAnswer(simulated=True, simulator={"launches": 0})
     for kind, (result, answer) in zip(_SETTINGS, ended, strict=True):
         add_report(result, answer, logs)
@@ -60,6 +61,12 @@ def demo(
         if not as_json:
             print(f"\n{VOICE.say(kind_named(kind).label)}")
             tell(answer, partial(print_result, result=result))
+            if result.amendments:
+                print(
+                    Message(
+                        "The simulated operator entered the findings after the run, with `rig runs amend`."
+                    )
+                )
             if answer.run and (answer.run / REPORT).exists():
                 print(f"Report: {answer.run / REPORT}")
     if as_json:
@@ -70,3 +77,18 @@ def demo(
         )
     )
     raise SystemExit(whole.exit_status)
+
+
+def _with_findings(result: "Result", answer: CommandAnswer) -> "tuple[Result, CommandAnswer]":
+    """The simulated operator enters those that the regulation asks for, as a person would after the run."""
+    from rig.run.amending import amend
+    from rig.run.simulated_operator import NAME
+    from rig.storage.amendments import as_rows
+
+    truth, missing = answer.simulator or {}, result.judgement.missing if result.judgement else ()
+    findings = {name: str(truth[name]) for name in missing if truth.get(name) is not None}
+    if not (findings and result.whole and result.folder):
+        return result, answer
+    amended = amend(result.folder, {}, findings, Message("Read from the simulated film and inspection"), NAME)
+    results = amended.results | {"amendments": as_rows(amended.amendments)}
+    return amended, replace(answer, results=results, reasons=amended.reasons, warnings=amended.warnings)

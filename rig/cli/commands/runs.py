@@ -10,7 +10,8 @@ from rig.cli.groups import runs
 from rig.cli.options import DEFAULT_LOGS, Json, Logs, Run
 from rig.cli.printing import print_blocks, print_findings
 from rig.cli.voice import VOICE
-from rig.document.blocks import Pairs, Paragraph, Table, moment, number
+from rig.document.blocks import Badge, Cell, Pairs, Paragraph, Table, moment, number
+from rig.model.judgement import QUESTIONS, WORDS, Judgement
 from rig.model.kind import every_kind, kind_named
 from rig.model.message import Message, joined
 from rig.model.particulars import ASKED, FIELDS
@@ -33,7 +34,11 @@ _OUTCOMES = {
 
 Search = Annotated[
     str,
-    Option("--search", metavar="WORDS", help="Only runs with each word in their id, date, outcome or names."),
+    Option(
+        "--search",
+        metavar="WORDS",
+        help="Only runs with each word in their id, date, answers, outcome or names.",
+    ),
 ]
 
 
@@ -55,20 +60,30 @@ def _show_list(console: "Console", found: list["RunSummary"]) -> None:
     from rig.document.presentation import in_brief
 
     subject = joined((kind.presentation.subject_label for kind in every_kind()), " / ")
-    asked = [field.label for field in ASKED.values()]
+    asked = [
+        Message("{label}'s name", label=field.label) if field.label in QUESTIONS.values() else field.label
+        for field in ASKED.values()
+    ]
+    answers = {judgement: _answers(judgement) for judgement in {run.judgement for run in found}}
     rows = [
         (
             run.id,
-            _FAILED if run.failed else _outcome(run.outcome),
+            *answers[run.judgement],
+            _FAILED if run.failed and not run.judgement else _outcome(run.outcome),
             *(run.particulars[key] for key in ASKED),
             *brief,
         )
         for run, brief in zip(found, in_brief(found, VOICE), strict=True)
     ]
-    print_blocks(
-        console, Table((Message("Run"), Message("Outcome"), *asked, subject, Message("Result")), rows)
-    )
+    headings = (Message("Run"), *QUESTIONS.values(), Message("Outcome"), *asked, subject, Message("Result"))
+    print_blocks(console, Table(headings, rows))
     print_blocks(console, Paragraph(Message("{count} run", "{count} runs", count=len(found))))
+
+
+def _answers(judgement: Judgement | None) -> list[Cell]:
+    if judgement is None:
+        return [""] * len(QUESTIONS)
+    return [Badge(VOICE.say(WORDS[word]), judgement.tone(about)) for about, word in judgement.answers.items()]
 
 
 def _outcome(name: str) -> str:
@@ -77,38 +92,39 @@ def _outcome(name: str) -> str:
 
 @runs.command()
 def show(run: Run, logs: Logs = DEFAULT_LOGS, as_json: Json = False) -> None:
-    """Show a run with the results that were stored for it."""
+    """Show a run with the results that were stored for it, as it has been amended."""
     from rig.model.errors import InputError
+    from rig.run.standing import standing_synopsis
+    from rig.storage.amendments import as_rows
     from rig.storage.history import History
     from rig.storage.logbook import remarks_on
     from rig.storage.runs import find_run
-    from rig.storage.summary import INTERRUPTED, about_run, read_synopsis
+    from rig.storage.summary import about_run
     from rig.storage.verification import verify_run
 
     folder = find_run(run, logs)
     found = verify_run(folder)
     if found.header is None:
         finish(_answer(folder, found, {}), as_json)
-    synopsis = read_synopsis(folder)
-    about, results = about_run(synopsis), synopsis["results"]
-    if about["outcome"] == INTERRUPTED:  # it stored none, so it is analysed as far as it goes
-        from rig.run.result import load_run
-
-        result = load_run(folder)
-        results, about["warnings"] = result.results, result.warnings
-        about["reasons"] = list(result.ended_because)
-    about |= {"id": folder.name, "trial_decisions": found.trial_decisions}
-    answer = _answer(folder, found, {**results, "about": about})
+    synopsis = standing_synopsis(folder, damaged=bool(found.faults))
+    about: dict[str, Any] = about_run(synopsis) | {
+        "id": folder.name,
+        "trial_decisions": found.trial_decisions,
+    }
+    results = synopsis["results"]
+    answer = _answer(folder, found, {**results, "about": about, "amendments": as_rows(found.amendments)})
     answer.warnings += about["warnings"]
     try:
         answer.warnings += remarks_on(History(folder.parent, about["simulated"]), folder.name)
     except InputError as error:  # a run opens without its history
         answer.warnings.append(str(error))
-    whole = about["outcome"] == "completed" and not found.faults
-    finish(answer, as_json, lambda console: _show_run(console, about, results, whole))
+    finish(answer, as_json, lambda console: _show_run(console, about, results, found))
 
 
-def _show_run(console: "Console", about: dict[str, Any], results: dict[str, Any], whole: bool) -> None:
+def _show_run(
+    console: "Console", about: dict[str, Any], results: dict[str, Any], found: "Verification"
+) -> None:
+    from rig.document.amendments import amendments_chapter
     from rig.model.assessment import Assessment
 
     presentation = kind_named(about["kind"]).presentation
@@ -119,10 +135,16 @@ def _show_run(console: "Console", about: dict[str, Any], results: dict[str, Any]
         (Message("Software"), about["software"]),
         (Message("Started"), moment(about["started"])),
     ]
-    print_blocks(console, Pairs(pairs))
-    for reason in about["reasons"]:
-        print_blocks(console, Paragraph(Message("Reason: {reason}", reason=reason)))
-    print_findings(console, presentation, Assessment.from_results(presentation.figures, results), whole)
+    reasons = (one for one in about["reasons"] if one not in found.faults)
+    print_findings(
+        console,
+        presentation,
+        Assessment.from_results(presentation.figures, results),
+        about["outcome"] == "completed" and not found.faults,
+        Pairs(pairs),
+        *(Paragraph(Message("Reason: {reason}", reason=reason)) for reason in reasons),
+        amendments_chapter(found.amendments, presentation.figures),
+    )
     for one in about["trial_decisions"]:
         told = {
             "trial": one["trial"],
@@ -137,7 +159,7 @@ def _show_run(console: "Console", about: dict[str, Any], results: dict[str, Any]
 
 @runs.command()
 def verify(run: Run, logs: Logs = DEFAULT_LOGS, as_json: Json = False) -> None:
-    """Check every byte of a run's log, and say what is lost."""
+    """Check every byte of a run's log and amendments, and say what is lost."""
     from rig.storage.runs import find_run
     from rig.storage.verification import verify_run
 
@@ -149,6 +171,7 @@ def verify(run: Run, logs: Logs = DEFAULT_LOGS, as_json: Json = False) -> None:
         "scans": found.scans,
         "sha256": found.sha256,
         "damage": [part._asdict() for part in found.damage],
+        "amendments": len(found.amendments),
     }
     finish(_answer(folder, found, results), as_json, lambda console: _show_verification(console, found))
 
@@ -166,6 +189,7 @@ def _show_verification(console: "Console", found: "Verification") -> None:
         (Message("Length"), number(found.duration_s, ".3f", "s")),
         (Message("Scans"), joined(scans, ", ")),
         (Message("SHA-256"), found.sha256),
+        (Message("Amendments"), len(found.amendments) or None),
     ]
     print_blocks(console, Pairs(pairs))
     if not found.faults:
