@@ -42,9 +42,10 @@ def pairs(flag: str, example: str, typed: list[str] | None) -> dict[str, str]:
         key, equals, text = one.partition("=")
         if not equals:
             raise InputError(
-                "{flag} {text!r} is not KEY=VALUE.",
+                "{flag} {text!r} is not {form}.",
                 "Write it like {flag} {example}.",
                 flag=flag,
+                form="KEY=TEXT" if flag == "--field" else "KEY=VALUE",
                 text=one,
                 example=example,
             )

@@ -95,7 +95,7 @@ def validate(
     """Checks `tables`, with `overrides` laid over them. `source` is named in any error."""
     merged = copy.deepcopy(dict(model.completed(tables) if issubclass(model, RigConfig) else tables))
     for key, value in (overrides or {}).items():
-        _set(merged, key, value)
+        _set(merged, key, value, overrides or {})
     try:
         return model.model_validate(merged)
     except ValidationError as error:
@@ -133,15 +133,22 @@ def _override_of(key: str) -> str:
     return Message("[The change to](option:overrides) {key}", key=setting(key))
 
 
-def _set(tables: dict[str, Any], key: str, value: Any) -> None:
+def _set(tables: dict[str, Any], key: str, value: Any, overrides: Overrides) -> None:
     require_short_key(key, _AN_OVERRIDE)
     *parents, last = key.split(".")
     for depth, name in enumerate(parents):
         named = depth == 1 and parents[0] in ("devices", "channels", "corridors", "regulations", "dummies")
-        if named and name not in tables and (near := difflib.get_close_matches(name, tables, 1, 0.8)):
+        # A new one takes several keys, and its name may well be like another's.
+        alone = sum(is_among(other, [f"{parents[0]}.{name}"]) for other in overrides) == 1
+        if (
+            named
+            and alone
+            and name not in tables
+            and (near := difflib.get_close_matches(name, tables, 1, 0.8))
+        ):
             raise InputError(
                 "{override}: there is no {table}.",
-                "Did you mean {near}?",
+                "Did you mean {near}? If not, leave it out.",
                 override=_override_of(key),
                 table=setting(f"{parents[0]}.{name}"),
                 near=near[0],

@@ -37,6 +37,7 @@ class Deceleration(Sourced):
 
 
 class Corridor(Sourced):
+    label: str = ""  # what an operator chooses it by
     regulation: str = ""
     lower_ms_g: Polyline
     upper_ms_g: Polyline

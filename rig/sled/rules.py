@@ -147,9 +147,11 @@ class Rules:
         yield from self.corridor.limits.items()
         if room := self.corridor.room:
             source = room.model_dump(include=set(Sourced.model_fields))
-            for name in ("temperature_c", "humidity_pct"):
-                least, most = getattr(room, name) or (None, None)
-                yield name, Limit.model_construct(least=least, most=most, **source)
+            windows = {"temperature_c": room.temperature_c, "humidity_pct": room.humidity_pct}
+            for name, window in windows.items():
+                if window or not any(windows.values()):
+                    least, most = window or (None, None)
+                    yield name, Limit.model_construct(least=least, most=most, **source)
 
     @property
     def judges_the_specimen(self) -> bool:

@@ -62,9 +62,9 @@ def _from_columns(name, headings, columns):
     return Recording(name, tuple(Channel(role, unit, time_s, values, role) for (role, unit), values in pairs))
 
 
-def drawn(points_ms_g, rate_hz=10_000, noise_g=0.0, seed=0):
+def drawn(points_ms_g, rate_hz=10_000, noise_g=0.0, seed=0, until_s=0.3):
     """A file with one pulse, which starts at time 0."""
-    time_s = np.arange(-0.1, 0.3, 1 / rate_hz)
+    time_s = np.arange(-0.1, until_s, 1 / rate_hz)
     values = np.interp(1e3 * time_s, *np.transpose(points_ms_g), left=0, right=0)
     values += np.random.default_rng(seed).normal(0, noise_g, len(values))
     return Recording("drawn", (Channel("a", "g", time_s, values, "acceleration"),))
@@ -102,7 +102,7 @@ def analysed(recording, corridor=None, config=CONFIG):
     results = assessment.as_results()
     assert json.loads(json.dumps(results, allow_nan=False)) == results
     assert all(set(keys) <= results[section].keys() for section, keys in MAIN_FIGURES.items())
-    sections = [(name, results[name]) for name in results.keys() - {"verdicts", "left_out"}]
+    sections = [(name, results[name]) for name in results.keys() - {"verdicts", "unmeasured", "left_out"}]
     missing = {f"{name}.{key}" for name, figures in sections for key in figures if figures[key] is None}
     assert missing == results["left_out"].keys()
     return assessment

@@ -2,20 +2,28 @@ import pytest
 
 from rig.cli.voice import TerminalVoice
 from rig.model.errors import InputError
-from rig.sled.analysis.corridor import speed_warning
 from tests.analysis.sled_recordings import CONFIG, analysed, drawn, mapped, verdict
 from tests.support import sled_config
 
 FRONT = [(20, 0), (50, 20), (65, 20), (100, 0)], [(0, 10), (50, 28), (80, 28), (120, 0)], (50, 52)
 REAR = [(10, 0), (10, 7), (20, 14), (37, 14), (52, 7), (52, 0)], [(0, 21), (70, 21), (70, 0)], (32, 34)
 R16 = [(10, 0), (10, 15), (15, 20), (25, 26), (45, 26), (55, 20), (60, 0)]
-RECALLED = {
+IN_THE_TEXTS = {
     "fmvss213": ([(4, 0), (13, 19), (46, 19), (75, 0)], [(0, 3), (10, 25), (52, 25), (90, 0)], (45, 48), []),
     "r44-front": (*FRONT, [(10, 5), (20, 9)]),
     "r129-front": (*FRONT, [(10, 5), (20, 9)]),
     "r44-rear": (*REAR, [(5, 5), (10, 10)]),
     "r129-rear": (*REAR, [(5, 5), (10, 10)]),
     "r16": (R16, [(0, 20), (18, 32), (60, 32), (80, 0)], (51, 53), [(5, 10), (10, 20)]),
+    "fmvss208-sled": (
+        [(5, 0), (55, 16), (70, 16), (120, 0)],
+        [(0, 2), (40, 18.2), (85, 18.2), (130, 0)],
+        (round(28 * 1.609344, 2), round(30 * 1.609344, 2)),
+        [],
+    ),
+    "r17-luggage": (*FRONT[:2], (48, 50), []),
+    "r80": ([(10, 0), (20, 8), (70, 8), (80, 0)], [(0, 12), (90, 12), (150, 0)], (30, 32), []),
+    "r100-m1": (*FRONT[:2], None, []),
 }
 FITTING = {
     "fmvss213": [(0, 0), (10, 22), (49, 22), (81, 0)],
@@ -25,12 +33,12 @@ FITTING = {
 }
 
 
-def test_the_packaged_corridors_are_the_recalled_ones_and_all_unverified():
+def test_the_packaged_corridors_are_those_of_the_texts_and_no_lab_has_verified_them():
     found = {
         name: (one.lower_ms_g, one.upper_ms_g, one.delta_v_km_h, one.above_ms_g)
         for name, one in CONFIG.corridors.items()
     }
-    assert found == RECALLED
+    assert found == IN_THE_TEXTS
     assert not any(one.verified for one in CONFIG.corridors.values())
 
 
@@ -87,14 +95,41 @@ def test_a_real_tail_beyond_the_corridor_fails():
     assert not verdict(analysed(drawn([(0, 0), (10, 22), (49, 22), (78, 2), (99, 2)])), "corridor").passed
 
 
+@pytest.mark.parametrize(
+    ("plateau_g", "margin_g", "side"), [(24, 1, "upper"), (23, 2, "upper"), (20.5, 1.2, "lower")]
+)
+def test_inside_the_corridor_the_margin_says_how_close_the_pulse_came(plateau_g, margin_g, side):
+    """The limits are 19 and 25 g. The corners are round, so the pulse is 0.3 g short at 13 ms."""
+    points = [(0, 0), (9, 19), (13, plateau_g - 0.3), (20, plateau_g), (46, plateau_g), (52, 19), (81, 0)]
+    assessment = analysed(drawn(points, noise_g=0.05))
+    assert assessment.as_results()["pulse"]["least_margin_g"] == pytest.approx(margin_g, abs=0.3)
+    assert f"{side} limit" in verdict(assessment, "corridor").text
+
+
+def test_a_tail_that_comes_close_is_the_least_margin():
+    """At 84 ms the upper line is at 25 × 6/38 = 3.95 g."""
+    pulse = analysed(drawn([(0, 0), (10, 22), (49, 22), (78, 3.5), (84, 3.3), (88, 0)])).as_results()["pulse"]
+    assert pulse["least_margin_g"] == pytest.approx(0.7, abs=0.4)
+    assert pulse["least_margin_at_ms"] > 82
+
+
+@pytest.mark.parametrize(("dip_ms", "passed"), [(3.5, True), (9, False)])
+def test_r80_lets_the_pulse_out_for_less_than_3_ms(dip_ms, passed):
+    dip = [(45 - dip_ms, 9), (45, 7.2), (45 + dip_ms, 9)]
+    assessment = analysed(drawn([(0, 0), (10, 9), *dip, (95, 9), (110, 0)]), "r80")
+    assert assessment.as_results()["pulse"]["least_margin_g"] < 0
+    assert verdict(assessment, "corridor").passed is passed
+
+
 @pytest.mark.parametrize("points", [FITTING["fmvss213"], FITTING["r16"], [(0, 0), (1, 0)]])
-def test_every_verdict_carries_the_source_and_its_mark_until_cleared(points):
-    for one in analysed(drawn(points)).verdicts:
-        assert one.unverified
-        assert "FMVSS 213, as recalled; unverified" in one.text
-    cleared = sled_config({"corridors.fmvss213.verified": True, "corridors.fmvss213.source": "our copy"})
+def test_every_verdict_carries_its_source_and_what_is_ours_is_marked_until_cleared(points):
+    shape, speed = analysed(drawn(points)).verdicts
+    assert (shape.unverified, speed.unverified) == (False, True)
+    assert "1 October 2024, S6.1.1(b)(1), Figure 2A; read in the text)" in shape.text
+    assert "no tolerance; this limit is ours; unverified)" in speed.text
+    cleared = sled_config({"corridors.fmvss213.verified": True})
     verdicts = analysed(drawn(points), config=cleared).verdicts
-    assert [(one.unverified, "(our copy)" in one.text) for one in verdicts] == [(False, True)] * 2
+    assert [(one.unverified, "verified by the lab" in one.text) for one in verdicts] == [(False, True)] * 2
 
 
 def test_no_corridor_gives_no_verdict_and_an_unknown_one_lists_the_known():
@@ -102,24 +137,6 @@ def test_no_corridor_gives_no_verdict_and_an_unknown_one_lists_the_known():
     assert (assessment.verdicts, assessment.as_results()["pulse"]["corridor_pass"]) == ([], None)
     with pytest.raises(InputError, match=r"no corridor 'r99'.*r44-front"):
         analysed(drawn(FITTING["r16"]), "r99")
-
-
-@pytest.mark.parametrize(
-    ("name", "speed_km_h", "words"),
-    [
-        ("r44-front", 50, "marginal"),
-        ("r129-front", 50, "marginal"),
-        ("r16", 50, "too slow"),
-        ("r44-rear", 50, "too fast"),
-    ],
-)
-def test_a_speed_that_does_not_suit_is_named_before_the_launch(name, speed_km_h, words):
-    warning = speed_warning(name, CONFIG.corridors[name], speed_km_h / 3.6)
-    assert all(part in warning for part in (words, name, "unverified"))
-
-
-def test_the_example_speed_suits_its_corridor():
-    assert speed_warning("fmvss213", CONFIG.corridors["fmvss213"], CONFIG.sled.speed_m_s) is None
 
 
 @pytest.mark.parametrize(

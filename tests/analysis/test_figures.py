@@ -18,6 +18,7 @@ from rig.run.result import load_run
 from rig.sled import figures as sled
 from rig.sled.analysis.launch import analyse_sled
 from tests.analysis.sled_recordings import CONFIG, analysed, launch, only, verdict
+from tests.released.surface import losses
 from tests.support import sled_config
 
 STORED = sorted((Path(__file__).parents[1] / "fixtures/v1/logs").glob("*-sim"))
@@ -66,7 +67,8 @@ def test_every_note_names_figures_of_its_section(package):
 
 
 def test_no_two_limits_share_a_name():
-    computed = [figure for figure in sled.FIGURES if figure.numeric and figure.formula]
+    computed = [figure for figure in sled.FIGURES if figure.section.about and figure.formula]
+    computed = [figure for figure in computed if figure.numeric or figure.entered]
     assert len(computed) == len(sled.FIGURES.limitable)
 
 
@@ -74,7 +76,7 @@ def test_no_two_limits_share_a_name():
 def test_what_the_release_stored_is_read_back_whole(folder):
     run = json.loads((folder / "results.json").read_text(encoding="utf-8"))
     assessment = Assessment.from_results(figures_of(run["kind"]), run["results"])
-    assert assessment.as_results() == run["results"]
+    assert list(losses(run["results"], assessment.as_results())) == []
     assert all(one.label != one.name for one in assessment.verdicts)
 
 

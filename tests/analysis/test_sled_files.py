@@ -44,10 +44,10 @@ def test_the_driver_file_gives_the_labs_own_results():
 
 def test_specimen_limits_carry_their_own_source_and_mark():
     american, european = analysed(reference(DRIVER), "fmvss213"), analysed(reference(DRIVER), "r44-front")
-    assert "HIC36 is 1114, over the limit of 1000 (49 CFR 571.213b)" in american.failures[0]
+    assert "HIC36 is 1114 ± 14, over the limit of 1000 (49 CFR 571.213 of" in american.failures[0]
     assert (verdict(american, "chest_3ms_g").passed, verdict(american, "corridor").passed) == (True, None)
     chest = verdict(european, "chest_3ms_g")
-    assert (chest.passed, chest.unverified, "55 g" in chest.text) == (False, True, True)
+    assert (chest.passed, chest.unverified, "55 g" in chest.text) == (False, False, True)
 
 
 @pytest.mark.parametrize("sign", [1, -1])
@@ -204,7 +204,7 @@ def lines(assessment):
 
 def test_the_lines_word_what_is_known_and_skip_the_rest():
     driver = lines(analysed(reference(DRIVER), ""))
-    assert list(driver) == ["Specimen"]
+    assert list(driver) == ["Specimen", "Judged by"]
     assert driver["Specimen"]["Lap belt peak"].text == "6937 N"
     assert driver["Specimen"]["HIC36"].with_note.startswith("1114 (CFC 1000, 84.72 ms to 106.")
 

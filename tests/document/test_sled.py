@@ -9,30 +9,51 @@ from drivers.base import Identity
 from rig.model.assessment import Assessment
 from rig.model.recording import Recording
 from rig.run.result import Result
+from rig.sled.findings import judging_overrides
 from rig.storage.reader import Damage
 from rig.supervisor.machine import Check
+from tests.analysis.dummies import INSPECTED
 from tests.analysis.sled_recordings import only, reference, synthetic, without
 from tests.document.reports import as_run, launched, printed, sled_test
 from tests.support import sled_config
+
+FULLY_JUDGED = judging_overrides("h3-3y", findings={name: str(value) for name, value in INSPECTED.items()})
+
+
+def answers(pdf):
+    return [re.search(rf"{about} ((?:[A-Z]{{3,}} )+)", pdf.verdict)[1].strip() for about in ("Test", "Specimen", "Rig")]
+
+
+@pytest.mark.parametrize("lacking", ["specimen.dummy", "findings.intact"])
+def test_nothing_is_green_over_a_specimen_that_is_not_judged(lacking):
+    def tones(overrides):
+        result = as_run(sled_test(overrides=overrides))
+        return re.findall(r"tone='(\w+)'", str(result.kind.presentation.document(result)))
+
+    assert tones(FULLY_JUDGED)[:4] == ["good"] * 4
+    assert "good" not in tones({key: value for key, value in FULLY_JUDGED.items() if key != lacking})
 
 
 def test_a_good_run_has_every_part(tmp_path):
     due = {"channels.acceleration.calibration_due": date(2026, 3, 14)}
     overdue = {"channels.pressure.calibration_due": date(2026, 3, 13)}
     run = as_run(
-        sled_test(overrides=due | overdue),
+        sled_test(overrides=due | overdue | FULLY_JUDGED),
         checks=[Check("guard", "Guard closed", True, "")],
         devices={"daq": Identity("LabJack T7", "470012345", "1.03", 10_000)},
         timeline=[(-3.0, "State: warning"), (0.0, "State: firing"), (0.0, "Outputs on: fire")],
     )
     pdf = printed(run, tmp_path)
-    assert "PASSED" in pdf.verdict
-    assert "2 of the limits are unverified" in pdf.verdict
+    assert answers(pdf) == ["VALID", "PASSED", "SOUND"]
+    assert "dynamic test alone, and no type approval. 1 of the limits is unverified" in pdf.verdict
     assert "Time from T0, ms" in pdf.pages[0]
-    assert len(re.findall(r"as recalled; unverified\)\. UNVERIFIED", pdf.text)) == 2
+    assert len(re.findall(r"is ours; unverified\)\. UNVERIFIED", pdf.text)) == 1
     assert float(re.search(r"Pad μ ([\d.]+) \(with", pdf.text)[1]) == pytest.approx(0.42, rel=0.02)
     for words in (
-        "limit of 60 g (49 CFR 571.213b)",
+        "limit of 60 g (49 CFR 571.213 of 1 October 2024, S5.1.2.1(b) and S5(d); read in the text)",
+        "Head excursion is 450 ± 25 mm, within the limit of 813 mm",
+        "Simple acceptance",
+        "Hybrid III three-year-old",
         "pulse coast build-up braking hold",
         "Predicted",
         "Belt forces, kN",
@@ -54,10 +75,10 @@ def test_a_good_run_has_every_part(tmp_path):
 @pytest.mark.parametrize(
     ("fault", "word", "reason", "plotted"),
     [
-        ("no-brake", "FAILED", "No brake", "Pressure, MPa"),
-        ("leak", "FAILED", "has a leak", "Time from standstill"),
-        ("stream-gap", "UNDECIDED", "gap", "Corridor Gap"),
-        ("clipped-sensor", "UNDECIDED", "clipped", "z Clipped"),
+        ("no-brake", "Rig NEEDS WORK", "No brake", "Pressure, MPa"),
+        ("leak", "Rig NEEDS WORK", "has a leak", "Time from standstill"),
+        ("stream-gap", "Test UNDECIDED", "gap", "Corridor Gap"),
+        ("clipped-sensor", "Specimen NOT JUDGED Missing: Chest 3 ms", "clipped", "z Clipped"),
     ],
 )
 def test_a_fault_is_named_first_and_shows_in_the_plots(tmp_path, fault, word, reason, plotted):
@@ -94,9 +115,10 @@ def test_a_run_refused_before_any_sample_shows_the_check(tmp_path):
     assert "NONE ON RECORD" in pdf
 
 
-def test_a_pass_with_no_corridor_says_that_the_pulse_is_not_judged(tmp_path):
+def test_a_sound_stop_with_no_corridor_says_that_the_pulse_is_not_judged(tmp_path):
     pdf = printed(sled_test(synthetic(), corridor=""), tmp_path)
-    assert "neither the pulse nor the specimen is judged" in pdf.verdict
+    assert answers(pdf) == ["NOT JUDGED", "NOT JUDGED", "SOUND"]
+    assert "No corridor is chosen" in pdf.verdict
     assert "fmvss213" not in pdf
 
 
@@ -147,5 +169,6 @@ def test_any_subset_of_channels_is_plotted(tmp_path, roles):
 @pytest.mark.parametrize("end_s", [-0.9997, -0.5, 0.04, 0.05, 0.1, 0.125, 0.158, 0.25, 0.36])
 def test_a_recording_cut_short_anywhere_is_no_pass(tmp_path, end_s):
     pdf = printed(as_run(sled_test(without(launched()[0], end_s, 9))), tmp_path)
-    assert "UNDECIDED" in pdf.verdict or "FAILED" in pdf.verdict
+    assert answers(pdf)[2] != "SOUND"
+    assert "PASS" not in pdf
     assert "Acceleration, g" in pdf

@@ -36,7 +36,7 @@ def cited(
     return criterion.verdict(passed, joined([text, *more]), unverified=source.unverified)
 
 
-class Reading(NamedTuple):
+class Measurand(NamedTuple):
     """A figure's value, as it is stored, with its expanded uncertainty."""
 
     figure: Figure[Any]
@@ -61,15 +61,24 @@ class Reading(NamedTuple):
         return replace(verdict, compared=Compared(round(self.value, 9), u95, *bounds, source.citation, near))
 
     def _finding(self, bounds: Bounds) -> str:
-        return Message(
-            "{label} is {value}, where it must be {limit}",
-            label=self.label or self.figure.label,
-            value=self._worded(bounds),
-            limit=bounds.worded(self.figure),
-        )
+        told = {"label": self.label or self.figure.label, "value": self._worded(bounds)}
+        within = self.passes(bounds) is not False
+        if bounds.least is None:
+            told["most"] = joined(
+                [Message("{most:g}", most=self.figure.as_shown(bounds.most or 0)), self.figure.shown_unit]
+            )
+            if within:
+                return Message("{label} is {value}, within the limit of {most}", **told)
+            return Message("{label} is {value}, over the limit of {most}", **told)
+        told["bounds"] = bounds.worded(self.figure)
+        if bounds.most is None:
+            return Message("{label} is {value}, where it must be {bounds}", **told)
+        if within:
+            return Message("{label} is {value}, within {bounds}", **told)
+        return Message("{label} is {value}, outside {bounds}", **told)
 
     def _worded(self, bounds: Bounds) -> str:
-        """With as many places as it takes to show two digits of its ±, and that it is not the limit itself."""
+        """With places enough to show two digits of its ±, and that it is not the limit itself."""
         shown = self.figure.as_shown
         value, u95, spare = shown(self.value), shown(self.u95 or 0), abs(shown(bounds.spare(self.value)))
         places = self.figure.places or 0

@@ -21,7 +21,7 @@ class Margin(NamedTuple):
     pulse_g: float
 
 
-class Fit(NamedTuple):
+class CorridorFit(NamedTuple):
     margin: Margin  # where it is furthest outside, or else where it comes closest
     too_hard: bool
     too_soft: bool
@@ -61,7 +61,7 @@ class _Stretch(NamedTuple):
         return Margin(float(margin_g[at]), float(self.at_ms[at]), self.side, float(self.pulse_g[at]))
 
 
-def pulse_fit(pulse: Pulse, corridor: Corridor, decelerates: bool) -> Fit:
+def pulse_fit(pulse: Pulse, corridor: Corridor, decelerates: bool) -> CorridorFit:
     lines = [("upper", corridor.upper_ms_g), ("lower", corridor.lower_ms_g)]
     if not decelerates:
         lines.append(("lower", corridor.above_ms_g))
@@ -76,9 +76,9 @@ def pulse_fit(pulse: Pulse, corridor: Corridor, decelerates: bool) -> Fit:
         sum(one.outside_ms for one in stretches if one.side == side) for side in ("upper", "lower")
     )
     if over_ms + under_ms < corridor.outside_ms:
-        return Fit(margin, False, False, over_ms + under_ms)
+        return CorridorFit(margin, False, False, over_ms + under_ms)
     allowed_ms = corridor.deceleration.under_ms if decelerates and corridor.deceleration else 0.0
-    return Fit(margin, over_ms > 0, under_ms > allowed_ms, over_ms + under_ms)
+    return CorridorFit(margin, over_ms > 0, under_ms > allowed_ms, over_ms + under_ms)
 
 
 def _stretches(side: str, line: Polyline, time_ms: Floats, trace_g: Floats) -> Iterator[_Stretch]:

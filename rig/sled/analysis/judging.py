@@ -12,7 +12,7 @@ from rig.model.message import Message, joined
 from rig.model.roles import ROLES
 from rig.signal.flaws import MissingError
 from rig.sled import figures
-from rig.sled.analysis.comparing import Bounds, Reading, cited
+from rig.sled.analysis.comparing import Bounds, Measurand, cited
 from rig.sled.analysis.pulse_verdicts import PulseVerdict, pulse_verdicts
 from rig.sled.analysis.sled_test import SledTest
 from rig.sled.answers import answer_on_the_rig, answer_on_the_test
@@ -93,14 +93,14 @@ def _judge_limit(
         return _not_judged(criterion, figure, clause, reason), True
     if not figure.numeric:
         return _judge_inspection(criterion, value, clause), False
-    reading = Reading(figure, value, test.u95(figure), test.config.decision.guard_band)
-    verdict = reading.verdict(criterion, Bounds(clause.least, clause.most), clause)
+    measurand = Measurand(figure, value, test.u95(figure), test.config.decision.guard_band)
+    verdict = measurand.verdict(criterion, Bounds(clause.least, clause.most), clause)
     if verdict.passed is False:
         return replace(verdict, text=joined([verdict.text, _REMEDIES.get(figure.section)])), False
     if figure.section is figures.SPECIMEN and figure.needs and (doubt := _no_evidence(test, figure)):
         return _not_judged(criterion, figure, clause, doubt), True
     strict = Bounds(requirement.strict.least, requirement.strict.most)
-    if verdict.passed and not reading.passes(strict):
+    if verdict.passed and not measurand.passes(strict):
         depends = Message("For another dummy it must be {limit}.", limit=strict.worded(figure))
         return replace(verdict, passed=None, text=joined([verdict.text, depends])), False
     return verdict, False

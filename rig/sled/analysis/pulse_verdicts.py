@@ -10,7 +10,7 @@ from rig.model.message import Message, joined
 from rig.model.units import KM_H
 from rig.signal.flaws import MissingError
 from rig.sled import figures
-from rig.sled.analysis.comparing import Bounds, Reading, cited
+from rig.sled.analysis.comparing import Bounds, Measurand, cited
 from rig.sled.regulations import Sourced
 
 if TYPE_CHECKING:
@@ -71,13 +71,13 @@ def _judge_shape(test: "SledTest") -> PulseVerdict:
             **where,
         )
     u95_g = test.sensor_u95("acceleration") * abs(margin.pulse_g)
-    reading, inside = (
-        Reading(figures.LEAST_MARGIN, margin.g, u95_g, test.config.decision.guard_band),
+    measurand, inside = (
+        Measurand(figures.LEAST_MARGIN, margin.g, u95_g, test.config.decision.guard_band),
         Bounds(0, None),
     )
     if margin.g < 0 and fit.met:
         return PulseVerdict(cited(figures.IN_CORRIDOR, True, finding, corridor))
-    verdict = reading.verdict(figures.IN_CORRIDOR, inside, corridor, finding)
+    verdict = measurand.verdict(figures.IN_CORRIDOR, inside, corridor, finding)
     return PulseVerdict(verdict, _ADJUST, fit.too_hard and not fit.too_soft)
 
 
@@ -103,7 +103,7 @@ def _judge_speed(test: "SledTest") -> Iterator[PulseVerdict]:
         yield _undecided(criterion, test, source, reason)
         return
     bounds = Bounds(*(km_h * KM_H for km_h in window_km_h))
-    judged = _reading(test, figure, speed_m_s, label, entered).verdict(criterion, bounds, source)
+    judged = _measurand(test, figure, speed_m_s, label, entered).verdict(criterion, bounds, source)
     too_fast = judged.passed is False and speed_m_s > window_km_h[1] * KM_H
     if too_fast and label and not entered:
         rebound = Message(
@@ -132,15 +132,15 @@ def _judge_stop(test: "SledTest", too_fast: bool, too_hard: bool) -> Iterator[Pu
     except MissingError as error:
         yield _undecided(criterion, test, source, error.reason)
         return
-    judged = _reading(test, figure, stop_mm).verdict(criterion, Bounds(*source.stop_mm), source)
+    judged = _measurand(test, figure, stop_mm).verdict(criterion, Bounds(*source.stop_mm), source)
     explained = too_fast if stop_mm > source.stop_mm[1] else too_hard
     remedy = Message("Adjust the stopping device, and repeat the test.")
     yield PulseVerdict(judged, remedy, judged.passed is False and explained)
 
 
-def _reading(
+def _measurand(
     test: "SledTest", figure: Figure[Any], value: float, label: str = "", entered: bool = False
-) -> Reading:
-    return Reading(
+) -> Measurand:
+    return Measurand(
         figure, value, None if entered else test.u95(figure), test.config.decision.guard_band, label
     )

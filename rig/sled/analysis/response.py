@@ -22,6 +22,10 @@ _RESPONSE_S = 0.06  # the dummy may reach its peak this long after the pulse fad
 _EVENT_S = 0.3  # from T0
 _SHORTEST_S = 0.01
 _WEAKEST = 0.15  # of the sled's peak: no head or chest is spared so much
+_MINOR = (
+    "neck_fx",
+    *(role for role in ROLES if role.endswith(("_y", "_z"))),
+)  # these may truly stay near zero
 
 
 class Loads(NamedTuple):
@@ -44,7 +48,7 @@ def filtered(signals: Sequence[Signal], cfc: int | None = None) -> Loads:
     return Loads(time_s, axes, fastest.rate_hz)
 
 
-class Response:
+class DummyResponse:
     """Each method raises MissingError where the data cannot give its answer."""
 
     def __init__(self, signals: Signals, pulse: Pulse, motion: Motion, window_ms: float | None) -> None:
@@ -158,20 +162,22 @@ class Response:
                 raise MissingError(Message("The sled was fired, and no launch is seen.")) from None
             return fired_s + _EVENT_S
 
-    def unresponsive(self, roles: Sequence[str]) -> str | None:
+    def unresponsive(self, roles: list[str]) -> str | None:
         """Why these channels are no evidence, if they are not: a dead sensor reads well within a limit."""
-        present = self._signals.present
-        if (part := ROLES[roles[0]].part) and all(role in present for role in axes_of(part)):
-            axes = [present[role] for role in axes_of(part)]
-            # A computed recording may have a single axis. A measured one always answers along the track.
-            dead = axes[:1] if _is_flat(axes[0]) and any(map(_is_noisy, axes)) else []
-            with contextlib.suppress(MissingError):
-                if self.part(part).size.max() < _WEAKEST * self._pulse.peak_g * STANDARD_GRAVITY:
-                    dead = axes
-        else:
-            dead = [present[role] for role in roles if _is_flat(present[role])]
-            if part == "" and len({ROLES[role].quantity for role in roles}) > 1:
-                dead *= len(dead) == len(roles)
+        part, present = ROLES[roles[0]].part, self._signals.present
+        whole_part = bool(part) and all(role in present for role in axes_of(part))
+        signals = [present[role] for role in (axes_of(part) if whole_part else roles)]
+        dead = list(filter(_is_flat, signals))
+        if len(dead) < len(signals):  # a computed recording may leave an axis at zero, a measured one never
+            measured = any(map(_is_noisy, signals))
+            dead = [
+                one
+                for one in dead
+                if measured and one.role in roles and (roles == [one.role] or one.role not in _MINOR)
+            ]
+        with contextlib.suppress(MissingError):
+            if whole_part and self.part(part).size.max() < _WEAKEST * self._pulse.peak_g * STANDARD_GRAVITY:
+                dead = signals
         if not dead:
             return None
         return Message(

@@ -14,10 +14,10 @@ from rig.model.units import KM_H
 from rig.signal.flaws import MissingError, no_channel
 from rig.signal.signals import Signals, readable
 from rig.sled.analysis.braking import Braking
-from rig.sled.analysis.corridor import Fit, pulse_fit
+from rig.sled.analysis.corridor import CorridorFit, pulse_fit
 from rig.sled.analysis.pulse import Pulse
 from rig.sled.analysis.pulse_verdicts import pulse_verdicts
-from rig.sled.analysis.response import Response
+from rig.sled.analysis.response import DummyResponse
 from rig.sled.analysis.specimen import Specimen
 from rig.sled.config import SledConfig
 from rig.sled.corridors import Corridor
@@ -41,7 +41,7 @@ class SledTest:
     signals: Signals
     pulse: Pulse
     braking: Braking
-    response: Response
+    response: DummyResponse
     specimen: Specimen
 
     def __init__(self, recording: Recording, config: SledConfig, corridor: str | None) -> None:
@@ -54,7 +54,7 @@ class SledTest:
         self._take_the_specimen()
 
     def _take_the_specimen(self) -> None:
-        self.response = Response(self.signals, self.pulse, self.braking.motion, self.rules.window_ms)
+        self.response = DummyResponse(self.signals, self.pulse, self.braking.motion, self.rules.window_ms)
         self.specimen = Specimen(self.signals, self.response, self.rules, self.config.specimen.towards_head)
 
     @property
@@ -87,7 +87,7 @@ class SledTest:
         return self.rules.name
 
     @cached_property
-    def fit(self) -> Fit:
+    def fit(self) -> CorridorFit:
         return pulse_fit(self.pulse, self.required_corridor, self.rules.decelerates)
 
     @property

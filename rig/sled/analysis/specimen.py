@@ -9,7 +9,7 @@ from rig.model.units import STANDARD_GRAVITY
 from rig.signal.flaws import MissingError
 from rig.signal.signals import Signals
 from rig.sled.analysis.injury import Hic, bric, hic, level_exceeded, level_held, nij, viscous_criterion
-from rig.sled.analysis.response import Response
+from rig.sled.analysis.response import DummyResponse
 from rig.sled.rules import Rules
 
 NIJ_CFC, VC_CFC = 600, 180
@@ -20,7 +20,7 @@ _LONGEST_HIC_S = 0.3  # of a window that has no cap
 class Specimen:
     """Each figure is a magnitude, and raises MissingError where the data cannot give it."""
 
-    def __init__(self, signals: Signals, response: Response, rules: Rules, towards_head: str) -> None:
+    def __init__(self, signals: Signals, response: DummyResponse, rules: Rules, towards_head: str) -> None:
         self._signals = signals
         self._response = response
         self._rules = rules
