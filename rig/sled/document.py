@@ -32,7 +32,7 @@ class SledPresentation(Presentation["SledConfig"]):
         decision_rule = found[figures.DECISION_RULE]
         return [
             pulse,
-            specimen,
+            replace(specimen, blocks=[*specimen.blocks, Plotted("dummy_loads")]),
             replace(rules, blocks=[*rules.blocks, Remark(decision_rule) if decision_rule else None]),
             Chapter(Message("Motion"), [Plotted("motion")]),
             brake,

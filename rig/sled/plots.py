@@ -1,6 +1,6 @@
 """A sled test's charts. Overlaid runs count their time from T0."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -29,7 +29,8 @@ from rig.sled.analysis.traces import Curve, SledTraces, sled_traces
 from rig.sled.config import SledConfig
 
 PULSE_WINDOW = Span(-0.01, 0.12)  # from T0, unless the pulse or its corridor lasts longer
-SPECIMEN_WINDOW = Span(-0.01, 0.2)  # from T0
+SPECIMEN_WINDOW = Span(-0.01, 0.2)  # from T0, unless a peak comes later
+AROUND_A_PEAK_S = 0.04
 
 _MEASURED, _PREDICTED = Message("Measured"), Message("Predicted")
 _MOTION = {
@@ -38,9 +39,22 @@ _MOTION = {
     "position": Message("Position"),
     "pressure": Message("Pressure"),
 }
-_LEAST_SPAN = {"g": 2.0, "m/s": 1.0, "m": 0.1, "MPa": 1.0, "kN": 0.5}
-_SIDE_BY_SIDE: tuple[LineLook, ...] = ("measured", "second", "check")
-_AXES: dict[str, LineLook] = {"x": "x", "y": "y", "z": "z"}
+_LEAST_SPAN = {
+    "g": 2.0, "m/s": 1.0, "m": 0.1, "MPa": 1.0, "kN": 0.5, "Nm": 5.0, "mm": 5.0, "bar": 0.2, "deg/s": 100.0,
+}  # fmt: skip
+_MINOR_PEAK = 0.3  # of a curve's greatest value: a lesser peak the other way does not lengthen the chart
+# By a role's name, or else its last word. A chart has one legend, so a label looks alike in all its graphs.
+_LEGEND: dict[str, tuple[str, LineLook]] = {
+    "shoulder_belt": (Message("Shoulder belt"), "measured"),
+    "lap_belt": (Message("Lap belt"), "second"),
+    "fx": (Message("Shear"), "second"),
+    "fz": (Message("Axial"), "measured"),
+    "left": (Message("Left"), "measured"),
+    "right": (Message("Right"), "second"),
+    "x": ("x", "x"),
+    "y": ("y", "y"),
+    "z": ("z", "z"),
+}
 
 
 def sled_charts(result: Result, config: SledConfig) -> dict[str, Chart]:
@@ -51,7 +65,7 @@ def sled_charts(result: Result, config: SledConfig) -> dict[str, Chart]:
     charts = {
         figures.PULSE.key: pulse,
         "motion": _motion(result, traces, config, pulse is not None) or _recorded(recording),
-        figures.SPECIMEN.key: _specimen(traces, found, extent(recording.channels)),
+        **_specimen(traces, found, extent(recording.channels)),
         figures.BRAKE.key: _hold(traces),
     }
     return {name: chart for name, chart in charts.items() if chart}
@@ -174,39 +188,71 @@ def _recorded(recording: Recording) -> Chart | None:
     return Chart(graphs, window, caption=Message("The sled's channels as they were recorded, unfiltered."))
 
 
-def _specimen(traces: SledTraces, found: Assessment, whole: Span | None) -> Chart | None:
-    """A graph for each part of the dummy, and for each plot that the specimen's other roles name."""
+def _specimen(traces: SledTraces, found: Assessment, whole: Span | None) -> dict[str, Chart]:
+    """A graph for each part of the dummy, and for each plot that the specimen's other roles name.
+
+    A whole dummy is too tall for a page, so belts and accelerations make one chart, and the rest another.
+    """
     groups: dict[str, list[str]] = {}
     for name, role in ROLES.items():
         if role.on_specimen and name in traces.curves:
             groups.setdefault(role.part or role.plot, []).append(name)
     if not groups or whole is None:
-        return None
-    start_s, end_s = found[figures.HIC36_START], found[figures.HIC36_END]
-    hic = [] if start_s is None or end_s is None else [Band(start_s, end_s, "shade", figures.HIC36.label)]
-    graphs = []
-    for group, roles in groups.items():
-        title = DUMMY_PARTS[group].label if group in DUMMY_PARTS else PLOT_TITLES[group]
-        unit, strokes = traces.curves[roles[0]].unit, list(_specimen_strokes(traces, group, roles))
-        if unit == "N":
-            unit, strokes = "kN", [one._replace(y=one.y / 1e3) for one in strokes]
-        bands = [*(hic if group == "head" else ()), *_flaws(traces, *roles)]
-        graphs.append(Graph(with_unit(title, unit), strokes, bands, title, _LEAST_SPAN.get(unit, 0)))
-    if (t0_s := traces.t0_s) is not None:
-        whole = Span(t0_s + SPECIMEN_WINDOW.start_s, max(t0_s + SPECIMEN_WINDOW.end_s, end_s or t0_s))
-    named = joined((one.title for graph in graphs for one in graph.strokes), "; ")
-    return Chart(graphs, whole, _from_t0(traces), Message("{curves}.", curves=named), graph_height_in=1.15)
+        return {}
+    graphs = {group: _specimen_graph(traces, found, group, roles) for group, roles in groups.items()}
+    window = whole if traces.t0_s is None else _with_every_peak(traces.t0_s, list(graphs.values()), whole)
+    first = [graphs.pop(group) for group in ("belts", *DUMMY_PARTS) if group in graphs]
+    signs = Message("Neck tension and flexion are positive; chest and femur compression are negative.")
+    charts = {}
+    for name, own, remark in ((figures.SPECIMEN.key, first, ""), ("dummy_loads", [*graphs.values()], signs)):
+        if own:
+            named = joined((one.title for graph in own for one in graph.strokes), "; ")
+            caption = joined([Message("{curves}.", curves=named), remark])
+            charts[name] = Chart(own, window, _from_t0(traces), caption, graph_height_in=1.15)
+    return charts
+
+
+def _specimen_graph(traces: SledTraces, found: Assessment, group: str, roles: list[str]) -> Graph:
+    title = DUMMY_PARTS[group].label if group in DUMMY_PARTS else PLOT_TITLES[group]
+    unit, strokes = traces.curves[roles[0]].unit, list(_specimen_strokes(traces, group, roles))
+    if unit == "N":
+        unit, strokes = "kN", [one._replace(y=one.y / 1e3) for one in strokes]
+    bands, hic_s = _flaws(traces, *roles), (found[figures.HIC36_START], found[figures.HIC36_END])
+    if group == "head" and hic_s[0] is not None and hic_s[1] is not None:
+        bands.insert(0, Band(hic_s[0], hic_s[1], "shade", figures.HIC36.label))
+    if (end_s := traces.judged_until_s) is not None:
+        bands.append(Band(end_s, end_s, "moment", Message("End of window")))
+    return Graph(with_unit(title, unit), strokes, bands, title, _LEAST_SPAN.get(unit, 0))
 
 
 def _specimen_strokes(traces: SledTraces, group: str, roles: list[str]) -> Iterator[Stroke]:
-    if resultant := traces.curves.get(group):
+    if resultant := traces.curves.get(group) if group in DUMMY_PARTS else None:
         yield _stroke(Message("Resultant"), resultant)
-    for place, name in enumerate(roles):
-        role, curve = ROLES[name], traces.curves[name]
-        look = _AXES.get(role.axis) or _SIDE_BY_SIDE[place % len(_SIDE_BY_SIDE)]
-        yield Stroke(
-            role.axis or role.label, curve.time_s, curve.values, look, "" if resultant else curve.label
-        )
+    for name in roles:
+        curve = traces.curves[name]
+        label, look = _LEGEND.get(name) or _LEGEND.get(name.rpartition("_")[2], ("", "measured"))
+        if name == "neck_my" and (at_the_condyle := traces.curves.get("condyle_moment")):
+            yield _stroke(Message("Condyle"), at_the_condyle)
+            label, look = Message("Load cell"), "check"
+        yield Stroke(label, curve.time_s, curve.values, look, "" if resultant else curve.label)
+
+
+def _with_every_peak(t0_s: float, graphs: Sequence[Graph], whole: Span) -> Span:
+    """Also one that comes after the window that is judged: a reader must see what was left out."""
+    late_s = [at_s for graph in graphs for one in graph.strokes for at_s in _peaks_s(one, graph.least_span)]
+    late_s += [band.end for graph in graphs for band in graph.bands if band.look == "shade"]
+    last_s = min(whole.end_s, max(late_s, default=t0_s) + AROUND_A_PEAK_S)
+    return Span(t0_s + SPECIMEN_WINDOW.start_s, max(t0_s + SPECIMEN_WINDOW.end_s, last_s))
+
+
+def _peaks_s(line: Stroke, least: float) -> Iterator[float]:
+    """When it is highest and lowest, unless that may be mere noise."""
+    known = np.isfinite(line.y)
+    if known.any():
+        time_s, values = line.x[known], line.y[known] - line.y[known][0]
+        for sign in (1, -1):
+            if (sign * values).max() > max(least, _MINOR_PEAK * np.abs(values).max()):
+                yield float(time_s[(sign * values).argmax()])
 
 
 def _hold(traces: SledTraces) -> Chart | None:

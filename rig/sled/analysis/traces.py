@@ -56,7 +56,7 @@ class Phase(NamedTuple):
 class SledTraces:
     """Each holds what the data allow, and may be empty."""
 
-    # By role, the pulse positive; and `velocity`, `encoder_velocity`, `head` and `chest` (the resultants).
+    # By role, the pulse positive; each part's resultant; `velocity`, `encoder_velocity` and `condyle_moment`.
     curves: dict[str, Curve] = field(default_factory=dict)
     corridor: dict[str, Curve] = field(default_factory=dict)  # `lower`, `upper` and `above`, placed at T0
     predicted: dict[str, Curve] = field(default_factory=dict)  # `position` and `velocity`, from the onset
@@ -64,6 +64,7 @@ class SledTraces:
     flaws: list[Flaw] = field(default_factory=list)
     position_is_integrated: bool = False  # from the accelerometer, for want of a sound encoder
     t0_s: float | None = None
+    judged_until_s: float | None = None  # the end of the specimen's window, if it has one
     event: Span | None = None  # from just before the pulse to just after the stop
 
 
@@ -78,6 +79,9 @@ def sled_traces(recording: Recording, config: SledConfig, corridor: str | None =
             loads = filtered(axes)
             label = Message("{part} resultant (CFC {cfc})", part=part.label, cfc=axes[0].cfc)
             traces.curves[name] = _curve(label, "g", loads.time_s, loads.size, *axes)
+    with contextlib.suppress(MissingError):
+        traces.curves |= _condyle_moment(test)
+    traces.judged_until_s = None if test.rules.window_ms is None else test.response.end_s
     traces.phases, traces.flaws = _phases(test), test.signals.flaws
     if moving := [phase for phase in traces.phases if phase.name != "hold"]:
         traces.event = Span(moving[0].start_s - _AROUND_S[0], moving[-1].end_s + _AROUND_S[1])
@@ -116,6 +120,16 @@ def _channel_curve(test: SledTest, signal: Signal) -> Curve:
             values = values - values[0]
             values = values * (-1 if -values.min() > values.max() else 1)
     return _curve(label, role.shown_in, signal.time_s, values, signal)
+
+
+def _condyle_moment(test: SledTest) -> dict[str, Curve]:
+    """The neck's figures are taken there, and not at its load cell."""
+    if not (test.rules.dummy and (arm_mm := test.rules.dummy.condyle_mm)):
+        return {}
+    shear, moment = test.signals["neck_fx"], test.signals["neck_my"]
+    time_s, (shear_n, moment_nm), _ = filtered([shear, moment], moment.cfc)
+    label, unit = Message("Neck moment at the condyle (CFC {cfc})", cfc=moment.cfc), ROLES["neck_my"].shown_in
+    return {"condyle_moment": _curve(label, unit, time_s, moment_nm - arm_mm / 1e3 * shear_n, shear, moment)}
 
 
 def _add_motion(test: SledTest, traces: SledTraces) -> None:
