@@ -12,13 +12,13 @@ from rig.cli.answer import terminal
 from rig.cli.voice import VOICE
 
 if TYPE_CHECKING:
-    from collections.abc import Callable
+    from collections.abc import Callable, Sequence
 
 _MOST_LINES = 1000
 _BETWEEN_LINES_S = 0.01
 _DRAINING_S = 2.0
-# Save the cursor, go up a line and clear it; and back.
-_TO_LINE_ABOVE, _BACK = "\x1b7\x1b[1A\r\x1b[2K", "\x1b8"
+# Save the cursor, go up so many lines and clear that one; and back.
+_TO_LINE_ABOVE, _BACK = "\x1b7\x1b[{}A\r\x1b[2K", "\x1b8"
 
 
 class Keyboard:
@@ -43,7 +43,7 @@ class Keyboard:
 
 
 class Screen:
-    """Prints lines, and keeps a line of live values above the one that the operator types on."""
+    """Prints lines, and keeps lines of live values above the one that the operator types on."""
 
     def __init__(self, *, stderr: bool) -> None:
         self._console = terminal(stderr=stderr)
@@ -51,27 +51,38 @@ class Screen:
         self._jobs: queue.Queue[Callable[[], None] | None] = queue.Queue(_MOST_LINES)
         self._thread = threading.Thread(target=self._print, name="screen", daemon=True)
         self._thread.start()
-        self._asking = False
+        self._status_lines = 0  # that stand above the cursor
+
+    @property
+    def status_width(self) -> int:
+        return self._console.width - 3
 
     def say(self, text: str, style: str = "") -> None:
-        if self._asking:
-            self._write("\r\x1b[2K\x1b[1A\x1b[2K")
-        self._asking = False
+        self._clear_status()
         self._put(lambda: self._console.print(VOICE.say(text), style=style or None, soft_wrap=True))
 
     def line_was_typed(self) -> None:
-        self._asking = False
+        self._status_lines = 0
 
-    def status(self, text: str) -> None:
+    def status(self, lines: "Sequence[str]") -> None:
+        """On a short screen the first lines give way."""
         if not self.is_live or not self._jobs.empty():
             return
-        if not self._asking:
-            self._write("\n> ")
-        self._asking = True
-        self._write(f"{_TO_LINE_ABOVE}  {VOICE.say(text)[: self._console.width - 3]}{_BACK}")
+        lines = lines[-max(1, self._console.height // 2) :]
+        if len(lines) != self._status_lines:
+            self._clear_status()
+            self._write("\n" * len(lines) + "> ")
+        self._status_lines = len(lines)
+        shown = (VOICE.say(line)[: self.status_width] for line in reversed(lines))
+        self._write("".join(f"{_TO_LINE_ABOVE.format(up)}  {one}{_BACK}" for up, one in enumerate(shown, 1)))
+
+    def _clear_status(self) -> None:
+        if self._status_lines:
+            self._write("\r\x1b[2K" + "\x1b[1A\x1b[2K" * self._status_lines)
+        self._status_lines = 0
 
     def close(self) -> None:
-        if self._asking:
+        if self._status_lines:
             self.say("")
         self._put(None)
         self._thread.join(_DRAINING_S)

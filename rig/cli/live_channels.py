@@ -5,11 +5,13 @@ import contextlib
 import math
 from collections.abc import Callable, Iterator
 from contextlib import AbstractAsyncContextManager
+from itertools import zip_longest
 from typing import Any
 
 from rich.console import Group
 from rich.live import Live
 from rich.table import Table
+from rich.text import Text
 
 from drivers.blocks import now
 from rig.cli.answer import CommandAnswer, terminal
@@ -30,6 +32,7 @@ _STATUS = {
 }
 _REDRAW_S = 0.2
 _LINE_S = 1.0
+_OTHER_LINES = 2  # the heading, and the columns' names
 
 Show = Callable[[dict[str, Any], list[str]], None]
 
@@ -86,7 +89,12 @@ def _display(quiet: bool, simulated: bool) -> Iterator[Show]:
         yield print_line
         return
     with Live(console=console, auto_refresh=False, transient=True) as live:
-        yield lambda view, troubles: live.update(Group(heading, channel_table(view), *troubles), refresh=True)
+
+        def redraw(view: dict[str, Any], troubles: list[str]) -> None:
+            table = channel_table(view, console.height - len(troubles) - _OTHER_LINES)
+            live.update(Group(heading, *troubles, table), refresh=True)
+
+        yield redraw
 
 
 def _value(channel: dict[str, Any]) -> str:
@@ -94,7 +102,10 @@ def _value(channel: dict[str, Any]) -> str:
     return f"{number(channel['value'], '.4g', channel['unit'])} {status}".strip()
 
 
-def channel_table(view: dict[str, Any]) -> Table:
+def channel_table(view: dict[str, Any], most_rows: float = math.inf) -> Table:
+    """A screen that is too short for it gets the values alone, two abreast."""
+    if len(view["channels"]) + len(view["inputs"]) > most_rows:
+        return _values_abreast(view)
     say = VOICE.say
     table = Table(say(Message("Channel")), box=None, pad_edge=False)
     for heading in (Message("Value"), Message("Noise, rms"), Message("Min"), Message("Max")):
@@ -111,6 +122,19 @@ def channel_table(view: dict[str, Any]) -> Table:
         )
     for name, safe in view["inputs"].items():
         table.add_row(name, say(LEVELS[safe]), style=_style(safe))
+    return table
+
+
+def _values_abreast(view: dict[str, Any]) -> Table:
+    rows = [(one["name"], _value(one), one["status"] == "live") for one in view["channels"]]
+    rows += [(name, VOICE.say(LEVELS[safe]), safe) for name, safe in view["inputs"].items()]
+    cells = [[Text(text, _style(in_order)) for text in texts] for *texts, in_order in rows]
+    table, half = Table(box=None, pad_edge=False), math.ceil(len(rows) / 2)
+    for _ in range(2):
+        table.add_column(VOICE.say(Message("Channel")))
+        table.add_column(VOICE.say(Message("Value")), justify="right", min_width=16)
+    for left, right in zip_longest(cells[:half], cells[half:]):
+        table.add_row(*left, *(right or ()))
     return table
 
 

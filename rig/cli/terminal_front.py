@@ -3,6 +3,7 @@
 import asyncio
 
 from rig.cli.keyboard import Keyboard, Screen
+from rig.cli.live_specimen import specimen_lines
 from rig.model.message import Message, joined
 from rig.model.roles import ROLES
 from rig.run.client import RigClient
@@ -73,7 +74,9 @@ class TerminalFront:
                 "", joined([cause, remedy if view["simulated"] else Message("Run it in a terminal.")])
             )
         if not self._label:
-            self._screen.status(_status(view))
+            waiting = not (view["armed"] or view["in_flight"])
+            specimen = specimen_lines(view["values"].values(), self._screen.status_width) if waiting else []
+            self._screen.status([*specimen, _status(view)])
 
     def _tell_news(self, view: View) -> None:
         result = self._run.result
@@ -126,7 +129,8 @@ def _status(view: View) -> str:
     if view["seconds_left"] is not None:
         parts.append(Message("{left_s:.0f} s left", left_s=view["seconds_left"]))
     for shown in view["values"].values():
-        if (places := ROLES[shown["role"]].live_places) is not None:
+        role = ROLES[shown["role"]]
+        if (places := role.live_places) is not None and not role.on_specimen:
             number = Message("no reading") if shown["value"] is None else f"{shown['value']:z.{places}f}"
             parts.append(joined([shown["label"], number, shown["unit"]]))
     return joined(parts, "   ")

@@ -15,14 +15,16 @@ from rig.storage.entries import Samples
 from rig.storage.reader import RunLog
 from tests.bench.measuring import Row, cores_used, crappy
 from tests.run.wired import last_run, process, read_until, rig_process, set_options, type_line
+from tests.support import ROOT
 
 RATE_HZ = 10_000
+ONE_T7 = ROOT / "tests/fixtures/v1/sled.toml"  # eight channels in nine words
 SUSTAINED_S = 300
 SETTLING_S = 30  # until the buffers of the last seconds are full
 
 
 def more_t7s(count, channels):
-    """Beside the example's, which has eight channels in nine words."""
+    """Beside that of ONE_T7."""
     settings = {"devices.daq.packet_ms": 20}
     for number in range(count):
         settings[f"devices.t{number}"] = f'{{driver="labjack-t7", rate_hz={RATE_HZ}, packet_ms=20}}'
@@ -36,7 +38,7 @@ def _auxiliary(device, port):
 
 @contextlib.contextmanager
 def recording(scratch, settings):
-    with process("sled", "run", "--sim", *set_options(settings), cwd=scratch) as child:
+    with process("sled", "run", "--sim", "--config", ONE_T7, *set_options(settings), cwd=scratch) as child:
         read_until(child.stdout, "Type arm")
         yield [psutil.Process(child.pid), rig_process(child)]
         type_line(child, "abort")
@@ -80,7 +82,7 @@ def sustained(scratch):
     lost = scans_lost(scratch)
     what, target = "ten T7s, 1 000 000 samples/s for 5 minutes", "none lost, one core"
     yield Row(what, f"{lost} lost, {cores:.2f} cores", "", target, not lost and cores <= 1)
-    yield _memory_row("memory meanwhile (an hour's worth of the example's samples)", memory)
+    yield _memory_row("memory meanwhile (an hour's worth of one T7's samples)", memory)
 
 
 def _watch(scratch, settings, duration_s):

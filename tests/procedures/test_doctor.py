@@ -9,6 +9,7 @@ from tests.broker import HOST, Mosquitto
 from tests.drivers.io_maps import REGISTERS
 from tests.lab.lab import in_the_terminal
 from tests.procedures.lab import lab
+from tests.run.whole_dummy import WHOLE_DUMMY
 
 LISTENING_S = 0.5
 
@@ -42,11 +43,29 @@ def test_every_empty_address_is_a_problem(rig):
     assert status == 1
     assert [reason.split()[1] for reason in answer["reasons"]] == [
         "devices.daq.address",
+        "devices.daq2.address",
         "devices.io.address",
     ]
     warnings = " ".join(answer["warnings"])
     assert "no calibration date" in warnings
     assert "--guided" in warnings
+
+
+def test_it_warns_of_what_a_regulation_would_miss(rig):
+    rig("init")
+    chosen = ["pulse.corridor=r129-front", "specimen.dummy=q3"]
+    _, answer = rig("doctor", "sled", "--json", *(f"--set={one}" for one in chosen))
+    for words in ("abdomen_left", "too slow for the r129-front corridor"):
+        assert sum(words in warning for warning in answer["warnings"]) == 1, words
+
+
+async def test_a_whole_dummy_is_examined_in_its_own_units(tmp_path):
+    async with lab(tmp_path, "sled", truth=WHOLE_DUMMY) as (rig, devices):
+        await devices.do("apply-load", channel="head_rate_y", value=500)
+        found = await examine(rig, LISTENING_S)
+    channels = by_name(found.results["channels"])
+    assert [name for name, one in channels.items() if not one["sound"]] == ["head_rate_y"]
+    assert channels["head_rate_y"]["offset"] == pytest.approx(500, abs=2)
 
 
 def test_every_mistake_in_a_config_is_a_problem(rig):

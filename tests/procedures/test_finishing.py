@@ -13,7 +13,9 @@ from rig.sled import KIND
 from rig.storage.rig_state import RigState
 from tests.support import ROOT
 
-ADDRESSES = {"devices.io.address": "127.0.0.1:5020", "devices.daq.address": "127.0.0.1:5021"}
+ADDRESSES = {
+    f"devices.{name}.address": f"127.0.0.1:{port}" for port, name in enumerate(("io", "daq", "daq2"), 5020)
+}
 OWNER = """
 import sys
 from rig.storage.rig_state import RigState

@@ -6,7 +6,7 @@ import shutil
 import pytest
 
 from tests.run import faults
-from tests.run.wired import answer_of, notes_of, process, read_until, simulated, type_line
+from tests.run.wired import answer_of, notes_of, process, read_until, set_options, simulated, type_line
 from tests.support import run_rig
 
 
@@ -159,11 +159,14 @@ def test_each_fault_on_the_wire_ends_as_it_should(fault, tmp_path):
         (["--fault", "leak"], "simulated hardware only"),
         ([], "never driven from the packaged example"),
         (["--sim", "--fault", "lek"], "leak"),
-        (["--sim", "--set", "devices.daq.rate_hz=20000"], "180000 samples/s"),
+        (["--sim", "--set", "devices.daq.rate_hz=20000"], "140000 samples/s"),
         (["--sim", "--set", "devices.daq.rate_hz=1000"], "needs one every 0.556 ms"),
         (["--sim", "--set", "devices.daq.rate=1"], "devices.daq.rate_hz"),
         (["--sim", "--set", "channels.lap_belt.port=AIN14"], "AIN14"),
         (["--sim", "--corridor", "r45"], "fmvss213"),
+        (["--sim", "--restraint", "booster", "--corridor", "r16"], "no limits for a restraint of the kind"),
+        (["--sim", "--set", "sled.type=deceleration"], "this rig accelerates its sled"),
+        (["--sim", "--set", "devices.daq2.rate_hz=5000"], "too slow for channels.head_x"),
     ],
 )
 def test_bad_usage_names_its_cause_and_starts_no_run(options, told, rig, tmp_path):
@@ -179,6 +182,16 @@ def test_every_empty_address_is_named_at_once(rig):
     assert status == 2
     assert "devices.daq.address is empty" in text
     assert "devices.io.address is empty" in text
+
+
+def test_a_script_that_knows_one_t7_is_told_what_the_second_is_for(rig):
+    rig("init")
+    known = {"devices.daq.address": "127.0.0.1:5021", "devices.io.address": "127.0.0.1:5020"}
+    status, answer = rig("sled", "run", "--json", *set_options(known))
+    (reason,) = answer["reasons"]
+    assert status == 2
+    for words in ("devices.daq2.address is empty", "chest_x", "head_z", "If this rig has no such device"):
+        assert words in reason
 
 
 @pytest.mark.soak

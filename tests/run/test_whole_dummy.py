@@ -1,9 +1,16 @@
 """A run with every channel that a dummy can have."""
 
+import io
+
 import numpy as np
 import pytest
+from rich.console import Console
 
+from rig.cli.live_channels import channel_table
+from rig.cli.live_specimen import specimen_lines
+from rig.run.live.view import LiveView
 from rig.sled.findings import FINDINGS
+from rig.sled.supervisor.prompts import PROMPTS, with_the_test
 from tests.run.virtual import VirtualRun
 from tests.run.whole_dummy import WHOLE_DUMMY
 from tests.support import sled_config
@@ -58,3 +65,70 @@ def test_the_example_meets_fmvss_213_comfortably_once_its_findings_are_entered()
     limited = [one for one in results["verdicts"] if one["about"] == "specimen" and one.get("most")]
     assert len(limited) == 4
     assert all(one["value"] < 0.75 * one["most"] for one in limited)
+
+
+@pytest.mark.parametrize(
+    ("name", "load"), [("neck_fz", 0.3), ("chest_deflection", -5), ("abdomen_left", 0.2)]
+)
+def test_a_sensor_that_is_loaded_at_rest_refuses_the_launch(name, load):
+    virtual = VirtualRun(sled_config(WHOLE_DUMMY))
+    virtual.rig.do("apply-load", 0, channel=name, value=load)
+    (reason,) = virtual.run().reasons
+    assert f"The {name} sensor reads" in reason
+    assert virtual.truth()["fire_commands"] == 0
+
+
+@pytest.mark.parametrize(
+    ("chosen", "told"),
+    [
+        ({}, "Restraint: forward-facing. No dummy is named"),
+        (
+            {"specimen.dummy": "h3-3y", "specimen.restraint": "booster"},
+            "booster seat. Dummy: Hybrid III three",
+        ),
+        ({"specimen.dummy": "q3"}, "Dummy: Q3, for which the regulation has no limits."),
+        ({"pulse.corridor": "r16"}, "Restraint: three-point belt. Dummy: R16 manikin."),
+        ({"pulse.corridor": ""}, "no corridor. {}"),
+    ],
+)
+def test_the_prompts_at_arm_and_fire_name_what_is_on_the_sled(chosen, told):
+    for state in ("ready", "armed"):
+        prompt = with_the_test(PROMPTS[state], sled_config(chosen))
+        assert told.format(PROMPTS[state].instruction) in prompt.instruction
+
+
+def live_values(config):
+    virtual = VirtualRun(config)
+    virtual.run(until="warning")  # zeroed
+    virtual.rig.do("apply-load", virtual.rig_s, channel="neck_fz", value=-1.2)
+    virtual.tick()
+    return LiveView("run", virtual.capture.header, virtual.supervisor).now(None)["values"]
+
+
+def test_the_terminal_shows_it_all_before_arming_in_seven_lines():
+    values = live_values(sled_config(WHOLE_DUMMY))
+    assert values["neck_fz"]["value"] == pytest.approx(-1200, abs=2)
+    values["neck_fz"]["value"], values["head_y"]["value"], values["femur_left"]["value"] = -1200, None, None
+    lines = specimen_lines(values.values(), 77)
+    assert (len(lines), max(map(len, lines))) == (7, 77)
+    text = " ".join(" ".join(lines).split())
+    for words in ("Neck axial force -1200 N", "y ? z", "Left femur force no reading", "Head rotation x"):
+        assert words in text
+    assert all(
+        shown["label"] in text for name, shown in values.items() if "belt" in name or "abdomen" in name
+    )
+
+
+def test_the_monitor_fits_it_on_a_screen_of_80_by_24():
+    reading = {
+        "unit": "deg/s",
+        "status": "clipped",
+        **dict.fromkeys(("value", "noise", "min", "max"), -1234.5),
+    }
+    config = sled_config(WHOLE_DUMMY)
+    view = {"channels": [{"name": name, **reading} for name in config.channels]}
+    console = Console(width=80, file=io.StringIO())
+    console.print(channel_table(view | {"inputs": dict.fromkeys(config.inputs, True)}, 22))
+    text = console.file.getvalue()
+    assert len(text.splitlines()) <= 23
+    assert {*config.channels, *config.inputs} <= set(text.split())

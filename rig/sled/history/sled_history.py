@@ -80,7 +80,7 @@ class SledHistory(RigHistory[SledConfig]):
                 )
             )
         refused = [Message("A launch would be refused. {why}", why=why) for why in refusals]
-        return [*refused, *readiness.never_checked()]
+        return [*refused, *readiness.never_checked(), *planning_warnings(self.config)]
 
     def doubts(self) -> list[str]:
         return self.readiness().refusals()
