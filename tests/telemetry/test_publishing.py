@@ -85,6 +85,7 @@ async def test_a_launch_is_told_from_start_to_end(tmp_path, broker):
     assert list(dict.fromkeys(state for state in states(witness) if state in cycle)) == cycle
     (results,) = witness.on(f"{BASE}/results")
     assert (results["run"], results["outcome"]) == (run.folder.name, "completed")
+    assert next(iter(results.items())) == ("judgement", run.finished.judgement.as_json())
     assert results["results"]["pulse"]["delta_v_m_s"] == pytest.approx(truth["delta_v_m_s"], rel=0.02)
     # The whole pulse falls between two messages, and its peak is still there.
     peak_g = max(live["channels"]["acceleration"]["max"] or 0 for live in witness.on(f"{BASE}/live"))
