@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from rig.document.blocks import Cell, Chapter, Column, Remark, Table, moment
+from rig.document.blocks import Cell, Chapter, Column, Remark, Table, moment, number
 from rig.document.presentation import NOT_STATED
 from rig.model.figure import Figures
 from rig.model.message import Message
@@ -23,8 +23,8 @@ _COLUMNS = (
 def amendments_chapter(amendments: Sequence[Amendment], figures: Figures[Any]) -> Chapter:
     rows: list[list[Cell]] = []
     for one in amendments:
-        for number, change in enumerate(one.changes):
-            told = ["", "", ""] if number else [moment(one.made), one.by or NOT_STATED, one.reason]
+        for place, change in enumerate(one.changes):
+            told = ["", "", ""] if place else [moment(one.made), one.by or NOT_STATED, one.reason]
             rows.append([*_in_words(change, figures), *told])
     remark = Remark(Message("Names are as they were typed, and are not authenticated."))
     return Chapter(Message("Amendments"), [Table(_COLUMNS, rows), remark] if rows else [], "main")
@@ -33,8 +33,12 @@ def amendments_chapter(amendments: Sequence[Amendment], figures: Figures[Any]) -
 def _in_words(change: Change, figures: Figures[Any]) -> list[str]:
     figure = next((one for one in figures if change.setting and one.name == change.key), None)
     named = figure or FIELDS.get(change.key)  # one that a later release added has only its key
-    values = (
-        NOT_STATED if value in (None, "") else figure.text(value) if figure else str(value)
-        for value in (change.old, change.new)
-    )
-    return [named.label if named else change.key, *values]
+    return [named.label if named else change.key, _value(change.old, figure), _value(change.new, figure)]
+
+
+def _value(value: Any, figure: Figure[Any] | None) -> str:
+    if value in (None, ""):
+        return NOT_STATED
+    if figure and figure.numeric:  # in full, or a small correction would show as none
+        return number(value, ".10g", figure.unit)
+    return figure.text(value) if figure else str(value)

@@ -67,7 +67,8 @@ class SledSummariser(Summariser):
         if stored := Judgement.stored_in(results):
             return stored
         verdicts = [
-            FIGURES.criterion_named(one["name"]).from_json(one) for one in results.get("verdicts", ())
+            FIGURES.criterion_named(one["name"]).verdict(one["passed"], one["text"])
+            for one in results.get("verdicts", ())
         ]
         failed = any(one.passed is False for one in verdicts if one.about == "specimen")
         return Judgement(

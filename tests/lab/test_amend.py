@@ -102,12 +102,14 @@ def test_a_report_that_an_amendment_overtakes_is_written_again(run):
 
 
 def test_the_report_lists_amendments_apart_from_changed_settings(run):
-    amend(run, {"dummy": "h3-6y"}, {"intact": "no"}, "a crack", "Operator B")
+    amend(run, {"dummy": "h3-6y"}, {"intact": "no", "head_excursion_mm": "813.4"}, "a crack", "Operator B")
     result = load_run(run, {"sled.mass_kg": 500})
     wide = dict(record.particulars_chapter(result, []).blocks[0].wide)
     assert wide["Changed since the run"] == "sled, mass = 500 kg (was 560 kg)"
     table = json.dumps(as_data(record.record_chapters(result)[0], {}))
-    assert all(text in table for text in ("Dummy", "h3-3y", "h3-6y", "Intact", "a crack", "Operator B"))
+    assert all(
+        text in table for text in ("Dummy", "h3-3y", "h3-6y", "Intact", "813.4 mm", "a crack", "Operator B")
+    )
 
 
 @pytest.mark.parametrize(
