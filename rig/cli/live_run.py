@@ -21,7 +21,6 @@ if TYPE_CHECKING:
 
 T = TypeVar("T")
 
-REPORT = "report.pdf"
 IDLE_UPDATES_HZ = 3.0
 
 
@@ -85,12 +84,12 @@ async def _ask_where_to_save(run: RigClient, screen: Screen, keyboard: Keyboard 
 
 def add_report(result: "Result", answer: CommandAnswer, logs: Path) -> None:
     """A report that fails costs nothing: it can be made again from the log."""
-    from rig.document import write_report
+    from rig.document.run_report import keep_report
 
     if result.folder is None:
         return
     try:
-        write_report(result, result.folder / REPORT, logs)
+        keep_report(result, logs)
     except (Exception, KeyboardInterrupt) as error:
         cause = explained(error).cause if isinstance(error, Exception) else Message("It was interrupted.")
         answer.warnings.append(

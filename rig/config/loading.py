@@ -47,7 +47,7 @@ def load_config(model: type[ModelT], file: Path, overrides: Overrides | None = N
         for name in tables.keys() & set(model.of_one_test):
             raise InputError(
                 "{file} has {name}, which belong to one test and not to the rig.",
-                "Take them out, and [amend that run](task:amend).",
+                "Take them out, and enter them after the test with [an amendment](task:amend RUN).",
                 file=file,
                 name=name,
             )

@@ -1,6 +1,5 @@
 """The packaged corridors, regulations and dummies: what they add to a lab's own, and where those differ."""
 
-import copy
 from collections.abc import Mapping
 from functools import cache
 from typing import Any, TypeVar
@@ -35,15 +34,25 @@ def _packaged(name: str) -> dict[str, Any]:
     return tables
 
 
+@cache
+def _corridor(name: str) -> Corridor:
+    return Corridor.model_validate(_packaged("corridors")[name])
+
+
+@cache
+def _regulation(name: str) -> Regulation:
+    return Regulation.model_validate(_packaged("regulations")[name])
+
+
 def completed(tables: Mapping[str, Any]) -> dict[str, Any]:
-    """A config, from a file or a run, with all that is packaged and that it lacks."""
+    """A config, from a file or a run, with all that is packaged and that it lacks. Do not change it."""
     whole = dict(tables)
     for name in SIDE_FILES:
         if isinstance(own := tables.get(name, {}), dict):
             if name == "corridors":
                 own = {key: _filled_in(key, corridor) for key, corridor in own.items()}
             whole[name] = own | {key: table for key, table in _packaged(name).items() if key not in own}
-    return copy.deepcopy(whole)
+    return whole
 
 
 def _filled_in(name: str, own: Any) -> Any:
@@ -60,14 +69,14 @@ def _filled_in(name: str, own: Any) -> Any:
     if isinstance(limits := own.get("limits"), dict):
         first = _FIRST_LIMITS[name]
         corridor["limits"] = {
-            key: _lab_s_part(limit, first.get(key))
+            key: _as_the_lab_has_it(limit, first.get(key))
             for key, limit in limits.items()
             if limit != first.get(key)
         }
     return corridor
 
 
-def _lab_s_part(limit: Any, first: dict[str, Any] | None) -> Any:
+def _as_the_lab_has_it(limit: Any, first: dict[str, Any] | None) -> Any:
     """One that the lab has only verified still goes by dummy."""
     if not (first and isinstance(limit, dict)):
         return limit
@@ -81,7 +90,7 @@ def marked_corridor(name: str, corridor: Corridor) -> Corridor:
     """So that a figure which the lab has changed is never cited as the regulation's."""
     if name not in _packaged("corridors"):
         return corridor
-    packaged = Corridor.model_validate(_packaged("corridors")[name])
+    packaged = _corridor(name)
     parts = {key: (getattr(corridor, key), getattr(packaged, key)) for key in ("deceleration", "room")}
     update = {key: _marked(own, _gist(own) != _gist(other)) for key, (own, other) in parts.items() if own}
     if corridor.delta_v_km_h != packaged.delta_v_km_h:
@@ -93,7 +102,7 @@ def marked_corridor(name: str, corridor: Corridor) -> Corridor:
 def marked_regulation(name: str, regulation: Regulation) -> Regulation:
     if name not in _packaged("regulations"):
         return regulation
-    packaged = Regulation.model_validate(_packaged("regulations")[name])
+    packaged = _regulation(name)
     if regulation.edition != packaged.edition:  # the lab has read another
         return regulation
     known = {(one.figure, one.source, one.least, one.most) for one in packaged.limits}

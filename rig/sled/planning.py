@@ -48,8 +48,8 @@ def planning_warnings(config: SledConfig) -> list[str]:
     if any(value is not None for value in config.findings.values()):
         warnings.append(
             Message(
-                "Findings were entered before the launch. Check them afterwards, and "
-                "[amend the run](task:amend) where they differ."
+                "Findings were entered before the launch. Check them afterwards, and correct them with "
+                "[an amendment](task:amend RUN)."
             )
         )
     return list(filter(None, warnings))

@@ -98,8 +98,8 @@ class Rules:
                 edition=self.regulation.edition,
                 dummy=self.dummy_name,
             )
-        remedy = Message("Give [the dummy](option:dummy) as one of: {known}.", known=self.regulation.dummies)
-        return joined([cause, remedy])
+        known = Message("The regulation's dummies are: {known}.", known=self.regulation.dummies)
+        return joined([cause, known])
 
     def cited(self, part: Sourced) -> Sourced:
         """A part of the regulation names only its section."""

@@ -22,6 +22,7 @@ SHAPES = {
     "fmvss208-sled": ([(0, 0), (43, 17), (76, 17), (124, 0)], 46.7),
     "r80": ([(0, 0), (10, 9.3), (90, 9.3), (110, 0)], 31),
 }
+CHILDREN = {"r129-front": "q3", "r44-front": "p3", "fmvss213": "h3-3y"}
 GENTLE = {
     "head_x": 40,
     "head_y": 4,
@@ -66,6 +67,10 @@ def with_dummy(recording, levels=GENTLE, shape=plateau, **changed):
         if level is not None
     ]
     return replace(recording, channels=(*recording.channels, *added))
+
+
+def seat(corridor, km_h=None, **levels):
+    return with_dummy(pulse(corridor, km_h), **levels)
 
 
 def judged(recording, corridor, dummy=None, restraint=None, settings=None, findings=INSPECTED, **changed):
