@@ -28,11 +28,12 @@ def demo(
     import asyncio
     from functools import partial
 
-    from rig.cli.live_run import REPORT, add_report, conduct, in_terminal
+    from rig.cli.live_run import add_report, conduct, in_terminal
     from rig.cli.printing import print_result
     from rig.config.loading import EXAMPLES
     from rig.run.protocol import RunOrder
     from rig.run.simulated_operator import NAME
+    from rig.storage.layout import REPORT
 
     async def both(screen: "Screen", interruptions: "Interruptions") -> "list[tuple[Result, CommandAnswer]]":
         screen.say(Message("A simulated operator runs both simulated rigs at once. It takes about 20 s.\n"))

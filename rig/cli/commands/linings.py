@@ -141,9 +141,10 @@ def drop(
     as_json: options.Json = False,
 ) -> None:
     """Leave a trial out of a series' mean. The log stays as it is."""
-    from rig.cli.live_run import REPORT, add_report
+    from rig.cli.live_run import add_report
     from rig.cli.printing import print_result
     from rig.friction.linings import decide_on_trial
+    from rig.storage.layout import REPORT
     from rig.storage.runs import find_run
 
     folder = find_run(run, logs)
