@@ -5,7 +5,7 @@ from typing import Any
 
 from rig.document.blocks import Cell, Chapter, Column, Remark, Table, moment, number
 from rig.document.presentation import NOT_STATED
-from rig.model.figure import Figures
+from rig.model.figure import Figure, Figures
 from rig.model.message import Message
 from rig.model.particulars import FIELDS
 from rig.storage.amendments import Amendment, Change
