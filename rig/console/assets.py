@@ -47,6 +47,7 @@ def _terms() -> str:
             for kind in every_kind()
         },
         "LIVE_PLACES": {name: role.live_places for name, role in ROLES.items()},
+        "ON_SPECIMEN": [name for name, role in ROLES.items() if role.on_specimen],
         "LARGEST_UPLOAD_MB": LARGEST_UPLOAD_BYTES / 1e6,
     }
     return "".join(_EXPORT.format(name, json.dumps(value)) for name, value in terms.items())

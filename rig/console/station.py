@@ -209,6 +209,7 @@ class Station:
         setup = self._kind.setup
         self._test = {
             "chosen": setup.values(run.config),
+            "in_words": setup.in_words(run.config),
             "sketch": setup.sketch(run.config, run.view | results),
         }
 

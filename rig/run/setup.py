@@ -46,12 +46,31 @@ class Parameter(NamedTuple):
         raise InputError("The field “{label}” cannot be used.", remedy, label=self.label)
 
 
+class Advice(NamedTuple):
+    """A value for a parameter, with what the operator is told of it."""
+
+    value: Value
+    text: str
+
+
 class Setup(ABC, Generic[ConfigT]):
     parameters: ClassVar[Mapping[str, Parameter]]
 
     @abstractmethod
     def offers(self, config: ConfigT, history: History) -> dict[str, list[tuple[str, str]]]:
         """By parameter, the values to choose from, each with its label."""
+
+    def misfits(self, config: ConfigT) -> dict[str, Advice]:
+        """By parameter, what takes the place of a value that the other choices rule out."""
+        return {}
+
+    def proposals(self, config: ConfigT) -> dict[str, Advice]:
+        """By parameter, a value that would suit the other choices. Only the operator takes it over."""
+        return {}
+
+    def in_words(self, config: ConfigT) -> list[tuple[str, str]]:
+        """What was chosen, each with its label, to be checked while the run is under way."""
+        return []
 
     def sketch(self, config: ConfigT, figures: Mapping[str, Any]) -> dict[str, Any] | None:
         """What the rig's page draws of a test, from what is foreseen of it or from its results."""

@@ -3,11 +3,13 @@
 from rig.console.frames import TRACED_ROLES
 from rig.console.jobs.plots import as_bytes, detailed, packed
 from rig.console.jobs.sources import RunSource
+from rig.document.blocks import as_data
 from rig.document.charts import as_recorded
 from rig.document.released import in_plain_words
 from rig.model.figure import figures_of
 from rig.model.message import Message, Voice, joined, key_in_words
 from rig.model.recording import Span
+from rig.model.roles import ROLES
 from rig.run.replay import Replayed, replay
 from rig.run.result import load_run
 from rig.supervisor.machine import Prompt
@@ -35,7 +37,7 @@ def film(source: RunSource) -> bytes:
     states += [(mark.time_s, mark.detail) for mark in recording.marks if mark.name == "state"]
     channels = {}
     for role in TRACED_ROLES:
-        if channel := recording.by_role(role):
+        if not ROLES[role].on_specimen and (channel := recording.by_role(role)):
             graph = as_recorded(channel)
             channels[role] = {
                 "label": graph.title,
@@ -44,6 +46,7 @@ def film(source: RunSource) -> bytes:
             }
     return as_bytes(
         {
+            "banner": as_data(run.kind.presentation.document(run).banner),
             "simulated": recording.simulated,
             "start_s": -run.origin_s,
             "end_s": replayed.duration_s - run.origin_s,

@@ -19,7 +19,8 @@ export const field = (label, control) => h("label.field", label, control);
 export const button = (label, onclick, style = "") => h(`button${style}`, { type: "button", onclick }, label);
 export const submit = (label) => h("button.primary", { type: "submit" }, label);
 export const textInput = (name, more) => h("input", { name, maxlength: 200, ...more });
-export const numberInput = (name, more) => h("input", { name, type: "number", step: "any", ...more });
+// Not of the type "number": in an English browser that drops a typed comma, and 46,5 becomes 465.
+export const numberInput = (name, more) => textInput(name, { inputmode: "decimal", ...more });
 export const options = (choices) => choices.map(([value, label]) => h("option", { value }, label));
 export const select = (name, choices) => h("select", { name }, options(choices));
 export const facts = (rows) =>
@@ -63,6 +64,10 @@ export function operatorInput() {
   const oninput = (event) => localStorage.setItem(OPERATOR, event.target.value);
   return textInput(OPERATOR, { value: operatorName(), required: true, oninput });
 }
+
+/** A decimal comma becomes a point. One that may mark thousands, as in 1,050, stays, and is then refused. */
+export const withPoint = (text) =>
+  /^\s*[1-9]\d{0,2},\d{3}\s*$/.test(text) ? text : text.replace(/^(\s*\d+),(?=\d*\s*$)/, "$1.");
 
 export function fixed(value, places, unit = "") {
   if (value == null || Number.isNaN(value)) return "–";

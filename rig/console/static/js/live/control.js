@@ -33,7 +33,7 @@ export function holder(kind) {
   const handOver = () => send({ type: "give-up-control", kind });
   const show = onChange((running, isOurs, operator, free) => {
     if (!running) fill(who);
-    else if (isOurs) fill(who, badge("good", "You have control"), button("Hand over control", handOver));
+    else if (isOurs) fill(who, badge("asks", "You have control"), button("Hand over control", handOver));
     else if (!free) fill(who, badge("plain", "Watching"), h("span.quiet", `${operator} has control`));
     else fill(who, takeForm(kind));
   });

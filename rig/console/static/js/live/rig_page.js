@@ -11,9 +11,9 @@ import { checklist } from "./checklist.js";
 import { holder } from "./control.js";
 import { setup } from "./setup.js";
 import { simulator } from "./simulator.js";
-import { isHeldUp, stages, toneOf } from "./states.js";
+import { hasThreeAnswers, isHeldUp, stages, toneOf } from "./states.js";
 
-/** `own` is {kind, start (the button's label), panels, showResults(results), update(rig, plan)}. */
+/** `own` is {kind, start (the button's label), verdict, panels, showResults(results), update(rig, plan)}. */
 export function rigPage(own) {
   const { kind } = own;
   const [buttons, control, checks, training] = [actions(kind), holder(kind), checklist(), simulator(kind)];
@@ -25,7 +25,8 @@ export function rigPage(own) {
     state.element,
     h(".row", routine.element, control.element),
     rescue,
-    h(".columns", side, h(".stack", warnings, own.panels)),
+    own.verdict,
+    h(".columns", side, h(".stack", next.outlook, warnings, own.panels)),
     training.element,
   );
 
@@ -49,7 +50,8 @@ export function rigPage(own) {
     state.update(wording(rig, next.plan));
     routine.update(rig.state);
     warn(rig.busy ? rig.warnings : rig.warnings.filter((text) => !next.plan?.warnings.includes(text)));
-    introduce([["Run", rig.run], ...Object.entries(PARTICULARS).map(([key, label]) => [label, rig[key]])]);
+    const stated = Object.entries(PARTICULARS).map(([key, label]) => [label, rig[key]]);
+    introduce([["Run", rig.run], ...stated, ...(rig.in_words ?? [])]);
     particulars.hidden = !(rig.busy && rig.run);
     rescue.hidden = !unsaved();
     element.classList.toggle("frozen", isFrozen(rig));
@@ -85,6 +87,8 @@ function wording(rig, plan) {
   const tone = toneOf(rig);
   if (isHeldUp(rig))
     return { tone, headline: "Not ready", lines: [rig.checks.find((check) => !check.passed).text] };
+  if (rig.state === "completed" && hasThreeAnswers(rig))
+    return { tone, headline: rig.headline, lines: [rig.instruction] };
   if (rig.state === "completed" && rig.reasons.length) {
     return {
       tone,

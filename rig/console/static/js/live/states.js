@@ -60,7 +60,11 @@ const STAGES = {
 
 export const isHeldUp = (rig) => rig.state === "checking" && rig.checks?.some((check) => !check.passed);
 
+/** Then the end of its routine says nothing of how the test came out. */
+export const hasThreeAnswers = (rig) => rig.kind === "sled";
+
 export function toneOf(rig) {
+  if (rig.state === "completed" && hasThreeAnswers(rig)) return "plain";
   if (isHeldUp(rig) || (rig.state === "completed" && rig.reasons?.length)) return "doubt";
   return Object.keys(TONES).find((tone) => TONES[tone].includes(rig.state)) ?? "plain";
 }

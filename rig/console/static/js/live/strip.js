@@ -7,29 +7,69 @@ import { placeOf } from "./traces.js";
 
 // By unit: the least height of a chart, which keeps noise from filling it.
 const LEAST_HEIGHTS = { g: 4, m: 1, MPa: 2, N: 20, deg: 4 };
+const SPARKLINE_CALM = 5; // a dummy's sensors have wide ranges, and so more noise
+const NO_TRACE = { x: [], y: [] };
 const MARGIN = { left: 48, right: 8, top: 8, bottom: 20 };
 const [LINE, GRID, TEXT, MARK] = ["#17406b", "#e3e8ed", "#566270", "#b35600"];
 
-export function strip(role, label, unit) {
-  const [places, leastHeight] = [LIVE_PLACES[role], LEAST_HEIGHTS[unit] ?? 1];
+function reading(role, unit) {
   const [value, shownUnit] = [h("span"), h("small", unit)];
-  const reading = h(".reading", { "data-role": role }, value, shownUnit);
-  const canvas = h("canvas", { role: "img", "aria-label": `${label} over time` });
+  const element = h(".reading", { "data-role": role }, value, shownUnit);
+  function update(now) {
+    const missing = now == null || Number.isNaN(now);
+    setText(value, missing ? "No reading" : fixed(now, LIVE_PLACES[role]));
+    shownUnit.hidden = missing;
+    element.classList.toggle("missing", missing);
+  }
+  return { element, update };
+}
+
+const chartOf = (label) => h("canvas", { role: "img", "aria-label": `${label} over time` });
+
+export function strip(role, label, unit) {
+  const [value, canvas] = [reading(role, unit), chartOf(label)];
   const element = h(
     role === "force" ? ".strip.large" : ".strip",
-    h("div", h(".quiet", label), reading),
+    h("div", h(".quiet", label), value.element),
     canvas,
   );
 
   /** `marks` are pairs of a time and a word. */
   function update(now, trace, fromS, toS, marks = []) {
-    const missing = now == null || Number.isNaN(now);
-    setText(value, missing ? "No reading" : fixed(now, places));
-    shownUnit.hidden = missing;
-    reading.classList.toggle("missing", missing);
-    if (canvas.clientWidth) draw(canvas, trace ?? { x: [], y: [] }, fromS, toS, marks, leastHeight);
+    value.update(now);
+    if (canvas.clientWidth) draw(canvas, trace ?? NO_TRACE, fromS, toS, marks, LEAST_HEIGHTS[unit] ?? 1);
   }
   return { element, update };
+}
+
+/** A small strip, with no axes. */
+export function sparkline(role, label, unit) {
+  const [value, canvas] = [reading(role, unit), chartOf(label)];
+  const element = h(".sparkline", h(".quiet", { title: label }, label), value.element, canvas);
+
+  function update(now, { x, y } = NO_TRACE, fromS, toS) {
+    value.update(now);
+    const [width, height] = [canvas.clientWidth, canvas.clientHeight];
+    if (!width) return;
+    const [first, last] = [placeOf(x, fromS), placeOf(x, toS)];
+    const known = y.slice(first, last).filter((one) => !Number.isNaN(one));
+    const [low, high] = [Math.min(...known), Math.max(...known)];
+    const span = Math.max(high - low, SPARKLINE_CALM * (LEAST_HEIGHTS[unit] ?? 1));
+    const across = (timeS) => ((timeS - fromS) / (toS - fromS)) * width;
+    const up = (level) => height / 2 - ((level - (low + high) / 2) / span) * (height - 2);
+    stroke(cleared(canvas, width, height), { x, y }, first, last, across, up);
+  }
+  return { element, update };
+}
+
+function stroke(pen, { x, y }, first, last, across, up) {
+  pen.beginPath();
+  for (let place = first; place < last; place++) {
+    if (Number.isNaN(y[place])) continue;
+    pen[Number.isNaN(y[place - 1]) ? "moveTo" : "lineTo"](across(x[place]), up(y[place]));
+  }
+  Object.assign(pen, { strokeStyle: LINE, lineWidth: 1.6, lineJoin: "bevel" });
+  pen.stroke();
 }
 
 function draw(canvas, { x, y }, fromS, toS, marks, leastHeight) {
@@ -51,13 +91,8 @@ function draw(canvas, { x, y }, fromS, toS, marks, leastHeight) {
   for (let timeS = Math.ceil(fromS / stepS) * stepS; across(timeS) < right - 14; timeS += stepS) {
     write(pen, TEXT, `${labelOf(timeS, stepS)} s`, across(timeS), height - 7);
   }
-  pen.beginPath();
-  for (let place = first; place < last; place++) {
-    if (Number.isNaN(y[place])) continue;
-    pen[Number.isNaN(y[place - 1]) ? "moveTo" : "lineTo"](across(x[place]), up(y[place]));
-  }
-  Object.assign(pen, { strokeStyle: LINE, lineWidth: 1.6, lineJoin: "bevel", textAlign: "right" });
-  pen.stroke();
+  stroke(pen, { x, y }, first, last, across, up);
+  pen.textAlign = "right";
   for (const [timeS, word] of marks.filter(([timeS]) => fromS <= timeS && timeS <= toS)) {
     rule(pen, MARK, across(timeS) - 1, MARGIN.top, 2, bottom - MARGIN.top);
     write(pen, MARK, word, across(timeS) - 5, bottom - 9);

@@ -3,7 +3,7 @@
 import { get } from "../api.js";
 import { h } from "../dom.js";
 import { badge, card, simulatedBadge, table } from "../parts.js";
-import { linkTo, plots } from "../results/results.js";
+import { linkTo, plots, rulingBadges } from "../results/results.js";
 import { loading } from "./loading.js";
 
 export function overlayPage(query) {
@@ -16,12 +16,12 @@ export function overlayPage(query) {
     };
     const row = (run) => [
       h("b", run.letter),
+      [run.banner.word && badge(run.banner.tone, run.banner.word), rulingBadges(run.banner.rulings)],
       [h("a", { href: linkTo("run", run.name) }, run.name), " ", run.simulated && simulatedBadge()],
       h("span.long", run.subject),
-      badge(run.banner.tone, run.banner.word),
       ...labels.map((label) => figure(run, label)),
     ];
-    const compared = table(["Line", "Run", "Specimen", "Verdict", ...labels], overlay.runs.map(row));
+    const compared = table(["Line", "Verdict", "Run", "Specimen", ...labels], overlay.runs.map(row));
     return [
       h("h1", "Overlay"),
       card(

@@ -9,7 +9,7 @@ import { strip } from "../live/strip.js";
 import { placeOf } from "../live/traces.js";
 import { track } from "../live/track.js";
 import { card, fixed, notes, simulatedBadge } from "../parts.js";
-import { linkTo } from "../results/results.js";
+import { linkTo, verdict } from "../results/results.js";
 import { loading } from "./loading.js";
 
 const SCREEN_S = 12; // how long a moment takes to cross a chart, whatever the speed
@@ -32,10 +32,13 @@ function screen(run, film) {
   const controls = player(film.start_s, film.end_s, show);
   const events = timeline(film.timeline, controls.seek);
   const stateTimes = film.states.map((entered) => entered.time_s);
+  const isRuled = film.banner.rulings.length > 0;
+  // Beside the three answers, nothing else may look like a pass.
+  const restrained = (tone) => (isRuled && tone === "good" ? "plain" : tone);
 
   function show(timeS, speed) {
     const entered = film.states[Math.max(0, placeOf(stateTimes, timeS) - 1)];
-    state.update({ tone: toneOf(entered), headline: entered.headline, lines: [] });
+    state.update({ tone: restrained(toneOf(entered)), headline: entered.headline, lines: [] });
     const windowS = Math.min(SCREEN_S * speed, film.end_s - film.start_s);
     const values = {};
     for (const { role, trace, update } of channels) {
@@ -54,10 +57,11 @@ function screen(run, film) {
   );
   return [
     h(".row", title, h("a.button", { href: linkTo("run", run) }, "Open the run")),
+    isRuled && verdict(film),
     h(
       ".columns.side-last.replay",
       h(".stack", state.element, card(null, controls.element), picture.element, charts),
-      h(".stack", card("Timeline", events.element), notes(film.same ? "good" : "doubt", film.finding)),
+      h(".stack", card("Timeline", events.element), notes(restrained(film.same ? "good" : "doubt"), film.finding)),
     ),
   ];
 }

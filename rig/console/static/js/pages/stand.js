@@ -43,7 +43,8 @@ export function standPage() {
   return rigPage({
     kind: "friction",
     start: "Start the series",
-    panels: [judged, values.element, trials, compared.element],
+    verdict: judged,
+    panels: [values.element, trials, compared.element],
     showResults,
     update,
   });

@@ -128,7 +128,7 @@ function shapeOf({ start, end, look }) {
 function traceOf(line, place, range) {
   const { label, look, tags, x, y } = line;
   const trace = { x, y, name: asText(label), mode: "lines", line: lookOf(line, place), hoverinfo: "x+y" };
-  if (look === "allowed") return { ...trace, fill: "toself", fillcolor: "#1c6b3c12", hoverinfo: "skip" };
+  if (look === "allowed") return { ...trace, fill: "toself", fillcolor: "#17406b12", hoverinfo: "skip" };
   if (look === "limit" || look === "least") return { ...trace, hoverinfo: "skip" };
   if (POINTS.includes(look)) {
     const marker = { size: 8, color: "#fff", line: { color: "#1b2430", width: 1.5 } };

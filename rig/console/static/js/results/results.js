@@ -1,7 +1,7 @@
 // The parts of a result: its verdict, chapters and plots.
 
 import { h } from "../dom.js";
-import { card } from "../parts.js";
+import { badge, card } from "../parts.js";
 import { blocks } from "./blocks.js";
 import { plot } from "./plot.js";
 
@@ -15,19 +15,38 @@ export const tiles = (figures) =>
     ),
   );
 
-export function verdict(results, ...beside) {
-  const { word, tone, summary, reasons } = results.banner;
+const ruling = ({ question, word, tone, why }) =>
+  h(
+    ".ruling",
+    { "data-tone": tone },
+    h("h2", question),
+    h("strong", word),
+    why.map((text) => h("p", text)),
+  );
+
+/** A sled test has three answers, and a word above them only if its run is not whole. */
+export function verdict({ banner, tiles: figures = [] }, ...beside) {
+  const { word, tone, summary, reasons, rulings } = banner;
   const words = h(
     "div",
     h("p", summary),
     reasons.map((reason) => h("p", h("b", reason))),
   );
+  const isRuled = rulings.length > 0;
   return card(
     null,
-    h(".verdict", { "data-tone": tone }, h("strong", word), words, beside),
-    results.tiles.length > 0 && tiles(results.tiles),
+    word && h(".verdict", { "data-tone": tone }, h("strong", word), words, !isRuled && beside),
+    isRuled && [h(".rulings", rulings.map(ruling)), h(".row", h(".grow.quiet", !word && words), beside)],
+    figures.length > 0 && tiles(figures),
   );
 }
+
+/** For a row of a table. */
+export const rulingBadges = (rulings) =>
+  h(
+    ".answers",
+    rulings.map(({ question, word, tone }) => badge(tone, `${question}: ${word}`)),
+  );
 
 export const openButton = (results) =>
   results.can_open && h("a.button", { href: linkTo("run", results.name) }, "Open the run");
