@@ -113,9 +113,20 @@ class TrialDecision(Shape):
     operator: Name
 
 
+class Amendment(Shape):
+    """Only what the person has changed, so that it undoes nothing that another has entered meanwhile."""
+
+    dummy: Text | None = None
+    restraint: Text | None = None
+    findings: dict[Text, Text] = {}
+    reason: Name
+    operator: Name
+
+
 Live = Seen | StartRun | Act | Abort | TakeControl | GiveUpControl | Simulate | Save
 LIVE: TypeAdapter[Live] = TypeAdapter(Annotated[Live, Field(discriminator="type")])
 TEST = TypeAdapter(Test)
+AMENDMENT = TypeAdapter(Amendment)
 JOB = TypeAdapter(Job)
 TRIAL_DECISION = TypeAdapter(TrialDecision)
 

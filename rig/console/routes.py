@@ -18,7 +18,7 @@ from starlette.routing import Route, WebSocketRoute
 from rig.console import requests
 from rig.console.assets import Assets
 from rig.console.hub import Hub
-from rig.console.jobs import documents, library, lining, planning, replaying, upkeep
+from rig.console.jobs import documents, findings, library, lining, planning, replaying, upkeep
 from rig.console.jobs.sources import FileSource, RunSource, Source, likely_kind
 from rig.console.limits import LONGEST_MESSAGE_BYTES, MOST_OVERLAID
 from rig.console.settings import ConsoleSettings
@@ -26,7 +26,7 @@ from rig.console.station import Station
 from rig.console.uploads import Uploads
 from rig.console.workers import Worker
 from rig.model.errors import InputError, RigError
-from rig.model.message import Message
+from rig.model.message import Message, Voice
 from rig.model.particulars import LONGEST_TEXT
 from rig.model.recording import Span
 from rig.model.text import one_line
@@ -38,13 +38,14 @@ class Routes:
     """`reader` does what a page waits for, and `writer` the reports and exports, which take longer."""
 
     def __init__(
-        self, settings: ConsoleSettings, hub: Hub, reader: Worker, writer: Worker, scratch: Path
+        self, settings: ConsoleSettings, hub: Hub, reader: Worker, writer: Worker, scratch: Path, voice: Voice
     ) -> None:
         self._settings = settings
         self._hub = hub
         self._reader = reader
         self._writer = writer
         self._scratch = scratch
+        self._voice = voice  # of what goes to MQTT
         self._uploads = Uploads(scratch)
 
     def app(self, assets: Assets) -> Starlette:
@@ -63,6 +64,8 @@ class Routes:
             Route("/page/download", self._download),
             Route("/page/upload", self._upload, methods=["POST"]),
             Route("/page/trial", self._trial, methods=["POST"]),
+            Route("/page/findings", self._findings),
+            Route("/page/amend", self._amend, methods=["POST"]),
             Route("/page/conditions", self._conditions),
             Route("/page/upkeep", self._upkeep, methods=["GET", "POST"]),
             Route("/static/{name:path}", assets.serve),
@@ -137,6 +140,18 @@ class Routes:
         decision = await _body(request, requests.TRIAL_DECISION)
         await self._writer.do(documents.decide, self._run(request), decision)
         return JSONResponse({})
+
+    async def _findings(self, request: Request) -> Response:
+        return _json(
+            await self._reader.do(findings.sheet, self._sources(request)[0], dict(request.query_params))
+        )
+
+    async def _amend(self, request: Request) -> Response:
+        amendment = await _body(request, requests.AMENDMENT)
+        warnings = await self._writer.do(
+            documents.amend_run, self._settings, self._run(request), amendment, self._voice
+        )
+        return JSONResponse({"warnings": warnings})
 
     async def _conditions(self, request: Request) -> Response:
         name = request.query_params.get("lining", "")

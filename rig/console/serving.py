@@ -49,7 +49,7 @@ async def serve(
         reader = owned.enter_context(contextlib.closing(Worker("rig.console.jobs.library")))
         writer = owned.enter_context(contextlib.closing(Worker()))
         hub = Hub({kind.name: Station(kind, settings, writer, say, voice) for kind in every_kind()})
-        app = Routes(settings, hub, reader, writer, Path(scratch)).app(Assets())
+        app = Routes(settings, hub, reader, writer, Path(scratch), voice).app(Assets())
         server = _Server(_server_config(Gate(app, access)))
         serving = asyncio.create_task(server.serve([listener]))
         broadcasting = asyncio.create_task(hub.broadcast())

@@ -10,7 +10,7 @@ from typing import Any
 
 from drivers.blocks import now
 from rig.console.jobs.documents import keep_report
-from rig.console.jobs.presenting import present_live
+from rig.console.jobs.presenting import present_live, present_stored
 from rig.console.requests import StartRun
 from rig.console.settings import ConsoleSettings
 from rig.console.training import Training
@@ -21,10 +21,16 @@ from rig.model.message import PLAIN, Message, Voice, joined
 from rig.run.client import RigClient, connect
 from rig.run.protocol import RunOrder
 from rig.run.result import Result
+from rig.storage.catalogue import folder_state
 from rig.telemetry import Publisher, publishing
 
 PATIENCE_S = 900.0  # the checklist waits this long for the operator to put things right
+_AMENDED_EVERY_S = 0.5
 _HEADLINES = {"idle": Message("Idle"), "connecting": Message("Connecting"), "refused": Message("Refused")}
+
+
+def _problem(text: str) -> bytes:
+    return json.dumps({"problem": text}).encode()
 
 
 class Station:
@@ -49,6 +55,8 @@ class Station:
         self._connection = contextlib.AsyncExitStack()  # outlasts a run that is in the rig's memory alone
         self._conducting: asyncio.Task[None] | None = None
         self._reports: set[asyncio.Task[None]] = set()
+        self._watching: asyncio.Task[None] | None = None
+        self._amended: dict[str, Any] = {}
         self._telemetry = Publisher()
         self._results_made = 0
         self._test: dict[str, Any] = {}
@@ -82,6 +90,7 @@ class Station:
         )
         self.run = self._refusal = self._early_abort = None
         self.started_s, self._test, self._notices, self._telemetry = now(), {}, [], Publisher()
+        self._stop_watching()
         self._show(b"null")
         self._conducting = asyncio.create_task(self._conduct(order))
 
@@ -106,6 +115,7 @@ class Station:
         aborted = await self.abort("", reason) is not False
         if self._conducting:
             await asyncio.wait([self._conducting])
+        self._stop_watching()
         if self._reports:
             await asyncio.wait(self._reports)
         if self.unsaved:
@@ -114,7 +124,7 @@ class Station:
         return aborted
 
     def state(self) -> dict[str, Any]:
-        state = self.run.view if self.run else self._state_with_no_run()
+        state = self.run.view | self._amended if self.run else self._state_with_no_run()
         return (
             state
             | self._test
@@ -168,12 +178,14 @@ class Station:
         await self._conclude(run, await run.save_to(folder))
 
     async def _conclude(self, run: RigClient, result: Result) -> None:
+        shown = await asyncio.to_thread(folder_state, result.folder) if result.folder else None
         await self._present(run, result, final=True)
         if run.unsaved:
             return
         if result.folder:
             self._reports.add(task := asyncio.create_task(self._report(result.folder, self._notices)))
             task.add_done_callback(self._reports.discard)
+            self._watching = asyncio.create_task(self._watch(result.folder, shown))
         await self._connection.aclose()
 
     async def _report(self, folder: Path, notices: list[str]) -> None:
@@ -185,6 +197,27 @@ class Station:
                     "No report was written. {cause} Open the run, and download it there.", cause=error.cause
                 )
             )
+
+    async def _watch(self, folder: Path, shown: int | None) -> None:
+        """The last run stays on its rig's page, and may be amended from anywhere, a terminal included."""
+        while True:
+            await asyncio.sleep(_AMENDED_EVERY_S)
+            if (found := await asyncio.to_thread(folder_state, folder)) not in (shown, None):
+                shown = found
+                await self._present_anew(folder)
+
+    async def _present_anew(self, folder: Path) -> None:
+        self._show(_problem(Message("The run has changed, and is being judged anew.")))
+        try:
+            results, self._amended = await self._writer.do(present_stored, folder, self._settings.logs)
+        except RigError as error:
+            results = _problem(str(error))
+        self._show(results)
+
+    def _stop_watching(self) -> None:
+        if self._watching:
+            self._watching.cancel()
+        self._watching, self._amended = None, {}
 
     async def _follow_results(self, run: RigClient) -> None:
         shown = None
@@ -203,7 +236,7 @@ class Station:
             self._describe(run, result.results)
             self._show(await asyncio.to_thread(present_live, result, self._settings.logs, final))
         except Exception as error:  # a fault in a plot must not cost the run
-            self._show(json.dumps({"problem": str(explained(error))}).encode())
+            self._show(_problem(str(explained(error))))
 
     def _describe(self, run: RigClient, results: dict[str, Any]) -> None:
         setup = self._kind.setup

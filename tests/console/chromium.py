@@ -59,6 +59,18 @@ class Screen:
         for label, text in texts.items():
             self.page.locator(f"[name={label}]:not([inert] *)").fill(text)
 
+    def choose(self, **values):
+        for name, value in values.items():
+            self.page.locator(f"select[name={name}]:not([inert] *)").select_option(value)
+
+    def answers(self, test, specimen, rig):
+        """Nothing is green unless the specimen has passed."""
+        expect(self.page.locator(".ruling > strong")).to_have_text([test, specimen, rig], ignore_case=True)
+        if specimen != "passed":
+            expect(
+                self.page.locator("main [data-tone=good]:visible, header [href*=sled][data-tone=good]")
+            ).to_have_count(0)
+
     def shows(self, headline):
         expect(self.page.locator(".banner h1")).to_have_text(headline)
 

@@ -63,7 +63,12 @@ def test_with_no_config_it_serves_runs_and_says_why_it_cannot_launch(office):
     ],
 )
 def test_a_foreign_host_or_origin_is_refused(office, headers):
-    for method, path in (("POST", "/api/abort"), ("GET", "/api/state"), ("GET", "/page/runs")):
+    for method, path in (
+        ("POST", "/api/abort"),
+        ("GET", "/api/state"),
+        ("GET", "/page/runs"),
+        ("POST", "/page/amend"),
+    ):
         assert office.http.request(method, path, headers=headers).status_code == 403
 
 
@@ -122,6 +127,7 @@ def test_with_a_token_nothing_is_served_without_it(tmp_path):
         for path in ("/", "/?token=wrong", "/api/state", f"/api/state?token={TOKEN}", "/static/js/main.js"):
             assert served.http.get(path).status_code == 401
         assert served.http.post("/api/abort", headers={"Authorization": "Bearer wrong"}).status_code == 401
+        assert served.http.post("/page/amend").status_code == 401
         with pytest.raises(InvalidStatus, match="403"), served.socket():
             pass
         assert served.http.post("/api/abort", headers={"Authorization": f"Bearer {TOKEN}"}).is_success

@@ -1,13 +1,16 @@
 """A day's work in real Chromium."""
 
 import re
+import shutil
 import signal
 import zipfile
 
 import pytest
 from playwright.sync_api import expect
 from pypdf import PdfReader
+from rig.run.amending import amend
 
+from rig.run.result import load_run
 from rig.storage.reader import RunLog
 from tests.console.chromium import Screen, chromium
 from tests.console.served import Tab
@@ -35,9 +38,13 @@ def test_the_sleds_day(screen, training):
     screen.open("sled")
     page = screen.page
     screen.fill(operator="Operator A", specimen=MARKUP, mass_kg="500")
+    screen.choose(dummy="h3-3y")
     page.get_by_label("Do the manual steps for me").uncheck()
     screen.button("Start the checks").click()
     screen.shows("Ready to arm")
+    expect(page.locator(".card", has_text="This test")).to_contain_text("Hybrid III three-year-old")
+    for role in ("lap_belt", "head_x", "chest_z"):
+        expect(page.locator(f".sparkline [data-role={role}]")).to_have_text(re.compile(r"\d"))
     predicted_m = training.state()["launch"]["predicted_stop_m"]
     expect(page.locator(".track")).to_contain_text(f"Predicted stop {predicted_m:.2f} m")
     expect(screen.button("Fire")).to_be_disabled()
@@ -47,7 +54,8 @@ def test_the_sleds_day(screen, training):
 
     screen.shows("Release the brake")
     expect(screen.plots()).to_have_count(6)
-    shown_stop_m, verdict = screen.figure("Stop distance"), page.locator(".verdict strong").inner_text()
+    screen.answers("valid", "not judged", "sound")
+    shown_stop_m = screen.figure("Stop distance")
     for step, then in (("Screw out", "Return the sled"), ("Push home", "Reset the brake")):
         screen.button(step).click()
         screen.shows(then)
@@ -55,23 +63,103 @@ def test_the_sleds_day(screen, training):
     expect(page.locator(".ended")).to_be_visible()
     state = training.at_rest()
     truth = state["training"]["truth"]
-    assert (state["state"], verdict, truth["launches"]) == ("completed", "PASSED", 1)
+    assert (state["state"], truth["launches"]) == ("completed", 1)
     assert shown_stop_m == pytest.approx(truth["stop_distance_m"], abs=0.03)
     assert RunLog(training.logs / state["run"]).header.config["sled"]["mass_kg"] == 500
 
+    screen.answers("valid", "not judged", "sound")
+
+    screen.follow("Enter the findings")
+    expect(page.locator("[name=head_excursion_mm]")).to_be_focused()
+    expect(page.locator("[name=intact]")).to_have_value("")
+    screen.fill(head_excursion_mm="612,5", knee_excursion_mm="700", reason="From the film")
+    screen.choose(intact="yes")
+    screen.button("Save the findings").click()
+    screen.answers("valid", "passed", "sound")
+    screen.follow("Sled")
+    screen.answers("valid", "passed", "sound")
+    # As from a terminal: 49 CFR 571.213, S5.1.3.1, allows 813 mm.
+    amend(training.logs / state["run"], {}, {"head_excursion_mm": "900"}, "Misread", "Operator B")
+    screen.answers("valid", "failed", "sound")
+    assert "Head excursion is 900" in training.state()["reasons"][0]
+
     screen.follow("Open the run")
+    expect(page.locator("tr", has_text="Misread")).to_contain_text(
+        re.compile("61[23].* mm900 mm.*Operator B")
+    )
     expect(page.locator("main")).to_contain_text(f"Operator A · {MARKUP}")
     screen.follow("Runs")
     page.get_by_label("Search").fill("onerror")
     expect(page.locator(".runs tbody tr")).to_have_text([re.compile(re.escape(MARKUP))])
     expect(page.locator("main img")).to_have_count(0)
+    answers = ["Test: valid", "Specimen: failed", "Rig: sound"]
+    expect(page.locator(".runs .badge")).to_have_text(answers)
+    expect(page.locator(".runs [data-tone=good]")).to_have_count(0)
 
     page.get_by_label("Search").fill("sled completed")
     for run in (training.run_of("sled"), state["run"]):
         page.get_by_label(f"Overlay {run}", exact=True).check()
     screen.button("Overlay 2 runs").click()
+    expect(page.locator("tbody tr").last.locator(".answers .badge")).to_have_text(answers)
     pressure = page.locator(".plot", has_text="Brake pressure")
     expect(pressure.locator(".legend li")).to_have_text(["A", "B"])
+
+
+def test_the_offers_follow_the_regulation_and_a_speed_is_only_proposed(screen):
+    screen.open("sled")
+    page, outlook = screen.page, screen.page.locator(".card", has_text="Before the next test")
+    dummy, restraint, speed = (
+        page.locator(f"[name={name}]") for name in ("dummy", "restraint", "speed_km_h")
+    )
+    screen.fill(mass_kg="")
+    screen.choose(corridor="r129-rear", dummy="q3", restraint="no-anti-rotation")
+    expect(dummy.locator("option")).to_have_text(["Not named", "Q0", "Q1", "Q1.5", "Q3", "Q6", "Q10"])
+    expect(outlook).to_contain_text("cannot pass without Abdominal pressure")
+    expect(speed).to_have_value("46.5")
+    screen.button("Use 31").click()  # UN R129 asks for 30 to 32 km/h
+    expect(speed).to_have_value("31")
+
+    screen.choose(corridor="r16")
+    for said in ("no limits for the dummy Q3", "no restraint of the kind", "cannot reach"):
+        expect(outlook).to_contain_text(said)
+    assert (dummy.input_value(), restraint.input_value()) == ("r16-manikin", "forward")
+    screen.follow("Runs")
+    screen.follow("Sled")
+    expect(dummy).to_have_value("r16-manikin")
+
+    screen.choose(corridor="fmvss213")
+    expect(dummy).to_have_value("")
+    screen.fill(mass_kg="1,050")
+    expect(page.locator("form .note")).to_contain_text("“Mass, kg” cannot be used")
+    expect(screen.button("Start the checks")).to_be_disabled()
+    screen.fill(mass_kg="560", speed_km_h="")
+    speed.press_sequentially("51,5")
+    expect(outlook).to_contain_text("51.5 km/h")
+    screen.button("Use 46.5").click()
+    expect(outlook).not_to_contain_text("51.5 km/h")
+
+
+def test_a_mistaken_finding_is_refused_and_nothing_typed_is_lost(screen, training):
+    run = shutil.copytree(training.logs / training.run_of("sled"), training.logs / "copy-of-a-launch")
+    screen.open(f"runs/run?run={run.name}")
+    page, knee = screen.page, screen.page.locator("[name=knee_excursion_mm]")
+    screen.fill(operator="Operator A", head_excursion_mm="1,050", knee_excursion_mm="700", reason=MARKUP)
+    screen.button("Save the findings").click()
+    expect(page.locator("form [data-tone=bad]")).to_contain_text("Head excursion cannot be '1,050'")
+    screen.choose(restraint="rearward")
+    expect(page.locator(".question label")).to_have_text([re.compile("^Back angle"), re.compile("^Intact")])
+    screen.choose(restraint="tethered")
+    expect(page.locator(".question").first).to_contain_text("at most 720 mm")
+    expect(knee).to_have_value("700")
+    assert not load_run(run).amendments
+
+    screen.fill(head_excursion_mm="750")
+    screen.button("Save the findings").click()
+    screen.answers("valid", "failed", "sound")
+    expect(page.locator("td", has_text=MARKUP)).to_have_count(1)
+    assert load_run(run).config.findings == {"head_excursion_mm": 750, "knee_excursion_mm": 700}
+    assert "750" in "".join(one.extract_text() for one in PdfReader(run / "report.pdf").pages)
+    shutil.rmtree(run)
 
 
 def test_a_series_on_the_stand_by_keyboard(screen, training):
@@ -214,6 +302,7 @@ def test_a_replay_plays_pauses_and_seeks(screen, training):
     page.get_by_label("Speed").select_option("20")
     screen.button("Play").click()
     screen.shows("Completed")
+    screen.answers("valid", "not judged", "sound")
 
 
 def test_a_run_zooms_to_single_samples_and_downloads(screen, training):
@@ -251,6 +340,25 @@ def test_a_dropped_file_gives_the_published_figures(screen):
     screen.open("runs")
     screen.page.get_by_label("Choose a file").set_input_files(shared("data/nhtsa-7292-driver.csv"))
     assert (screen.figure("HIC36"), screen.figure("Chest 3 ms")) == (1114, 59.3)
+
+
+def test_a_dropped_file_is_judged_as_its_owner_says(screen, tmp_path):
+    screen.open("runs")
+    page = screen.page
+    page.get_by_label("Choose a file").set_input_files(sled_file(tmp_path / "crash.csv"))
+    expect(page.locator(".ruling > strong").first).to_have_text("not judged", ignore_case=True)
+    screen.choose(corridor="r44-front", dummy="p3", restraint="isofix", sled_type="deceleration")
+    expect(page.locator("[name=impact_speed_km_h]")).to_be_visible()
+    screen.fill(head_excursion_mm="520,5", window_ms="250")
+    screen.button("Analyse").click()
+    judged_by = page.locator(".card", has=page.get_by_role("heading", name="Judged by"))
+    expect(judged_by).to_contain_text(re.compile("R44.*p3.*isofix.*deceleration.*250 ms", re.IGNORECASE))
+    expect(page.locator("tr", has_text="Head excursion is 52")).to_contain_text("at most 500 mm")
+    screen.fill(occupant="driver")
+    screen.button("Analyse").click()
+    expect(page.locator(".note[data-tone=bad]")).to_contain_text("driver")
+    expect(page.locator(".ruling")).to_have_count(0)
+    expect(page.locator("[name=head_excursion_mm]")).to_have_value("520,5")
 
 
 def test_a_dropped_file_of_either_rig_gives_its_truth(screen, tmp_path):

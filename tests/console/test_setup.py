@@ -2,8 +2,13 @@
 
 import pytest
 
+from rig.config.loading import EXAMPLES, load_config
+from rig.console.jobs.planning import fitted
 from rig.model.errors import InputError
 from rig.model.kind import kind_named
+from rig.sled.config import SledConfig
+from rig.sled.rules import Rules
+from rig.sled.setup import SledSetup, choices
 
 
 @pytest.mark.parametrize(
@@ -40,3 +45,26 @@ def test_only_what_is_chosen_is_laid_over_the_config(kind, chosen, overrides):
 def test_a_value_that_cannot_be_used_is_refused(kind, chosen, remedy):
     with pytest.raises(InputError, match=remedy):
         kind_named(kind).setup.overrides(chosen)
+
+
+def example(overrides):
+    return load_config(SledConfig, EXAMPLES / "sled.toml", overrides)
+
+
+@pytest.mark.parametrize("corridor", ["", *example({}).corridors])
+def test_what_is_left_over_from_another_regulation_is_replaced_and_said(corridor):
+    chosen = {"pulse.corridor": corridor, "specimen.dummy": "h3-5f", "specimen.restraint": "isofix"}
+    config, _, said = fitted(SledSetup(), example, chosen)
+    rules, offered = Rules(config), choices(config)
+    assert rules.restraint in offered["restraint"]
+    assert rules.dummy_name in offered["dummy"]
+    assert ("dummy" in said) == (rules.dummy_name != "h3-5f") == bool(rules.regulation.dummies)
+    assert ("restraint" in said) == (corridor.startswith(("r129", "r16", "fmvss213")))
+
+
+def test_a_labs_own_dummy_is_offered_where_it_is_judged():
+    own = {"dummies.ours": {"label": "Our Q3", "judged_as": "q3"}}
+    offered = [
+        choices(example(own | {"pulse.corridor": name}))["dummy"] for name in ("r129-front", "r44-front")
+    ]
+    assert [one.get("ours") for one in offered] == ["Our Q3", None]

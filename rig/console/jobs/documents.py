@@ -1,27 +1,45 @@
-"""Reports and exports."""
+"""Reports and exports, and the changes to a run that renew its report."""
 
 import shutil
 from pathlib import Path
 
 from rig.console.jobs.sources import RunSource, Source
-from rig.console.requests import TrialDecision
-from rig.document import write_report
+from rig.console.requests import Amendment, TrialDecision
+from rig.console.settings import ConsoleSettings
+from rig.document import run_report, write_report
 from rig.friction.linings import decide_on_trial
-from rig.model.errors import InputError
+from rig.model.errors import InputError, RigError
+from rig.model.message import Message, Voice
+from rig.run.amending import amend
 from rig.run.result import load_run
-from rig.storage.layout import RESULTS
+from rig.storage.layout import REPORT, RESULTS
+from rig.telemetry import publish_amended
 
-REPORT = "report.pdf"
 _CSV_WITH_COMMA = "csv-comma"
 
 
 def keep_report(folder: Path, logs: Path) -> None:
-    write_report(load_run(folder), folder / REPORT, logs)
+    run_report.keep_report(load_run(folder), logs)
 
 
 def decide(source: RunSource, decision: TrialDecision) -> None:
     result = decide_on_trial(source.folder, decision.trial, decision.drop, decision.reason, decision.operator)
-    write_report(result, source.folder / REPORT, source.logs)
+    run_report.keep_report(result, source.logs)
+
+
+def amend_run(settings: ConsoleSettings, source: RunSource, asked: Amendment, voice: Voice) -> list[str]:
+    """What fails once the amendment is stored is a warning, or the operator would take it for lost."""
+    fields = asked.model_dump(include={"dummy", "restraint"}, exclude_none=True)
+    result, warnings = amend(source.folder, fields, asked.findings, asked.reason, asked.operator), []
+    try:
+        warnings += publish_amended(result, settings.rigs[result.kind.name].load(), voice)
+    except RigError as error:
+        warnings.append(Message("The new verdict was not published. {cause}", cause=error.cause))
+    try:
+        run_report.keep_report(result, source.logs)
+    except RigError as error:
+        warnings.append(Message("No report was written. {cause} Download it here.", cause=error.cause))
+    return warnings
 
 
 def make(source: Source, form: str, folder: Path) -> Path:

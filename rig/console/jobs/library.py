@@ -18,6 +18,7 @@ from rig.console.limits import MOST_OVERLAID, MOST_RUNS_LISTED
 from rig.document.blocks import as_data
 from rig.document.presentation import in_brief
 from rig.model.errors import InputError
+from rig.model.judgement import QUESTIONS, WORDS, Judgement
 from rig.model.message import joined
 from rig.model.recording import Span
 from rig.run.result import Result
@@ -29,10 +30,21 @@ def listing(logs: Path, search: str, kind: str) -> bytes:
     found = [run for run in list_runs(logs, search) if kind in ("", run.kind)][::-1]
     shown = found[:MOST_RUNS_LISTED]
     rows = [
-        run.as_json() | brief._asdict() | {"folder": None}
+        run.as_json() | brief._asdict() | {"folder": None, "rulings": _rulings(run.judgement)}
         for run, brief in zip(shown, in_brief(shown), strict=True)
     ]
     return as_bytes({"runs": rows, "found": len(found), "most_overlaid": MOST_OVERLAID})
+
+
+def _rulings(judgement: Judgement | None) -> list[dict[str, str]]:
+    return (
+        [
+            {"question": QUESTIONS[about], "word": WORDS[answer], "tone": judgement.tone(about)}
+            for about, answer in judgement.answers.items()
+        ]
+        if judgement
+        else []
+    )
 
 
 def view(source: Source) -> bytes:

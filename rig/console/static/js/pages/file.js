@@ -1,37 +1,38 @@
 // A file that was dropped in, with what its owner may have to say of it.
 
-import { get, post } from "../api.js";
+import { get } from "../api.js";
 import { fill, form, h } from "../dom.js";
-import { card, field, numberInput, options, select, simulatedBadge, submit, textInput } from "../parts.js";
+import { card, field, numberInput, select, simulatedBadge, submit, textInput, withPoint } from "../parts.js";
 import { downloads } from "../results/downloads.js";
+import { judging } from "../results/judging.js";
+import { verdict } from "../results/results.js";
 import { loading } from "./loading.js";
-import { wholeResults } from "./run.js";
-
-const NO_CORRIDOR = ["", "None"];
+import { details } from "./run.js";
 
 export function filePage(query) {
   const kind = select("kind", [
     ["sled", "Sled test"],
     ["friction", "Friction series"],
   ]);
-  const corridor = select("corridor", [NO_CORRIDOR]);
+  const file = ["file", query.get("file")];
+  const judged = judging([file, ["kind", "sled"]], ["corridor", "dummy", "restraint", "sled_type"], analyse);
+  const windowMs = numberInput("window_ms", { placeholder: "The regulation's", size: 13 });
   const ofRig = {
     sled: [
-      field("Corridor", corridor),
+      field("Occupant", textInput("occupant", { placeholder: "Such as 11", size: 9 })),
       h("label.tick", h("input", { type: "checkbox", name: "zero" }), "Zero on the rest"),
     ],
     friction: [field("Slip times, s", textInput("slip", { placeholder: "From the angle", size: 14 }))],
   };
-  const sheet = form(
+  const reading = h(
     ".row.fields",
-    analyse,
     field("Analyse as", kind),
     Object.values(ofRig),
     h(
       ".grow",
       field("Columns", textInput("columns", { placeholder: "By their names, or: time=1:ms; force=2:kN" })),
     ),
-    field("Sample rate, Hz", numberInput("rate", { min: 0 })),
+    field("Sample rate, Hz", numberInput("rate", { size: 10 })),
     field(
       "Decimal mark",
       select("decimal", [
@@ -41,32 +42,45 @@ export function filePage(query) {
       ]),
     ),
     field("Sheet", textInput("sheet", { size: 8 })),
-    submit("Analyse"),
   );
-  const beside = h(".row");
+  const ofSled = h(".stack", h(".row.fields", judged.choices, field("Window, ms", windowMs)), judged.findings);
+  const sheet = form(".stack", analyse, reading, ofSled, h(".row", submit("Analyse")));
+  const [beside, answers] = [h(".row"), h(".stack")];
   let source;
-  const page = loading((results) => {
-    fill(beside, results.simulated && simulatedBadge(), downloads(source));
-    return wholeResults(results, source);
-  });
+  const page = loading(
+    (results) => {
+      fill(beside, results.simulated && simulatedBadge(), downloads(source));
+      fill(answers, verdict(results));
+      answers.classList.remove("outdated");
+      return details(results, source);
+    },
+    (problem) => {
+      fill(answers, problem);
+      answers.classList.remove("outdated");
+      answers.scrollIntoView({ block: "nearest" });
+    },
+  );
 
   function analyse() {
     for (const [name, parts] of Object.entries(ofRig)) {
       for (const part of parts) part.hidden = name !== kind.value;
     }
-    source = [["file", query.get("file")], ...new FormData(sheet)];
+    ofSled.hidden = kind.value !== "sled";
+    const told = [...new FormData(sheet)]
+      .filter(([name]) => reading.querySelector(`[name=${name}]`)?.closest("[hidden]") === null)
+      .map(([name, text]) => [name, name === "rate" ? withPoint(text) : text]);
+    const { choices, findings } = judged.changed();
+    const asked = ofSled.hidden ? {} : { ...choices, ...findings, window_ms: withPoint(windowMs.value) };
+    source = [file, ...told, ...Object.entries(asked)];
     fill(beside);
+    answers.classList.add("outdated");
     page.load(get("/page/view", source));
   }
 
-  for (const choice of [kind, corridor]) choice.addEventListener("change", analyse);
-  post("/page/plan", { kind: "sled" }).then(
-    (plan) => fill(corridor, options([NO_CORRIDOR, ...plan.offers.corridor.filter(([name]) => name)])),
-    () => {}, // a config that cannot be read: the analysis says so itself
-  );
+  kind.addEventListener("change", analyse);
   kind.value = query.get("kind") ?? "sled";
   analyse();
-  return {
-    element: h(".stack", h(".row", h("h1.grow", query.get("name")), beside), card(null, sheet), page.element),
-  };
+  judged.reload();
+  const title = h(".row", h("h1.grow", query.get("name")), beside);
+  return { element: h(".stack", title, answers, card(null, sheet), page.element) };
 }

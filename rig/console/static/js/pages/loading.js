@@ -5,8 +5,8 @@ import { fill, h } from "../dom.js";
 import { notes } from "../parts.js";
 import { forgetRemovedPlots } from "../results/plotly.js";
 
-/** `load(question)` shows `render(answer)` in `element`. */
-export function loading(render) {
+/** `load(question)` shows `render(answer)` in `element`, or else `failed(problem)`. */
+export function loading(render, failed = (problem) => problem) {
   const element = h(".stack", h("p.quiet", { role: "status" }, "Loading…"));
   const show = (...children) => {
     fill(element, children);
@@ -16,7 +16,7 @@ export function loading(render) {
     element,
     load: latest(
       (answer) => show(render(answer)),
-      (problem) => show(notes("bad", [problem])),
+      (problem) => show(failed(notes("bad", [problem]))),
     ),
   };
 }

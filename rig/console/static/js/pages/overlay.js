@@ -16,7 +16,7 @@ export function overlayPage(query) {
     };
     const row = (run) => [
       h("b", run.letter),
-      [run.banner.word && badge(run.banner.tone, run.banner.word), rulingBadges(run.banner.rulings)],
+      rulingBadges(run.banner.rulings, run.banner.word && badge(run.banner.tone, run.banner.word)),
       [h("a", { href: linkTo("run", run.name) }, run.name), " ", run.simulated && simulatedBadge()],
       h("span.long", run.subject),
       ...labels.map((label) => figure(run, label)),

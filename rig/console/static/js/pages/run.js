@@ -12,6 +12,7 @@ import {
   textInput,
   toast,
 } from "../parts.js";
+import { amending } from "../results/amending.js";
 import { blocks } from "../results/blocks.js";
 import { channels } from "../results/channels.js";
 import { downloads } from "../results/downloads.js";
@@ -22,13 +23,20 @@ export function runPage(query) {
   const run = query.get("run") ?? "";
   const source = [["run", run]];
   const decision = h("div");
+  let findings;
   const page = loading((results) => {
+    if (results.has_findings && !findings) {
+      findings = amending(source, load);
+      findings.load(query.has("findings"));
+    }
     const about = h("p.quiet", results.about.join(" · "));
     const title = h(".grow", h(".row", h("h1", results.name), results.simulated && simulatedBadge()), about);
     const decide = (trial) => button(trial.dropped ? "Take back" : "Drop", () => ask(trial));
     return [
       h(".row", title, h("a.button", { href: linkTo("replay", run) }, "Replay"), downloads(source)),
-      wholeResults(results, source, results.valid && decide, decision),
+      verdict(results),
+      findings?.element,
+      details(results, source, results.valid && decide, decision),
     ];
   });
   const load = () => page.load(get("/page/view", source));
@@ -62,10 +70,10 @@ export function runPage(query) {
   return page;
 }
 
-export function wholeResults(results, source, offer, belowOffers) {
+/** All that stands below the verdict. */
+export function details(results, source, offer, belowOffers) {
   const detail = (chapter) => h("section.card", h("h3", chapter.heading), blocks(chapter));
   return [
-    verdict(results),
     bare(results, "warnings"),
     chapters(results, "main").map((chapter) => card(chapter.heading, blocks(chapter, offer), belowOffers)),
     plots(results, source),

@@ -5,7 +5,7 @@ import { debounced, h, onChange } from "../dom.js";
 import { live } from "../link.js";
 import { nameOf, PAGE_OF } from "../live/states.js";
 import { badge, button, capitalised, card, field, moment, select, table, toast } from "../parts.js";
-import { linkTo } from "../results/results.js";
+import { linkTo, rulingBadges } from "../results/results.js";
 import { LARGEST_UPLOAD_MB, PARTICULARS } from "../terms.js";
 import { loading } from "./loading.js";
 
@@ -27,7 +27,7 @@ export function runsPage() {
   const list = loading(({ runs, found }) => [
     runs.length > 0 &&
       table(
-        ["", "Started", "Rig", "Outcome", ...Object.values(PARTICULARS), "Lining", "Result", "Run"],
+        ["", "Outcome", "Started", "Rig", ...Object.values(PARTICULARS), "Lining", "Result", "Run"],
         runs.map(row),
         ".runs",
       ),
@@ -50,9 +50,9 @@ export function runsPage() {
     });
     return [
       h("label.tick", tick),
+      outcome(run),
       h("time", moment(run.started)),
       [nameOf(run.kind), run.simulated && h("span.quiet", " (simulated)")],
-      run.failed ? badge("bad", "Failed") : badge(TONES[run.outcome] ?? "bad", capitalised(run.outcome)),
       ...Object.keys(PARTICULARS).map((key) => h("span.long", run[key])),
       h("span.long", run.subject),
       run.result,
@@ -75,6 +75,13 @@ export function runsPage() {
     element: h(".stack", h("h1", "Runs"), dropPlace(), card(null, filters, list.element)),
     update: () => follow(Object.values(live.rigs).map((rig) => [rig.run, rig.busy])),
   };
+}
+
+/** A sled test that was completed has its three answers, and no word that could pass for all of them. */
+function outcome(run) {
+  const ended = badge(TONES[run.outcome] ?? "bad", capitalised(run.outcome));
+  if (!run.rulings.length) return run.failed ? badge("bad", "Failed") : ended;
+  return rulingBadges(run.rulings, run.outcome !== "completed" && ended);
 }
 
 function tally(shown, found) {

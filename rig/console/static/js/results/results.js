@@ -27,24 +27,21 @@ const ruling = ({ question, word, tone, why }) =>
 /** A sled test has three answers, and a word above them only if its run is not whole. */
 export function verdict({ banner, tiles: figures = [] }, ...beside) {
   const { word, tone, summary, reasons, rulings } = banner;
-  const words = h(
-    "div",
-    h("p", summary),
-    reasons.map((reason) => h("p", h("b", reason))),
-  );
-  const isRuled = rulings.length > 0;
+  const told = reasons.map((reason) => h("p", word ? h("b", reason) : reason));
   return card(
     null,
-    word && h(".verdict", { "data-tone": tone }, h("strong", word), words, !isRuled && beside),
-    isRuled && [h(".rulings", rulings.map(ruling)), h(".row", h(".grow.quiet", !word && words), beside)],
+    word && h(".verdict", { "data-tone": tone }, h("strong", word), h("div", h("p", summary), told), beside),
+    rulings.length > 0 && h(".rulings", rulings.map(ruling)),
+    !word && [told, h(".row", h("p.grow.quiet", summary), beside)],
     figures.length > 0 && tiles(figures),
   );
 }
 
 /** For a row of a table. */
-export const rulingBadges = (rulings) =>
+export const rulingBadges = (rulings, before) =>
   h(
     ".answers",
+    before,
     rulings.map(({ question, word, tone }) => badge(tone, `${question}: ${word}`)),
   );
 

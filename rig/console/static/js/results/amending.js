@@ -1,0 +1,49 @@
+// The form in which a run's findings are entered, or put right.
+
+import { post } from "../api.js";
+import { fill, form, h } from "../dom.js";
+import { card, field, note, operatorInput, submit, textInput, toast } from "../parts.js";
+import { judging } from "./judging.js";
+
+const SAVE = "Save the findings";
+
+/** `amended()` shows the run anew. */
+export function amending(source, amended) {
+  const fields = judging(source, ["dummy", "restraint"]);
+  const reason = textInput("reason", { required: true, placeholder: "Such as: read from the film" });
+  const [save, said] = [submit(SAVE), h("ul.notes", { role: "alert" })];
+  const signature = h(".row.fields", field("Your name", operatorInput()), h(".grow", field("Reason", reason)), save);
+  const sheet = form(".stack", record, h(".row.fields", fields.choices), fields.findings, signature, said);
+
+  async function record({ operator, reason: why }) {
+    const { choices, findings } = fields.changed();
+    if (!Object.keys({ ...choices, ...findings }).length)
+      return fill(said, note("doubt", "Nothing has been changed, so there is nothing to save."));
+    fill(said);
+    Object.assign(save, { disabled: true, textContent: "Saving…" });
+    try {
+      const answer = await post("/page/amend", { ...choices, findings, operator, reason: why }, source);
+      reason.value = "";
+      await Promise.all([amended(), fields.reload()]);
+      fill(
+        said,
+        answer.warnings.map((text) => note("doubt", text)),
+      );
+      toast(["The findings are saved.", ...answer.warnings].join(" "), answer.warnings.length ? "doubt" : "plain");
+      scrollTo(0, 0);
+    } catch (error) {
+      fill(said, note("bad", error.message));
+      said.scrollIntoView({ block: "nearest" });
+    }
+    Object.assign(save, { disabled: false, textContent: SAVE });
+  }
+
+  async function load(isWanted) {
+    await fields.reload();
+    if (!isWanted) return;
+    const controls = [...sheet.querySelectorAll("input, select")];
+    controls.find((control) => !control.value)?.focus({ preventScroll: true });
+    save.scrollIntoView({ block: "nearest" });
+  }
+  return { element: card("Findings", sheet), load };
+}
