@@ -60,9 +60,7 @@ class SledSetup(Setup[SledConfig]):
     def proposals(self, config: SledConfig) -> dict[str, Advice]:
         if (speed_km_h := proposed_speed_km_h(config)) is None:
             return {}
-        told = Message(
-            "This regulation calls for {speed_km_h:g} km/h. Set the launcher by hand.", speed_km_h=speed_km_h
-        )
+        told = Message("Proposed: {speed_km_h:g} km/h. The launcher is set by hand.", speed_km_h=speed_km_h)
         return {"speed_km_h": Advice(speed_km_h, told)}
 
     def in_words(self, config: SledConfig) -> list[tuple[str, str]]:
@@ -104,7 +102,7 @@ def choices(config: SledConfig) -> dict[str, dict[str, str]]:
     """The corridors, and the dummies and restraints of the chosen one's regulation, each with its label."""
     regulation = _regulation(config)
     corridors = {
-        name: Message("{name} (unverified)", name=name) if one.unverified else name
+        name: Message("{name} (unverified)", name=one.label or name) if one.unverified else one.label or name
         for name, one in config.corridors.items()
     }
     dummies = {

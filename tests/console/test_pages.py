@@ -8,8 +8,8 @@ import zipfile
 import pytest
 from playwright.sync_api import expect
 from pypdf import PdfReader
-from rig.run.amending import amend
 
+from rig.run.amending import amend
 from rig.run.result import load_run
 from rig.storage.reader import RunLog
 from tests.console.chromium import Screen, chromium

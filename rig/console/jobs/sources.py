@@ -73,7 +73,7 @@ class FileSource:
 
     def config(self) -> RigConfig:
         """The one that it is analysed with, before anything is said of it."""
-        return _exported_config(self) or self.rig.load()
+        return (None if self.rig.config_file else _exported_config(self)) or self.rig.load()
 
     def _by_name(self, value: Any) -> Any:
         """Where the console keeps the file means nothing to its owner."""
@@ -134,7 +134,7 @@ def _loaded_file(source: FileSource, settled: tuple[tuple[str, str], ...]) -> Re
 @lru_cache(1)
 def _exported_config(source: FileSource) -> RigConfig | None:
     with suppress(RigError):  # the file's analysis says what is wrong
-        if source.rig.config_file is None and (stored := read_file(source.file).config):
+        if stored := read_file(source.file).config:
             return validate(source.rig.kind.config, stored, source.file.name)
     return None
 

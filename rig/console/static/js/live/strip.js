@@ -7,7 +7,7 @@ import { placeOf } from "./traces.js";
 
 // By unit: the least height of a chart, which keeps noise from filling it.
 const LEAST_HEIGHTS = { g: 4, m: 1, MPa: 2, N: 20, deg: 4 };
-const SPARKLINE_CALM = 5; // a dummy's sensors have wide ranges, and so more noise
+const SPARKLINE_DIGITS = 100; // its least height, in the last place of its reading
 const NO_TRACE = { x: [], y: [] };
 const MARGIN = { left: 48, right: 8, top: 8, bottom: 20 };
 const [LINE, GRID, TEXT, MARK] = ["#17406b", "#e3e8ed", "#566270", "#b35600"];
@@ -54,7 +54,7 @@ export function sparkline(role, label, unit) {
     const [first, last] = [placeOf(x, fromS), placeOf(x, toS)];
     const known = y.slice(first, last).filter((one) => !Number.isNaN(one));
     const [low, high] = [Math.min(...known), Math.max(...known)];
-    const span = Math.max(high - low, SPARKLINE_CALM * (LEAST_HEIGHTS[unit] ?? 1));
+    const span = Math.max(high - low, SPARKLINE_DIGITS / 10 ** LIVE_PLACES[role]);
     const across = (timeS) => ((timeS - fromS) / (toS - fromS)) * width;
     const up = (level) => height / 2 - ((level - (low + high) / 2) / span) * (height - 2);
     stroke(cleared(canvas, width, height), { x, y }, first, last, across, up);

@@ -9,13 +9,15 @@ import { verdict } from "../results/results.js";
 import { loading } from "./loading.js";
 import { details } from "./run.js";
 
+const JUDGED_BY = ["corridor", "dummy", "restraint", "sled_type"];
+
 export function filePage(query) {
   const kind = select("kind", [
     ["sled", "Sled test"],
     ["friction", "Friction series"],
   ]);
   const file = ["file", query.get("file")];
-  const judged = judging([file, ["kind", "sled"]], ["corridor", "dummy", "restraint", "sled_type"], analyse);
+  const judged = judging([file, ["kind", "sled"]], JUDGED_BY, analyse);
   const windowMs = numberInput("window_ms", { placeholder: "The regulation's", size: 13 });
   const ofRig = {
     sled: [
@@ -77,7 +79,8 @@ export function filePage(query) {
     page.load(get("/page/view", source));
   }
 
-  kind.addEventListener("change", analyse);
+  // No answer may stand beside a form that says something else. Those choices are first fitted together.
+  sheet.addEventListener("change", ({ target }) => JUDGED_BY.includes(target.name) || analyse());
   kind.value = query.get("kind") ?? "sled";
   analyse();
   judged.reload();

@@ -51,6 +51,7 @@ function screen(run, film) {
   }
 
   const title = h(".row.grow", h("h1", `Replay of ${run}`), film.simulated && simulatedBadge());
+  const finding = notes(restrained(film.same ? "good" : "doubt"), film.finding);
   const charts = card(
     "Recorded",
     channels.map((channel) => channel.element),
@@ -61,7 +62,7 @@ function screen(run, film) {
     h(
       ".columns.side-last.replay",
       h(".stack", state.element, card(null, controls.element), picture.element, charts),
-      h(".stack", card("Timeline", events.element), notes(restrained(film.same ? "good" : "doubt"), film.finding)),
+      h(".stack", card("Timeline", events.element), finding),
     ),
   ];
 }

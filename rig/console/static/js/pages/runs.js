@@ -27,7 +27,7 @@ export function runsPage() {
   const list = loading(({ runs, found }) => [
     runs.length > 0 &&
       table(
-        ["", "Outcome", "Started", "Rig", ...Object.values(PARTICULARS), "Lining", "Result", "Run"],
+        ["", "Outcome", "Run", "Started", "Rig", ...Object.values(PARTICULARS), "Lining", "Result"],
         runs.map(row),
         ".runs",
       ),
@@ -51,12 +51,12 @@ export function runsPage() {
     return [
       h("label.tick", tick),
       outcome(run),
+      h("a", { href: linkTo("run", run.id) }, run.id),
       h("time", moment(run.started)),
       [nameOf(run.kind), run.simulated && h("span.quiet", " (simulated)")],
       ...Object.keys(PARTICULARS).map((key) => h("span.long", run[key])),
       h("span.long", run.subject),
-      run.result,
-      h("a", { href: linkTo("run", run.id) }, run.id),
+      run.result.split(/(?<=, )/).map((figure) => h("span.figure", figure)),
     ];
   }
 

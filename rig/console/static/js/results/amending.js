@@ -12,7 +12,12 @@ export function amending(source, amended) {
   const fields = judging(source, ["dummy", "restraint"]);
   const reason = textInput("reason", { required: true, placeholder: "Such as: read from the film" });
   const [save, said] = [submit(SAVE), h("ul.notes", { role: "alert" })];
-  const signature = h(".row.fields", field("Your name", operatorInput()), h(".grow", field("Reason", reason)), save);
+  const signature = h(
+    ".row.fields.signature",
+    field("Your name", operatorInput()),
+    h(".grow", field("Reason", reason)),
+    save,
+  );
   const sheet = form(".stack", record, h(".row.fields", fields.choices), fields.findings, signature, said);
 
   async function record({ operator, reason: why }) {
@@ -29,7 +34,8 @@ export function amending(source, amended) {
         said,
         answer.warnings.map((text) => note("doubt", text)),
       );
-      toast(["The findings are saved.", ...answer.warnings].join(" "), answer.warnings.length ? "doubt" : "plain");
+      const tone = answer.warnings.length ? "doubt" : "plain";
+      toast(["The findings are saved.", ...answer.warnings].join(" "), tone);
       scrollTo(0, 0);
     } catch (error) {
       fill(said, note("bad", error.message));
