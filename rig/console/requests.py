@@ -113,7 +113,7 @@ class TrialDecision(Shape):
     operator: Name
 
 
-class Amendment(Shape):
+class TypedAmendment(Shape):
     """Only what the person has changed, so that it undoes nothing that another has entered meanwhile."""
 
     dummy: Text | None = None
@@ -126,7 +126,7 @@ class Amendment(Shape):
 Live = Seen | StartRun | Act | Abort | TakeControl | GiveUpControl | Simulate | Save
 LIVE: TypeAdapter[Live] = TypeAdapter(Annotated[Live, Field(discriminator="type")])
 TEST = TypeAdapter(Test)
-AMENDMENT = TypeAdapter(Amendment)
+AMENDMENT = TypeAdapter(TypedAmendment)
 JOB = TypeAdapter(Job)
 TRIAL_DECISION = TypeAdapter(TrialDecision)
 

@@ -1,5 +1,6 @@
 """A day's work in real Chromium."""
 
+import json
 import re
 import shutil
 import signal
@@ -13,7 +14,8 @@ from rig.run.amending import amend
 from rig.run.result import load_run
 from rig.storage.reader import RunLog
 from tests.console.chromium import Screen, chromium
-from tests.console.served import Tab
+from tests.console.served import TRAINING, Served, Tab
+from tests.run.whole_dummy import WHOLE_DUMMY
 from tests.support import shared
 from tests.synthetic import SLED_TRUTH, friction_file, sled_file
 
@@ -116,8 +118,8 @@ def test_the_offers_follow_the_regulation_and_a_speed_is_only_proposed(screen):
     expect(dummy.locator("option")).to_have_text(["Not named", "Q0", "Q1", "Q1.5", "Q3", "Q6", "Q10"])
     expect(outlook).to_contain_text("cannot pass without Abdominal pressure")
     expect(speed).to_have_value("46.5")
-    screen.button("Use 31").click()  # UN R129 asks for 30 to 32 km/h
-    expect(speed).to_have_value("31")
+    screen.button("Use 33").click()  # UN R129 asks an acceleration sled for 32 to 34 km/h
+    expect(speed).to_have_value("33")
 
     screen.choose(corridor="r16")
     for said in ("no limits for the dummy Q3", "no restraint of the kind", "cannot reach"):
@@ -280,6 +282,28 @@ def test_a_watcher_cannot_arm_and_frozen_data_looks_frozen(screen, training):
         finally:
             training.process.send_signal(signal.SIGCONT)
         screen.shows(re.compile("Aborted|Refused"))  # refused, if a check was failing after the pause
+
+
+@pytest.mark.soak
+def test_a_whole_dummy_is_seen_together_with_the_arm_button(screen, tmp_path):
+    tables = {
+        key: ", ".join(f"{name} = {json.dumps(value)}" for name, value in table.items())
+        for key, table in WHOLE_DUMMY.items()
+    }
+    options = [f"--set={key}={{{table}}}" for key, table in tables.items()]
+    with (
+        Served(tmp_path, *TRAINING, *options) as served,
+        Screen(screen.page.context.browser, served) as whole,
+    ):
+        whole.page.set_viewport_size({"width": 1366, "height": 768})
+        whole.fill(operator="Operator A")
+        whole.button("Start the checks").click()
+        whole.shows("Ready to arm")
+        readings = whole.page.locator(".sparkline .reading")
+        expect(readings).to_have_text([re.compile(r"\d")] * 22)
+        for part in (whole.button("Arm"), readings.first, readings.last):
+            expect(part).to_be_in_viewport(ratio=1)
+    assert whole.faults == []
 
 
 def test_a_replay_plays_pauses_and_seeks(screen, training):

@@ -4,7 +4,7 @@ import shutil
 from pathlib import Path
 
 from rig.console.jobs.sources import RunSource, Source
-from rig.console.requests import Amendment, TrialDecision
+from rig.console.requests import TrialDecision, TypedAmendment
 from rig.console.settings import ConsoleSettings
 from rig.document import run_report, write_report
 from rig.friction.linings import decide_on_trial
@@ -27,7 +27,7 @@ def decide(source: RunSource, decision: TrialDecision) -> None:
     run_report.keep_report(result, source.logs)
 
 
-def amend_run(settings: ConsoleSettings, source: RunSource, asked: Amendment, voice: Voice) -> list[str]:
+def amend_run(settings: ConsoleSettings, source: RunSource, asked: TypedAmendment, voice: Voice) -> list[str]:
     """What fails once the amendment is stored is a warning, or the operator would take it for lost."""
     fields = asked.model_dump(include={"dummy", "restraint"}, exclude_none=True)
     result, warnings = amend(source.folder, fields, asked.findings, asked.reason, asked.operator), []
