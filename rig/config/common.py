@@ -216,6 +216,10 @@ class RigConfig(Section):
         """What a run keeps of its config: all but the simulator's truth."""
         return self.model_dump(mode="json", exclude={"sim"}, exclude_none=True)
 
+    def dummy_codes(self) -> tuple[str, Mapping[str, str]]:
+        """The name of the test's dummy, if it has one; and each known dummy's ISO-MME code."""
+        return "", {}
+
     def require_device(self, key: str, name: str) -> None:
         if name not in self.devices:
             raise WrongKey(

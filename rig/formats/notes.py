@@ -25,9 +25,16 @@ _LONGEST_TEXT = 2000  # escaped, it still fits a spreadsheet's cell
 
 
 def write_notes(
-    recording: Recording, kind: str, config: Mapping[str, Any], dropped: Mapping[int, str], ending: RunEnding
+    recording: Recording,
+    kind: str,
+    config: Mapping[str, Any],
+    dropped: Mapping[int, str],
+    ending: RunEnding,
+    answers: Mapping[str, str],
 ) -> list[str]:
-    notes = [*_notes(recording, config, dropped), ["outcome", ending.outcome]]
+    """The `answers` are for a person: they are worked out afresh when the export is read."""
+    notes: list[list[Any]] = [[key, text] for key, text in answers.items()]
+    notes += [*_notes(recording, config, dropped), ["outcome", ending.outcome]]
     notes += [["reason", text[:_LONGEST_TEXT]] for text in ending.reasons]
     notes += [["damage", *part] for part in ending.damage]
     first = ["version", NOTES_VERSION, kind, "SIMULATED" if recording.simulated else "measured", len(notes)]
@@ -46,7 +53,8 @@ def _notes(
     yield from (["dropped", trial, reason[:_LONGEST_TEXT]] for trial, reason in dropped.items())
     yield from (["warning", text[:_LONGEST_TEXT]] for text in recording.warnings)
     for section, keys in config.items():
-        parts = [{name: part} for name, part in keys.items()] if section == "channels" else [keys]
+        has_tables = isinstance(keys, dict) and any(isinstance(part, dict) for part in keys.values())
+        parts = [{name: part} for name, part in keys.items()] if has_tables else [keys]
         yield from (["config", section, part] for part in parts)
 
 

@@ -232,6 +232,9 @@ class SledConfig(RigConfig):
     def io_outputs(self) -> Mapping[str, DigitalPort]:
         return cast(Mapping[str, DigitalPort], self.outputs)
 
+    def dummy_codes(self) -> tuple[str, Mapping[str, str]]:
+        return self.specimen.dummy, {name: dummy.iso_code for name, dummy in self.dummies.items()}
+
     def held_for_real_use(self) -> tuple[Self, list[str]]:
         if self.safety.warning_s >= SHORTEST_WARNING_S:
             return self, []

@@ -10,9 +10,11 @@ from rig.formats.write.contents import flattened
 from rig.friction.analysis.series import analyse_friction
 from rig.model.particulars import Particulars
 from rig.model.recording import Channel, Mark, Recording, Span
+from rig.model.roles import ROLES
 from rig.run.result import Result
 from rig.sled.analysis.launch import analyse_sled
 from rig.sled.analysis.launch_speed import judge_speed
+from tests.analysis.dummies import pulse, with_dummy
 from tests.formats.samples import G, half_sine
 from tests.support import friction_config, sled_config
 
@@ -36,6 +38,25 @@ def sled_run(details=DETAILS, auxiliary="strain", unit="µm/m"):
     )
     recording = Recording(FOLDER.name, channels, (Mark(0.0, "fire"),), (), False, Particulars(details))
     config = sled_config({"sled.mass_kg": 432, "devices.daq.address": "daq.lab.example"})
+    assessment = analyse_sled(recording, config)
+    judge_speed(assessment, config.sled)
+    return Result(config, recording, assessment, folder=FOLDER)
+
+
+def judged_run(settings=None):
+    """A pulse within the R129 front corridor, a whole Q3 dummy well within its limits, and the findings."""
+    peaks = {"g": 20, "N": 900, "Nm": 12, "mm": -15, "bar": 0.5, "deg/s": 600}
+    levels = {
+        name: peaks[role.shown_in] * (1 + place / 100) * (-1 if "femur" in name else 1)
+        for place, (name, role) in enumerate(ROLES.items())
+        if role.on_specimen
+    }
+    channels = with_dummy(pulse("r129-front"), levels).channels
+    named = tuple(replace(channel, name=f"cell {place}") for place, channel in enumerate(channels))
+    recording = Recording(FOLDER.name, named, (Mark(0.0, "fire"),), (), False, Particulars(DETAILS))
+    findings = {"findings.head_excursion_mm": 480.5, "findings.head_height_mm": 700, "findings.intact": True}
+    judging = {"pulse.corridor": "r129-front", "specimen.dummy": "q3", "specimen.window_ms": 350}
+    config = sled_config({"sled.speed_km_h": 50} | judging | findings | (settings or {}))
     assessment = analyse_sled(recording, config)
     judge_speed(assessment, config.sled)
     return Result(config, recording, assessment, folder=FOLDER)
@@ -75,8 +96,8 @@ def aborted(run):
 
 
 def assert_same_figures(results, expected):
-    """To the rounding of a unit's conversion. A launch's prediction is no part of an export."""
-    wanted = {key: value for key, value in flattened(expected) if not key.startswith("launch.")}
+    """To the rounding of a unit's conversion. The prediction and the alignment are no part of an export."""
+    wanted = {key: value for key, value in flattened(expected) if not key.startswith(("launch.", "sync."))}
     assert dict(flattened(results)) == {
         key: pytest.approx(value, rel=1e-6, abs=1e-8) if isinstance(value, float) else value
         for key, value in wanted.items()

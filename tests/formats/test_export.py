@@ -14,7 +14,15 @@ from rig.formats.write import tables
 from rig.formats.write.export import export_run
 from rig.model.particulars import FIELDS, Field
 from rig.sources import analyse_file
-from tests.formats.runs import DETAILS, FOLDER, aborted, assert_same_figures, friction_run, sled_run
+from tests.formats.runs import (
+    DETAILS,
+    FOLDER,
+    aborted,
+    assert_same_figures,
+    friction_run,
+    judged_run,
+    sled_run,
+)
 from tests.formats.samples import refused, said
 from tests.peers import PeerUnavailableError, peer_python
 
@@ -190,6 +198,7 @@ def test_pyisomme_reads_our_iso_mme(sled, series, tmp_path, name):
     sled_codes = {"S0SLED000000ACXP": "acceleration", "11SEBE0000B6FO0P": "lap_belt"}
     for run, roles in (
         (sled, sled_codes),
+        (judged_run(), {"11NECKUP00Q3MOYP": "neck_my", "11ABDOLE00Q3PR0P": "abdomen_left"}),
         (series, {"T0SENS000000FO0P": "force", "T0SENS000000AN0P": "angle"}),
     ):
         path = export(run, tmp_path, name, overwrite=True)

@@ -2,6 +2,10 @@
 
 import pytest
 
+from rig.formats.read.channel_roles import assign_roles
+from rig.formats.read.file import read_file
+from rig.formats.read.options import ImportOptions
+from rig.sled.analysis.sled_test import SLED_ROLES
 from tests.support import shared
 from tests.synthetic import (
     FRICTION_MU,
@@ -38,6 +42,15 @@ def test_nhtsa_driver(rig):
     published = {"hic36": 1114, "chest_3ms_g": 59.3, "lap_belt_peak_n": 6937, "shoulder_belt_peak_n": 4845}
     assert {key: results["specimen"][key] for key in published} == near(published)
     assert "pulse.peak_g" in results["left_out"]
+
+
+@pytest.mark.parametrize("name", ["10146-driver", "7292-driver-full", "7292-rear"])
+def test_every_column_of_a_real_dummy_has_its_role(name):
+    recording = assign_roles(read_file(shared(f"data/nhtsa-{name}.csv")), ImportOptions(), SLED_ROLES)
+    assert [channel.role for channel in recording.channels] == [
+        channel.name for channel in recording.channels
+    ]
+    assert recording.warnings == ()
 
 
 def test_nhtsa_vehicle(rig):

@@ -39,7 +39,7 @@ def test_a_run_is_inspected_and_analysed(rig, launch):
     assert (status, answer["simulated"], answer["results"]) == (0, True, launch["results"])
     assert rig("sled", "analyze", launch["run"], "--corridor", "r16", "--json")[0] == 1
     channels = rig("inspect", launch["run"], "--json")[1]["results"]["channels"]
-    assert [channel["rate_hz"] for channel in channels] == pytest.approx([10_000] * 8)
+    assert [channel["rate_hz"] for channel in channels] == pytest.approx([10_000] * 13)
 
 
 @pytest.mark.parametrize(
@@ -78,8 +78,15 @@ def test_many_runs_as_one_table(rig, launch, tmp_path):
     with (tmp_path / "all.csv").open(encoding="utf-8-sig") as stream:
         rows = list(csv.DictReader(stream, delimiter=";"))
     assert [(row["id"], row["simulated"], row["passed"]) for row in rows] == [
-        (name, "true", "true") for name in "ab"
+        (name, "true", "") for name in "ab"
     ]
+    assert list(rows[0].items())[1:4] == [
+        ("judgement.test", "valid"),
+        ("judgement.specimen", "not judged"),
+        ("judgement.rig", "sound"),
+    ]
+    assert "dummy" in rows[0]["judgement.missing"].split()
+    assert "no type approval" in rows[0]["rules.scope"]
     assert rows[0]["specimen"] == f"'{SPECIMEN}"
     assert float(rows[0]["brake.pad_mu"].replace(",", ".")) == pytest.approx(TRUE_PAD_MU, rel=0.02)
 

@@ -34,8 +34,13 @@ def export(
     ] = None,
     decimal: Decimal = "point",
     dummy: Annotated[
-        str, Option("--dummy", metavar="CODE", help="For isomme: the dummy in the channel codes, as Q3.")
-    ] = "H3",
+        str | None,
+        Option(
+            "--dummy",
+            metavar="CODE|NAME",
+            help="For isomme: the dummy in the channel codes, as Q3 or h3-5f. Default: the run's, else H3.",
+        ),
+    ] = None,
     overwrite: Overwrite = False,
     settings: Set = None,
     logs: Logs = DEFAULT_LOGS,

@@ -11,6 +11,7 @@ from rig import __version__
 from rig.formats.notes import write_notes
 from rig.formats.read.columns import RunEnding
 from rig.formats.read.names import is_time
+from rig.model.judgement import Judgement
 from rig.model.kind import RigKind
 from rig.model.message import Message
 from rig.model.recording import Channel, Floats, Recording
@@ -46,8 +47,14 @@ class Contents:
     simulated: bool
     groups: list[Group]
     notes: list[str]
+    answers: dict[str, str]  # they come first; a friction series has none
     facts: dict[str, str]  # whose test it was, and how it ended
     results: dict[str, Any]
+
+    @property
+    def rules(self) -> Mapping[str, Any]:
+        """What the test was judged by."""
+        return self.results.get("rules") or {}
 
     def columns(self) -> dict[str, Floats]:
         """By heading, in the units that people use. Each time column serves those to its right."""
@@ -69,10 +76,20 @@ def pack(result: Result) -> Contents:
         group.channels.append(channel)
     dropped = result.kind.analysis.dropped_trials(result.assessment)
     ending = RunEnding(result.outcome, result.ended_because, result.damage)
-    notes = write_notes(
-        recording, result.kind.name, _for_analysis(result.config.as_stored()), dropped, ending
-    )
-    return Contents(result.kind, recording.simulated, groups, notes, _facts(result), result.results)
+    config, results = _for_analysis(result.config.as_stored()), result.results
+    answers = answers_of(result.kind, result.judgement)
+    notes = write_notes(recording, result.kind.name, config, dropped, ending, answers)
+    return Contents(result.kind, recording.simulated, groups, notes, answers, _facts(result), results)
+
+
+def answers_of(kind: RigKind, judgement: Judgement | None) -> dict[str, str]:
+    """Under their JSON keys, with what is missing and what they are worth."""
+    if judgement is None:
+        return {}
+    answers = {**judgement._asdict(), "missing": " ".join(judgement.missing)}
+    return {f"judgement.{key}": text for key, text in answers.items()} | {
+        "rules.scope": kind.presentation.caveat
+    }
 
 
 def as_shown(channel: Channel) -> Channel:

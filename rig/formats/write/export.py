@@ -1,5 +1,7 @@
 """Exports a run in a format that other programs read, and that reads back here to the same results."""
 
+import re
+from collections.abc import Mapping
 from pathlib import Path
 
 from rig.formats.read.options import check_decimal
@@ -13,7 +15,7 @@ from rig.run.result import Result
 
 # Each format's ending, when it is one file.
 FORMATS = {"csv": ".csv", "xlsx": ".xlsx", "isomme": ".zip", "tdms": ".tdms", "parquet": ".parquet"}
-USUAL_DUMMY = "H3"
+_USUAL_DUMMY = "H3"
 
 
 def export_run(
@@ -22,13 +24,14 @@ def export_run(
     output: Path,
     *,
     decimal: str = ".",
-    dummy: str = USUAL_DUMMY,
+    dummy: str | None = None,
     overwrite: bool = False,
 ) -> Path:
     """Writes the export, and says where. In a folder that is there already, it is named after the run.
 
     With no `file_format`, the ending of `output` decides. ISO-MME is a folder unless `output` ends in .zip.
-    A `decimal` comma gives the CSV that Czech or German Excel opens. `dummy` goes into ISO-MME codes.
+    A `decimal` comma gives the CSV that Czech or German Excel opens.
+    `dummy`, a name or a code, goes into ISO-MME codes in place of the run's own.
     """
     file_format = format_of(file_format, output, decimal, FORMATS)
     contents = pack(result)
@@ -42,7 +45,10 @@ def export_run(
             output = output.with_suffix("")
         if output.is_dir() and any(output.iterdir()) and not holds_a_set(output):
             output /= name
-        write_isomme(contents, output, dummy.upper(), overwrite)
+        own, codes = result.config.dummy_codes()
+        own = contents.rules.get("dummy") or own  # a regulation may imply one
+        code = codes.get(own, _USUAL_DUMMY) if dummy is None else _dummy_code(dummy, codes)
+        write_isomme(contents, output, code, overwrite)
         return output
     if output.is_dir():
         output /= name + FORMATS[file_format]
@@ -56,6 +62,20 @@ def export_run(
         else:
             (write_xlsx if file_format == "xlsx" else write_parquet)(contents, draft)
     return output
+
+
+def _dummy_code(typed: str, codes: Mapping[str, str]) -> str:
+    """P6 is a code, and p6 the name of the dummy whose code is P4."""
+    is_code = re.fullmatch(r"[A-Za-z0-9]{2}", typed)
+    name = typed if is_code or typed in codes else typed.lower()
+    if code := codes.get(name) or (is_code and typed.upper()):
+        return code
+    raise InputError(
+        "[The dummy](option:dummy) {dummy} is no ISO-MME dummy code, nor the name of a dummy.",
+        "Give two characters, as H3, P3 or Q6; or one of: {names}.",
+        dummy=typed,
+        names=codes,
+    )
 
 
 def format_of(chosen: str | None, output: Path, decimal: str, formats: dict[str, str]) -> str:

@@ -2,6 +2,7 @@
 
 import re
 import shutil
+import textwrap
 import zipfile
 from collections.abc import Iterator, Mapping
 from datetime import datetime
@@ -23,18 +24,23 @@ from rig.model.text import printable
 
 Header = Mapping[str, object]
 
-_DIMENSIONS = {"m/s²": "AC", "m": "DS", "N": "FO", "Pa": "PR", "rad": "AN", "°C": "TE", "%": "HU", "V": "VO"}
+_DIMENSIONS = {
+    "m/s²": "AC",
+    "m": "DS",
+    "N": "FO",
+    "Pa": "PR",
+    "rad": "AN",
+    "°C": "TE",
+    "%": "HU",
+    "V": "VO",
+    "Nm": "MO",
+    "rad/s": "AV",
+}
 _KEY_WIDTH = 28
 _LONGEST_VALUE = 200
 
 
 def write_isomme(contents: Contents, output: Path, dummy: str, overwrite: bool) -> None:
-    if not re.fullmatch(r"[A-Z0-9]{2}", dummy):
-        raise InputError(
-            "[The dummy](option:dummy) {dummy} is no ISO-MME dummy code.",
-            "Give two characters, as H3, P3 or Q6.",
-            dummy=dummy,
-        )
     as_zip = output.suffix.lower() == ".zip"
     test = re.sub(r"[^a-z0-9_-]+", "_", fold(output.stem if as_zip else output.resolve().name)) or "test"
     files = _files(contents, test, dummy)
@@ -98,7 +104,7 @@ def _files(contents: Contents, test: str, dummy: str) -> Iterator[tuple[str, byt
     counted = {"Instrumentation standard": None, "Number of channels": len(index), **index}
     yield f"Channel/{test}.chn", _text(counted, [])
     yield NOTES_FILE, _text({}, contents.notes)
-    yield f"{test}.mme", _text(_description(contents, test), [])
+    yield f"{test}.mme", _described(contents, test)
 
 
 def _coded(groups: list[Group], dummy: str) -> Iterator[tuple[str, Channel, Header]]:
@@ -157,10 +163,20 @@ def _channel_header(code: str, channel: Channel, timing: Header, simulated: bool
     return header
 
 
+def _described(contents: Contents, test: str) -> bytes:
+    """The answers follow the edition, which must be first. A key may be repeated."""
+    comments = (
+        {"Comments": line}
+        for key, text in contents.answers.items()
+        for line in textwrap.wrap(f"{key}: {text or 'none'}", _LONGEST_VALUE)
+    )
+    parts = ({"Data format edition number": "1.6"}, *comments, _description(contents, test))
+    return b"".join(_text(part, []) for part in parts)
+
+
 def _description(contents: Contents, test: str) -> Header:
     facts = contents.facts
     header: dict[str, object] = {
-        "Data format edition number": "1.6",
         "Laboratory name": None,
         "Laboratory contact name": facts.get("operator"),
         "Laboratory test ref. number": facts["run"] or test,
@@ -169,7 +185,7 @@ def _description(contents: Contents, test: str) -> Header:
         "Title": "",
         "Timestamp": f"{datetime.now():%Y-%m-%d %H:%M:%S}",
         "Type of the test": contents.kind.analysis.test_type,
-        "Regulation": None,
+        "Regulation": contents.rules.get("regulation"),
         "Date of the test": "",
         "Number of test objects": 1,
         "Name of test object 1": facts.get("specimen"),

@@ -4,17 +4,19 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from rig.formats.write.contents import Value, flattened
+from rig.formats.write.contents import Value, answers_of, flattened
 from rig.formats.write.export import FORMATS, format_of
 from rig.formats.write.saving import new_file
 from rig.formats.write.tables import Rows, write_csv_rows, write_parquet_columns, write_sheets
 from rig.model.errors import InputError, RigError
+from rig.model.judgement import PASSED, Judgement
+from rig.model.kind import kind_named
 from rig.model.message import Message
 from rig.model.particulars import ASKED, Particulars
 from rig.model.text import printable
 from rig.run.result import load_run
 from rig.storage.layout import DROPPED_TRIALS
-from rig.storage.summary import UNREADABLE, read_synopsis, summariser_of
+from rig.storage.summary import UNREADABLE, judgement_of, read_synopsis, summariser_of
 
 _FORMATS = {name: FORMATS[name] for name in ("csv", "xlsx", "parquet")}
 _ABOUT_THE_RUN = ("kind", "outcome", "simulated", "started", *ASKED, "lining", "condition")
@@ -37,7 +39,8 @@ def export_results(
                 "There are no such runs to export.",
                 "See [the list of runs](task:list-runs), and check [the folder of the logs](option:logs).",
             )
-        keys = [*dict.fromkeys(key for run in runs for key in run if key != "reasons"), "reasons"]
+        judged_first = sorted(runs, key=lambda run: "judgement.test" not in run)  # so that the answers lead
+        keys = [*dict.fromkeys(key for run in judged_first for key in run if key != "reasons"), "reasons"]
         rows: Rows = [keys, *([run.get(key) for key in keys] for run in runs)]
         if file_format == "csv":
             write_csv_rows(rows, draft, decimal)
@@ -63,11 +66,12 @@ def _row(folder: Path) -> dict[str, Value]:
         row |= {"outcome": UNREADABLE, "reasons": str(error)}
     else:
         run |= Particulars.stored_in(run).as_json()
-        settings = summariser_of(run["kind"]).settings
+        settings, judgement = summariser_of(run["kind"]).settings, judgement_of(run)
         row = {
             "id": folder.name,
+            **(answers_of(kind_named(run["kind"]), judgement) if judgement else {}),
             **{key: run[key] for key in _ABOUT_THE_RUN},
-            "passed": _passed(run),
+            "passed": _passed(run, judgement),
             **{key: run["figures"][key] for key in settings if key in run["figures"]},
             **_figures(run["results"]),
             "reasons": " ".join(run["reasons"]),
@@ -75,9 +79,11 @@ def _row(folder: Path) -> dict[str, Value]:
     return {key: printable(value) if isinstance(value, str) else value for key, value in row.items()}
 
 
-def _passed(run: dict[str, Any]) -> bool | None:
-    """None if nothing was judged, or the data cannot decide."""
+def _passed(run: dict[str, Any], judgement: Judgement | None) -> bool | None:
+    """None if the specimen or the series was not judged, or the data cannot decide."""
     if run["outcome"] != "completed":
+        return None
+    if judgement and judgement.specimen != PASSED and not run["reasons"]:
         return None
     verdicts = [verdict["passed"] for verdict in run["results"].get("verdicts", ())]
     return False if run["reasons"] else True if verdicts and all(verdicts) else None
@@ -85,5 +91,5 @@ def _passed(run: dict[str, Any]) -> bool | None:
 
 def _figures(results: dict[str, Any]) -> dict[str, Value]:
     """Those that a run has once, under their JSON keys. Lists, such as the trials, do not fit a row."""
-    once = flattened({key: part for key, part in results.items() if key != "left_out"})
+    once = flattened({key: part for key, part in results.items() if key not in ("left_out", "judgement")})
     return {key: value for key, value in once if not any(map(str.isdigit, key.split(".")))}

@@ -20,6 +20,7 @@ from rig.model.text import printable
 Rows = Iterable[Sequence[Value]]
 
 SHEET_ROWS = 1_048_576
+_CELL_CHARACTERS = 32_767
 _BLOCK_ROWS = 20_000
 # Also after the other dialect's separator, where a spreadsheet may part the cell.
 _FORMULA_START = re.compile(r"^(?=\s*[=+\-@])|(?<=[;,])(?=\"?[=+\-@]|\s+=)")
@@ -75,7 +76,13 @@ def write_xlsx(contents: Contents, path: Path) -> None:
             count=count,
             most=SHEET_ROWS - 1,
         )
-    results = [("name", "value"), *contents.facts.items(), *flattened(contents.results)]
+    if max(map(len, contents.notes)) > _CELL_CHARACTERS:
+        raise InputError(
+            "A part of the run's config is longer than an Excel cell holds.",
+            "Export it as tdms, parquet or csv.",
+        )
+    figures = dict(flattened({key: part for key, part in contents.results.items() if key != "judgement"}))
+    results = [("name", "value"), *(contents.answers | contents.facts | figures).items()]
     sheets = {
         "Results": (results, 40),
         DATA_SHEET: (_rows(columns, count), 20),
@@ -129,7 +136,7 @@ def write_parquet(contents: Contents, path: Path) -> None:
         )
         for heading, values in columns.items()
     }
-    write_parquet_columns(padded, path, {NOTES_HEADING: "\n".join(contents.notes)})
+    write_parquet_columns(padded, path, {**contents.answers, NOTES_HEADING: "\n".join(contents.notes)})
 
 
 def write_parquet_columns(columns: Mapping[str, Any], path: Path, metadata: Mapping[str, str]) -> None:

@@ -10,7 +10,7 @@ from rig.model.text import printable
 
 
 def write_tdms(contents: Contents, path: Path) -> None:
-    facts = {key: printable(text) for key, text in contents.facts.items()}
+    facts = {key: printable(text) for key, text in (contents.answers | contents.facts).items()}
     objects = [RootObject({"name": facts["run"], **facts, NOTES_HEADING: "\n".join(contents.notes)})]
     for number, group in enumerate(contents.groups, 1):
         name = contents.kind.name if number == 1 else f"{contents.kind.name} {number}"
