@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from tests.analysis.dummies import CHILDREN, judged, plateau, pulse, seat
-from tests.analysis.sled_recordings import changed, verdict, without
+from tests.analysis.sled_recordings import changed, mapped, verdict, without
 
 
 def noisy(recording):
@@ -115,3 +115,9 @@ def test_a_value_near_its_limit_is_flagged_and_a_guard_band_holds_it_back(chest_
     )
     assert any("uncertainty" in one and "Chest 3 ms" in one for one in assessment.warnings) == near
     assert ("Guarded" if band else "Simple") in assessment.as_results()["rules"]["decision_rule"]
+
+
+def test_a_pulse_with_no_t0_still_places_the_window():
+    late = changed(seat("r129-front", head_x=120), lambda one: replace(one, time_s=one.time_s + 0.39))
+    offset = mapped(late, lambda values: values + 1, "acceleration")
+    assert judged(offset, "r129-front", "q3").judgement[:2] == ("undecided", "failed")

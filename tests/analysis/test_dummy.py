@@ -161,14 +161,13 @@ def test_the_filter_class_follows_the_regulation(corridor, role, key, classes):
     assert found == pytest.approx([50 * gain for gain in gains], rel=0.01)
 
 
-def test_without_a_pulse_the_window_counts_from_time_0():
+def test_without_a_pulse_the_window_counts_from_time_0_or_a_much_later_start():
     recording = only(with_dummy(pulse("r16"), {"femur_left": -3000}), "femur_left")
     late = replace(
         recording, channels=tuple(replace(one, time_s=one.time_s + 5) for one in recording.channels)
     )
     assert specimen_of(recording, {"specimen.window_ms": 45})["femur_left_n"] == pytest.approx(1500, rel=0.02)
-    assert specimen_of(late, {"specimen.window_ms": 300})["femur_left_n"] is None
-    assert specimen_of(late, {})["femur_left_n"] == pytest.approx(3000, rel=1e-3)
+    assert specimen_of(late, {"specimen.window_ms": 145})["femur_left_n"] == pytest.approx(1500, rel=0.02)
 
 
 WITNESS = """

@@ -311,3 +311,9 @@ def test_the_adults_regulations(corridor, levels, failed):
     assessment = judged(with_dummy(pulse(corridor), ADULT | levels), corridor, "h3-50m")
     assert [one.name for one in assessment.verdicts if not one.passed] == failed
     assert assessment.judgement[:2] == ("valid", "failed" if failed else "passed")
+
+
+def test_a_limit_on_the_brake_that_is_not_measured_does_not_hold_the_specimen_back():
+    own = {"corridors.r129-front.limits.stop_distance_m.most": 2}
+    judgement = judged(seat("r129-front"), "r129-front", "q3", settings=own).judgement
+    assert judgement == ("valid", "passed", "not judged", ("stop_distance_m",))

@@ -78,7 +78,7 @@ def test_a_good_run_has_every_part(tmp_path):
         ("no-brake", "Rig NEEDS WORK", "No brake", "Pressure, MPa"),
         ("leak", "Rig NEEDS WORK", "has a leak", "Time from standstill"),
         ("stream-gap", "Test UNDECIDED", "gap", "Corridor Gap"),
-        ("clipped-sensor", "Specimen NOT JUDGED Missing: Chest 3 ms", "clipped", "z Clipped"),
+        ("clipped-sensor", "Specimen NOT JUDGED Missing: Chest 3 ms", "clipped", "HIC36 Clipped"),
     ],
 )
 def test_a_fault_is_named_first_and_shows_in_the_plots(tmp_path, fault, word, reason, plotted):

@@ -41,7 +41,7 @@ def judge(test: SledTest, found: Assessment, voided: Mapping[Figure[Any], Missin
         recorded = requirement.figure not in voided or voided[requirement.figure].kind
         if recorded or (requirement.required and verdict.about != "specimen"):
             limits.append(verdict)
-        elif requirement.required or not requirement.figure.entered:
+        elif requirement.required or verdict.about == "test":
             found.unmeasured.append(verdict)
     if problem := rules.dummy_problem:
         missing.append(figures.DUMMY_NAMED.name)
@@ -49,7 +49,8 @@ def judge(test: SledTest, found: Assessment, voided: Mapping[Figure[Any], Missin
         found.unmeasured.insert(0, figures.DUMMY_NAMED.verdict(None, joined([problem, remedy])))
 
     outcomes = {verdict.passed for verdict in limits if verdict.about == "specimen"}
-    met = rules.judges_the_specimen and not missing and outcomes == {True}
+    wanting = any(one.about == "specimen" for one in found.unmeasured)
+    met = rules.judges_the_specimen and not wanting and outcomes == {True}
     criteria = False if False in outcomes else met or None
     pulse = pulse_verdicts(test) if rules.corridor else []
     limits += _judge_mass(test)

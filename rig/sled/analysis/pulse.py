@@ -103,6 +103,11 @@ class Pulse:
         return outermost
 
     @property
+    def rising_s(self) -> float:
+        """When it is first seen above a quarter of its peak."""
+        return float(self.signal.time_s[self._body[0]])
+
+    @property
     def fading_s(self) -> float:
         """When it is last seen above a quarter of its peak."""
         return float(self.signal.time_s[self._body[1]])

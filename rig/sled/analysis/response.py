@@ -2,6 +2,7 @@
 
 import contextlib
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -58,11 +59,15 @@ class DummyResponse:
         self._window_ms = window_ms
         self._loads: dict[tuple[tuple[str, ...], int | None], Loads] = {}
 
-    @property
+    @cached_property
     def origin_s(self) -> float:
+        """T0 or the nearest to it. With no pulse it is 0, unless the clock counts from long before."""
         with contextlib.suppress(MissingError):
             return self._pulse.about_t0_s
-        return 0.0
+        with contextlib.suppress(MissingError):
+            return self._pulse.rising_s
+        start_s = max((one.span.start_s for one in self._signals.present.values()), default=0.0)
+        return start_s if start_s > _EVENT_S else 0.0
 
     @property
     def end_s(self) -> float:
@@ -101,15 +106,7 @@ class DummyResponse:
         last_to_start = max(signals, key=lambda signal: signal.span.start_s)
         first_to_end = min(signals, key=lambda signal: signal.span.end_s)
         if last_to_start.span.start_s > self.end_s - _SHORTEST_S:
-            raise MissingError(
-                Message(
-                    "The recording starts at {start_s:.3f} s, when the window of {window_ms:g} ms is over. "
-                    "Give [a longer window](option:window_ms N).",
-                    start_s=last_to_start.span.start_s,
-                    window_ms=self._window_ms,
-                ),
-                "cut",
-            )
+            raise last_to_start.starts_late()
         too_few = len(size) < _SHORTEST_S * loads.rate_hz
         if too_few or first_to_end.span.end_s < min(self.dies_down_s, self.end_s):
             raise first_to_end.ends_early()
