@@ -104,7 +104,9 @@ class Presentation(ABC, Generic[ConfigT]):
         )
         tiles = [Tile(*shown) for shown in result.assessment.tiles()]
         top = banner(result, self.rulings(result.assessment, result.whole), self.scope(result, config))
-        return Document(top, tiles, [verdicts, first, warnings, *others])
+        # Rulings sum the verdicts up, which are then too many for the first page.
+        opening = [first, verdicts] if top.rulings else [verdicts, first]
+        return Document(top, tiles, [*opening, warnings, *others])
 
 
 class Brief(NamedTuple):

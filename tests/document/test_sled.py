@@ -21,7 +21,10 @@ FULLY_JUDGED = judging_overrides("h3-3y", findings={name: str(value) for name, v
 
 
 def answers(pdf):
-    return [re.search(rf"{about} ((?:[A-Z]{{3,}} )+)", pdf.verdict)[1].strip() for about in ("Test", "Specimen", "Rig")]
+    return [
+        re.search(rf"{about} ((?:[A-Z]{{3,}} )+)", pdf.verdict)[1].strip()
+        for about in ("Test", "Specimen", "Rig")
+    ]
 
 
 @pytest.mark.parametrize("lacking", ["specimen.dummy", "findings.intact"])
