@@ -34,12 +34,18 @@ def test_the_curves_of_a_run_show_its_figures():
     assert curves["pressure"].values[-2000:].mean() == pytest.approx(truth["plateau_pressure_mpa"], rel=0.002)
     assert [phase.name for phase in traces.phases] == ["pulse", "coast", "build-up", "braking", "hold"]
     assert traces.corridor["upper"].time_s - traces.t0_s == pytest.approx([0, 0.01, 0.052, 0.09])
-    assert "unverified" in traces.corridor["upper"].label
     assert np.ptp(traces.predicted["position"].values) == pytest.approx(
         figures["brake"]["predicted_stop_m"], rel=1e-3
     )
     assert traces.predicted["velocity"].values[-1] == pytest.approx(0, abs=1e-9)
     assert len(curves["acceleration"].thinned(within=Span(0, 0.01)).time_s) == pytest.approx(100, abs=1)
+
+
+@pytest.mark.parametrize(("basis", "doubted"), [("read", False), ("inferred", True)])
+def test_a_corridor_that_was_not_read_in_its_text_is_drawn_as_unverified(basis, doubted):
+    corridor = CONFIG.corridors["fmvss213"].model_copy(update={"basis": basis})
+    traces = sled_traces(launch()[0], CONFIG.model_copy(update={"corridors": {"fmvss213": corridor}}))
+    assert ("unverified" in traces.corridor["upper"].label) == doubted
 
 
 def test_a_gap_breaks_every_line():
