@@ -20,7 +20,7 @@ from rig.model.message import Message, joined, key_in_words
 from rig.model.particulars import FIELDS, Particulars
 from rig.model.roles import ROLES
 from rig.run.result import Result
-from rig.storage.amendments import amended_settings
+from rig.storage.amendments import amended_config
 from rig.storage.reader import RunLog
 from rig.supervisor.machine import Check
 
@@ -69,10 +69,8 @@ def particulars_chapter(result: Result, own: Sequence[tuple[str, Cell]]) -> Chap
         )
         wide.append((Message("Amended"), amended))
     # With today's defaults, or a key that a later release added would pass for a change.
-    standing = amended_settings(result.amendments)
-    recorded = (
-        header and validate(type(result.config), header.config, reference_of(result), standing).as_stored()
-    )
+    stored = header and amended_config(header.config, result.amendments)
+    recorded = stored and validate(type(result.config), stored, reference_of(result)).as_stored()
     if recorded and (changes := joined(_changes(recorded, result.config.as_stored()), "; ")):
         wide.append((Message("Changed since the run"), changes))
     return Chapter(Message("Particulars"), [Pairs(pairs, wide)])

@@ -19,8 +19,8 @@ from rig.run.capture import Capture
 from rig.storage.amendments import (
     Amendment,
     Amendments,
+    amended_config,
     amended_particulars,
-    amended_settings,
     read_amendments,
 )
 from rig.storage.entries import Header
@@ -101,7 +101,7 @@ def as_amended(
     whole: bool = False,
     choices: Choices | None = None,
 ) -> Result:
-    config = stored_config(log, {**amended_settings(amendments.sound), **(overrides or {})})
+    config = stored_config(log, overrides, amendments.sound)
     header = replace(log.header, particulars=amended_particulars(log.header.particulars, amendments.sound))
     capture = capture_for(config, header, whole=whole)
     for entry in log.entries():
@@ -110,9 +110,14 @@ def as_amended(
     return replace(conclude(capture, log.folder, damage, choices), amendments=amendments.sound)
 
 
-def stored_config(log: RunLog, overrides: Overrides | None = None) -> RigConfig:
-    origin = Message("The config of {name}", name=log.folder.name)
-    return validate(kind_named(log.header.kind).config, log.header.config, origin, overrides)
+def stored_config(
+    log: RunLog, overrides: Overrides | None = None, amendments: Sequence[Amendment] = ()
+) -> RigConfig:
+    tables, name = amended_config(log.header.config, amendments), log.folder.name
+    origin = Message("The config of {name}", name=name)
+    if amendments:
+        origin = Message("The config of {name}, as amended", name=name)
+    return validate(kind_named(log.header.kind).config, tables, origin, overrides)
 
 
 def start_of(header: Header) -> Start:

@@ -30,8 +30,8 @@ def _as_far_as_it_goes(folder: Path) -> dict[str, Any]:
 
 
 def _judged_today(folder: Path, run: dict[str, Any]) -> dict[str, Any]:
-    """The first release's figures and verdicts, with what today's rules add to them."""
-    from rig.run.replay import of_new_rules, other_results, told_of_new_rules
+    """The first release's figures, and its verdicts as far as today's rules agree with them."""
+    from rig.run.replay import of_new_rules, other_results, other_verdicts, told_of_new_rules
     from rig.run.result import load_run
 
     stored, figures = run["results"], figures_of(run["kind"])
@@ -48,15 +48,14 @@ def _judged_today(folder: Path, run: dict[str, Any]) -> dict[str, Any]:
             "warnings": [*run["warnings"], unjudged],
         }
     fresh = today.results
-    failing = {
-        one["name"]: one
-        for one in fresh["verdicts"]
-        if one["passed"] is False and verdicts.get(one["name"], {}).get("passed") is not False
-    }
     changed = [] if today.damage else of_new_rules(stored, today, list(other_results(stored, today)))
+    otherwise = {difference.key for difference in other_verdicts(list(verdicts.values()), today)}
+    anew = {one["name"]: one for one in fresh["verdicts"] if f"verdicts.{one['name']}" in otherwise}
+    outdated = [verdicts[name]["text"] for name in anew if name in verdicts]
+    reasons = [*run["reasons"], *(one["text"] for one in anew.values() if one["text"] in today.reasons)]
     added = {key: fresh[key] for key in ("judgement", "unmeasured")}
     return {
-        "results": stored | added | {"verdicts": list((verdicts | failing).values())},
-        "reasons": [*run["reasons"], *(one["text"] for one in failing.values())],
+        "results": stored | added | {"verdicts": list((verdicts | anew).values())},
+        "reasons": [reason for reason in reasons if reason not in outdated],
         "warnings": [*run["warnings"], *([told_of_new_rules(changed)] if changed else [])],
     }

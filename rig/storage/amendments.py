@@ -47,9 +47,12 @@ def as_rows(amendments: Iterable[Amendment]) -> list[dict[str, Any]]:
     ]
 
 
-def amended_settings(amendments: Iterable[Amendment]) -> dict[str, Any]:
-    """As overrides of the run's config."""
-    return {change.setting: change.new for one in amendments for change in one.changes if change.setting}
+def amended_config(recorded: Mapping[str, Any], amendments: Iterable[Amendment]) -> dict[str, Any]:
+    tables = dict(recorded)
+    for change in (change for one in amendments for change in one.changes if change.setting):
+        section, key = change.setting.split(".")
+        tables[section] = {**tables.get(section, {}), key: change.new}
+    return tables
 
 
 def amended_particulars(recorded: Particulars, amendments: Iterable[Amendment]) -> Particulars:

@@ -18,7 +18,7 @@ from rig.storage.writer import RunWriter
 from tests.lab.lab import VERSION_1, copy_of_version_1
 from tests.lab.launches import AS_OPTIONS, GOOD_FINDINGS, answers, launch
 from tests.storage.logs import HEADER
-from tests.support import wait_until
+from tests.support import run_rig, wait_until
 
 PASSED, UNJUDGED = ("valid", "passed", "sound"), ("valid", "not judged", "sound")
 DOUBTED = ("undecided", "not judged", "not judged")
@@ -131,7 +131,7 @@ def test_a_mistake_is_explained_and_stores_nothing(rig, run, words, said):
     before = files_in(run)
     status, text = rig("runs", "amend", run, "--reason=why", *words)
     assert (status, files_in(run)) == (2, before)
-    assert said in text
+    assert (said in text, "--set" in text) == (True, False)
 
 
 def test_a_run_that_is_being_recorded_is_refused(rig, tmp_path):
@@ -269,3 +269,13 @@ def test_version_1_opens_and_a_newer_one_asks_for_an_update(rig, tmp_path):
     last.write_bytes(last.read_bytes().replace(b'"version": 1', b'"version": 2'))
     status, text = rig("runs", "show", run)
     assert (status, "update" in text) == (2, True)
+
+
+@pytest.mark.soak
+def test_the_demo_ends_with_a_specimen_that_is_fully_judged(rig, tmp_path):
+    status, answer = run_rig("demo", "--json", cwd=tmp_path)
+    results = answer["results"]["sled"]
+    assert (status, answers(results), results["judgement"]["missing"]) == (0, PASSED, [])
+    assert results["specimen"]["head_excursion_mm"] == answer["simulator"]["head_excursion_mm"]
+    assert shown(rig, results["run"])["amendments"] == results["amendments"]
+    assert rig("replay", results["run"], "--json")[1]["replay"]["identical"]

@@ -2,6 +2,8 @@
 
 import pytest
 
+from rig.storage.reader import RunLog
+from rig.storage.runs import record_run
 from tests.lab.lab import copy_of_version_1
 from tests.lab.launches import answers, launch
 from tests.storage.logs import finished_run
@@ -73,6 +75,17 @@ def test_one_that_todays_rules_fail_says_so_and_blames_no_log(rig, tmp_path, mon
         assert "differs" not in " ".join(answer["reasons"])
     assert answer["results"]["judgement"]["specimen"] == "failed"
     assert [one["name"] for one in answer["results"]["verdicts"] if not one["passed"]] == ["chest_3ms_g"]
+
+
+def test_one_that_was_too_fast_for_r44_is_no_longer_to_be_repeated(rig, tmp_path):
+    run = launch(tmp_path / "logs", {"pulse.corridor": "r44-rear", "sled.speed_km_h": 35})
+    repeat = "Set the speed, and repeat the test."
+    too_fast = {"name": "delta_v", "passed": False, "text": repeat, "unverified": True}
+    end = {"outcome": "completed", "reasons": [repeat], "results": {"verdicts": [too_fast]}}
+    record_run(run, RunLog(run).header, end)
+    text = rig("runs", "show", run)[1]
+    assert ("Test: undecided" in text, "was failed, now undecided" in text) == (True, True)
+    assert repeat not in text
 
 
 def test_a_damaged_log_shows_nothing_good(rig, tmp_path):
