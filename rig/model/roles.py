@@ -82,7 +82,7 @@ DUMMY_PARTS = {
 _NECK = r"\b(neck|krku?|krcni|sije)\b|\b(hals|nacken)\w*"
 _NOT_THE_UPPER_NECK = r"\b(low|lower|lo|lwr|l|dolni\w*|spodni\w*|dole|unte\w+|condyle|oc|total|compression)\b"
 _FEMUR = r"\b(femur|thigh|steh[en]|oberschenkel)\w*"
-_ABDOMEN = r"\b(abdom|apts|brich|bris[en]|bauch|unterleib)\w*"
+_ABDOMEN = r"\b(abdom|abdo?\b|apts|brich|bris[en]|bauch|unterleib)\w*"
 _SIDES = {
     "left": r"\b(left|le|lt|lh|l|lev(y|a|e|eho|em)|vlevo|links|linke[mnrs]?|li)\b",
     "right": r"\b(right|ri|rt|rh|r|prav(y|a|e|eho|em)|vpravo|rechts|rechte[mnrs]?|re)\b",

@@ -38,7 +38,8 @@ NO_ROLE = (
     "Tlak v břiše [bar]; Bauchdruck [bar]; Left abdomen force [N]; Pelvis acceleration [g]; "
     "Zrychlení pánve [g]; Pelvis force X [N]; Pelvis displacement [mm]; Chest excursion [mm]; "
     "Chest deflection Y [mm]; Head rate X [g]; Head angular acceleration X [deg/s²]; Head rotation Y [deg]; "
-    "Head displacement X [mm]; Kopfstütze x [g]; Tibia force [N]; Lumbar force [N]; Rib displacement [mm]"
+    "Head displacement X [mm]; Kopfstütze x [g]; Tibia force [N]; Lumbar force [N]; Rib displacement [mm]; "
+    "Dummy acceleration [g]; Driver acceleration [g]; abd pressure [bar]; Iliac force [N]; lneck force [N]"
 )
 CODES = {
     "11NECKUP00H3FOXA": "neck_fx",

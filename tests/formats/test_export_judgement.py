@@ -1,6 +1,7 @@
 """An export tells the three answers first, names its dummy, and reads back to the same judgement."""
 
 import json
+import shutil
 
 import pandas as pd
 import pytest
@@ -15,7 +16,9 @@ from rig.sources import analyse_file
 from tests.formats.runs import aborted, assert_same_figures, friction_run, judged_run, sled_run
 from tests.formats.samples import refused
 from tests.formats.test_export import EXPORTS, export
+from tests.support import ROOT
 
+FIXTURES = ROOT / "tests/fixtures"
 SCOPE = "This is the dynamic test alone, and no type approval."
 
 
@@ -111,3 +114,19 @@ def test_every_note_fits_a_cell_with_room_to_spare(tmp_path, monkeypatch):
     monkeypatch.setattr(tables, "_CELL_CHARACTERS", 1000)
     with refused("longer than an Excel cell holds"):
         export(sled_run(), tmp_path, "run.xlsx")
+
+
+def test_an_export_of_the_first_release_is_judged_by_today_s_rules():
+    truth = json.loads((FIXTURES / "v1/truth.json").read_text(encoding="utf-8"))["sled"]
+    back = analyse_file("sled", FIXTURES / "export-v1/sled.zip", corridor="fmvss213")
+    assert back.judgement[:3] == ("valid", "not judged", "sound")
+    assert back.results["pulse"]["delta_v_m_s"] == pytest.approx(truth["delta_v_m_s"], rel=0.005)
+
+
+def test_the_answers_lead_a_table_of_released_runs_of_both_kinds(rig, tmp_path):
+    shutil.copytree(FIXTURES / "v1/logs", tmp_path / "logs")
+    assert rig("runs", "export", "--output", "all.csv")[0] == 0
+    table = pd.read_csv(tmp_path / "all.csv", dtype=str, keep_default_na=False).set_index("kind")
+    assert list(table.columns[:4]) == ["id", "judgement.test", "judgement.specimen", "judgement.rig"]
+    assert table.iloc[:, 1:4].to_numpy().tolist() == [["", "", ""], ["valid", "not judged", "sound"]]
+    assert table.loc["sled", "passed"] == ""

@@ -18,8 +18,9 @@ _IN_THE_DUMMY = [key for key in _NAMED if ROLES[key].part or ROLES[key].rare]
 _LOCATIONS = {key: ROLES[key].iso_code[2:6] for key in _IN_THE_DUMMY}
 # What is measured on these, or on a part that has a role, is none of the rig's own signals.
 _ELSEWHERE = re.compile(
-    r"\b(pelvi|neck|tibia|knee|spine|lumbar|ribs?\b|foot|belt|panev|krk|kolen|holen|pater|pasu?\b|becken|knie"
-    r"|unterschenkel|gurt|ambient|air\b|atmos|baromet|luft|umgebung|vzduch|okoli|target\b|setpoint|soll|limit)"
+    r"neck|femur|\b(pelvi|tibia|knee|spine|lumbar|iliac|pubic|ribs?\b|foot|dummy|atd\b|belt|panev|krk|kolen"
+    r"|holen|pater|figurin|pasu?\b|becken|knie|unterschenkel|gurt|ambient|air\b|atmos|baromet|luft|umgebung"
+    r"|vzduch|okoli|target\b|setpoint|soll|limit)"
 )
 _BESIDE_THE_DUMMY = re.compile(r"\b(belt|restraint|rest|pasu?|operk\w+)\b|gurt|stue?tze")
 _DERIVED_OR_SPARE = re.compile(r"\b(red|redundant\w*|backup|zalozni|res|resultant|vysledn\w+|resultier\w+)\b")
@@ -84,7 +85,7 @@ def role_of(name: str, unit: str = "") -> str | None:
             return fitting[0] if len(fitting) == 1 else None
     named = (key for key in _NAMED if key not in _IN_THE_DUMMY and re.search(ROLES[key].names, words))
     found = next(named, None)
-    if found and not ROLES[found].on_specimen and (parts or _ELSEWHERE.search(words)):
+    if found and not ROLES[found].on_specimen and (parts or occupant_of(name) or _ELSEWHERE.search(words)):
         return None
     return found
 

@@ -19,7 +19,7 @@ _MOST_DRIFT = 0.02  # of the channel's range
 _NOISE_SIGMAS = 4
 # A smaller drift does no harm, however quiet the channel is. By the unit that its role is shown in.
 _HARMLESS = {"g": 0.5, "N": 50.0, "Nm": 2.0, "MPa": 0.1, "bar": 0.05, "m": 2e-3, "mm": 1.0, "deg/s": 30.0}
-_LEVEL = 0.01  # of the harmless drift
+_LEVEL, _LEVEL_IF_INTEGRATED = 0.2, 0.01  # of the harmless drift
 _EVENT = 0.1  # of the channel's range
 _SMOOTHING_S = 0.002
 _BLOCKS = 6  # in each half of a stretch
@@ -72,7 +72,8 @@ def _zero_of(source: str, channel: Channel) -> _Zero:
     # What follows time 0 counts only where too little comes before it.
     before = min(onset, int(time_s.searchsorted(0))) if time_s[0] <= -2 * _LEAST_REST_S else onset
     count = max(2, before)
-    while count > 2 and not _is_level(values[:count], _LEVEL * harmless):
+    least = harmless * (_LEVEL_IF_INTEGRATED if channel.role == "acceleration" else _LEVEL)
+    while count > 2 and not _is_level(values[:count], least):
         count = max(2, int(0.93 * count))
     # The second half may hold the foot of a lead-in, or of a pulse whose trigger came late.
     early, late = np.array_split(values[:count], 2)
