@@ -102,16 +102,13 @@ def test_a_gap_may_fall_anywhere(count):
         (0.4, "pressure", {"plateau_pressure_mpa", "clearance_mm"}),
         (0.09, "lap_belt", {"lap_belt_peak_n"}),
         (0.09, "chest_y", {"chest_3ms_g"}),
+        (0.09, "head_y", {"hic15", "hic36"}),
         (0.8, None, set()),
     ],
 )
 def test_a_gap_voids_exactly_what_it_touches(start_s, role, voided):
     assessment = analysed(without(whole()[0], start_s, start_s + 0.003, *filter(None, [role])))
-    assert {key for key, value in main_figures(assessment).items() if value is None} == {
-        "hic15",
-        "hic36",
-        *voided,
-    }
+    assert {key for key, value in main_figures(assessment).items() if value is None} == voided
     labels = [figure.label for figure in assessment.left_out if figure.name in voided and figure.listed]
     assert len(labels) == len(voided - {"corridor_pass"})
     assert all(label in assessment.warnings[0] for label in labels)
