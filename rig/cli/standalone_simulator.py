@@ -14,6 +14,7 @@ from rig.cli.voice import VOICE
 from rig.config.common import RigConfig
 from rig.config.loading import parse_overrides
 from rig.hardware.simulator import Simulator, simulator
+from rig.hardware.wiring import channels_on
 from rig.model.errors import InputError
 from rig.model.message import Message
 from rig.sled.config import SledConfig
@@ -43,7 +44,7 @@ async def serve(config: RigConfig, seed: int, faults: list[str], *, with_operato
                 )
             print(answer.as_json(), flush=True)
             if guide:
-                _guide(sim, answer.warnings)
+                _guide(sim, config, answer.warnings)
             try:
                 while not interrupted.is_set():
                     await sim.truth()  # raises if the simulator has died
@@ -87,7 +88,7 @@ def _list(heading: str, entries: Mapping[str, str]) -> None:
     _say("\n".join([f"\n{heading}", *(f"  {name:<20} {text}" for name, text in entries.items())]))
 
 
-def _guide(sim: Simulator, warnings: list[str]) -> None:
+def _guide(sim: Simulator, config: RigConfig, warnings: list[str]) -> None:
     _say(Message("\nSIMULATED: these devices listen until you press Ctrl-C."))
     _list(
         Message(
@@ -97,6 +98,14 @@ def _guide(sim: Simulator, warnings: list[str]) -> None:
         {
             name: " ".join(f"--set devices.{name}.{key}={value}" for key, value in settings.items())
             for name, settings in sim.devices.items()
+        },
+    )
+    _list(
+        Message("They are wired as follows. If your config differs, give it to this command as --config:"),
+        {
+            device: ", ".join(f"{one.port} {name}" for name, one in channels.items())
+            for device in config.devices
+            if (channels := channels_on(config, device))
         },
     )
     _list(Message("Type one of these, then Enter:"), sim.steps | _WORDS)
