@@ -2,6 +2,7 @@
 
 import csv
 import shutil
+from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -34,8 +35,9 @@ def launch(tmp_path_factory):
     return answer
 
 
-def test_a_run_is_inspected_and_analysed(rig, launch):
-    status, answer = rig("sled", "analyze", launch["run"], "--json")
+def test_a_run_is_inspected_and_analysed(rig, launch, monkeypatch):
+    monkeypatch.chdir(Path(launch["run"]).parents[1])  # given by its folder, a remedy would name the logs
+    status, answer = rig("sled", "analyze", Path(launch["run"]).name, "--json")
     assert (status, answer["simulated"], answer["results"]) == (0, True, launch["results"])
     assert rig("sled", "analyze", launch["run"], "--corridor", "r16", "--json")[0] == 1
     channels = rig("inspect", launch["run"], "--json")[1]["results"]["channels"]
