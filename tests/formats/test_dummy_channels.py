@@ -196,3 +196,18 @@ def test_dummies_in_a_table(tmp_path, head, chest, position):
 def test_an_occupant_in_a_file_that_names_none(tmp_path):
     with refused("name no position, so leave --occupant out"):
         read(tmp_path, ["head_x [g]"], occupant="11")
+
+
+def test_a_doubtful_column_of_a_rarer_role_costs_only_itself(rig, tmp_path):
+    """The first release passed such columns over, so a file that has one must still be analysed."""
+    time_s = np.arange(-500, 2000) / 1e4
+    shape = np.sin(np.pi * np.clip(time_s / 0.1, 0, 1))
+    headings = ["time [s]", "acceleration [g]", "neck_fz", "Left femur [N]", "Femur L Fz [kN]"]
+    columns = np.transpose([time_s, *[20 * shape] * 4])
+    np.savetxt(tmp_path / "set.csv", columns, delimiter=",", header=",".join(headings), comments="")
+    status, answer = rig("sled", "analyze", "set.csv", "--json")
+    specimen = answer["results"]["specimen"]
+    assert (status, specimen["neck_tension_n"], specimen["femur_left_n"]) == (0, None, None)
+    assert sum("It is not used." in one for one in answer["warnings"]) == 2
+    answer = rig("sled", "analyze", "set.csv", "--column", "neck_fz=3:kN", "--json")[1]
+    assert answer["results"]["specimen"]["neck_tension_n"] == pytest.approx(20_000, rel=1e-3)

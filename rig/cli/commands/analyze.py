@@ -110,4 +110,12 @@ def _analyse(
     answer = CommandAnswer(
         result.outcome, result.results, result.reasons, result.warnings, result.folder, simulated
     )
+    if result.folder and any(key.startswith("findings.") for key in chosen):
+        answer.warnings.append(
+            Message(
+                "These findings are not stored. To keep them with the run, use [an amendment](task:amend "
+                "{run}).",
+                run=result.folder.name,
+            )
+        )
     finish(answer, as_json, show)

@@ -26,7 +26,9 @@ def assign_roles(
     source, channels = recording.source, recording.channels
     chosen = _chosen(source, channels, options, wanted_roles)
     free = [channel for channel in channels if channel not in chosen.values()]
-    warnings, problems, cast = list(recording.warnings), [], {}
+    warnings, cast = list(recording.warnings), {}
+    problems: list[InputError] = []
+    passed_over: list[InputError] = []
     likely = [(role, c) for c in free if (role := likely_role(c)) and role in wanted_roles]
     likely = [(role, c) for role, c in likely if role in chosen or role not in options.columns]
     occupant, others = of_other_dummies(source, likely, list(chosen.items()), options.occupant, warnings)
@@ -39,8 +41,12 @@ def assign_roles(
                 unit = options.columns[role].unit if role in options.columns else ""
                 cast[channel] = _in_known_unit(source, channel, role, unit, warnings)
         except InputError as problem:
-            problems.append(problem)
-    if problems:
+            # One such column of a large set must not keep the rest from being analysed.
+            (passed_over if ROLES[role].rare and role not in chosen else problems).append(problem)
+    warnings += (
+        Message("{cause} It is not used. {remedy}", cause=p.cause, remedy=p.remedy) for p in passed_over
+    )
+    if problems := problems or ([] if cast else passed_over):
         raise InputError(joined(p.cause for p in problems), joined(p.remedy for p in problems))
     if not cast:
         raise InputError(
