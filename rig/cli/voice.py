@@ -45,7 +45,7 @@ COMMANDS: dict[str, tuple[str, tuple[str, ...]]] = {
     "list-runs": ("runs list", ()),
     "show-run": ("runs show {}", ()),
     "verify-run": ("runs verify", ()),
-    "amend": ("runs amend {} --reason TEXT", ("--logs",)),
+    "amend": ("runs amend {} --reason TEXT", ()),
     "replay": ("replay {}", ()),
 }
 

@@ -31,7 +31,7 @@ def test_its_figures_are_the_simulators_truth():
     def resultant_g(part):
         return np.linalg.norm([true(f"{part}_{axis}") for axis in "xyz"], axis=0) / G
 
-    # The six-year-old's constants are from 49 CFR 571.208 and 572.123, and BrIC's from Takhounts (2013).
+    # The six-year-old's constants are from 49 CFR 571.208 and 572.123, and BrIC's are pyisomme's mean set.
     moment_nm, pressed_m = true("neck_my") - 0.01778 * true("neck_fx"), -true("chest_deflection")
     critical_rad_s = {"x": 66.25, "y": 56.45, "z": 42.87}
     expected = {

@@ -112,10 +112,6 @@ def _analyse(
     )
     if result.folder and any(key.startswith("findings.") for key in chosen):
         answer.warnings.append(
-            Message(
-                "These findings are not stored. To keep them with the run, use [an amendment](task:amend "
-                "{run}).",
-                run=result.folder.name,
-            )
+            Message("These findings are not stored. To keep them, use [an amendment](task:amend RUN).")
         )
     finish(answer, as_json, show)

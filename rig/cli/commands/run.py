@@ -2,7 +2,7 @@
 
 from functools import partial
 from pathlib import Path
-from typing import Annotated, Any, NoReturn
+from typing import TYPE_CHECKING, Annotated, Any, NoReturn
 
 from typer import Option
 
@@ -10,8 +10,15 @@ from rig.cli import options
 from rig.cli.answer import finish
 from rig.cli.groups import friction, sled
 from rig.cli.judging_options import Dummy, Findings, Restraint, WindowMs, judging_overrides, pairs
+from rig.cli.voice import VOICE
 from rig.model.kind import kind_named
+from rig.model.message import Message
 from rig.model.particulars import ASKED, Particulars
+
+if TYPE_CHECKING:
+    from rich.console import Console
+
+    from rig.run.result import Result
 
 Fields = Annotated[
     list[str] | None, Option("--field", metavar="KEY=TEXT", help=f"One of: {', '.join(ASKED)}; repeatable.")
@@ -103,4 +110,28 @@ def _run(
     order = RunOrder(kind_named(kind), logs, config_file, overrides, particulars, sim, seed, faults or ())
     result, answer = in_terminal(partial(conduct, order, yes), as_json=as_json)
     add_report(result, answer, logs)
-    finish(answer, as_json, lambda console: print_result(console, result))
+
+    def show(console: "Console") -> None:
+        print_result(console, result)
+        if step := _next_step(result):
+            console.print(VOICE.say(step), soft_wrap=True)
+
+    finish(answer, as_json, show)
+
+
+def _next_step(result: "Result") -> str | None:
+    """The command that enters what the specimen still lacks."""
+    figures = result.kind.presentation.figures.limitable
+    words = []
+    for name in (verdict.name for verdict in result.assessment.unmeasured):
+        if name == "dummy":
+            words.append("--dummy NAME")
+        elif name in figures and figures[name].entered:
+            words.append(f"--finding {name}={'N' if figures[name].numeric else 'yes|no'}")
+    if not (words and result.whole and result.folder):
+        return None
+    return Message(
+        'Next, inspect the specimen and fill this in: rig runs amend "{folder}" {words} --reason TEXT',
+        folder=result.folder,
+        words=" ".join(words),
+    )

@@ -45,7 +45,7 @@ def judge(test: SledTest, found: Assessment, voided: Mapping[Figure[Any], Missin
             found.unmeasured.append(verdict)
     if problem := rules.dummy_problem:
         missing.append(figures.DUMMY_NAMED.name)
-        remedy = _enter(test, Message("[the dummy](option:dummy NAME)"))
+        remedy = _enter(Message("[the dummy](option:dummy NAME)"))
         found.unmeasured.insert(0, figures.DUMMY_NAMED.verdict(None, joined([problem, remedy])))
 
     outcomes = {verdict.passed for verdict in limits if verdict.about == "specimen"}
@@ -91,7 +91,7 @@ def _judge_limit(
     figure, clause = requirement.figure, requirement.lenient
     criterion = _OF_THE_ROOM.get(figure) or figures.FIGURES.criterion_named(figure.name)
     if (value := found[figure]) is None:
-        reason = _how_to_enter(test, figure, clause) if figure.entered else voided[figure].reason
+        reason = _how_to_enter(figure, clause) if figure.entered else voided[figure].reason
         return _not_judged(criterion, figure, clause, reason), True
     if not figure.numeric:
         return _judge_inspection(criterion, value, clause), False
@@ -114,19 +114,16 @@ def _not_judged(criterion: Criterion, figure: Figure[Any], clause: Clause, reaso
     return cited(criterion, None, finding, clause, reason)
 
 
-def _how_to_enter(test: SledTest, figure: Figure[Any], clause: Clause) -> str:
+def _how_to_enter(figure: Figure[Any], clause: Clause) -> str:
     covers = Message("It covers this: {covers}.", covers=clause.covers) if clause.covers else None
     form = "N" if figure.numeric else "yes|no"
     finding = Message("[this finding](option:findings {name}={form})", name=figure.name, form=form)
-    return joined([covers, _enter(test, finding)])
+    return joined([covers, _enter(finding)])
 
 
-def _enter(test: SledTest, what: str) -> str:
-    if not test.run_id:
-        return Message("Enter {what}.", what=what)
-    return Message(
-        "Enter {what} with [an amendment of the run](task:amend {run}).", what=what, run=test.run_id
-    )
+def _enter(what: str) -> str:
+    """It names no run, so that a replay or an export gives the very same results."""
+    return Message("Enter {what}; for a run, do so with [an amendment](task:amend RUN).", what=what)
 
 
 def _judge_inspection(criterion: Criterion, intact: bool, clause: Clause) -> Verdict:

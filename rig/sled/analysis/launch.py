@@ -79,7 +79,7 @@ class SledAnalysis(Analysis[SledConfig]):
         recording, skews = capture.recording(folder.name)
         assessment, speed_km_h = Assessment(), None
         if capture.has_event:
-            assessment = analyse_sled(recording, capture.config, choices.corridor, folder.name)
+            assessment = analyse_sled(recording, capture.config, choices.corridor)
             if assessment[PEAK] is not None or any(mark.detail in _LAUNCHED for mark in recording.marks):
                 speed_km_h = judge_speed(assessment, capture.config.sled)
             else:  # and so no specimen has passed
@@ -118,14 +118,12 @@ class SledAnalysis(Analysis[SledConfig]):
         return None if assessment[PAD_MU] is None else Message("sled mass and brake")
 
 
-def analyse_sled(
-    recording: Recording, config: SledConfig, corridor: str | None = None, run_id: str = ""
-) -> Assessment:
+def analyse_sled(recording: Recording, config: SledConfig, corridor: str | None = None) -> Assessment:
     """Every figure is always there: one that the data cannot give is None, with its reason in `left_out`.
 
     `corridor` names one of the config's corridors. None takes pulse.corridor, and "" judges by none.
     """
-    test, assessment = SledTest(recording, config, corridor, run_id), Assessment()
+    test, assessment = SledTest(recording, config, corridor), Assessment()
     voided: dict[Figure[Any], MissingError] = {}
     for figure in FIGURES:
         if figure.formula:

@@ -44,10 +44,7 @@ class SledTest:
     response: DummyResponse
     specimen: Specimen
 
-    def __init__(
-        self, recording: Recording, config: SledConfig, corridor: str | None, run_id: str = ""
-    ) -> None:
-        self.run_id = run_id  # if it can be amended
+    def __init__(self, recording: Recording, config: SledConfig, corridor: str | None) -> None:
         self.config, self.rules = config, Rules(config, corridor)
         self._recording = recording
         roles = sorted(SLED_ROLES, key=lambda role: ROLES[role].cfc or np.inf)
