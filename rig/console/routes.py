@@ -46,6 +46,7 @@ class Routes:
         self._writer = writer
         self._scratch = scratch
         self._voice = voice  # of what goes to MQTT
+        self._renewals: dict[str, asyncio.Task[list[str]]] = {}  # by run, that of its last amendment
         self._uploads = Uploads(scratch)
 
     def app(self, assets: Assets) -> Starlette:
@@ -66,6 +67,7 @@ class Routes:
             Route("/page/trial", self._trial, methods=["POST"]),
             Route("/page/findings", self._findings),
             Route("/page/amend", self._amend, methods=["POST"]),
+            Route("/page/renewed", self._renewed),
             Route("/page/conditions", self._conditions),
             Route("/page/upkeep", self._upkeep, methods=["GET", "POST"]),
             Route("/static/{name:path}", assets.serve),
@@ -73,6 +75,9 @@ class Routes:
         ]
         handlers: dict[Any, Any] = dict.fromkeys((RigError, HTTPException, ClientDisconnect), _explain)
         return Starlette(routes=routes, exception_handlers=handlers)
+
+    async def finish(self) -> None:
+        await asyncio.gather(*self._renewals.values())
 
     async def _abort(self, request: Request) -> Response:
         operator = one_line(request.query_params.get("operator", "")[:LONGEST_TEXT])
@@ -147,11 +152,23 @@ class Routes:
         )
 
     async def _amend(self, request: Request) -> Response:
-        amendment = await _body(request, requests.AMENDMENT)
-        warnings = await self._writer.do(
-            documents.amend_run, self._settings, self._run(request), amendment, self._voice
-        )
-        return JSONResponse({"warnings": warnings})
+        """The new verdict does not wait for its report, and the report does not depend on the browser."""
+        run = self._run(request)
+        await self._reader.do(documents.amend_run, run, await _body(request, requests.AMENDMENT))
+        self._renewals[run.id] = asyncio.create_task(self._renew(run))
+        return JSONResponse({})
+
+    async def _renew(self, run: RunSource) -> list[str]:
+        try:
+            return await self._writer.do(documents.renew, self._settings, run, self._voice)
+        except RigError as error:
+            return [
+                Message("The new verdict may be neither published nor reported. {cause}", cause=error.cause)
+            ]
+
+    async def _renewed(self, request: Request) -> Response:
+        renewal = self._renewals.get(self._run(request).id)
+        return JSONResponse({"warnings": await asyncio.shield(renewal) if renewal else []})
 
     async def _conditions(self, request: Request) -> Response:
         name = request.query_params.get("lining", "")

@@ -48,9 +48,9 @@ async def serve(
         scratch = owned.enter_context(tempfile.TemporaryDirectory(prefix="rig-", ignore_cleanup_errors=True))
         reader = owned.enter_context(contextlib.closing(Worker("rig.console.jobs.library")))
         writer = owned.enter_context(contextlib.closing(Worker()))
-        hub = Hub({kind.name: Station(kind, settings, writer, say, voice) for kind in every_kind()})
-        app = Routes(settings, hub, reader, writer, Path(scratch), voice).app(Assets())
-        server = _Server(_server_config(Gate(app, access)))
+        hub = Hub({kind.name: Station(kind, settings, reader, writer, say, voice) for kind in every_kind()})
+        routes = Routes(settings, hub, reader, writer, Path(scratch), voice)
+        server = _Server(_server_config(Gate(routes.app(Assets()), access)))
         serving = asyncio.create_task(server.serve([listener]))
         broadcasting = asyncio.create_task(hub.broadcast())
         listening(_address(host, listener, access))
@@ -61,6 +61,7 @@ async def serve(
             aborted = await hub.close(
                 stop.result() if stop.done() else Message("The console failed. Start it again.")
             )
+            await routes.finish()
             server.should_exit = True
             broadcasting.cancel()
             with contextlib.suppress(asyncio.CancelledError):

@@ -38,6 +38,7 @@ class Station:
         self,
         kind: RigKind,
         settings: ConsoleSettings,
+        reader: Worker,
         writer: Worker,
         say: Callable[[str], None],
         voice: Voice = PLAIN,
@@ -49,6 +50,7 @@ class Station:
         self.results = b"null"  # the run's so far, as the page draws them
         self._kind = kind
         self._settings = settings
+        self._reader = reader
         self._writer = writer
         self._say = say
         self._voice = voice
@@ -209,7 +211,7 @@ class Station:
     async def _present_anew(self, folder: Path) -> None:
         self._show(_problem(Message("The run has changed, and is being judged anew.")))
         try:
-            results, self._amended = await self._writer.do(present_stored, folder, self._settings.logs)
+            results, self._amended = await self._reader.do(present_stored, folder, self._settings.logs)
         except RigError as error:
             results = _problem(str(error))
         self._show(results)

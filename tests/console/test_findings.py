@@ -1,5 +1,6 @@
 """The form of findings, and what saving it does."""
 
+import asyncio
 import json
 import shutil
 
@@ -13,7 +14,9 @@ from rig.formats.write.export import export_run
 from rig.model.errors import InputError, RigError
 from rig.model.message import PLAIN
 from rig.run.amending import amend
+from tests.broker import HOST, Mosquitto
 from tests.console.served import RECORDED
+from tests.support import wait_until
 from tests.synthetic import sled_file
 
 
@@ -66,9 +69,20 @@ def test_a_report_that_cannot_be_written_does_not_hide_that_the_findings_are_sav
         run_of(settings, "sled"),
         TypedAmendment(findings={"intact": "no"}, reason="Seen", operator="A"),
     )
-    (warning,) = documents.amend_run(settings, run, asked, PLAIN)
+    documents.amend_run(run, asked)
+    (warning,) = documents.renew(settings, run, PLAIN)
     assert "No report was written. The disk is full." in warning
     assert run.load().judgement.specimen == "failed"
+
+
+async def test_an_amended_run_is_published(settings, tmp_path):
+    run = run_of(settings, "sled")
+    documents.amend_run(run, TypedAmendment(findings={"intact": "no"}, reason="Seen", operator="A"))
+    with Mosquitto(tmp_path) as broker, broker.witness() as witness:
+        told = await settle(None, {"mqtt.host": HOST, "mqtt.port": broker.port}, settings.logs, True, 1, ())
+        await asyncio.to_thread(documents.renew, told, run, PLAIN)
+        (published,) = wait_until(lambda: witness.on("rigs/sled/sim/results"))
+    assert published["judgement"]["specimen"] == "failed"
 
 
 def test_a_friction_series_has_no_findings(settings):

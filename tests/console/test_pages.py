@@ -160,6 +160,7 @@ def test_a_mistaken_finding_is_refused_and_nothing_typed_is_lost(screen, trainin
     screen.answers("valid", "failed", "sound")
     expect(page.locator("td", has_text=MARKUP)).to_have_count(1)
     assert load_run(run).config.findings == {"head_excursion_mm": 750, "knee_excursion_mm": 700}
+    assert training.http.get("/page/renewed", params={"run": run.name}).json() == {"warnings": []}
     assert "750" in "".join(one.extract_text() for one in PdfReader(run / "report.pdf").pages)
     shutil.rmtree(run)
 

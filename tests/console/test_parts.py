@@ -63,7 +63,7 @@ def test_a_port_that_is_taken_is_named(rig):
 async def test_the_example_config_starts_no_real_run(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     settings = await settle(None, {}, tmp_path, False, None, ())
-    station = Station(kind_named("sled"), settings, None, print)
+    station = Station(kind_named("sled"), settings, None, None, print)
     station.start(ORDER)
     await eventually(lambda: not station.busy)
     assert (station.state()["state"], station.run) == ("refused", None)

@@ -27,10 +27,14 @@ def decide(source: RunSource, decision: TrialDecision) -> None:
     run_report.keep_report(result, source.logs)
 
 
-def amend_run(settings: ConsoleSettings, source: RunSource, asked: TypedAmendment, voice: Voice) -> list[str]:
-    """What fails once the amendment is stored is a warning, or the operator would take it for lost."""
+def amend_run(source: RunSource, asked: TypedAmendment) -> None:
     fields = asked.model_dump(include={"dummy", "restraint"}, exclude_none=True)
-    result, warnings = amend(source.folder, fields, asked.findings, asked.reason, asked.operator), []
+    amend(source.folder, fields, asked.findings, asked.reason, asked.operator)
+
+
+def renew(settings: ConsoleSettings, source: RunSource, voice: Voice) -> list[str]:
+    """Publishes an amended run and writes its report. Gives a warning for whichever fails."""
+    result, warnings = source.load(), []
     try:
         warnings += publish_amended(result, settings.rigs[result.kind.name].load(), voice)
     except RigError as error:

@@ -88,7 +88,7 @@ function wording(rig, plan) {
   if (isHeldUp(rig))
     return { tone, headline: "Not ready", lines: [rig.checks.find((check) => !check.passed).text] };
   if (rig.state === "completed" && hasThreeAnswers(rig))
-    return { tone, headline: rig.headline, lines: [rig.instruction] };
+    return { tone, headline: rig.headline, lines: [rig.instruction, `Run ${rig.run}`] };
   if (rig.state === "completed" && rig.reasons.length) {
     return {
       tone,

@@ -1,6 +1,6 @@
 // The form in which a run's findings are entered, or put right.
 
-import { post } from "../api.js";
+import { get, post } from "../api.js";
 import { fill, form, h } from "../dom.js";
 import { card, field, note, operatorInput, submit, textInput, toast } from "../parts.js";
 import { judging } from "./judging.js";
@@ -23,25 +23,29 @@ export function amending(source, amended) {
   async function record({ operator, reason: why }) {
     const { choices, findings } = fields.changed();
     if (!Object.keys({ ...choices, ...findings }).length)
-      return fill(said, note("doubt", "Nothing has been changed, so there is nothing to save."));
+      return say("doubt", ["Nothing has been changed, so there is nothing to save."]);
     fill(said);
     Object.assign(save, { disabled: true, textContent: "Saving…" });
-    try {
-      const answer = await post("/page/amend", { ...choices, findings, operator, reason: why }, source);
-      reason.value = "";
-      await Promise.all([amended(), fields.reload()]);
-      fill(
-        said,
-        answer.warnings.map((text) => note("doubt", text)),
-      );
-      const tone = answer.warnings.length ? "doubt" : "plain";
-      toast(["The findings are saved.", ...answer.warnings].join(" "), tone);
-      scrollTo(0, 0);
-    } catch (error) {
-      fill(said, note("bad", error.message));
-      said.scrollIntoView({ block: "nearest" });
-    }
+    const problem = await post("/page/amend", { ...choices, findings, operator, reason: why }, source).then(
+      showAmended,
+      (error) => error.message,
+    );
     Object.assign(save, { disabled: false, textContent: SAVE });
+    if (problem) return say("bad", [problem]);
+    const renewed = await get("/page/renewed", source).catch((error) => ({ warnings: [error.message] }));
+    if (renewed.warnings.length) say("doubt", ["The findings are saved.", ...renewed.warnings]);
+  }
+
+  async function showAmended() {
+    reason.value = "";
+    await Promise.all([amended(), fields.reload()]);
+    toast("The findings are saved.", "plain");
+    scrollTo(0, 0);
+  }
+
+  function say(tone, texts) {
+    fill(said, note(tone, texts.join(" ")));
+    said.scrollIntoView({ block: "nearest" });
   }
 
   async function load(isWanted) {
