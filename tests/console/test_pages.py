@@ -378,7 +378,7 @@ def test_a_dropped_file_is_judged_as_its_owner_says(screen, tmp_path):
     screen.button("Analyse").click()
     judged_by = page.locator(".card", has=page.get_by_role("heading", name="Judged by"))
     expect(judged_by).to_contain_text(re.compile("R44.*p3.*isofix.*deceleration.*250 ms", re.IGNORECASE))
-    expect(page.locator("tr", has_text="Head excursion is 52")).to_contain_text("at most 500 mm")
+    expect(page.locator("tr", has_text="Head excursion is 52")).to_contain_text("limit of 500 mm")
     screen.fill(occupant="driver")
     screen.button("Analyse").click()
     expect(page.locator(".note[data-tone=bad]")).to_contain_text("driver")
