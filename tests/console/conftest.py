@@ -1,5 +1,6 @@
 import pytest
 
+from tests.console.chromium import Screen, chromium
 from tests.console.served import TRAINING, Served, Tab
 
 
@@ -19,3 +20,17 @@ def training(_training):
             with Tab(_training) as tab:
                 tab.send("simulate", kind=kind, what="hands", on=True)
     (_training.logs / ".simulated-sled.json").unlink(missing_ok=True)
+
+
+@pytest.fixture(scope="module")
+def _screen(_training):
+    with chromium() as browser, Screen(browser, _training) as screen:
+        yield screen
+
+
+@pytest.fixture
+def screen(_screen, training):
+    """One page for all, as in a day's work: loading it takes longer than most of the tests."""
+    yield _screen
+    faults, _screen.faults[:] = list(_screen.faults), []
+    assert faults == []
