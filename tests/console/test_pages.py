@@ -36,7 +36,7 @@ def test_the_sleds_day(screen, training):
     screen.button("Fire").click()
 
     screen.shows("Release the brake")
-    expect(screen.plots()).to_have_count(6)
+    expect(screen.plots()).to_have_count(7)  # four of the sled; belts, head and chest
     screen.answers("valid", "not judged", "sound")
     shown_stop_m = screen.figure("Stop distance")
     for step, then in (("Screw out", "Return the sled"), ("Push home", "Reset the brake")):
