@@ -54,8 +54,8 @@ _LINES: dict[str, dict[str, Any]] = {
     "y": {"color": GREEN, "ls": "-.", "lw": 0.7},
     "z": {"color": GREY, "ls": ":", "lw": 0.7},
     "predicted": {"color": ORANGE, "ls": "--", "zorder": 5},
-    "limit": {"color": GREEN, "ls": "--", "lw": 1},
-    "least": {"color": GREEN, "ls": "-.", "lw": 1},
+    "limit": {"color": GREY, "ls": "--", "lw": 1},
+    "least": {"color": GREY, "ls": "-.", "lw": 1},
 }
 _POINTS: dict[str, dict[str, Any]] = {
     "point": {"marker": "o", "color": INK, "mfc": "white"},
@@ -143,7 +143,7 @@ def _frames(chart: Chart) -> tuple[Figure, list[Axes]]:
 def _draw_stroke(axes: Axes, stroke: Stroke, window: Span, across: bool) -> None:
     x, y, label = stroke.x, stroke.y, plain(stroke.label)
     if stroke.look == "allowed":
-        axes.fill(x, y, color=GREEN, alpha=0.09, lw=0)
+        axes.fill(x, y, color=GREY, alpha=0.12, lw=0)
     elif stroke.look in _LINES:
         part = slice(x.searchsorted(window.start_s), x.searchsorted(window.end_s, "right"))
         axes.plot(*thin(x[part], y[part]), label=label, **_LINES[stroke.look])

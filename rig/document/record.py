@@ -182,7 +182,7 @@ def _checks(checks: Sequence[Check]) -> list[Table]:
         for one in checks
         if not one.passed
     ]
-    met = [(Badge(Message("OK"), "good"), one.label) for one in checks if one.passed]
+    met = [(Badge(Message("OK"), "plain"), one.label) for one in checks if one.passed]
     half = (len(met) + 1) // 2
     pairs = zip_longest(met[:half], met[half:], fillvalue=("", ""))
     return [
