@@ -1,6 +1,5 @@
 """Runs to export, made up here so that each holds all that a run can."""
 
-import re
 from dataclasses import replace
 from pathlib import Path
 
@@ -19,7 +18,6 @@ from tests.analysis.dummies import pulse, with_dummy
 from tests.formats.samples import G, half_sine
 from tests.support import friction_config, sled_config
 
-_AMENDING = re.compile(r" with `rig runs amend [^`]*`")  # a file cannot be amended
 FOLDER = Path("20240301-100000-run")
 DETAILS = {"lab": "Zkušebna Řež", "operator": "Operator A", "specimen": "Seat 7", "date": "2024-03-01T10:00"}
 
@@ -99,11 +97,7 @@ def aborted(run):
 
 def assert_same_figures(results, expected):
     """To the rounding of a unit's conversion. The prediction and the alignment are no part of an export."""
-    wanted = {
-        key: _AMENDING.sub("", value) if isinstance(value, str) else value
-        for key, value in flattened(expected)
-        if not key.startswith(("launch.", "sync."))
-    }
+    wanted = {key: value for key, value in flattened(expected) if not key.startswith(("launch.", "sync."))}
     assert dict(flattened(results)) == {
         key: pytest.approx(value, rel=1e-6, abs=1e-8) if isinstance(value, float) else value
         for key, value in wanted.items()
