@@ -227,9 +227,12 @@ ROLES = {
     "temperature": Role(
         Message("Room temperature"), Message("room temperature"), "temperature", "°C",
         watched=False, calibrated=False,
+        names=r"((room|ambient) )?temperature|(room|ambient) temp|teplota( mistnosti| okoli)?"
+        r"|(raum|umgebungs)?temperatur",
     ),
     "humidity": Role(
         Message("Room humidity"), Message("room humidity"), "humidity", "%", watched=False, calibrated=False,
+        names=r"((room|ambient|relative) )?humidity|(relativni )?vlhkost|(relative )?(luft)?feuchte",
     ),
     "sync": Role(
         Message("Shared trigger signal"), Message("shared trigger signal"), "voltage", "V", needs_hz=1800,

@@ -52,6 +52,8 @@ class SledPresentation(Presentation["SledConfig"]):
         own: list[tuple[str, Cell]] = [(CORRIDOR.label, _corridor(result, config) or Message("none"))]
         dummy = config.dummies.get(name := result.assessment[figures.DUMMY] or "")
         own.append((figures.DUMMY.label, (dummy and dummy.label) or name or NOT_STATED))
+        if restraint := result.assessment[figures.RESTRAINT]:
+            own.append((figures.RESTRAINT.label, restraint))
         sled = config.sled
         entered = Message(
             "{speed_km_h:g} km/h, {mass_kg:g} kg", speed_km_h=sled.speed_km_h, mass_kg=sled.mass_kg

@@ -40,8 +40,9 @@ def _corridor(name: str) -> Corridor:
 
 
 @cache
-def _regulation(name: str) -> Regulation:
-    return Regulation.model_validate(_packaged("regulations")[name])
+def packaged_regulation(name: str) -> Regulation | None:
+    tables = _packaged("regulations")
+    return Regulation.model_validate(tables[name]) if name in tables else None
 
 
 def completed(tables: Mapping[str, Any]) -> dict[str, Any]:
@@ -100,10 +101,8 @@ def marked_corridor(name: str, corridor: Corridor) -> Corridor:
 
 
 def marked_regulation(name: str, regulation: Regulation) -> Regulation:
-    if name not in _packaged("regulations"):
-        return regulation
-    packaged = _regulation(name)
-    if regulation.edition != packaged.edition:  # the lab has read another
+    packaged = packaged_regulation(name)
+    if packaged is None or regulation.edition != packaged.edition:  # the lab has read another
         return regulation
     known = {(one.figure, one.source, one.least, one.most) for one in packaged.limits}
     cited = {(figure, source) for figure, source, *_ in known}

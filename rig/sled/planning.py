@@ -5,7 +5,8 @@ from collections.abc import Iterator
 from rig.model.errors import InputError
 from rig.model.message import Message, joined
 from rig.model.roles import ROLES, SAMPLES_PER_CLASS, role_named
-from rig.sled.config import SledConfig
+from rig.sled.config import USUAL_RESTRAINT, SledConfig
+from rig.sled.packaged import packaged_regulation
 from rig.sled.rules import Rules
 
 MARGINAL_KM_H = 0.5
@@ -33,7 +34,7 @@ def planning_warnings(config: SledConfig) -> list[str]:
     """Raises InputError for a test that this rig cannot make."""
     require_our_own_sled(config)
     rules = Rules(config)
-    warnings = [speed_warning(config), *_channel_warnings(config, rules), filled_in_warning(rules)]
+    warnings = [speed_warning(config), *_channel_warnings(config, rules), *notes_on_the_rules(config, rules)]
     if rules.dummy:  # one that is not named is shown at Arm, and can be entered after the run
         warnings.append(rules.dummy_problem)
     if (trolley := rules.regulation.trolley) and config.sled.mass_kg <= trolley.least_kg:
@@ -55,15 +56,38 @@ def planning_warnings(config: SledConfig) -> list[str]:
     return list(filter(None, warnings))
 
 
-def filled_in_warning(rules: Rules) -> str | None:
-    if not (rules.corridor and rules.corridor.filled_in):
-        return None
-    return Message(
-        "The {name} corridor comes from a corridors.toml of the first release. What the lab changed or "
-        "verified there counts, and the packaged criteria of {edition} fill in what it lacks.",
-        name=rules.name,
-        edition=rules.regulation.edition,
-    )
+def notes_on_the_rules(config: SledConfig, rules: Rules) -> Iterator[str]:
+    """Where they are not simply the packaged ones."""
+    if rules.corridor and rules.corridor.filled_in:
+        yield Message(
+            "The {name} corridor comes from a corridors.toml of the first release. What the lab changed or "
+            "verified there counts, and the packaged criteria of {edition} fill in what it lacks.",
+            name=rules.name,
+            edition=rules.regulation.edition,
+        )
+    if loosened := list(_loosened(config, rules)):
+        yield Message(
+            "The lab's own rules leave out or loosen what {edition} asks, as it is packaged: {criteria}. "
+            "Check regulations.toml and the corridor's limits.",
+            edition=rules.regulation.edition,
+            criteria=loosened,
+        )
+
+
+def _loosened(config: SledConfig, rules: Rules) -> Iterator[str]:
+    regulation = packaged_regulation(rules.corridor.regulation) if rules.corridor else None
+    if not (rules.corridor and regulation and regulation.edition == rules.regulation.edition):
+        return
+    restraint = rules.restraint if rules.restraint in regulation.restraints else USUAL_RESTRAINT
+    as_packaged = {
+        "corridors": {rules.name: rules.corridor.model_copy(update={"limits": {}, "room": None})},
+        "regulations": {rules.corridor.regulation: regulation},
+        "specimen": config.specimen.model_copy(update={"restraint": restraint}),
+    }
+    for name, asked in Rules(config.model_copy(update=as_packaged), rules.name).requirements.items():
+        own = rules.requirements.get(name)
+        if asked.required and not (own and own.required and own.lenient.is_within(asked.lenient)):
+            yield asked.figure.label
 
 
 def speed_warning(config: SledConfig) -> str | None:
@@ -115,19 +139,18 @@ def _proposal(config: SledConfig, least_km_h: float, margin_km_h: float) -> str:
 
 
 def _channel_warnings(config: SledConfig, rules: Rules) -> Iterator[str]:
-    lacking: dict[tuple[str, ...], list[str]] = {}
-    for requirement in rules.requirements.values():
-        absent = tuple(role for role in requirement.figure.needs if not _can_give(config, rules, role))
-        if absent and requirement.required:
-            lacking.setdefault(absent, []).append(requirement.figure.label)
-    for roles, labels in lacking.items():
+    required = (one.figure for one in rules.requirements.values() if one.required)
+    lacking = {
+        one.label: [role for role in one.needs if not _can_give(config, rules, role)] for one in required
+    }
+    roles = dict.fromkeys(role for absent in lacking.values() for role in absent)
+    if roles:
         yield Message(
             "The specimen cannot pass without {figures}, and no channel records {roles} fast enough, or at "
-            "all. Connect that before the launch."
+            "all."
             if any(map(config.channel_for, roles))
-            else "The specimen cannot pass without {figures}, and there is no channel for {roles}. Connect "
-            "that before the launch.",
-            figures=labels,
+            else "The specimen cannot pass without {figures}, and there is no channel for {roles}.",
+            figures=[label for label, absent in lacking.items() if absent],
             roles=map(role_named, roles),
         )
 

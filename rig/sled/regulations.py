@@ -44,6 +44,11 @@ class Limit(Sourced):
             raise WrongKey("least", "{key} is not below the most, {most:g}.", "Check both.", most=self.most)
         return self
 
+    def is_within(self, other: "Limit") -> bool:
+        """Whether it allows nothing that the other does not."""
+        low = other.least is None or (self.least is not None and self.least >= other.least)
+        return low and (other.most is None or (self.most is not None and self.most <= other.most))
+
     @property
     def is_bounded(self) -> bool:
         return self.least is not None or self.most is not None

@@ -68,7 +68,7 @@ def _of_the_specimen(found: Assessment, judgement: Judgement) -> Iterator[str]:
         yield Message("This corridor has no criteria for a specimen.")
     elif judgement.test != VALID and not any(one.pending for one in found.verdicts):
         if judgement.specimen == FAILED:
-            yield Message("That was in a test which is not known to be valid.")
+            yield Message("That was not in a valid test.")
         else:
             yield Message("Only a valid test can pass it.")
 

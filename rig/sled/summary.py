@@ -16,12 +16,16 @@ from rig.sled.figures import (
     DELTA_V,
     ENCODER_AGREES,
     FIGURES,
+    INTACT,
     LEAK,
     MFDD,
     OF_THE_BRAKE,
     PAD_MU,
     PLATEAU_PRESSURE,
     PULSE,
+    RESTRAINT,
+    RULES,
+    SPECIMEN,
     STOP_DISTANCE,
     STOP_FITS,
 )
@@ -42,6 +46,8 @@ SET_ASIDE = "stop-set-aside"
 STOP_FIGURES = (STOP_DISTANCE, MFDD, PLATEAU_PRESSURE, PAD_MU, CLEARANCE)
 RELEASED_OVERRUN = "Overrun:"  # how a text begins; the first release stored no other sign of one
 
+# The first release stored no sign of whether a pulse left these corridors by being too severe.
+_SEVERE_TESTS_COUNT = ("r16", "r44-", "r129-")
 _KEPT = (*STOP_FIGURES, LEAK, DELTA_V, *(figure for figure in FIGURES if figure.in_run_list))
 
 
@@ -60,7 +66,10 @@ class SledSummariser(Summariser):
                 "This run shows no launch, so it can have no findings.",
                 "Look for the run with the launch in [the list of runs](task:list-runs).",
             )
-        return judging_overrides(fields.get("dummy"), fields.get("restraint"), findings)
+        restraint, was = fields.get("restraint"), (results.get(RULES.key) or {}).get(RESTRAINT.name)
+        if restraint and restraint.strip() != was and (results.get(SPECIMEN.key) or {}).get(INTACT.name):
+            findings = {INTACT.name: "", **findings}  # another kind of restraint has other checks
+        return judging_overrides(fields.get("dummy"), restraint, findings)
 
     def judgement(self, results: Json) -> Judgement:
         """The first release stored only verdicts, and too few of them for a specimen to pass."""
@@ -71,8 +80,11 @@ class SledSummariser(Summariser):
             for one in results.get("verdicts", ())
         ]
         failed = any(one.passed is False for one in verdicts if one.about == "specimen")
+        corridor = (results.get(PULSE.key) or {}).get(CORRIDOR.name) or ""
+        test = answer_on_the_test(verdicts, bool(corridor))
+        excusable = test == judgement.INVALID and not failed and corridor.startswith(_SEVERE_TESTS_COUNT)
         return Judgement(
-            answer_on_the_test(verdicts, bool((results.get(PULSE.key) or {}).get(CORRIDOR.name))),
+            judgement.UNDECIDED if excusable else test,
             judgement.FAILED if failed else judgement.NOT_JUDGED,
             answer_on_the_rig(verdicts),
         )

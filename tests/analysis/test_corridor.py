@@ -91,6 +91,13 @@ def test_noise_does_not_decide_where_a_limit_runs_into_zero():
         assert verdict(analysed(drawn(ends_with_the_lower_limit, noise_g=0.5, seed=seed)), "corridor").passed
 
 
+def test_a_step_closes_the_rear_corridor():
+    assessment = analysed(drawn([(0, 0), (6, 14), (18, 16), (52, 16), (80, 0)]), "r44-rear")
+    pulse = assessment.as_results()["pulse"]
+    assert (pulse["corridor_pass"], pulse["least_margin_at_ms"]) == (False, 70)
+    assert pulse["least_margin_g"] == pytest.approx(0.5 - 16 * 10 / 28, abs=16 / 28)  # T0 to 1 ms
+
+
 def test_a_real_tail_beyond_the_corridor_fails():
     assert not verdict(analysed(drawn([(0, 0), (10, 22), (49, 22), (78, 2), (99, 2)])), "corridor").passed
 

@@ -121,3 +121,46 @@ def test_a_pulse_with_no_t0_still_places_the_window():
     late = changed(seat("r129-front", head_x=120), lambda one: replace(one, time_s=one.time_s + 0.39))
     offset = mapped(late, lambda values: values + 1, "acceleration")
     assert judged(offset, "r129-front", "q3").judgement[:2] == ("undecided", "failed")
+
+
+@pytest.mark.parametrize(
+    ("spoil", "words"),
+    [
+        (lambda time_s, values: values * (time_s < 0.048), "stands still from 0.048 s"),
+        (lambda _, values: values - 45, "reads -45 g before the pulse"),
+    ],
+    ids=["a torn cable", "an offset"],
+)
+def test_a_sensor_that_fails_in_the_crash_or_has_an_offset_passes_nothing(spoil, words):
+    recording = changed(
+        noisy(seat("r129-front", head_x=120)),
+        lambda one: replace(one, values=spoil(one.time_s, one.values)),
+        "head_x",
+    )
+    assessment = judged(recording, "r129-front", "q3")
+    assert assessment.judgement.specimen == "not judged"
+    assert any(words in one for one in [*assessment.warnings, verdict(assessment, "head_3ms_g").text])
+
+
+def test_rounded_numbers_that_come_back_to_zero_are_no_torn_cable():
+    recording = mapped(seat("r129-front"), lambda values: values.round(3))
+    assert judged(recording, "r129-front", "q3").judgement.specimen == "passed"
+
+
+@pytest.mark.parametrize(("end_s", "specimen"), [(0.165, "not judged"), (0.185, "passed")])
+def test_a_recording_that_ends_too_soon_passes_nothing(end_s, specimen):
+    assert judged(without(seat("fmvss213"), end_s, 1), "fmvss213", "h3-3y").judgement.specimen == specimen
+
+
+@pytest.mark.parametrize(
+    ("km_h", "spoil", "test"),
+    [
+        (49.2, lambda values: values + 0.3, "undecided"),
+        (50.3, lambda values: values - 0.3, "undecided"),
+        (51, lambda values: values * 9.81, "invalid"),
+    ],
+    ids=["an offset", "an offset against it", "a wrong unit"],
+)
+def test_bad_data_is_not_excused_as_a_fast_test(km_h, spoil, test):
+    recording = mapped(seat("r129-front", km_h, head_x=60, chest_x=45), spoil, "acceleration")
+    assert judged(recording, "r129-front", "q3").judgement[:2] == (test, "not judged")

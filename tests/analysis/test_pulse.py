@@ -40,11 +40,12 @@ def test_a_pulse_that_dips_begins_with_its_first_lobe(lead_in, noise_g):
 
 @pytest.mark.parametrize(
     "before",
-    [[(-70, 0), (-65, 4), (-60, 0)], [(-22, 0), (-20, 1.5), (-16, -1.5), (-12, 1.5), (-8, -1.5), (-6, 0)]],
+    [[(-70, 0), (-65, 6), (-60, 0)], [(-22, 0), (-20, 1.5), (-16, -1.5), (-12, 1.5), (-8, -1.5), (-6, 0)]],
     ids=["a knock", "ringing"],
 )
 def test_what_is_apart_from_the_pulse_or_adds_no_speed_is_not_its_start(before):
-    pulse, _ = pulse_of(drawn([*before, (0, 0), *BODY]))
+    pulse, warnings = pulse_of(drawn([*before, (0, 0), *BODY]))
+    assert warnings == []
     assert 1e3 * pulse["t0_s"] == pytest.approx(0.8, abs=0.5)
 
 

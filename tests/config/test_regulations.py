@@ -9,7 +9,7 @@ from rig.config.loading import EXAMPLES, load_config, validate
 from rig.model.errors import InputError
 from rig.sled.config import SledConfig
 from rig.sled.findings import finding_overrides
-from rig.sled.planning import planning_warnings, proposed_speed_km_h
+from rig.sled.planning import notes_on_the_rules, planning_warnings, proposed_speed_km_h
 from rig.sled.rules import Rules
 from tests.released.surface import FIXTURES
 from tests.support import sled_config
@@ -205,3 +205,43 @@ def test_a_channel_that_this_dummy_does_not_need_is_not_missed():
         told(sled_config({"pulse.corridor": "r129-rear", "specimen.dummy": "q1", "sled.speed_km_h": 33}))
         == []
     )
+
+
+@pytest.mark.parametrize(
+    ("file", "old", "new", "specimen", "named"),
+    [
+        (
+            "regulations.toml",
+            '"q6", "q10"]',
+            '"q6", "q10", "p3"]',
+            {"dummy": "p3"},
+            "Head 3 ms, Abdominal pressure.",
+        ),
+        ("regulations.toml", '{ figure = "head_3ms_g", most = 80', '# "', {}, "Head 3 ms."),
+        (
+            "regulations.toml",
+            "booster = ",
+            'own = "ours"\nbooster = ',
+            {"restraint": "own"},
+            "Head excursion, Head height.",
+        ),
+        (
+            "corridors.toml",
+            'regulation = "r129"',
+            'regulation = "r129"\nlimits.head_3ms_g.most = 81',
+            {},
+            "Head 3 ms.",
+        ),
+        (
+            "corridors.toml",
+            'regulation = "r129"',
+            'regulation = "r129"\nlimits.head_3ms_g.most = 79',
+            {},
+            None,
+        ),
+    ],
+)
+def test_rules_that_ask_less_than_the_packaged_ones_are_told_of(tmp_path, file, old, new, specimen, named):
+    config = lab(tmp_path, file, [(old, new)], EXAMPLES, **{"dummy": "q3", **specimen})
+    notes = list(notes_on_the_rules(config, Rules(config, "r129-front")))
+    assert [f"packaged: {named}" in one for one in notes] == [True] * bool(named)

@@ -211,3 +211,23 @@ def test_a_doubtful_column_of_a_rarer_role_costs_only_itself(rig, tmp_path):
     assert sum("It is not used." in one for one in answer["warnings"]) == 2
     answer = rig("sled", "analyze", "set.csv", "--column", "neck_fz=3:kN", "--json")[1]
     assert answer["results"]["specimen"]["neck_tension_n"] == pytest.approx(20_000, rel=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("heading", "test"),
+    [
+        ("temperature [degC]", "invalid"),
+        ("Ambient temperature [°C]", "invalid"),
+        ("Pad temperature [°C]", "valid"),
+        ("Temperature [°F]", "valid"),
+    ],
+)
+def test_a_files_room_is_judged_and_no_other_temperature(rig, tmp_path, heading, test):
+    time_s = np.arange(-500, 2000) / 1e4
+    columns = np.transpose(
+        [time_s, np.interp(time_s, [0, 0.01, 0.049, 0.081], [0, 22, 22, 0]), 30 + 0 * time_s]
+    )
+    header = f"time [s],acceleration [g],{heading}"
+    np.savetxt(tmp_path / "a.csv", columns, delimiter=",", header=header, comments="", encoding="utf-8")
+    answer = rig("sled", "analyze", "a.csv", "--corridor", "fmvss213", "--json")[1]
+    assert answer["results"]["judgement"]["test"] == test

@@ -94,6 +94,16 @@ def test_a_finding_is_corrected_and_withdrawn_and_no_outdated_report_keeps_the_n
     assert rows[-2:] == [(510, 814), (814, None)]
 
 
+@pytest.mark.parametrize(
+    ("intact", "again", "specimen"),
+    [("yes", [], "not judged"), ("yes", ["--finding=intact=yes"], "passed"), ("no", [], "failed")],
+)
+def test_an_inspection_does_not_vouch_for_another_kind_of_restraint(rig, run, intact, again, specimen):
+    rig("runs", "amend", run, f"--finding=intact={intact}", "--reason=Inspected")
+    answer = rig("runs", "amend", run, "--restraint=rearward", *again, "--reason=A slip", "--json")[1]
+    assert answer["results"]["judgement"]["specimen"] == specimen
+
+
 def test_a_report_that_an_amendment_overtakes_is_written_again(run):
     passed = amend(run, {}, GOOD_FINDINGS, "film", "Operator A")
     amend(run, {}, {"intact": "no"}, "a crack", "Operator B")

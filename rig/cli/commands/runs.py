@@ -23,6 +23,10 @@ if TYPE_CHECKING:
     from rig.storage.verification import Verification
 
 _FAILED = Message("failed")
+_AS_FIRST_STORED = Message(
+    "The answers are today's. The figures are as the first release stored them: `rig sled analyze` has "
+    "today's."
+)
 _OUTCOMES = {
     "completed": Message("completed"),
     "refused": Message("refused"),
@@ -143,6 +147,7 @@ def _show_run(
         about["outcome"] == "completed" and not found.faults,
         Pairs(pairs),
         *(Paragraph(Message("Reason: {reason}", reason=reason)) for reason in reasons),
+        *([Paragraph(_AS_FIRST_STORED)] if "pulse" in results and "rules" not in results else []),
         amendments_chapter(found.amendments, presentation.figures),
     )
     for one in about["trial_decisions"]:

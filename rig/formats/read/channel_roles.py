@@ -42,7 +42,7 @@ def assign_roles(
                 cast[channel] = _in_known_unit(source, channel, role, unit, warnings)
         except InputError as problem:
             # One such column of a large set must not keep the rest from being analysed.
-            (passed_over if ROLES[role].rare and role not in chosen else problems).append(problem)
+            (passed_over if _is_optional(role) and role not in chosen else problems).append(problem)
     warnings += (
         Message("{cause} It is not used. {remedy}", cause=p.cause, remedy=p.remedy) for p in passed_over
     )
@@ -77,9 +77,15 @@ def assign_roles(
     )
 
 
+def _is_optional(role: str) -> bool:
+    return ROLES[role].rare or not ROLES[role].watched
+
+
 def _sought(roles: Collection[str]) -> str:
-    named = [role for role in roles if not ROLES[role].on_specimen]
-    others = [Message("a channel of a belt or a dummy")] if len(named) < len(roles) else []
+    named = [role for role in roles if ROLES[role].watched and not ROLES[role].on_specimen]
+    others = (
+        [Message("a channel of a belt or a dummy")] if any(ROLES[role].on_specimen for role in roles) else []
+    )
     return joined([*named, *others], Message(" or "))
 
 
@@ -259,7 +265,7 @@ def _unused(channels: Sequence[FileChannel], open_roles: Sequence[str]) -> list[
 def _could_be(channel: FileChannel, open_roles: Sequence[str]) -> bool:
     of_its_part = roles_of_its_part(channel.code or channel.name)
     return any(
-        (role in of_its_part if of_its_part else not ROLES[role].rare)
+        (role in of_its_part if of_its_part else not _is_optional(role))
         and (not channel.unit or quantity_of(channel.unit) == ROLES[role].quantity)
         for role in open_roles
     )

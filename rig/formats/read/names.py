@@ -11,7 +11,11 @@ _TIME = (
     r"|time (elapsed|relative|rel|since start)|elapsed|doba|casova znacka|clock|seconds|millis|micros"
     r"|(date|datum)( (and|a|und))? ?(time|cas|zeit|uhrzeit)"
 )
-_NAMED = sorted((key for key, role in ROLES.items() if role.names), key=lambda key: ROLES[key].name_rank)
+_NAMED = sorted(
+    (key for key, role in ROLES.items() if role.names and role.watched), key=lambda key: ROLES[key].name_rank
+)
+# Only by a whole name, since a temperature with any other word in it is that of something else.
+_OF_THE_ROOM = [key for key, role in ROLES.items() if role.names and not role.watched]
 _PARTS = "|".join(DUMMY_PARTS)
 _ROLE_WORDS = "|".join(dict.fromkeys(ROLES[key].names for key in _NAMED))
 _IN_THE_DUMMY = [key for key in _NAMED if ROLES[key].part or ROLES[key].rare]
@@ -79,6 +83,8 @@ def role_of(name: str, unit: str = "") -> str | None:
     words, quantity = _words(name), quantity_of(unit)
     if (key := words.replace(" ", "_")) in _IN_THE_DUMMY and quantity in (None, ROLES[key].quantity):
         return key
+    if room := [key for key in _OF_THE_ROOM if re.fullmatch(ROLES[key].names, _spaced(name))]:
+        return room[0]
     if parts := roles_of_its_part(name):
         fitting = [key for key in parts if _fits(ROLES[key], words, quantity)]
         if fitting := [key for key in fitting if ROLES[key].quantity == quantity] or fitting:
@@ -111,7 +117,7 @@ def _fits(role: Role, words: str, quantity: str | None) -> bool:
 
 def is_usual(name: str, key: str) -> bool:
     """False if the name has words that might change its meaning, or lacks those that would settle it."""
-    if is_code(name):
+    if is_code(name) or key in _OF_THE_ROOM:
         return True
     role, words = ROLES[key], _words(name)
     if key not in _IN_THE_DUMMY:

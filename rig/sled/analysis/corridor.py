@@ -12,6 +12,7 @@ from rig.sled.analysis.pulse import T0_G, Pulse
 from rig.sled.corridors import Corridor, Polyline
 
 NOISE_BAND_G = T0_G  # what counts as no acceleration
+_CLOSING_MS = 0.1
 
 
 class Margin(NamedTuple):
@@ -82,6 +83,8 @@ def pulse_fit(pulse: Pulse, corridor: Corridor, decelerates: bool) -> CorridorFi
 
 
 def _stretches(side: str, line: Polyline, time_ms: Floats, trace_g: Floats) -> Iterator[_Stretch]:
+    if side == "upper" and len(line) > 1 and line[-1][0] == line[-2][0]:  # the step closes the corridor
+        line = [*line, (line[-1][0] + _CLOSING_MS, line[-1][1])]
     for (start_ms, start_g), (end_ms, end_g) in pairwise(line):
         if start_ms < end_ms:
             inside = slice(*time_ms.searchsorted([start_ms, end_ms]))

@@ -1,6 +1,5 @@
 """Judges a test and its specimen by the rules. Nothing passes that was not measured."""
 
-import contextlib
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any
@@ -9,14 +8,14 @@ from rig.model.assessment import Assessment
 from rig.model.figure import Criterion, Figure, Verdict
 from rig.model.judgement import FAILED, NOT_JUDGED, PASSED, VALID, Judgement
 from rig.model.message import Message, joined
-from rig.model.roles import ROLES
 from rig.signal.flaws import MissingError
 from rig.sled import figures
 from rig.sled.analysis.comparing import Bounds, Measurand, cited
+from rig.sled.analysis.credibility import dummy_warnings, no_evidence
 from rig.sled.analysis.pulse_verdicts import PulseVerdict, pulse_verdicts
 from rig.sled.analysis.sled_test import SledTest
 from rig.sled.answers import answer_on_the_rig, answer_on_the_test
-from rig.sled.planning import filled_in_warning
+from rig.sled.planning import notes_on_the_rules
 from rig.sled.regulations import Clause
 from rig.sled.rules import Requirement
 
@@ -62,7 +61,7 @@ def judge(test: SledTest, found: Assessment, voided: Mapping[Figure[Any], Missin
     validity = answer_on_the_test(found.verdicts, rules.corridor is not None)
     specimen = FAILED if criteria is False else PASSED if criteria and validity == VALID else NOT_JUDGED
     found.judgement = Judgement(validity, specimen, answer_on_the_rig(found.verdicts), tuple(missing))
-    found.warnings += filter(None, [filled_in_warning(rules), *_doubts(test, found)])
+    found.warnings += [*notes_on_the_rules(test.config, rules), *_doubts(test, found)]
 
 
 def _settled(test: SledTest, judged: PulseVerdict, criteria_met: bool | None) -> Verdict:
@@ -99,7 +98,8 @@ def _judge_limit(
     verdict = measurand.verdict(criterion, Bounds(clause.least, clause.most), clause)
     if verdict.passed is False:
         return replace(verdict, text=joined([verdict.text, _REMEDIES.get(figure.section)])), False
-    if figure.section is figures.SPECIMEN and figure.needs and (doubt := _no_evidence(test, figure)):
+    roles = [role for role in figure.needs if role in test.signals]
+    if figure.section is figures.SPECIMEN and roles and (doubt := no_evidence(test, roles)):
         return _not_judged(criterion, figure, clause, doubt), True
     strict = Bounds(requirement.strict.least, requirement.strict.most)
     if verdict.passed and not measurand.passes(strict):
@@ -135,20 +135,6 @@ def _judge_inspection(criterion: Criterion, intact: bool, clause: Clause) -> Ver
     return cited(criterion, intact, finding, clause)
 
 
-def _no_evidence(test: SledTest, figure: Figure[Any]) -> str | None:
-    """Why a value within its limit shows nothing."""
-    response, window = test.response, test.rules.regulation.window
-    needed_s = response.origin_s + window.ms / 1e3 if window else response.dies_down_s
-    if response.end_s < needed_s:
-        return Message(
-            "A window of {window_ms:g} ms is too short to pass it. Give [a window](option:window_ms) of at "
-            "least {needed_ms:.0f} ms.",
-            window_ms=test.rules.window_ms,
-            needed_ms=1e3 * (needed_s - response.origin_s) + 0.499,
-        )
-    return response.unresponsive([role for role in figure.needs if role in test.signals])
-
-
 def _judge_mass(test: SledTest) -> Iterator[Verdict]:
     """The entered mass has the specimen in it, so it can only show that the trolley is too light."""
     trolley, mass_kg = test.rules.regulation.trolley, test.config.sled.mass_kg
@@ -169,15 +155,4 @@ def _doubts(test: SledTest, found: Assessment) -> Iterator[str]:
             "Within its uncertainty of a limit, so the true value may lie on the other side: {near}.",
             near=near,
         )
-    yield from test.response.greater_after_the_window()
-    ends_s = [one.span.end_s for role, one in test.signals.present.items() if ROLES[role].on_specimen]
-    with contextlib.suppress(MissingError):
-        window = test.rules.regulation.window
-        if window and ends_s and (recorded_ms := 1e3 * (min(ends_s) - test.pulse.t0_s)) < window.ms - 10:
-            yield Message(
-                "The dummy is recorded for {recorded_ms:.0f} ms after T0, where the regulation judges "
-                "{window_ms:g} ms ({source}).",
-                recorded_ms=recorded_ms,
-                window_ms=window.ms,
-                source=test.rules.cited(window).citation,
-            )
+    yield from dummy_warnings(test)

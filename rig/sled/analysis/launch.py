@@ -15,7 +15,6 @@ from rig.model.judgement import NOT_JUDGED, Judgement
 from rig.model.message import Message
 from rig.model.recording import Recording
 from rig.model.roles import ROLES
-from rig.model.units import STANDARD_GRAVITY
 from rig.run.analysis import Analysis, Choices, Imported
 from rig.run.capture import Capture
 from rig.signal.flaws import MissingError, flaw_warnings
@@ -52,12 +51,11 @@ from rig.storage.entries import Header
 
 UNFIRED_SHOWN_S = 30.0  # the end of a run that never fired
 _LAUNCHED = (SledState.COASTING, SledState.BRAKING, SledState.HOLDING, SledState.RUNAWAY)
-_NOTABLE_OFFSET_G = 0.2
 
 
 class SledAnalysis(Analysis[SledConfig]):
     figures = FIGURES
-    roles = SLED_ROLES
+    roles = (*SLED_ROLES, "temperature", "humidity")
     test_type = "Sled test"
     prose_keys = (PAD_MU_SOURCE.name, DECISION_RULE.name, "scope", "source")
     redefined_keys = (LEAST_MARGIN.key, LEAST_MARGIN_AT.key, CORRIDOR_VERIFIED.key)
@@ -214,10 +212,10 @@ def _sensor_warnings(test: SledTest) -> Iterator[str]:
                 role=ROLES[role].noun,
             )
     try:
-        if abs(offset_g := test.pulse.offset_m_s2 / STANDARD_GRAVITY) > _NOTABLE_OFFSET_G:
+        if offset_g := test.pulse.notable_offset_g:
             yield Message(
                 "The sled acceleration reads {offset_g:.2f} g before the pulse, which shifts T0, the "
-                "peak and Δv. Zero it on the time before the pulse.",
+                "peak and Δv. Zero it with [the Zero choice](option:zero).",
                 offset_g=offset_g,
             )
     except MissingError as error:

@@ -19,6 +19,7 @@ _REBOUND_S = 0.3
 _HIDING_S = 0.05  # a longer gap can hide the pulse, so that the stop would pass for it
 _STOP_S = 0.6
 _REST_S = (0.5, 0.01)  # before T0
+_NOTABLE_OFFSET_G = 0.2
 _LOBE_G = 2 * T0_G
 _DIP_S = 0.025  # a longer quiet spell parts a knock from the pulse
 # The speed that a lobe must add to count as a part of the pulse. A sled rings for long after it.
@@ -184,6 +185,10 @@ class Pulse:
         return float(self._speeding_up[1][-1])
 
     @property
+    def speeding_up_s(self) -> float:
+        return float(np.ptp(self._speeding_up[0]))
+
+    @property
     def mean_g(self) -> float:
         time_s, speed_m_s = self._speeding_up
         return float(np.interp(self.end_s, time_s, speed_m_s)) / (self.end_s - self.t0_s) / STANDARD_GRAVITY
@@ -210,9 +215,19 @@ class Pulse:
         matched_s = crossing_s(time_s, lag_m, int(np.argmax(lag_m >= whole_m)) - 1, whole_m)
         return float(np.interp(matched_s, time_s, speed_m_s)) / (matched_s - caught_s) / STANDARD_GRAVITY
 
-    @cached_property
+    @property
     def offset_m_s2(self) -> float:
         """What the accelerometer reads before the pulse; 0 if too little of that is recorded."""
+        return float(self._at_rest.mean())
+
+    @property
+    def notable_offset_g(self) -> float:
+        """0 unless it is one. A knock before the pulse moves the mean, and a coarse converter the median."""
+        least = min(abs(self.offset_m_s2), abs(np.median(self._at_rest)))
+        return self.offset_m_s2 / STANDARD_GRAVITY if least > _NOTABLE_OFFSET_G * STANDARD_GRAVITY else 0.0
+
+    @cached_property
+    def _at_rest(self) -> Floats:
         rest = self.signal.between(self.about_t0_s - _REST_S[0], self.about_t0_s - _REST_S[1])
         readings = self.signal.values[rest]
-        return float(readings.mean()) if len(readings) >= 0.02 * self.signal.rate_hz else 0.0
+        return readings if len(readings) >= 0.02 * self.signal.rate_hz else np.zeros(1)

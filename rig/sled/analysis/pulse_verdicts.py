@@ -5,9 +5,11 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+import numpy as np
+
 from rig.model.figure import Criterion, Figure, Verdict
 from rig.model.message import Message, joined
-from rig.model.units import KM_H
+from rig.model.units import KM_H, STANDARD_GRAVITY
 from rig.signal.flaws import MissingError
 from rig.sled import figures
 from rig.sled.analysis.comparing import Bounds, Measurand, cited
@@ -18,6 +20,7 @@ if TYPE_CHECKING:
 
 _SIDES = {"upper": Message("upper limit"), "lower": Message("lower limit")}
 _ADJUST = Message("Adjust the launcher, and repeat the test.")
+_FASTEST_BELIEVED = 2  # times the window
 _SET_THE_SPEED = Message("Set the speed, and repeat the test.")
 
 
@@ -98,13 +101,17 @@ def _judge_speed(test: "SledTest") -> Iterator[PulseVerdict]:
     except MissingError as error:
         yield _undecided(criterion, test, source, error.reason)
         return
-    if _is_disputed(test):
-        reason = Message("The encoder and the accelerometer disagree on the speed.")
+    bounds = Bounds(*(km_h * KM_H for km_h in window_km_h))
+    if not entered and (reason := _doubt_about_the_speed(test, bounds)):
         yield _undecided(criterion, test, source, reason)
         return
-    bounds = Bounds(*(km_h * KM_H for km_h in window_km_h))
     judged = _measurand(test, figure, speed_m_s, label, entered).verdict(criterion, bounds, source)
     too_fast = judged.passed is False and speed_m_s > window_km_h[1] * KM_H
+    if speed_m_s > _FASTEST_BELIEVED * window_km_h[1] * KM_H:
+        yield PulseVerdict(
+            judged, Message("No sled is that far out: check the units of the acceleration and the time.")
+        )
+        return
     if too_fast and label and not entered:
         rebound = Message(
             "If the sled rebounded, enter [its impact speed](option:findings impact_speed_km_h=N)."
@@ -113,12 +120,21 @@ def _judge_speed(test: "SledTest") -> Iterator[PulseVerdict]:
     yield PulseVerdict(judged, _SET_THE_SPEED, too_fast)
 
 
-def _is_disputed(test: "SledTest") -> bool:
-    """An encoder that sticks says nothing of the accelerometer."""
+def _doubt_about_the_speed(test: "SledTest", bounds: Bounds) -> str | None:
     with contextlib.suppress(MissingError):
         motion = test.braking.motion
-        return not motion.agreement.passed and motion.stuck_s is None
-    return False
+        if not motion.agreement.passed and motion.stuck_s is None:  # one that sticks disputes nothing
+            return Message("The encoder and the accelerometer disagree on the speed.")
+    pulse = test.pulse
+    if offset_g := pulse.notable_offset_g:
+        # An offset along the pulse is summed up for as long as the top of the speed is sought.
+        gained_m_s = offset_g * pulse.direction * STANDARD_GRAVITY * pulse.speeding_up_s
+        sides = np.searchsorted(np.array(bounds), [pulse.delta_v_m_s, pulse.delta_v_m_s - gained_m_s])
+        if sides[0] != sides[1]:
+            return Message(
+                "The accelerometer's offset decides it. Take that off with [the Zero choice](option:zero)."
+            )
+    return None
 
 
 def _judge_stop(test: "SledTest", too_fast: bool, too_hard: bool) -> Iterator[PulseVerdict]:

@@ -1,7 +1,7 @@
 """The specimen's channels within the window that is judged, where nothing can have hidden their peak."""
 
 import contextlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from functools import cached_property
 from typing import NamedTuple
 
@@ -10,7 +10,6 @@ import numpy as np
 from rig.model.message import Message, joined
 from rig.model.recording import Floats, Span
 from rig.model.roles import DUMMY_PARTS, ROLES, axes_of, role_named
-from rig.model.units import STANDARD_GRAVITY
 from rig.signal.flaws import MissingError
 from rig.signal.signals import Signal, Signals, reach_s
 from rig.sled.analysis.motion import Motion
@@ -22,11 +21,6 @@ _SHORT_GAP_S = 0.005
 _RESPONSE_S = 0.06  # the dummy may reach its peak this long after the pulse fades
 _EVENT_S = 0.3  # from T0
 _SHORTEST_S = 0.01
-_WEAKEST = 0.15  # of the sled's peak: no head or chest is spared so much
-_MINOR = (
-    "neck_fx",
-    *(role for role in ROLES if role.endswith(("_y", "_z"))),
-)  # these may truly stay near zero
 
 
 class Loads(NamedTuple):
@@ -158,54 +152,3 @@ class DummyResponse:
             if error.kind is None and "acceleration" in self._signals and not self._motion.launched:
                 raise MissingError(Message("The sled was fired, and no launch is seen.")) from None
             return fired_s + _EVENT_S
-
-    def unresponsive(self, roles: list[str]) -> str | None:
-        """Why these channels are no evidence, if they are not: a dead sensor reads well within a limit."""
-        part, present = ROLES[roles[0]].part, self._signals.present
-        whole_part = bool(part) and all(role in present for role in axes_of(part))
-        signals = [present[role] for role in (axes_of(part) if whole_part else roles)]
-        dead = list(filter(_is_flat, signals))
-        if len(dead) < len(signals):  # a computed recording may leave an axis at zero, a measured one never
-            measured = any(map(_is_noisy, signals))
-            dead = [
-                one
-                for one in dead
-                if measured and one.role in roles and (roles == [one.role] or one.role not in _MINOR)
-            ]
-        with contextlib.suppress(MissingError):
-            if whole_part and self.part(part).size.max() < _WEAKEST * self._pulse.peak_g * STANDARD_GRAVITY:
-                dead = signals
-        if not dead:
-            return None
-        return Message(
-            "The {roles} hardly answers the pulse. Check the sensor, its cable and its scale.",
-            roles=joined((ROLES[signal.role].noun for signal in dead), Message(" or ")),
-        )
-
-    def greater_after_the_window(self) -> Iterator[str]:
-        for name, part in DUMMY_PARTS.items():
-            with contextlib.suppress(MissingError):
-                within = self.part(name).size.max()
-                whole = filtered([self._signals[role] for role in axes_of(name)])
-                if (size := whole.size).max() > within:
-                    yield Message(
-                        "The {part}'s greatest load, {peak_g:.0f} g at {at_ms:.0f} ms, comes after the "
-                        "window of {window_ms:g} ms, and is not judged.",
-                        part=part.noun,
-                        peak_g=size.max() / STANDARD_GRAVITY,
-                        at_ms=1e3 * (whole.time_s[size.argmax()] - self.origin_s),
-                        window_ms=self._window_ms,
-                    )
-
-
-def _noise(signal: Signal) -> float:
-    return float(np.abs(np.diff(signal.values)).mean())
-
-
-def _is_flat(signal: Signal) -> bool:
-    smooth = signal.filtered(signal.cfc) if signal.supports(signal.cfc) else signal.values
-    return bool(np.ptp(smooth) <= 10 * _noise(signal) or not np.ptp(signal.values))
-
-
-def _is_noisy(signal: Signal) -> bool:
-    return bool(np.median(np.abs(np.diff(signal.values, 4))) > 1e-4 * np.abs(signal.values).max())
