@@ -36,10 +36,11 @@ def startup(scratch):
 
 def replay_speed(scratch):
     began = time.perf_counter()
-    status, answer = run_rig("demo", "--json", cwd=scratch)
+    status, _ = run_rig("demo", "--json", cwd=scratch)
     demo_s = time.perf_counter() - began
     yield Row("`rig demo`", f"{demo_s:.1f} s", "", "under 30 s", status == 0 and demo_s < 30)
-    folder = Path(answer["results"]["sled"]["run"])
+    # Not the demo's run, which is amended and so is analysed twice.
+    folder = Path(run_rig("sled", "run", "--sim", "--yes", "--json", cwd=scratch)[1]["run"])
     duration_s = replay(folder).duration_s
     times, whole_s = duration_s / median_s(lambda: replay(folder), 7), command_s(RIG, "replay", folder)
     beside = f"the whole command, on {duration_s:.1f} s of log: {whole_s:.2f} s"

@@ -15,7 +15,7 @@ LAUNCHES = 5
 WATCH = """async () => {
   const { live } = await import("/static/js/link.js");
   const seen = (window.seen = { frames: [], began: Infinity });
-  const parts = { verdict: [".verdict", 1], all: [".plot .g-xtitle", 6] };
+  const parts = { verdict: [".ruling", 3], all: [".plot .g-xtitle", 6] };
   let last;
   const look = () => {
     if (seen !== window.seen) return;

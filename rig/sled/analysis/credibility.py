@@ -98,8 +98,9 @@ def _faults(test: SledTest, signal: Signal) -> Iterator[str]:
     if len(rest) < _LEAST_REST_SAMPLES:
         return
     if _jitters(rest):
-        for span in spans_where(np.diff(signal.values) == 0, signal.time_s):
-            if t0_s < span.start_s < until_s and span.end_s - span.start_s > _STUCK_S:
+        event = signal.between(t0_s, until_s + _STUCK_S)
+        for span in spans_where(np.diff(signal.values[event]) == 0, signal.time_s[event]):
+            if span.end_s - span.start_s > _STUCK_S:
                 yield Message(
                     "The {role} stands still from {start_s:.3f} s, as with a torn cable. Check the sensor.",
                     role=role.noun,
