@@ -104,6 +104,12 @@ def test_an_inspection_does_not_vouch_for_another_kind_of_restraint(rig, run, in
     assert answer["results"]["judgement"]["specimen"] == specimen
 
 
+def test_a_run_is_judged_by_another_corridor_with_a_restraint_that_only_that_one_has(rig, run):
+    words = ["--corridor=r44-front", "--dummy=p3", "--restraint=isofix", "--finding=head_excursion_mm=501"]
+    status, answer = rig("sled", "analyze", run, *words, "--json")
+    assert (status, answer["results"].get("judgement", {}).get("specimen")) == (1, "failed")
+
+
 def test_a_report_that_an_amendment_overtakes_is_written_again(run):
     passed = amend(run, {}, GOOD_FINDINGS, "film", "Operator A")
     amend(run, {}, {"intact": "no"}, "a crack", "Operator B")

@@ -3,6 +3,7 @@
 import contextlib
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -65,11 +66,7 @@ class SledAnalysis(Analysis[SledConfig]):
 
     def unanalysed(self, capture: Capture) -> Assessment:
         assert isinstance(capture, SledCapture)
-        expected = predict(capture.config, SledStart.stored(capture.header.context["start"])).as_json()
-        assessment = Assessment.from_results(FIGURES, {"launch": expected})
-        assessment[SEEN] = capture.seen
-        assessment.judgement = _with_nothing_measured(capture.config, None)
-        return assessment
+        return replace(_foreseen(capture), judgement=_with_nothing_measured(capture.config, None))
 
     def assess_run(self, capture: Capture, folder: Path, choices: Choices) -> tuple[Recording, Assessment]:
         assert isinstance(capture, SledCapture)
@@ -87,7 +84,7 @@ class SledAnalysis(Analysis[SledConfig]):
         )
         if skews:
             assessment[SYNC] = skews
-        assessment.values |= self.unanalysed(capture).values | {MEASURED_SPEED: speed_km_h}
+        assessment.values |= _foreseen(capture).values | {MEASURED_SPEED: speed_km_h}
         return capture.recording(folder.name, event_only=False)[0] if capture.whole else recording, assessment
 
     def assess_file(
@@ -139,6 +136,13 @@ def analyse_sled(recording: Recording, config: SledConfig, corridor: str | None 
         )
         assessment.warnings += brake_warnings(test.braking, assessment, config)
     judge(test, assessment, voided)
+    return assessment
+
+
+def _foreseen(capture: SledCapture) -> Assessment:
+    expected = predict(capture.config, SledStart.stored(capture.header.context["start"])).as_json()
+    assessment = Assessment.from_results(FIGURES, {"launch": expected})
+    assessment[SEEN] = capture.seen
     return assessment
 
 

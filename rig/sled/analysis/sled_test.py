@@ -133,7 +133,12 @@ class SledTest:
                 "Guarded acceptance: a value must lie {band:g} × its ± inside its limit.", band=band
             )
         if self.is_a_run:
-            return joined([rule, Message("A sensor's ± is from its calibration, with k = 2.")])
+            return joined(
+                [
+                    rule,
+                    Message("A sensor's ± is from its calibration, or assumed where that gave none; k = 2."),
+                ]
+            )
         return joined([rule, Message("A sensor's ± assumes the config's calibration, with k = 2.")])
 
     @property
