@@ -2,13 +2,11 @@
 
 from collections.abc import Mapping
 from functools import cache
-from typing import Any, TypeVar
+from typing import Any
 
 from rig.config.loading import EXAMPLES, read_toml
 from rig.sled.corridors import Corridor
-from rig.sled.regulations import Regulation, Sourced
-
-SourcedT = TypeVar("SourcedT", bound=Sourced)
+from rig.sled.regulations import Regulation, Sourced, SourcedT
 
 SIDE_FILES = ("corridors", "regulations", "dummies")
 

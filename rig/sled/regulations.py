@@ -1,7 +1,7 @@
 """Regulations and dummies, as regulations.toml and dummies.toml hold them."""
 
 from collections.abc import Collection, Iterable
-from typing import Annotated, Literal, Self
+from typing import Annotated, Literal, Self, TypeVar
 
 from pydantic import Field, StrictBool, model_validator
 
@@ -32,6 +32,9 @@ class Sourced(Section):
         checked = Message("verified by the lab") if self.verified and self.basis else ""
         doubt = Message("unverified") if self.unverified else ""
         return joined([self.source or Message("the lab's own"), _BASES.get(self.basis), checked, doubt], "; ")
+
+
+SourcedT = TypeVar("SourcedT", bound=Sourced)
 
 
 class Limit(Sourced):

@@ -9,7 +9,7 @@ from rig.model.figure import Figure
 from rig.model.message import Message, joined
 from rig.sled.config import USUAL_RESTRAINT, SledConfig
 from rig.sled.figures import FIGURES, INTACT, ROOM, SPECIMEN
-from rig.sled.regulations import Clause, Limit, Regulation, Sourced
+from rig.sled.regulations import Clause, Limit, Regulation, Sourced, SourcedT
 
 _NO_REGULATION = Regulation(edition="")
 
@@ -101,7 +101,7 @@ class Rules:
         known = Message("The regulation's dummies are: {known}.", known=self.regulation.dummies)
         return joined([cause, known])
 
-    def cited(self, part: Sourced) -> Sourced:
+    def cited(self, part: SourcedT) -> SourcedT:
         """A part of the regulation names only its section."""
         return part.model_copy(update={"source": joined([self.regulation.edition, part.source], ", ")})
 
@@ -136,11 +136,8 @@ class Rules:
                 [one for one in limits if one.figure == name and dummy in (one.dummies or [dummy])]
                 for dummy in candidates
             )
-            if clauses := sorted((self._in_full(those[-1]) for those in fitting if those), key=_leniency):
+            if clauses := sorted((self.cited(those[-1]) for those in fitting if those), key=_leniency):
                 yield name, Requirement(clauses[-1], clauses[0])
-
-    def _in_full(self, clause: Clause) -> Clause:
-        return clause.model_copy(update={"source": self.cited(clause).source})
 
     def _of_the_lab(self) -> Iterator[tuple[str, Limit]]:
         assert self.corridor

@@ -12,7 +12,7 @@ from rig.signal.flaws import MissingError
 from rig.sled import figures
 from rig.sled.analysis.comparing import Bounds, Measurand, cited
 from rig.sled.analysis.credibility import dummy_warnings, no_evidence
-from rig.sled.analysis.pulse_verdicts import PulseVerdict, pulse_verdicts
+from rig.sled.analysis.pulse_verdicts import ADJUST, PulseVerdict
 from rig.sled.analysis.sled_test import SledTest
 from rig.sled.answers import answer_on_the_rig, answer_on_the_test
 from rig.sled.planning import notes_on_the_rules
@@ -25,7 +25,7 @@ _OF_THE_ROOM = {
     figures.HUMIDITY: figures.HUMIDITY_IN_WINDOW,
 }
 _REMEDIES = {
-    figures.PULSE: Message("Adjust the launcher, and repeat the test."),
+    figures.PULSE: ADJUST,
     figures.ROOM: Message("Condition the room, and repeat the test."),
     figures.BRAKE: Message("See to the brake."),
 }
@@ -51,7 +51,7 @@ def judge(test: SledTest, found: Assessment, voided: Mapping[Figure[Any], Missin
     wanting = any(one.about == "specimen" for one in found.unmeasured)
     met = rules.judges_the_specimen and not wanting and outcomes == {True}
     criteria = False if False in outcomes else met or None
-    pulse = pulse_verdicts(test) if rules.corridor else []
+    pulse = test.pulse_verdicts if rules.corridor else []
     limits += _judge_mass(test)
     spoilt = any(one.verdict.passed is False and not one.severe for one in pulse) or any(
         verdict.passed is False and verdict.about == "test" for verdict in limits

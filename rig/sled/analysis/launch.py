@@ -157,13 +157,13 @@ def _with_nothing_measured(config: SledConfig, corridor: str | None) -> Judgemen
 
 def _as_filed(config: SledConfig, file: Imported) -> SledConfig:
     """Another lab's file has neither the dummy nor the restraint that ours is set up for."""
+    if file.exported:
+        return config
     own = {
         key
         for key in ("dummy", "restraint", "towards_head")
         if not is_among(f"specimen.{key}", file.overridden)
     }
-    if file.exported:
-        return config
     specimen = SpecimenSection.model_validate(config.specimen.model_dump(exclude=own))
     return config.model_copy(update={"specimen": specimen})
 

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from rig.sled.analysis.sled_test import SledTest
 
 _SIDES = {"upper": Message("upper limit"), "lower": Message("lower limit")}
-_ADJUST = Message("Adjust the launcher, and repeat the test.")
+ADJUST = Message("Adjust the launcher, and repeat the test.")
 _FASTEST_BELIEVED = 2  # times the window
 _SET_THE_SPEED = Message("Set the speed, and repeat the test.")
 
@@ -81,7 +81,7 @@ def _judge_shape(test: "SledTest") -> PulseVerdict:
     if margin.g < 0 and fit.met:
         return PulseVerdict(cited(figures.IN_CORRIDOR, True, finding, corridor))
     verdict = measurand.verdict(figures.IN_CORRIDOR, inside, corridor, finding)
-    return PulseVerdict(verdict, _ADJUST, fit.too_hard and not fit.too_soft)
+    return PulseVerdict(verdict, ADJUST, fit.too_hard and not fit.too_soft)
 
 
 def _judge_speed(test: "SledTest") -> Iterator[PulseVerdict]:

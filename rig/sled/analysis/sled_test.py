@@ -16,12 +16,12 @@ from rig.signal.signals import Signals, readable
 from rig.sled.analysis.braking import Braking
 from rig.sled.analysis.corridor import CorridorFit, pulse_fit
 from rig.sled.analysis.pulse import Pulse
-from rig.sled.analysis.pulse_verdicts import pulse_verdicts
+from rig.sled.analysis.pulse_verdicts import PulseVerdict, pulse_verdicts
 from rig.sled.analysis.response import DummyResponse
 from rig.sled.analysis.specimen import Specimen
 from rig.sled.config import SledConfig
 from rig.sled.corridors import Corridor
-from rig.sled.figures import IMPACT_SPEED
+from rig.sled.figures import DELTA_V, IMPACT_SPEED
 from rig.sled.rules import Rules
 
 SLED_ROLES = (
@@ -90,6 +90,10 @@ class SledTest:
     def fit(self) -> CorridorFit:
         return pulse_fit(self.pulse, self.required_corridor, self.rules.decelerates)
 
+    @cached_property
+    def pulse_verdicts(self) -> list[PulseVerdict]:
+        return pulse_verdicts(self)
+
     @property
     def speed_m_s(self) -> float:
         """That which the corridor judges. Unless a deceleration sled's is entered, it has no rebound."""
@@ -117,7 +121,7 @@ class SledTest:
     @property
     def corridor_met(self) -> bool:
         """By the pulse alone. A failure of its shape or its speed decides it, and a pass needs both."""
-        verdicts = [one.verdict for one in pulse_verdicts(self)]
+        verdicts = [one.verdict for one in self.pulse_verdicts]
         if any(verdict.passed is False for verdict in verdicts):
             return False
         _ = self.fit, self.pulse.delta_v_m_s  # either says why it is unknown
@@ -143,8 +147,7 @@ class SledTest:
 
     @property
     def delta_v_u95_m_s(self) -> float:
-        delta_v_m_s = self.pulse.delta_v_m_s
-        return abs(self._miscalibrated("acceleration").pulse.delta_v_m_s - delta_v_m_s)
+        return self._spread(DELTA_V)
 
     def sensor_u95(self, role: str) -> float:
         """As a share of the reading."""
@@ -158,15 +161,15 @@ class SledTest:
         """From its sensors' calibration. Their shares add up, since one reference may serve them all."""
         if figure.entered:
             return self.config.decision.displacement_u95_mm if figure.unit == "mm" else None
-        if not (figure.needs and figure.formula):
-            return None
-        roles = [role for role in figure.needs if role in self.signals]
         try:
-            value, *others = np.array(
-                [figure.formula(one) for one in (self, *map(self._miscalibrated, roles))]
-            )
+            return self._spread(figure) if figure.needs else None
         except MissingError:
             return None
+
+    def _spread(self, figure: Figure[Any]) -> float:
+        assert figure.formula
+        tests = (self, *(self._miscalibrated(role) for role in figure.needs if role in self.signals.present))
+        value, *others = np.array([figure.formula(one) for one in tests])
         return float(np.abs(others - value).sum())
 
     def _miscalibrated(self, role: str) -> "SledTest":
@@ -174,6 +177,5 @@ class SledTest:
         other.signals = self.signals.scaled(role, 1 + self.sensor_u95(role))
         if role == "acceleration":
             other.pulse = Pulse(other.signals)
-            vars(other).pop("fit", None)
         other._take_the_specimen()
         return other
