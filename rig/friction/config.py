@@ -1,11 +1,11 @@
 """The keys of friction.toml."""
 
-from typing import Annotated
+from typing import Annotated, Self
 
-from pydantic import Field
+from pydantic import Field, StrictBool, model_validator
 
-from rig.config.common import Count, Mu, NotNegative, Positive, RigConfig, Section, SimulatedTruth
-from rig.friction.fixture import Fixture, Load, Uncertainty
+from rig.config.common import Count, Mu, NotNegative, Positive, RigConfig, Section, SimulatedTruth, WrongKey
+from rig.friction.fixture import Fixture, Load, Part, Sensing, Uncertainty
 
 
 class Lining(Section):
@@ -15,7 +15,11 @@ class Lining(Section):
 
 
 class Series(Section):
-    trials: Annotated[Count, Field(le=100)] = 5
+    trials: Annotated[Count, Field(le=100)] = 5  # that count
+    bedding_in: Annotated[int, Field(strict=True, ge=0, le=50)] = 0  # trials before those
+    weights_kg: Annotated[list[Positive], Field(min_length=1, max_length=100)] | None = None  # hung in turn
+    both_directions: StrictBool = False
+    dwell_s: Annotated[float, Field(strict=True, ge=0, le=3600)] = 0.0  # from loading to slackening
     slip_angle_deg: Annotated[float, Field(strict=True, ge=0.3, le=20)] = 1.0
     max_slackening_pct_s: Positive = 10.0
     stale_s: Positive = 1.0
@@ -36,9 +40,32 @@ class FrictionConfig(RigConfig):
     series: Series = Series()
     fixture: Fixture
     load: Load
+    parts: dict[str, Part] | None = None  # all that turns, but for the lever
+    sensing: Sensing = Sensing()
     uncertainty: Uncertainty = Uncertainty()
     sim: FrictionTruth = FrictionTruth()
 
     @property
     def stale_s(self) -> float:
         return self.series.stale_s
+
+    @property
+    def inertia_kg_m2(self) -> float | None:
+        """Of all that turns, without the hung weight: as entered, or else from the parts' sizes."""
+        load = self.load
+        if load.inertia_kg_m2 is not None or not self.parts:
+            return load.inertia_kg_m2
+        lever_kg_m2 = load.lever_mass_kg * load.lever_arm_m**2 / 3
+        return lever_kg_m2 + sum(part.inertia_kg_m2 for part in self.parts.values())
+
+    @model_validator(mode="after")
+    def _every_weight_turns_the_drum(self) -> Self:
+        lightest_kg = min(self.series.weights_kg or [self.load.weight_kg])
+        if self.load.model_copy(update={"weight_kg": lightest_kg}).torque_nm <= 0:
+            raise WrongKey(
+                "series.weights_kg",
+                "{key} has {weight_kg:g} kg, which would not overcome the bearings.",
+                "Give heavier weights, in kg.",
+                weight_kg=lightest_kg,
+            )
+        return self

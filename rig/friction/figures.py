@@ -24,6 +24,39 @@ class Trial(NamedTuple):
     outlier: bool
     dropped: str | None  # a person's reason for leaving it out of the mean
     budget: dict[str, float]  # the standard uncertainty of μ, by the name of its source
+    # The first release stored none of these.
+    bedding_in: bool = False
+    weight_kg: float | None = None
+    reversed: bool = False  # the drum turned the other way than in the first trial
+    lining_load_n: float | None = None  # all that presses the lining on
+    tilt_deg: float | None = None  # of the lever from level, at the slip
+    jumped: bool = False  # the slip was a small jump, and the drum ran only later
+    dwell_s: float | None = None
+    mu_sliding: float | None = None
+    mu_sliding_u95: float | None = None
+
+    @property
+    def counts(self) -> bool:
+        return self.dropped is None and not self.bedding_in
+
+
+class LoadRow(NamedTuple):
+    """The trials with one weight, in one direction."""
+
+    weight_kg: float
+    reversed: bool
+    lining_load_n: float
+    trials: int
+    mu: float
+    mu_u95: float
+
+
+class ProposedSlip(NamedTuple):
+    """Where K alone suggests a slip. It counts only once a person gives its time."""
+
+    time_s: float
+    force_n: float
+    shape: Literal["step", "knee"]
 
 
 class VoidTrial(NamedTuple):
@@ -45,7 +78,9 @@ def _trials_note(found: Assessment) -> str:
         sum(trial.dropped is not None for trial in found.rows(TRIALS)),
         len(found.rows(VOID_TRIALS)),
     )
+    bedding_in = sum(trial.bedding_in for trial in found.rows(TRIALS))
     counts = [
+        Message("{count} for bedding in", count=bedding_in) if bedding_in else None,
         Message("{count} dropped", count=dropped) if dropped else None,
         Message("{count} void", count=void) if void else None,
     ]
@@ -59,6 +94,17 @@ def _stated_note(found: Assessment) -> str | None:
         if mu and stated_mu
         else None
     )
+
+
+def _tare_note(found: Assessment) -> str | None:
+    tare_n, forces_n = found[TARE], [trial.slip_force_n for trial in found.rows(TRIALS) if trial.counts]
+    if tare_n is None or not forces_n:
+        return None
+    return Message("{share_pct:.1f} % of K at the slip", share_pct=100 * abs(tare_n) / min(forces_n))
+
+
+def _level_note(found: Assessment) -> str | None:
+    return None if found[LEVEL_KNOWN] else Message("its first rest, since level has not been learned")
 
 
 FIGURES: "Figures[MeasuredSeries]" = Figures("friction")
@@ -76,9 +122,32 @@ MU_U95 = FRICTION.number(
 MU_U = FRICTION.number(
     "mu_u", Message("Standard uncertainty"), "", 5, lambda series: series.mean.mu_u, listed=False,
 )
+MU_SLIDING: Figure[float] = FRICTION.number(
+    "mu_sliding", Message("Sliding μ"), "", 3, lambda series: series.sliding_mean.mu,
+    uncertainty="mu_sliding_u95", notes=(Message("at {sliding_speed_m_s}"),), tile=2, occasional=True,
+)
+MU_SLIDING_U95 = FRICTION.number(
+    "mu_sliding_u95", Message("Expanded uncertainty"), "", 5, lambda series: series.sliding_mean.mu_u95,
+    listed=False,
+)
+SLIDING_COVERAGE_FACTOR = FRICTION.number(
+    "sliding_coverage_factor", Message("Coverage factor"), "", 2,
+    lambda series: series.sliding_mean.coverage_factor, listed=False,
+)
+SLIDING_SPEED = FRICTION.number(
+    "sliding_speed_m_s", Message("Rubbing speed"), "m/s", 3, lambda series: series.sliding_speed_m_s,
+    listed=False,
+)
+SLIDING_BUDGET = FRICTION.table(
+    "sliding_budget", Message("Uncertainty budget of the sliding μ"), BudgetRow,
+    lambda series: series.sliding.rows() if series.sliding else [],
+)
+INERTIA = FRICTION.number(
+    "inertia_kg_m2", Message("Inertia"), "kg·m²", 3, lambda series: series.config.inertia_kg_m2, listed=False,
+)
 MU_SD = FRICTION.number(
     "mu_sd", Message("Standard deviation"), "", 4, lambda series: series.mu_sd,
-    notes=(Message("between trials"),), tile=4,
+    notes=(Message("between trials"),), tile=5,
 )
 COVERAGE_FACTOR = FRICTION.number(
     "coverage_factor", Message("Coverage factor"), "", 2, lambda series: series.mean.coverage_factor,
@@ -90,7 +159,7 @@ DEGREES_OF_FREEDOM = FRICTION.number(
 )
 TRIALS_USED = FRICTION.number(
     "trials_used", Message("Trials used"), "", 0, lambda series: len(series.used),
-    notes=(_trials_note,), tile=3,
+    notes=(_trials_note,), tile=4,
 )
 BUDGET = FRICTION.table(
     "budget", Message("Uncertainty budget"), BudgetRow,
@@ -100,6 +169,44 @@ TRIALS: Figure[list[Trial]] = FRICTION.table("trials", Message("Trials"), Trial,
 VOID_TRIALS: Figure[list[VoidTrial]] = FRICTION.table(
     "void_trials", Message("Void trials"), VoidTrial, lambda series: series.voids,
 )
+PROPOSED_SLIPS: Figure[list[ProposedSlip]] = FRICTION.table(
+    "proposed_slips", Message("Proposed slips"), ProposedSlip, lambda series: series.proposals,
+)
+BY_LOAD: Figure[list[LoadRow]] = FRICTION.table(
+    "by_load", Message("μ by load"), LoadRow, lambda series: series.by_load,
+)
+FORCE_OFFSET = FRICTION.number(
+    "force_offset_n", Message("Offset in K"), "N", 1, lambda series: series.load_line.offset_n,
+    uncertainty="force_offset_u95_n",
+    notes=(Message("from the weights; or the bearings take {bearing_offset_nm} more than is entered"),),
+)
+FORCE_OFFSET_U95 = FRICTION.number(
+    "force_offset_u95_n", Message("Expanded uncertainty"), "N", 1, lambda series: series.load_line.offset_u95_n,
+    listed=False,
+)
+BEARING_OFFSET = FRICTION.number(
+    "bearing_offset_nm", Message("Offset in the bearing torque"), "N·m", 2,
+    lambda series: series.load_line.bearing_offset_nm, listed=False,
+)
+TREND = FRICTION.number(
+    "trend_pct", Message("Trend"), "%", 1, lambda series: series.trend_pct,
+    notes=(Message("from the first trial to the last"),),
+)
+TARE = FRICTION.number(
+    "tare_n", Message("Tare"), "N", 1, lambda series: series.zero.tare_n, notes=(_tare_note,),
+)
+ZERO_DRIFT = FRICTION.number(
+    "zero_drift_n", Message("Closing zero"), "N", 1, lambda series: series.zero.drift_n,
+    notes=(Message("from the tare"),),
+)
+LEVEL = FRICTION.number(
+    "level_deg", Message("Lever level at"), "°", 1, lambda series: series.level_deg, notes=(_level_note,),
+)
+LEVEL_KNOWN: Figure[bool] = FRICTION.value(
+    "level_known", Message("Level is known"), lambda series: series.config.load.level_deg is not None,
+    listed=False,
+)
+DOUBTS: Figure[list[str]] = FRICTION.value("doubts", Message("Doubts"), listed=False)  # each warning's cause
 LINING: Figure[str] = FRICTION.value(
     "lining", Message("Lining"), lambda series: series.config.lining.name, notes=(Message("{condition}"),),
 )
@@ -108,7 +215,7 @@ CONDITION: Figure[str] = FRICTION.value(
 )
 STATED_MU: Figure[float] = FRICTION.number(
     "stated_mu", Message("Maker's μ"), "", None, lambda series: series.config.lining.stated_mu,
-    notes=(_stated_note,), tile=2,
+    notes=(_stated_note,), tile=3,
 )
 FIXTURE: Figure[dict[str, Any]] = FRICTION.value(
     "fixture", Message("Fixture"),

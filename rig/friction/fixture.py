@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, StrictBool, model_validator
 
-from rig.config.common import Count, NotNegative, Positive, Section, WrongKey
+from rig.config.common import Count, NotNegative, Number, Positive, Section, WrongKey
 from rig.mechanics.brakes import BandBrake, Brake, DoubleShoe, PlainBrake, lever_disc_brake, s_cam_brake
 from rig.model.message import setting
 from rig.model.units import STANDARD_GRAVITY
@@ -64,11 +64,18 @@ class Fixture(Section):
     crank_short_arm_m: Positive | None = None
     arm_length_m: Positive | None = None
     shoe_height_m: Positive | None = None
+    measured: StrictBool = False  # the sizes are the stand's own, even where they equal the example's
 
     @property
     def geometry(self) -> dict[str, float]:
         """The keys that this kind reads, with their values."""
         return {key: getattr(self, key) for key in KEYS[self.kind]}
+
+    @property
+    def radius_m(self) -> float:
+        """At which the lining rubs."""
+        sizes = self.geometry
+        return sizes["drum_diameter_m"] / 2 if "drum_diameter_m" in sizes else sizes["friction_radius_m"]
 
     def model(self) -> Brake:
         sizes = self.geometry
@@ -121,12 +128,18 @@ class Load(Section):
     lever_mass_kg: NotNegative
     weight_kg: Positive
     bearing_torque_nm: NotNegative
+    level_deg: Annotated[float, Field(strict=True, ge=-360, le=360)] | None = None  # the encoder's reading
+    inertia_kg_m2: Annotated[float, Field(strict=True, gt=0, le=1000)] | None = None  # without the weight
+
+    @property
+    def hung_nm(self) -> float:
+        """Of the weight and the lever's own, with the lever level."""
+        return (self.weight_kg + self.lever_mass_kg / 2) * STANDARD_GRAVITY * self.lever_arm_m
 
     @property
     def torque_nm(self) -> float:
-        """What the brake must hold: the weight and the lever's own, less what the bearings take."""
-        hung_nm = (self.weight_kg + self.lever_mass_kg / 2) * STANDARD_GRAVITY * self.lever_arm_m
-        return hung_nm - self.bearing_torque_nm
+        """What the brake must hold then: the bearings take the rest."""
+        return self.hung_nm - self.bearing_torque_nm
 
     @model_validator(mode="after")
     def _turns_the_drum(self) -> Self:
@@ -139,6 +152,35 @@ class Load(Section):
         return self
 
 
+class Part(Section):
+    """A cylinder or a ring that turns with the shaft, on its axis."""
+
+    diameter_m: Annotated[float, Field(strict=True, gt=0, le=3)]
+    bore_m: NotNegative = 0.0
+    length_m: Annotated[float, Field(strict=True, gt=0, le=5)]
+    density_kg_m3: Annotated[float, Field(strict=True, ge=100, le=20_000)] = 7850.0
+
+    @property
+    def inertia_kg_m2(self) -> float:
+        return math.pi / 32 * self.density_kg_m3 * self.length_m * (self.diameter_m**4 - self.bore_m**4)
+
+    @model_validator(mode="after")
+    def _has_a_wall(self) -> Self:
+        if self.bore_m >= self.diameter_m:
+            raise WrongKey(
+                "bore_m", "{key} is no less than the part's diameter.", "Give the diameter of its hole, in m."
+            )
+        return self
+
+
+class Sensing(Section):
+    """How the readings differ from what happens."""
+
+    force_lag_s: Annotated[float, Field(strict=True, ge=0, le=2)] = 0.0  # of the amplifier's filter
+    backlash_deg: Annotated[float, Field(strict=True, ge=0, le=10)] = 0.0  # between drum and encoder
+    file_zero_n: Number | None = None  # what K reads in a file with the rod slack; a run has its tare
+
+
 class Uncertainty(Section):
     """Standard uncertainties."""
 
@@ -149,6 +191,8 @@ class Uncertainty(Section):
     weight_kg: NotNegative = 0.005
     lever_mass_kg: NotNegative = 0.02
     bearing_torque_nm: NotNegative = 0.2
+    level_deg: NotNegative = 0.5
+    inertia_pct: NotNegative = 10.0
     slip_time_s: NotNegative = 0.05  # of a time given by hand
     reaction_time_s: NotNegative = 0.1  # of reaction_delay_s
     reaction_delay_s: NotNegative = 0.25  # no uncertainty: how long after the slip the key is pressed

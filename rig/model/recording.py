@@ -58,9 +58,12 @@ class Mark(NamedTuple):
     `state`      the supervisor entered the state in `detail`
     `action`     an operator did what `detail` says
     `fire`       the fire command, at time 0
+    `tare`       K was tared; `detail` is what it read until then, in N
+    `loaded`     the weight was said to be hung
     `trial`      slackening began
     `slip-key`   the operator marked the slip
     `trial-end`  the trial is over; `detail` says why it is void, or is empty
+    `zero`       K was read with the rod slack after the last trial; `detail` is the tared reading, in N
     """
 
     time_s: float

@@ -137,7 +137,7 @@ def analyse_friction(
     for figure in FIGURES:
         try:
             assessment[figure] = figure.formula(series) if figure.formula else None
-        except MissingError:  # the reason is given once, for μ
+        except (MissingError, AttributeError):  # the reason is given once, for μ
             assessment[figure] = None
     if (budget := series.budget) is None:
         assessment.left_out[MU] = _why_no_mu(series, force, angle)
