@@ -8,6 +8,7 @@ from rig.friction.config import FrictionConfig
 from rig.friction.supervisor import tables
 from rig.friction.supervisor.conditions import READINESS, TARE
 from rig.friction.supervisor.facts import FrictionFacts
+from rig.friction.supervisor.start import FrictionStart
 from rig.friction.supervisor.states import FrictionState
 from rig.model.message import Message, joined
 from rig.supervisor.events import Enter
@@ -63,6 +64,7 @@ class FrictionSupervisor(Supervisor[FrictionFacts]):
         }
     )
     facts_type = FrictionFacts
+    start_type = FrictionStart
 
     def __init__(self, config: FrictionConfig, start: Start) -> None:
         super().__init__(config, start)
