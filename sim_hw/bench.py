@@ -52,7 +52,7 @@ class Bench(ABC):
         for name in gains:
             require_known("channel", name, config["channels"])
         self.sensors = {
-            name: Sensor(channel, self._true[channel["role"]], gains.get(name, 1.0), self.random_for(name))
+            name: self._sensor(channel, gains.get(name, 1.0), self.random_for(name))
             for name, channel in config["channels"].items()
         }
         self._steps = {
@@ -121,6 +121,9 @@ class Bench(ABC):
 
     @abstractmethod
     def _fault_changed(self, fault: str, at_s: float, on: bool) -> None: ...
+
+    def _sensor(self, channel: Mapping[str, Any], gain: float, random: np.random.Generator) -> Sensor:
+        return Sensor(channel, self._true[channel["role"]], gain, random)
 
     def _sensor_for(self, *roles: str) -> Sensor:
         """The sensor of the first of these roles that has one."""

@@ -44,7 +44,7 @@ _FLAWS = {
     "lap_belt": _BELT_CELL,
     "pressure": Flaws(0.04e6, 0.02e6),
     "position": Flaws(0.0, 0.0),
-    "force": Flaws(10.0, 0.3),
+    "force": Flaws(2.0, 0.3),
     "angle": Flaws(0.0, math.radians(0.004)),
     "temperature": Flaws(0.1, 0.02),
     "humidity": Flaws(1.0, 0.1),
@@ -97,15 +97,18 @@ class Sensor:
         count = len(times_s)
         if self.broken or not count:
             return np.zeros(count)
-        source = self._load or self._stuck or self._source
-        true = source.final if times_s[0] >= source.settled_s else source.over(times_s)
-        reading: Floats = self._noise(count) + true * self._sensitivity
+        reading: Floats = self._noise(times_s) + self._sensed(times_s) * self._sensitivity
         if self.saturating and self.range_si:
             reach = abs(_SATURATES_AT * self.range_si * self._per_si)
             reading.clip(self._zero - reach, self._zero + reach, out=reading)
         return reading
 
-    def _noise(self, count: int) -> Floats:
+    def _sensed(self, times_s: Floats) -> Floats | float:
+        source = self._load or self._stuck or self._source
+        return source.final if times_s[0] >= source.settled_s else source.over(times_s)
+
+    def _noise(self, times_s: Floats) -> Floats:
+        count = len(times_s)
         if count > _NOISE_SAMPLES // 2:
             return self._random.choice(self._unloaded, count)
         if self._next + count > _NOISE_SAMPLES:

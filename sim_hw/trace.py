@@ -30,7 +30,8 @@ def crossing_s(times_s: Floats, values: Floats, level: float) -> float:
 class Trace:
     """Straight lines between knots; the last value holds for ever."""
 
-    def __init__(self, value: float = 0.0) -> None:
+    def __init__(self, value: float = 0.0, memory_s: float = _MEMORY_S) -> None:
+        self._memory_s = memory_s
         self._times_s = np.array([LONG_AGO_S])
         self._values = np.array([value], dtype=float)
         self.settled_s = LONG_AGO_S
@@ -45,7 +46,7 @@ class Trace:
 
     def plan(self, start_s: float, after_s: ArrayLike, values: ArrayLike) -> None:
         """Replaces all that was to happen from `start_s` on."""
-        oldest, newest = np.searchsorted(self._times_s, [start_s - _MEMORY_S, start_s - _INSTANT_S])
+        oldest, newest = np.searchsorted(self._times_s, [start_s - self._memory_s, start_s - _INSTANT_S])
         kept = slice(max(oldest - 1, 0), newest)
         before = self.at(start_s - _INSTANT_S)
         self._times_s = np.hstack([self._times_s[kept], start_s - _INSTANT_S, np.add(start_s, after_s)])

@@ -35,6 +35,7 @@ COMMANDS: dict[str, tuple[str, tuple[str, ...]]] = {
     "record": ("maintenance record {}", _OF_THE_RIG),
     "set-aside": ("maintenance set-aside {} --reason TEXT", _OF_THE_HISTORY),
     "withdraw": ("friction withdraw {} --reason TEXT", _OF_THE_HISTORY),
+    "measure": ("friction measure {}", _OF_THE_RIG),
     "upkeep": ("maintenance", ()),
     "doctor": ("doctor {}", ()),
     "calibrate": ("calibrate {}", ()),

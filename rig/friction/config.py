@@ -4,8 +4,18 @@ from typing import Annotated, Self
 
 from pydantic import Field, StrictBool, model_validator
 
-from rig.config.common import Count, Mu, NotNegative, Positive, RigConfig, Section, SimulatedTruth, WrongKey
-from rig.friction.fixture import Fixture, Load, Part, Sensing, Uncertainty
+from rig.config.common import (
+    Count,
+    Mu,
+    NotNegative,
+    Number,
+    Positive,
+    RigConfig,
+    Section,
+    SimulatedTruth,
+    WrongKey,
+)
+from rig.friction.fixture import KEYS, Fixture, Load, Part, Sensing, Uncertainty
 
 
 class Lining(Section):
@@ -27,7 +37,41 @@ class Series(Section):
 
 
 class FrictionTruth(SimulatedTruth):
+    """Where a key is left out, the stand is as the config describes it, and is used without a mistake."""
+
     lining_mu: Mu = 0.38
+    mu_scatter_pct: Annotated[NotNegative, Field(le=20)] = 0.2  # from trial to trial
+    sliding_share: Annotated[Number, Field(ge=0.1, le=1)] = 0.95  # of the static μ
+    bedding_pct: Annotated[Number, Field(ge=-50, le=50)] = 0.0  # in the first trial; gone by the fourth
+    trend_pct: Annotated[Number, Field(ge=-20, le=20)] = 0.0  # for each trial
+    stick_slip_deg: Annotated[NotNegative, Field(le=5)] = 0.0  # of each jump before the drum runs
+    fixture: dict[str, Positive] = {}  # the sizes that differ from the config's
+    weight_kg: Positive | None = None  # whatever is asked for
+    bearing_torque_nm: NotNegative | None = None
+    inertia_kg_m2: Positive | None = None
+    level_deg: Annotated[Number, Field(ge=-360, le=360)] | None = None
+    tilt_deg: Annotated[Number, Field(ge=-60, le=60)] = 0.0  # of the lever, from the first trial on
+    swing_pct: Annotated[NotNegative, Field(le=50)] = 0.0  # of the torque, as the weight is hung
+    tare_load_n: NotNegative = 0.0  # on the rod until the first trial
+    force_offset_n: Number = 0.0  # part of K that the load cell does not see
+    zero_drift_n: Number = 0.0
+    force_update_hz: Annotated[Number, Field(ge=0.1, le=10_000)] | None = None
+    force_lag_s: Annotated[NotNegative, Field(le=5)] = 0.0
+    backlash_deg: Annotated[NotNegative, Field(le=20)] = 0.0
+    reaction_s: Annotated[NotNegative, Field(le=5)] = 0.25
+
+    @model_validator(mode="after")
+    def _sizes_a_fixture(self) -> Self:
+        known = sorted({key for keys in KEYS.values() for key in keys})
+        if unknown := sorted(self.fixture.keys() - known):
+            raise WrongKey(
+                "fixture",
+                "{key} has {name}, which is no size of a fixture.",
+                "Use one of: {known}.",
+                name=unknown[0],
+                known=known,
+            )
+        return self
 
 
 class FrictionConfig(RigConfig):

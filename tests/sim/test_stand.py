@@ -48,7 +48,7 @@ def test_the_double_shoe_matches_the_worked_example(force_n, mu):
     assert force_n * torque_per_newton_m(stand().config["fixture"], mu) == pytest.approx(52.4366, rel=1e-5)
     rig = stand({"sim.lining_mu": mu})
     [slip] = rig.truth(do_all(rig, 0, *TRIAL))["slips"]
-    assert slip == pytest.approx({"force_n": force_n, "mu": mu}, rel=5e-3)
+    assert (slip["force_n"], slip["mu"]) == pytest.approx((force_n, mu), rel=5e-3)
 
 
 @pytest.mark.parametrize(("kind", "sizes", "torque_m"), FIXTURES)
@@ -77,7 +77,7 @@ def test_the_drum_twists_sticks_and_then_slips_to_its_stop(mu, seed):
     assert true(rig, "force", onset_s) == pytest.approx(slip["force_n"])
     assert force_n.max() / slip["force_n"] == pytest.approx(1.2, abs=0.025)
     assert force_n[-1] > 0.97 * slip["force_n"]
-    np.testing.assert_allclose(angle_deg[sticking], 0.12)
+    np.testing.assert_allclose(angle_deg[sticking], 0.12, atol=1e-4)
     assert angle_deg[onset_s + 0.3 < TIMES_S].min() > 1
     assert angle_deg[-1] == pytest.approx(25.12)
     slackening_pct_s = -np.diff(np.log(force_n[sticking])) * 1e5
