@@ -1,7 +1,7 @@
 """Gives a calculator its config and a measured lining, and sweeps it over a key."""
 
 import json
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
@@ -43,7 +43,7 @@ class CalcInputs:
     def friction(self) -> Friction | None:
         if self.lining is None:
             return None
-        mu, mu_u95 = self.lining.mu, self.lining.mu_u95 or 0.0
+        mu, mu_u95 = self.lining.sliding if self.lining.slides_lower else self.lining.static
         if mu <= mu_u95:
             raise InputError(
                 "Run {run} gives μ = {mu:.3f} ± {mu_u95:.3f}, too uncertain to design with.",
@@ -52,7 +52,7 @@ class CalcInputs:
                 mu=mu,
                 mu_u95=mu_u95,
             )
-        return Friction(mu - mu_u95, mu + mu_u95)
+        return Friction(mu - mu_u95, sum(self.lining.static))
 
     def with_mu_at(self, key: str) -> Overrides:
         """The overrides, with the measured lining's lower bound under `key`."""
@@ -243,8 +243,30 @@ def _worked_out(inputs: CalcInputs, file: Path, calculate: Callable[[], Assessme
             "run": series.run,
             "mu": series.mu,
             "mu_u95": series.mu_u95,
+            "mu_sliding": series.mu_sliding,
+            "mu_sliding_u95": series.mu_sliding_u95,
+            "sliding_speed_m_s": series.sliding_speed_m_s,
+            "taken": "sliding" if series.slides_lower else "static",
         }
-        assessment.warnings.append(
-            Message("The stand measures the static μ. Allow for less in a lining that slides, or is hot.")
-        )
+        assessment.warnings += _cautions(series)
     return assessment
+
+
+def _cautions(series: "LiningSeries") -> Iterator[str]:
+    if series.mu_sliding is None:
+        yield Message(
+            "This series gives only the static μ. Allow for less in a lining that slides, or is hot."
+        )
+    elif series.sliding_speed_m_s is None:
+        yield Message("The sliding μ was measured at a low speed. Allow for less in a fast or hot brake.")
+    else:
+        yield Message(
+            "The sliding μ was measured at a low speed of {speed_m_s:.2g} m/s. Allow for less in a fast or "
+            "hot brake.",
+            speed_m_s=series.sliding_speed_m_s,
+        )
+    if series.is_doubted:
+        yield Message(
+            "The μ of that series is in doubt: [the run's page](task:show-run {run}) says why.",
+            run=series.run,
+        )

@@ -31,9 +31,17 @@ def _number(name: str, label: str, unit: str = "", *, swept: bool = False) -> Fi
 
 
 def _lining_in_words(lining: dict[str, Any]) -> str:
+    told = lining | {"mu": plus_minus(lining["mu"], lining["mu_u95"] or 0)}
+    if lining["mu_sliding"] is None:
+        return Message(
+            "{name}, {condition}: μ = {mu} in run {run}; the lower bound of this static μ is used", **told
+        )
+    told["mu_sliding"] = plus_minus(lining["mu_sliding"], lining["mu_sliding_u95"] or 0)
+    told["taken"] = Message("the sliding μ") if lining["taken"] == "sliding" else Message("the static μ")
     return Message(
-        "{name}, {condition}: μ = {mu} in run {run}; its lower bound is used",
-        **lining | {"mu": plus_minus(lining["mu"], lining["mu_u95"] or 0)},
+        "{name}, {condition}: static μ = {mu} and sliding μ = {mu_sliding} in run {run}; the lower bound of "
+        "{taken} is used",
+        **told,
     )
 
 

@@ -119,6 +119,7 @@ class TypedAmendment(Shape):
     dummy: Text | None = None
     restraint: Text | None = None
     findings: dict[Text, Text] = {}
+    fields: dict[Text, Annotated[str, Field(max_length=1000)]] = {}  # a list of weights is long
     reason: Name
     operator: Name
 

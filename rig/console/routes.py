@@ -18,7 +18,7 @@ from starlette.routing import Route, WebSocketRoute
 from rig.console import requests
 from rig.console.assets import Assets
 from rig.console.hub import Hub
-from rig.console.jobs import documents, findings, library, lining, planning, replaying, upkeep
+from rig.console.jobs import corrections, documents, findings, library, lining, planning, replaying, upkeep
 from rig.console.jobs.sources import FileSource, RunSource, Source, likely_kind
 from rig.console.limits import LONGEST_MESSAGE_BYTES, MOST_OVERLAID
 from rig.console.settings import ConsoleSettings
@@ -66,6 +66,7 @@ class Routes:
             Route("/page/upload", self._upload, methods=["POST"]),
             Route("/page/trial", self._trial, methods=["POST"]),
             Route("/page/findings", self._findings),
+            Route("/page/corrections", self._corrections),
             Route("/page/amend", self._amend, methods=["POST"]),
             Route("/page/renewed", self._renewed),
             Route("/page/conditions", self._conditions),
@@ -150,6 +151,9 @@ class Routes:
         return _json(
             await self._reader.do(findings.sheet, self._sources(request)[0], dict(request.query_params))
         )
+
+    async def _corrections(self, request: Request) -> Response:
+        return _json(await self._reader.do(corrections.sheet, self._run(request)))
 
     async def _amend(self, request: Request) -> Response:
         """The new verdict does not wait for its report, and the report does not depend on the browser."""

@@ -1,13 +1,16 @@
-"""The stand's part of the lab's history: its bearing torque, its series, and which of them bound a μ."""
+"""The stand's part of the lab's history: its bearing torque and its series."""
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import replace
 from datetime import date
 from difflib import SequenceMatcher
 from typing import Any, NamedTuple
 
 from rig.config.loading import is_among
+from rig.friction.bounds import CORRECTED, TOO_HIGH, WITHDRAWN, in_view_of, names_of, valid_series
+from rig.friction.bounds import plain_name as plain_name
 from rig.friction.config import FrictionConfig
-from rig.friction.summary import WITHDRAWN
+from rig.friction.supervisor.start import FrictionStart
 from rig.hardware.calibrations import require_reason
 from rig.hardware.rig_history import Outlook, RigHistory
 from rig.model.errors import InputError
@@ -22,8 +25,7 @@ from rig.supervisor.facts import Facts, Start
 
 BEARING, BEARING_WITHDRAWAL = "bearing-torque", "bearing-torque-withdrawn"
 
-FULL_SERIES = 3  # trials
-LOW_TRIAL = 0.95  # of its series' lower bound: a trial below that is not averaged away
+_JUMP = "jump"  # the doubt of a series that disagreed with its lining's history
 _ALIKE = 0.75
 
 
@@ -56,6 +58,7 @@ class FrictionHistory(RigHistory[FrictionConfig]):
         name = self.config.lining.name
         with self.history.at_one_look():
             known = [run.lining for kind in KIND_NAMES for run in self.history.runs(kind)]
+            earlier = lining_series(self.history, name, self.config.lining.condition)
         near_names = [
             Message(
                 "The lining {name} nearly matches {other}, and is kept apart from it. If they are one, "
@@ -65,8 +68,8 @@ class FrictionHistory(RigHistory[FrictionConfig]):
             )
             for other in _spelled_otherwise(name, known)
         ]
-        start = Start(date.today().isoformat(), self.history.simulated, patience_s)
-        return Outlook(start, [*self.due(), *near_names])
+        start = FrictionStart(date.today().isoformat(), self.history.simulated, patience_s)
+        return Outlook(_after(earlier, start), [*self.due(), *near_names])
 
     def refusals(self, start: Start) -> list[str]:
         overdue = sensor_checks.calibration_overdue(Facts(self.config, start))
@@ -90,6 +93,47 @@ class LiningSeries(NamedTuple):
     mu: float
     mu_u95: float | None
     stated_mu: float | None
+    mu_sliding: float | None = None
+    mu_sliding_u95: float | None = None
+    sliding_speed_m_s: float | None = None
+    doubts: tuple[str, ...] = ()
+    lost_a_correction: bool = False
+
+    @property
+    def static(self) -> tuple[float, float]:
+        return self.mu, self.mu_u95 or 0.0
+
+    @property
+    def sliding(self) -> tuple[float, float]:
+        """The static μ, if there is no other."""
+        return self.static if self.mu_sliding is None else (self.mu_sliding, self.mu_sliding_u95 or 0.0)
+
+    @property
+    def slides_lower(self) -> bool:
+        """By their lower bounds."""
+        (static, static_u95), (sliding, sliding_u95) = self.static, self.sliding
+        return sliding - sliding_u95 < static - static_u95
+
+    @property
+    def is_doubted(self) -> bool:
+        return self.lost_a_correction or not {_JUMP, *TOO_HIGH}.isdisjoint(self.doubts)
+
+
+def _after(series: Sequence[LiningSeries], start: FrictionStart) -> FrictionStart:
+    """One wrong series must not make the next look wrong, so the last that is not doubted is the measure.
+
+    A jump since then is told too, since a series that agrees with it confirms it.
+    """
+    if not series:
+        return start
+    last = series[-1]
+    earlier = next((one for one in reversed(series) if not one.is_doubted), last)
+    return replace(
+        start,
+        earlier_mu=earlier.mu,
+        earlier_mu_u95=earlier.mu_u95 or 0.0,
+        earlier_made=earlier.started[:10],
+    )
 
 
 def lining_series(
@@ -97,8 +141,9 @@ def lining_series(
 ) -> list[LiningSeries]:
     """Those completed and not withdrawn, oldest first. Names match whatever their case and spacing."""
     withdrawn = runs_named(history, WITHDRAWN)
+    corrected = {record.data["run"]: record.data["evidence"] for record in history.records(CORRECTED)}
     return [
-        _as_series(run)
+        _as_series(run, corrected.get(run.id, {}))
         for run in history.runs("friction")
         if run.outcome == "completed"
         and run.id not in withdrawn
@@ -111,6 +156,8 @@ def lining_series(
 def measured_lining(history: History, name: str, condition: str = "dry") -> LiningSeries:
     """The latest series on this lining in this condition."""
     if series := lining_series(history, name, condition):
+        if series[-1].lost_a_correction:
+            raise correction_lost(series[-1].run)
         return series[-1]
     known = sorted({f"{one.lining} ({one.condition})" for one in lining_series(history)})
     remedy = (
@@ -124,33 +171,18 @@ def measured_lining(history: History, name: str, condition: str = "dry") -> Lini
     raise InputError("{logs} has no real series on {name} ({condition}).", remedy, **values)
 
 
-def valid_series(account: Sequence[Evidence]) -> list[Evidence]:
-    """Every one with a valid trial, however it ended, unless it is withdrawn."""
-    withdrawn = {one.data["run"] for one in account if one.topic == WITHDRAWN}
-    return [one for one in account if one.topic == SERIES and one.run not in withdrawn]
-
-
-def series_in_force(account: Sequence[Evidence], lining: str, condition: str) -> list[Evidence]:
-    """The last full one, and all since: any series may lower μ, and only a full one may raise it."""
-    in_force: list[Evidence] = []
-    for one in valid_series(account):
-        if _names(one) == (plain_name(lining), plain_name(condition)):
-            full = one.data["completed"] and one.data["trials"] >= FULL_SERIES
-            in_force = [one] if full else [*in_force, one]
-    return in_force
-
-
-def lower_bound(series: Evidence) -> float:
-    data = series.data
-    if data["lowest_trial_mu"] < LOW_TRIAL * data["mu"]:
-        return float(data["lowest_trial_mu"] - data["lowest_trial_u95"])
-    return float(data["mu"])
+def correction_lost(run: str) -> InputError:
+    return InputError(
+        "An amendment of {run} is damaged or was removed, so its μ is not known.",
+        "Restore the run from a backup, or have it count no longer with [a withdrawal](task:withdraw {run}).",
+        run=run,
+    )
 
 
 def nearly_named(account: Sequence[Evidence], lining: str, condition: str) -> list[Evidence]:
     """The last series under each name that may be a slip of the hand for this one."""
     wanted = plain_name(lining), plain_name(condition)
-    latest = {_names(one): one for one in valid_series(account)}
+    latest = {names_of(one): one for one in valid_series(account)}
     return [one for names, one in latest.items() if names != wanted and all(map(_alike, names, wanted))]
 
 
@@ -178,14 +210,6 @@ def withdraw_series(history: History, run: str, reason: str, operator: str) -> E
     return series
 
 
-def plain_name(name: str) -> str:
-    return "".join(name.casefold().split())
-
-
-def _names(series: Evidence) -> tuple[str, str]:
-    return plain_name(series.data["lining"]), plain_name(series.data["condition"])
-
-
 def _letters(name: str) -> str:
     return "".join(filter(str.isalnum, name.casefold()))
 
@@ -195,8 +219,8 @@ def _alike(one: str, other: str) -> bool:
     return sorted(one) == sorted(other) or SequenceMatcher(None, one, other).ratio() >= _ALIKE
 
 
-def _as_series(run: RunSummary) -> LiningSeries:
-    figures = run.figures
+def _as_series(run: RunSummary, corrected: Mapping[str, Any]) -> LiningSeries:
+    figures, evidence = run.figures, in_view_of(run.evidence, corrected)
     return LiningSeries(
         run.id,
         run.started,
@@ -205,4 +229,9 @@ def _as_series(run: RunSummary) -> LiningSeries:
         figures["mu"],
         figures.get("mu_u95"),
         figures.get("stated_mu"),
+        figures.get("mu_sliding"),
+        figures.get("mu_sliding_u95"),
+        figures.get("sliding_speed_m_s"),
+        tuple(evidence.get("doubts", ())),
+        evidence.get("lost", False),
     )

@@ -1,29 +1,32 @@
 """Work on recorded friction series: comparing them, and dropping a trial."""
 
 from collections.abc import Sequence
-from dataclasses import replace
+from datetime import datetime
 from pathlib import Path
 from typing import Any
 
 from rig.friction.analysis.comparison import compare_series, judge_stated
-from rig.friction.analysis.series import analyse_friction
+from rig.friction.bounds import plain_name
 from rig.friction.config import FrictionConfig
-from rig.friction.figures import FIGURES, TRIALS
-from rig.friction.history import lining_series, plain_name
+from rig.friction.drops import timed_decisions
+from rig.friction.figures import FIGURES, TRIALS, Trial
+from rig.friction.history import correction_lost, lining_series
 from rig.hardware.calibrations import require_reason
 from rig.mechanics.brakes import HIGHEST_MU
 from rig.model.assessment import Assessment
 from rig.model.errors import InputError
 from rig.model.message import Message, joined
 from rig.procedures.guide import Finding
-from rig.run.result import Result, load_run
-from rig.storage.drops import record_decision
+from rig.run.result import Result, as_amended
+from rig.storage.amendments import read_amendments
+from rig.storage.drops import decisions, record_decisions
 from rig.storage.history import History
 from rig.storage.reader import RunLog
-from rig.storage.runs import dropped_trials, record_run
+from rig.storage.runs import record_amended
 from rig.storage.summary import read_synopsis
 
 _SERIES_KEYS = ("lining", "condition", "mu", "mu_u95", "trials_used", "stated_mu")
+_SLIDING_KEYS = ("mu_sliding", "mu_sliding_u95", "sliding_speed_m_s")  # the first release stored none
 
 
 def latest_series(history: History, lining: str | None) -> list[Path]:
@@ -58,6 +61,7 @@ def compare(folders: Sequence[Path], stated_mu: float | None = None) -> tuple[Fi
     for folder, run, own in zip(folders, runs, figures, strict=True):
         verdict = judge_stated(own["mu"], own["mu_u95"], own["stated_mu"]) if own["stated_mu"] else None
         row = {"id": folder.name, "started": run["started"], **{key: own[key] for key in _SERIES_KEYS}}
+        row |= {key: own.get(key) for key in _SLIDING_KEYS}
         finding.results["series"].append(row | {"verdict": verdict.as_json() if verdict else None})
         if verdict and not verdict.passed:
             finding.reasons.append(joined([f"{own['lining']} ({own['condition']})", verdict.text], ": "))
@@ -86,6 +90,8 @@ def _measured_series(folder: Path) -> dict[str, Any]:
             name=folder.name,
             outcome=run["outcome"],
         )
+    if run.get("evidence", {}).get("lost"):
+        raise correction_lost(folder.name)
     return run
 
 
@@ -105,43 +111,60 @@ def decide_on_trial(folder: Path, trial: int, drop: bool, reason: str, operator:
         raise InputError(
             "{name} is no completed series.", "Only those have trials to drop.", name=folder.name
         )
-    run = load_run(folder)
-    assert isinstance(run.config, FrictionConfig)
-    if run.damage:
+    log = RunLog(folder)
+    amendments = read_amendments(folder, log.header)
+    if amendments.fault:
+        raise InputError(Message("No trial of {name} can be decided on.", name=folder.name), amendments.fault)
+    before = as_amended(log, amendments)
+    if before.damage:
         raise InputError(
             "The log of {name} is damaged, so its trials may no longer have their numbers.",
             "Restore the run from a backup; [verifying it](task:verify-run) says what is lost.",
             name=folder.name,
         )
-    dropped = _after_decision(dropped_trials(folder), len(run.assessment.rows(TRIALS)), trial, drop, reason)
-    run = replace(run, assessment=analyse_friction(run.recording, run.config, dropped=dropped))
-    end = {"outcome": run.outcome, "reasons": run.reasons, "warnings": run.warnings, "results": run.results}
-    record_decision(folder, trial, drop, reason, operator, end)
-    record_run(folder, RunLog(folder).header, end)
+    decision = {
+        "trial": trial,
+        "slip_time_s": _trial_to_decide(before.assessment.rows(TRIALS), trial, drop).slip_time_s,
+        "dropped": drop,
+        "reason": reason,
+        "operator": operator,
+        "made": datetime.now().astimezone().isoformat("T", "seconds"),
+    }
+    # The analysis finds them in the folder. Until their end is there too, a reader works it out.
+    record_decisions(folder, made := [*timed_decisions(folder), decision])
+    run = as_amended(RunLog(folder), amendments)
+    if decisions(folder) == made:  # or somebody else has decided meanwhile
+        record_decisions(folder, made, {"outcome": run.outcome, **run.end}, amendments.end_hash)
+    record_amended(log)
     return run
 
 
-def _after_decision(
-    dropped: dict[int, str], trials: int, trial: int, drop: bool, reason: str
-) -> dict[int, str]:
-    if not 1 <= trial <= trials:
+def _trial_to_decide(trials: Sequence[Trial], number: int, drop: bool) -> Trial:
+    if not 1 <= number <= len(trials):
         raise InputError(
             "There is no trial {trial}: the series has {trials}.",
             "[The run's page](task:show-run) lists them.",
-            trial=trial,
-            trials=trials,
+            trial=number,
+            trials=len(trials),
         )
-    if drop and trial in dropped:
+    trial = trials[number - 1]
+    if drop and trial.dropped is not None:
         raise InputError(
             "Trial {trial} is already dropped: {reason}.",
             "[Undoing that](option:undo) takes it back.",
-            trial=trial,
-            reason=dropped[trial],
+            trial=number,
+            reason=trial.dropped,
         )
-    if not drop and trial not in dropped:
+    if not drop and trial.dropped is None:
         raise InputError(
-            "Trial {trial} is not dropped.", "[The run's page](task:show-run) says which are.", trial=trial
+            "Trial {trial} is not dropped.", "[The run's page](task:show-run) says which are.", trial=number
         )
-    if drop and len(dropped) + 1 == trials:
-        raise InputError("Trial {trial} is the only one left.", "Repeat the series instead.", trial=trial)
-    return {**dropped, trial: reason} if drop else {key: why for key, why in dropped.items() if key != trial}
+    if drop and trial.bedding_in:
+        raise InputError(
+            "Trial {trial} was for bedding in, so it is left out already.",
+            "Nothing more is needed.",
+            trial=number,
+        )
+    if drop and sum(one.counts for one in trials) == 1:
+        raise InputError("Trial {trial} is the only one left.", "Repeat the series instead.", trial=number)
+    return trial

@@ -1,21 +1,67 @@
 """What the history keeps of a friction series."""
 
+from collections.abc import Collection, Mapping
+from pathlib import Path
 from typing import Any
 
-from rig.friction.figures import FIGURES, MU_U95, STATED_MU
+from rig.friction.bounds import CORRECTED, WITHDRAWN, evidence_of, unknown_evidence, worse_of
+from rig.friction.figures import DOUBTS, FIGURES, MU_SLIDING, MU_SLIDING_U95, MU_U95, SLIDING_SPEED, STATED_MU
 from rig.model.message import Message
+from rig.storage.amendments import Amendments
 from rig.storage.evidence import SERIES
 from rig.storage.summary import Json, Summariser
 
-WITHDRAWN = "series-withdrawn"
-
-_KEPT = (*(figure for figure in FIGURES if figure.in_run_list), MU_U95)
+_KEPT = (
+    *(figure for figure in FIGURES if figure.in_run_list),
+    *(MU_U95, MU_SLIDING, MU_SLIDING_U95, SLIDING_SPEED),
+)
 
 
 class FrictionSummariser(Summariser):
+    """The config and the analysis are imported late, since a list of runs does without them."""
+
     topic = SERIES
-    statements = (WITHDRAWN,)
+    statements = (WITHDRAWN, CORRECTED)
     withdrawal = WITHDRAWN
+    correction = CORRECTED
+
+    @property
+    def amendable(self) -> Mapping[str, str]:
+        from rig.friction.corrections import AMENDABLE
+
+        return AMENDABLE
+
+    def correctable(self, config: Json) -> list[str]:
+        from rig.friction.corrections import why_idle
+
+        return [key for key in self.amendable if not why_idle(key, config)]
+
+    def overrides(self, results: Json, fields: Mapping[str, str], findings: Mapping[str, str]) -> Json:
+        from rig.friction.corrections import typed_overrides
+
+        return {**super().overrides(results, fields, findings), **typed_overrides(fields)}
+
+    def check_correction(self, changed: Collection[str], config: Json, before: Json, after: Json) -> None:
+        from rig.friction.corrections import check_correction
+
+        check_correction(changed, config, before, after)
+
+    def has_lost(self, stored: Json, fresh: Json) -> bool:
+        return len(fresh.get("trials", ())) < len(stored.get("trials", ()))
+
+    def worse_evidence(self, run: Json, last_stored: Json | None) -> dict[str, Any]:
+        if run["outcome"] == "refused":
+            return {}
+        return worse_of(run["evidence"], unknown_evidence(run) if last_stored is None else last_stored)
+
+    def end_anew(self, folder: Path, amendments: Amendments) -> Json:
+        from rig.run.result import as_amended
+        from rig.storage.reader import RunLog
+
+        return as_amended(RunLog(folder), amendments._replace(fault=None)).end
+
+    def predates_the_analysis(self, results: Json) -> bool:
+        return DOUBTS.name not in results
 
     def withdrawn(self, operator: str, made: str, reason: str) -> str:
         return Message(
@@ -34,17 +80,4 @@ class FrictionSummariser(Summariser):
         return {figure.name: results.get(figure.name) for figure in _KEPT} | {STATED_MU.name: stated_mu}
 
     def evidence(self, run: Json) -> dict[str, Any]:
-        results = run.get("results") or {}
-        if results.get("mu") is None:
-            return {}
-        trials = [trial for trial in results.get("trials", ()) if not trial.get("dropped")]
-        lowest = min(trials, key=lambda trial: trial["mu"], default=results)
-        return {
-            "lining": run["lining"],
-            "condition": run["condition"],
-            "mu": results["mu"] - (results.get("mu_u95") or 0),
-            "lowest_trial_mu": lowest["mu"],
-            "lowest_trial_u95": lowest.get("mu_u95") or 0,
-            "trials": results.get("trials_used", 0),
-            "completed": run["outcome"] == "completed",
-        }
+        return evidence_of(run)

@@ -14,9 +14,9 @@ from rig.run import notes
 from rig.run.dispatcher import Dispatcher
 from rig.run.result import Result, as_amended, capture_for, conclude, start_of, stored_config
 from rig.storage.amendments import read_amendments
+from rig.storage.drops import revised_end
 from rig.storage.entries import END, Note
 from rig.storage.reader import RunLog
-from rig.storage.runs import dropped_trials
 from rig.supervisor.facts import RULES
 
 # Another computer's numpy may add in another order, which a numerical derivative magnifies to 1e-8.
@@ -107,11 +107,17 @@ def replay(
     differences = _first_other_decision(recorded, replayed)
     if stored is not None:
         differences += other_results(stored, run)
-    altered = bool(overrides or dropped_trials(folder))
+    dropped = run.kind.analysis.dropped_trials(run.assessment)
+    altered = bool(overrides or dropped)
     as_recorded = not overrides and not log.damage
     older = as_recorded and start_of(log.header).rules < RULES
     by_new_rules = [one for one in differences if older and one.key == "decisions"]
-    if as_recorded and stored is not None:
+    if as_recorded and dropped:  # what a drop changes comes of no new rule
+        if revised := revised_end(folder):
+            by_new_rules += of_new_rules(
+                revised["results"], run, list(other_results(revised["results"], run))
+            )
+    elif as_recorded and stored is not None:
         by_new_rules += of_new_rules(stored, run, differences)
     held_today = held(config, log.header.simulated)[1] if older else []
     amendments = read_amendments(folder, log.header)
@@ -147,7 +153,12 @@ def predates_judgement(stored: Mapping[str, Any], run: Result) -> bool:
 def of_new_rules(
     stored: Mapping[str, Any], run: Result, differences: Sequence[Difference]
 ) -> list[Difference]:
-    """Verdicts, and the figures of the test and of the specimen. Those of the rig mean what they did."""
+    """Where a kind's whole analysis has been corrected since, all results.
+
+    Otherwise the verdicts, and the figures of the test and of the specimen: the rig's mean what they did.
+    """
+    if run.kind.summariser.predates_the_analysis(stored):
+        return [one for one in differences if one.key != "decisions"]
     if not predates_judgement(stored, run):
         return []
     analysis = run.kind.analysis

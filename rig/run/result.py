@@ -80,6 +80,11 @@ class Result:
     def warnings(self) -> list[str]:
         return list(dict.fromkeys([*self.recording.warnings, *self.assessment.warnings, *self.run_warnings]))
 
+    @property
+    def end(self) -> dict[str, Any]:
+        """What a change after the run stores, in place of what its log ends with."""
+        return {"reasons": self.reasons, "warnings": self.warnings, "results": self.results}
+
 
 def load_run(
     folder: Path,

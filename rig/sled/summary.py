@@ -56,7 +56,10 @@ class SledSummariser(Summariser):
     tests = (BRAKE_TEST, SWITCH_TEST, GUIDED_CHECK)
     withdrawal = SET_ASIDE
     settings: ClassVar = {"mass_kg": "sled", "speed_km_h": "sled", "preload_mm": "brake"}
-    amendable = ("dummy", "restraint")
+
+    @property
+    def amendable(self) -> Mapping[str, str]:
+        return {"dummy": "specimen.dummy", "restraint": "specimen.restraint"}
 
     def overrides(self, results: Json, fields: Mapping[str, str], findings: Mapping[str, str]) -> Json:
         from rig.sled.findings import judging_overrides  # it imports the config, which a list does without

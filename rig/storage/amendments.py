@@ -28,6 +28,9 @@ class Amendment(NamedTuple):
     by: str
     reason: str
     changes: Sequence[Change]
+    # Where it replaces a result: the figures of that one, and of the new one.
+    old_figures: Mapping[str, float] = {}
+    new_figures: Mapping[str, float] = {}
 
 
 class Amendments(NamedTuple):
@@ -36,15 +39,27 @@ class Amendments(NamedTuple):
     sound: Sequence[Amendment] = ()
     hashes: Sequence[str] = ()  # of their files
     end: Mapping[str, Any] | None = None  # the reasons, warnings and results that follow from them
+    end_number: int = 0  # of the one that gave the end
+    decisions: int = 0  # how many decisions on trials that end allows for
     fault: str | None = None
+
+    @property
+    def end_hash(self) -> str:
+        return self.hashes[self.end_number - 1] if self.end_number else ""
 
 
 def as_rows(amendments: Iterable[Amendment]) -> list[dict[str, Any]]:
     return [
         {"key": key, "old": old, "new": new, "reason": one.reason, "by": one.by, "made": one.made}
+        | _figures(one)
         for one in amendments
         for key, old, new, _ in one.changes
     ]
+
+
+def _figures(amendment: Amendment) -> dict[str, dict[str, float]]:
+    old, new = dict(amendment.old_figures), dict(amendment.new_figures)
+    return {"old_figures": old, "new_figures": new} if old or new else {}
 
 
 def amended_config(recorded: Mapping[str, Any], amendments: Iterable[Amendment]) -> dict[str, Any]:
@@ -83,11 +98,11 @@ def read_amendments(folder: Path, header: "Header") -> Amendments:
             if changed or stored["follows"] != _last_link(header, found):
                 raise ValueError
             changes = [Change(**change) for change in stored["changes"]]
-            found = Amendments(
-                [*found.sound, Amendment(stored["made"], stored["by"], stored["reason"], changes)],
-                [*found.hashes, hash_of(content)],
-                stored["end"] or found.end,
-            )
+            figures = (stored.get(key, {}) for key in ("old_figures", "new_figures"))
+            amendment = Amendment(stored["made"], stored["by"], stored["reason"], changes, *figures)
+            found = found._replace(sound=[*found.sound, amendment], hashes=[*found.hashes, hash_of(content)])
+            if end := stored["end"]:
+                found = found._replace(end=end, end_number=number, decisions=stored.get("decisions", 0))
         except FileNotFoundError:
             return found._replace(fault=_fault(Message("{name} was removed", name=file.name)))
         except (OSError, ValueError, KeyError, TypeError):
@@ -96,7 +111,12 @@ def read_amendments(folder: Path, header: "Header") -> Amendments:
 
 
 def add_amendment(
-    folder: Path, header: "Header", earlier: Amendments, amendment: Amendment, end: Mapping[str, Any] | None
+    folder: Path,
+    header: "Header",
+    earlier: Amendments,
+    amendment: Amendment,
+    end: Mapping[str, Any] | None,
+    decisions: int,
 ) -> None:
     """Raises FileExistsError if another has been added since the `earlier` ones were read."""
     stored = {
@@ -105,6 +125,7 @@ def add_amendment(
         **amendment._asdict(),
         "changes": [change._asdict() for change in amendment.changes],
         "end": end,
+        "decisions": decisions,
     }
     save_json(folder / amendment_name(len(earlier.sound) + 1), stored, once=True)
 

@@ -20,7 +20,7 @@ from rig.storage.summary import RUNNING, UNREADABLE, RunSummary, summarise
 _BESIDE_THE_LOG = re.compile("|".join([re.escape(RESULTS), re.escape(DROPPED_TRIALS), AMENDMENT.pattern]))
 # A row that was made in another way fails its checksum, and is made again from its run.
 # Raise the number when `summarise` gives other figures or evidence.
-_METHOD = zlib.crc32(repr((4, *RunSummary._fields)).encode())
+_METHOD = zlib.crc32(repr((5, *RunSummary._fields)).encode())
 
 _WAIT_S = 0.5  # for a locked history, since the folders can do without it
 

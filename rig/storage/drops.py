@@ -1,7 +1,7 @@
 """The trials that a person has dropped from a series, and the results that follow. The log is untouched."""
 
 import json
-from datetime import datetime
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -16,18 +16,20 @@ def decisions(folder: Path) -> list[dict[str, Any]]:
     return list(_stored(folder).get("decisions", ()))
 
 
-def revised_end(folder: Path) -> dict[str, Any] | None:
-    """What stands in for the data of the log's last note."""
-    return _stored(folder).get("end")
+def revised_end(folder: Path, amendment: str = "") -> dict[str, Any] | None:
+    """What stands in for the data of the log's last note, if the `amendment` is the last that it allows for.
+
+    That is a hash, or nothing for the run as it was recorded.
+    """
+    stored = _stored(folder)
+    return stored.get("end") if stored.get("amendment", "") == amendment else None
 
 
-def record_decision(
-    folder: Path, trial: int, dropped: bool, reason: str, operator: str, end: dict[str, Any]
+def record_decisions(
+    folder: Path, made: Sequence[Mapping[str, Any]], end: Mapping[str, Any] | None = None, amendment: str = ""
 ) -> None:
-    """The decision and its `end` are saved in one file, so that they cannot disagree."""
-    made = datetime.now().astimezone().isoformat("T", "seconds")
-    decision = {"trial": trial, "dropped": dropped, "reason": reason, "operator": operator, "made": made}
-    stored = {"version": DROPS_VERSION, "decisions": [*decisions(folder), decision], "end": end}
+    """The decisions and their `end` are saved in one file, so that they cannot disagree."""
+    stored = {"version": DROPS_VERSION, "decisions": list(made), "end": end, "amendment": amendment}
     save_json(folder / DROPPED_TRIALS, stored)
 
 

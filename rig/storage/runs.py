@@ -8,7 +8,7 @@ from rig.model.errors import InputError
 from rig.model.message import Message
 from rig.storage.amendments import amendment_files, read_amendments
 from rig.storage.catalogue import catalogue, enter
-from rig.storage.drops import decisions, revised_end
+from rig.storage.drops import decisions
 from rig.storage.layout import RESULTS, RESULTS_VERSION, SEGMENT, save_json, segments, sound_results
 from rig.storage.summary import (
     INTERRUPTED,
@@ -73,7 +73,7 @@ def record_amended(log: "RunLog") -> bool:
     """As `record_run`. A run that never ended keeps what it had stored so far."""
     folder, header = log.folder, log.header
     if end := log.end():
-        return record_run(folder, header, revised_end(folder) or end)
+        return record_run(folder, header, end)
     so_far = sound_results(folder) or {
         **synopsis(header, {"outcome": INTERRUPTED}),
         "evidence": summariser_of(header.kind).evidence_in_log(folder),
@@ -87,7 +87,7 @@ def _record(folder: Path, header: "Header", run: dict[str, Any], *, ended: bool)
             amendments = read_amendments(folder, header)
             if amendments.fault:  # results.json may be all that tells of it
                 return False
-            stored = {"version": RESULTS_VERSION, **amended_synopsis(run, amendments)}
+            stored = {"version": RESULTS_VERSION, **amended_synopsis(run, folder, header, amendments)}
             save_json(folder / RESULTS, {**stored, "source_bytes": source_bytes(folder) if ended else None})
             if len(amendment_files(folder)) == len(amendments.sound):  # or one has come meanwhile
                 break

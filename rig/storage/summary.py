@@ -2,7 +2,7 @@
 
 import contextlib
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
@@ -11,15 +11,23 @@ from rig.model.errors import InputError, RigError
 from rig.model.judgement import Judgement
 from rig.model.kind import KIND_NAMES, kind_named
 from rig.model.particulars import Particulars
-from rig.storage.amendments import Amendments, amended_particulars, amendment_files, hash_of, read_amendments
-from rig.storage.drops import revised_end
+from rig.storage.amendments import (
+    Amendments,
+    amended_config,
+    amended_particulars,
+    amendment_files,
+    hash_of,
+    read_amendments,
+)
+from rig.storage.drops import decisions, revised_end
 from rig.storage.evidence import RUN
-from rig.storage.layout import DROPPED_TRIALS, is_recording, segments, sound_results
+from rig.storage.layout import DROPPED_TRIALS, amendment_name, is_recording, segments, sound_results
 
 if TYPE_CHECKING:
     from rig.storage.entries import Header
 
 RUNNING, INTERRUPTED, UNREADABLE = "running", "interrupted", "unreadable"
+CORRECTED_BY = "corrected_by"  # in evidence: the number of the last amendment that it allows for
 
 Json = Mapping[str, Any]
 
@@ -37,13 +45,42 @@ class Summariser:
     withdrawal = ""  # the statement by which a run counts no longer
     # The config's keys on which its results depend, each with its section.
     settings: ClassVar[Mapping[str, str]] = {}
-    amendable: tuple[str, ...] = ()  # the fields of an amendment that are kept in the config
+    # The statement by which an amendment replaces a run's figures and evidence. With none, they stay.
+    correction = ""
+
+    @property
+    def amendable(self) -> Mapping[str, str]:
+        """The fields of an amendment that are kept in the config, each with its key there."""
+        return {}
+
+    def correctable(self, config: Json) -> list[str]:
+        """Those that can replace the result of a run with this config."""
+        return []
 
     def overrides(self, results: Json, fields: Mapping[str, str], findings: Mapping[str, str]) -> Json:
         """What an amendment's texts change in the config of a run with these results."""
         if findings:
             raise InputError("This kind of run has no findings.", "Amend only its fields.")
         return {}
+
+    def check_correction(self, changed: Collection[str], config: Json, before: Json, after: Json) -> None:
+        """Raises InputError unless changing these fields, to this config, may replace the results."""
+
+    def has_lost(self, stored: Json, fresh: Json) -> bool:
+        """Whether the results from a log that stops early lack evidence that was stored."""
+        return False
+
+    def worse_evidence(self, run: Json, last_stored: Json | None) -> dict[str, Any]:
+        """Of a run that may have lost a correction. None, if it is unknown what that had shown."""
+        raise NotImplementedError
+
+    def end_anew(self, folder: Path, amendments: Amendments) -> Json:
+        """The reasons, warnings and results, where none that are stored allow for every change."""
+        raise NotImplementedError
+
+    def predates_the_analysis(self, results: Json) -> bool:
+        """Whether they were worked out by rules that have since been corrected throughout."""
+        return False
 
     def judgement(self, results: Json) -> Judgement | None:
         return None
@@ -140,23 +177,61 @@ def synopsis(header: "Header", end: dict[str, Any]) -> dict[str, Any]:
     }
 
 
-def amended_synopsis(run: Json, amendments: Amendments) -> dict[str, Any]:
-    """Its figures and its evidence stay as they were recorded: no amendment bears on the next launch."""
+def amended_synopsis(run: Json, folder: Path, header: "Header", amendments: Amendments) -> dict[str, Any]:
+    """With all that people have changed since the run.
+
+    Only in a kind that takes corrections does that bear on its figures, and on the next launch.
+    """
+    summariser = summariser_of(run["kind"])
+    end = _standing_end(summariser, folder, amendments) or {}
+    amended = {**run, **{key: end[key] for key in ("reasons", "warnings", "results") if key in end}}
+    if summariser.correction and end:
+        config = amended_config(header.config, amendments.sound)
+        amended["figures"] = summariser.known_figures(config, end["results"])
     if not (amendments.sound or amendments.fault):
-        return dict(run)
-    amended = {
-        **run,
+        return amended
+    amended |= {
         "particulars": {},
         **amended_particulars(Particulars.stored_in(run), amendments.sound).as_stored(),
-        **(amendments.end or {}),
-        "evidence": _evidence(run),
+        "evidence": _evidence(amended if summariser.correction else run),
         "amendments": list(amendments.hashes),
     }
+    if summariser.correction:
+        amended |= _corrected_evidence(summariser, amended, folder, amendments)
     if amendments.fault:
         amended["reasons"] = [*amended["reasons"], amendments.fault]
         if judgement := judgement_of(amended):
             amended["results"] = {**amended["results"], "judgement": judgement.doubted().as_json()}
     return amended
+
+
+def _standing_end(summariser: Summariser, folder: Path, amendments: Amendments) -> Json | None:
+    """Drops and amendments each store one, which holds only until the next of either. None: the log's."""
+    if end := revised_end(folder, amendments.end_hash):
+        return end
+    if amendments.decisions == len(decisions(folder)):
+        return amendments.end
+    return summariser.end_anew(folder, amendments)
+
+
+def _corrected_evidence(summariser: Summariser, run: Json, folder: Path, amendments: Amendments) -> Json:
+    corrected: Json = {}
+    if amendments.end:
+        shown = summariser.evidence(run)
+        corrected = {"corrected": True, "evidence": shown and shown | {CORRECTED_BY: amendments.end_number}}
+    if amendments.fault:
+        last = _last_evidence(folder)
+        if last is None or last.get(CORRECTED_BY, 0) > amendments.end_number:
+            return {"corrected": True, "evidence": summariser.worse_evidence({**run, **corrected}, last)}
+    return corrected
+
+
+def _last_evidence(folder: Path) -> Json | None:
+    """What results.json has, unless an amendment came after it."""
+    stored = sound_results(folder)
+    noted = amendment_name(len((stored or {}).get("amendments", ())))
+    complete = all(file.name <= noted for file in amendment_files(folder))
+    return _evidence(stored) if stored and complete else None
 
 
 def judgement_of(run: Json) -> Judgement | None:
@@ -171,7 +246,7 @@ def _evidence(run: Json) -> dict[str, Any]:
 
 def about_run(run: Json) -> dict[str, Any]:
     """What an answer says of a run beside its results, from its synopsis."""
-    hidden = ("results", "figures", "order_s", "particulars", "evidence", "amendments")
+    hidden = ("results", "figures", "order_s", "particulars", "evidence", "amendments", "corrected")
     return {key: run[key] for key in run if key not in hidden} | Particulars.stored_in(run).as_json()
 
 
@@ -203,11 +278,10 @@ def read_synopsis(folder: Path) -> dict[str, Any]:
 
     running = is_recording(folder)  # asked first, or a run that ends meanwhile would seem interrupted
     log = RunLog(folder)
-    if ended := None if running else log.end():
-        end = revised_end(folder) or ended
-    else:
-        end = {"outcome": RUNNING if running else INTERRUPTED}
-    return amended_synopsis(synopsis(log.header, end), read_amendments(folder, log.header))
+    end = {"outcome": RUNNING} if running else log.end() or {"outcome": INTERRUPTED}
+    return amended_synopsis(
+        synopsis(log.header, end), folder, log.header, read_amendments(folder, log.header)
+    )
 
 
 def summarise(folder: Path) -> RunSummary:
@@ -221,9 +295,10 @@ def summarise(folder: Path) -> RunSummary:
             "simulated": "sim" in words,
         }
     # What was measured before a kill or damage still counts, or either could loosen the launch interlock.
-    if run["outcome"] in (RUNNING, INTERRUPTED, UNREADABLE) and (earlier := sound_results(folder)):
+    unended = run["outcome"] in (RUNNING, INTERRUPTED, UNREADABLE) and not run.get("corrected")
+    if unended and (earlier := sound_results(folder)):
         run = earlier | {"outcome": run["outcome"], "evidence": _evidence(earlier)}
-    elif run["outcome"] == INTERRUPTED:
+    elif unended and run["outcome"] == INTERRUPTED:
         run["evidence"] = summariser_of(run["kind"]).evidence_in_log(folder)
     else:
         run["evidence"] = _evidence(run)

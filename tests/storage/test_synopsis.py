@@ -6,7 +6,7 @@ import zlib
 import pytest
 
 from rig.model.message import Message
-from rig.storage.drops import record_decision, revised_end
+from rig.storage.drops import record_decisions, revised_end
 from rig.storage.evidence import Evidence
 from rig.storage.rig_state import RigState
 from rig.storage.runs import list_runs
@@ -37,7 +37,7 @@ def test_an_edited_template_is_not_believed(tmp_path):
 
 
 def test_so_do_the_results_after_a_drop_and_the_rigs_state(tmp_path):
-    record_decision(tmp_path, 1, True, "touched", "Operator A", ENDING | {"warnings": [TOLD]})
+    record_decisions(tmp_path, [], ENDING | {"warnings": [TOLD]})
     (state := RigState(tmp_path / "state.json")).store("idle", [Evidence("run", 1, "", "a", {"fault": TOLD})])
     kept = [*revised_end(tmp_path)["warnings"], state.recall().evidence[0].data["fault"]]
     assert in_the_terminal(kept) == [IN_THE_TERMINAL] * 2

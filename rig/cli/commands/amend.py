@@ -23,7 +23,12 @@ if TYPE_CHECKING:
 
 Fields = Annotated[
     list[str] | None,
-    Option("--field", metavar="KEY=TEXT", help=f"One of: {', '.join(ASKED)}, dummy, restraint; repeatable."),
+    Option(
+        "--field",
+        metavar="KEY=TEXT",
+        help=f"One of: {', '.join(ASKED)}, dummy, restraint; or what a friction series rests on, such as "
+        "weight_kg=5. Repeatable.",
+    ),
 ]
 
 
@@ -44,6 +49,7 @@ def amend(
 ) -> None:
     """Enter a run's findings, or correct what was said of it. The log stays as it is.
 
+    A corrected friction series has its result replaced, for the launch interlock too.
     An empty value withdraws a finding. The config only says where the new result is published.
     """
     from rig.cli.live_run import add_report

@@ -28,7 +28,7 @@ def decide(source: RunSource, decision: TrialDecision) -> None:
 
 
 def amend_run(source: RunSource, asked: TypedAmendment) -> None:
-    fields = asked.model_dump(include={"dummy", "restraint"}, exclude_none=True)
+    fields = asked.fields | asked.model_dump(include={"dummy", "restraint"}, exclude_none=True)
     amend(source.folder, fields, asked.findings, asked.reason, asked.operator)
 
 

@@ -34,6 +34,7 @@ def present(result: Result, charts: list[Chart]) -> dict[str, Any]:
         "about": list(filter(None, [moment(stated["date"]), *(stated[key] for key in ASKED)])),
         "valid": result.whole,
         "has_findings": result.judgement is not None and bool(document.tiles),
+        "takes_corrections": bool(result.kind.summariser.correction) and result.outcome != "refused",
         "marks": presentation.marks(result.assessment),
         "plots": plots_json(on_screen(charts)),
         "channels": [channel.name for channel in recording.channels],

@@ -3,7 +3,8 @@
 from datetime import date, datetime
 from typing import Any, NamedTuple
 
-from rig.friction.history import FULL_SERIES, lower_bound, nearly_named, series_in_force
+from rig.friction.bounds import FULL_SERIES, Bound, bounds_in_force, lower_bound, may_be_too_high
+from rig.friction.history import nearly_named
 from rig.model.message import Message, joined
 from rig.sled.config import CLEARANCE_UNCERTAINTY_MM, SledConfig
 from rig.sled.history.logbook import Logbook
@@ -118,28 +119,30 @@ class Readiness:
         """A measurement can lower it, and never raise it."""
         candidates = [
             GoverningMu(self._config.brake.pad_mu, RATED),
-            *map(self._from_the_stand, self._series()),
+            *map(self._from_the_stand, self._bounds()),
             *(self._from_a_stop(trust.poorest_stop) for trust in self._trusts if trust.poorest_stop),
         ]
         return min(candidates, key=lambda candidate: candidate.mu)
 
-    def _series(self) -> list[Evidence]:
+    def _bounds(self) -> list[Bound]:
         brake = self._config.brake
         return [
-            one for told in self._accounts for one in series_in_force(told, brake.lining, brake.condition)
+            one for told in self._accounts for one in bounds_in_force(told, brake.lining, brake.condition)
         ]
 
-    def _from_the_stand(self, series: Evidence) -> GoverningMu:
+    def _from_the_stand(self, bound: Bound) -> GoverningMu:
+        series = bound.series
         return GoverningMu(
-            max(LEAST_MU, lower_bound(series)),
+            max(LEAST_MU, bound.mu),
             Message(
-                "the friction stand's lower bound for {lining}, {condition}, in run {run} (a newer series "
-                "of {full_series} trials or more replaces it; if it was measured wrongly, use "
-                "[the terminal to withdraw it](task:withdraw {run}))",
+                "the friction stand's lower bound for {lining}, {condition}, in run {run}, of {which} "
+                "({remedy}; if it was measured wrongly, use [the terminal to withdraw it](task:withdraw "
+                "{run}))",
                 lining=series.data["lining"],
                 condition=series.data["condition"],
                 run=series.run,
-                full_series=FULL_SERIES,
+                which=_which_mu(bound),
+                remedy=_what_replaces(bound),
             ),
         )
 
@@ -238,7 +241,7 @@ class Readiness:
         )
 
     def _old_series(self, today: date) -> str | None:
-        newest = max(self._series(), key=lambda one: one.order_s, default=None)
+        newest = max((one.series for one in self._bounds()), key=lambda one: one.order_s, default=None)
         days = (today - datetime.fromisoformat(newest.made).date()).days if newest else 0
         if newest is None or days <= OLD_SERIES_DAYS:
             return None
@@ -267,6 +270,39 @@ class Readiness:
             )
             for one in nearly_named(self._accounts[-1], brake.lining, brake.condition)
         ]
+
+
+def _which_mu(bound: Bound) -> str:
+    if not bound.sliding:
+        return Message("the static μ")
+    if (speed_m_s := bound.shown["speed_m_s"]) is None:
+        return Message("the sliding μ, measured at a speed far below the sled's")
+    return Message("the sliding μ, measured at a low speed of {speed_m_s:.2g} m/s", speed_m_s=speed_m_s)
+
+
+def _what_replaces(bound: Bound) -> str:
+    if bound.sliding:
+        newer = Message(
+            "a newer series replaces it if {full_series} trials or more give a sliding μ, which takes "
+            "[the stand's inertia](setting:load.inertia_kg_m2)",
+            full_series=FULL_SERIES,
+        )
+    else:
+        newer = Message("a newer series of {full_series} trials or more replaces it", full_series=FULL_SERIES)
+    why = None
+    if bound.series.data.get("lost"):
+        why = Message(
+            "an amendment of that run is damaged or missing, so the worst is assumed until the run is "
+            "restored"
+        )
+    elif (later := bound.passed_over) and may_be_too_high(later.data):
+        why = Message(
+            "run {run} does not count as newer, since a doubt about K's zero may put its μ too high",
+            run=later.run,
+        )
+    elif later and bound.sliding:
+        why = Message("run {run} shows too little of a sliding μ to take its place", run=later.run)
+    return joined([why, newer], "; ")
 
 
 def _what_happened(doubt: Evidence) -> str:

@@ -12,7 +12,7 @@ import {
   textInput,
   toast,
 } from "../parts.js";
-import { amending } from "../results/amending.js";
+import { correctionForm, findingsForm } from "../results/amending.js";
 import { blocks } from "../results/blocks.js";
 import { channels } from "../results/channels.js";
 import { downloads } from "../results/downloads.js";
@@ -23,11 +23,11 @@ export function runPage(query) {
   const run = query.get("run") ?? "";
   const source = [["run", run]];
   const decision = h("div");
-  let findings;
+  let amending;
   const page = loading((results) => {
-    if (results.has_findings && !findings) {
-      findings = amending(source, load);
-      findings.load(query.has("findings"));
+    if (!amending && (results.has_findings || results.takes_corrections)) {
+      amending = (results.has_findings ? findingsForm : correctionForm)(source, load);
+      amending.load(query.has("findings"));
     }
     const about = h("p.quiet", results.about.join(" · "));
     const title = h(".grow", h(".row", h("h1", results.name), results.simulated && simulatedBadge()), about);
@@ -35,7 +35,7 @@ export function runPage(query) {
     return [
       h(".row", title, h("a.button", { href: linkTo("replay", run) }, "Replay"), downloads(source)),
       verdict(results),
-      findings?.element,
+      amending?.element,
       details(results, source, results.valid && decide, decision),
     ];
   });
