@@ -8,9 +8,10 @@ from rig.model.figure import Figure, Figures
 from rig.model.message import Message, joined
 
 if TYPE_CHECKING:
-    from rig.friction.analysis.series import MeasuredSeries
+    from rig.friction.analysis.measured import MeasuredSeries
 
 FoundBy = Literal["angle", "key", "given"]
+MAY_FLATTER = ("tare", "offset")  # the doubts with which μ may be higher than its interval allows
 
 
 class Trial(NamedTuple):
@@ -176,17 +177,17 @@ BY_LOAD: Figure[list[LoadRow]] = FRICTION.table(
     "by_load", Message("μ by load"), LoadRow, lambda series: series.by_load,
 )
 FORCE_OFFSET = FRICTION.number(
-    "force_offset_n", Message("Offset in K"), "N", 1, lambda series: series.load_line.offset_n,
+    "force_offset_n", Message("Offset in K"), "N", 1, lambda series: series.line and series.line.offset_n,
     uncertainty="force_offset_u95_n",
     notes=(Message("from the weights; or the bearings take {bearing_offset_nm} more than is entered"),),
 )
 FORCE_OFFSET_U95 = FRICTION.number(
-    "force_offset_u95_n", Message("Expanded uncertainty"), "N", 1, lambda series: series.load_line.offset_u95_n,
-    listed=False,
+    "force_offset_u95_n", Message("Expanded uncertainty"), "N", 1,
+    lambda series: series.line and series.line.offset_u95_n, listed=False,
 )
 BEARING_OFFSET = FRICTION.number(
     "bearing_offset_nm", Message("Offset in the bearing torque"), "N·m", 2,
-    lambda series: series.load_line.bearing_offset_nm, listed=False,
+    lambda series: series.line and series.line.bearing_offset_nm, listed=False,
 )
 TREND = FRICTION.number(
     "trend_pct", Message("Trend"), "%", 1, lambda series: series.trend_pct,
@@ -223,7 +224,7 @@ FIXTURE: Figure[dict[str, Any]] = FRICTION.value(
     word=lambda fixture: fixture["kind"], notes=(Message("loaded with {torque_nm}"),),
 )
 TORQUE = FRICTION.number(
-    "torque_nm", Message("Load torque"), "N·m", 2, lambda series: series.model.torque_nm, listed=False,
+    "torque_nm", Message("Load torque"), "N·m", 2, lambda series: series.torque_nm, listed=False,
 )
 SELF_LOCKING_MU = FRICTION.number(
     "self_locking_mu", Message("Locks itself from μ"), "", 3,

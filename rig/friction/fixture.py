@@ -77,6 +77,10 @@ class Fixture(Section):
         sizes = self.geometry
         return sizes["drum_diameter_m"] / 2 if "drum_diameter_m" in sizes else sizes["friction_radius_m"]
 
+    @property
+    def is_band(self) -> bool:
+        return "wrap_angle_deg" in KEYS[self.kind]
+
     def model(self) -> Brake:
         sizes = self.geometry
         match self.kind:

@@ -26,7 +26,11 @@ class TrueStand:
 
     @property
     def torque_nm(self):
-        return 9.80665 * self.lever * (self.weight_kg + self.lever_kg / 2) - self.bearing_nm
+        return self.tilted_nm(0)
+
+    def tilted_nm(self, tilt_deg):
+        arm = self.lever * math.cos(math.radians(tilt_deg))
+        return 9.80665 * arm * (self.weight_kg + self.lever_kg / 2) - self.bearing_nm
 
     def holds_per_newton(self, mu):
         leading, trailing = self.rod / (self.a - mu * self.b), self.rod / (self.a + mu * self.b)
@@ -94,11 +98,12 @@ class Session:
         return from_n * np.exp(-np.cumsum(rate) * STEP_S)
 
     def slacken(self, mu):
-        slip_n = self.stand.slip_force_n(mu)
+        torque_nm = self.stand.tilted_nm(self.angles[-1][-1])
+        slip_n = torque_nm / self.stand.holds_per_newton(mu)
         force = self._by_hand(self.forces[-1][-1], 0.9 * slip_n)
         onset = int(np.argmax(force < slip_n))
         force[onset:] *= 1 + self.force_jump
-        spare_nm = self.stand.torque_nm - force[onset:] * self.stand.holds_per_newton(self.sliding_share * mu)
+        spare_nm = torque_nm - force[onset:] * self.stand.holds_per_newton(self.sliding_share * mu)
         speed = np.cumsum(spare_nm / 2.8) * STEP_S  # an inertia of 2.8 kg·m²
         speed -= np.minimum(np.minimum.accumulate(speed), 0)  # friction stops the drum, and never reverses it
         slid = np.minimum(np.degrees(np.cumsum(speed) * STEP_S), LEVER_STOP_DEG)

@@ -1,12 +1,12 @@
 """Compares a friction series with its maker's figure and with other series, on their figures alone."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from itertools import combinations
 from typing import NamedTuple
 
 from rig.friction.analysis.uncertainty import coverage_factor
-from rig.friction.figures import AS_STATED, BUDGET, CONDITION, LINING, MU, MU_U95, TRIALS_USED
+from rig.friction.figures import AS_STATED, BUDGET, CONDITION, LINING, MAY_FLATTER, MU, MU_U95, TRIALS_USED
 from rig.model.assessment import Assessment, Verdict, plus_minus
 from rig.model.message import Message
 
@@ -20,7 +20,7 @@ class MuDifference(NamedTuple):
     text: str
 
 
-def judge_stated(mu: float, mu_u95: float, stated_mu: float) -> Verdict:
+def judge_stated(mu: float, mu_u95: float, stated_mu: float, doubts: Collection[str] = ()) -> Verdict:
     """It fails only where the whole interval lies below what the maker states."""
     told = {"mu": plus_minus(mu, mu_u95), "off_pct": abs(100 * (mu / stated_mu - 1)), "stated_mu": stated_mu}
     if too_low := mu + mu_u95 < stated_mu:
@@ -29,6 +29,13 @@ def judge_stated(mu: float, mu_u95: float, stated_mu: float) -> Verdict:
             "with the measured value, or reject the lining.",
             **told,
         )
+    elif any(doubt in MAY_FLATTER for doubt in doubts):
+        text = Message(
+            "μ = {mu} cannot be judged against the maker's {stated_mu:g}, since K's zero or the torque is in "
+            "doubt. Put that right, and repeat the series.",
+            **told,
+        )
+        return AS_STATED.verdict(None, text)
     elif mu - mu_u95 > stated_mu:
         text = Message(
             "μ = {mu} is {off_pct:.1f} % above the maker's {stated_mu:g}, beyond its uncertainty.", **told

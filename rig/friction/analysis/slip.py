@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rig.friction.analysis.slip_trace import Trace
+from rig.friction.analysis.slip_trace import Trace, digit_of
 from rig.model.recording import Floats, Span
 
 # A turn covers this angle (or the configured one, if smaller) within this time. Anything slower is creep.
@@ -43,6 +43,8 @@ class SlipOnset(NamedTuple):
     time_s: float
     uncertainty_s: float
     moving_s: float  # by when the drum has plainly moved
+    jumped: bool = False  # it held again after a small jump
+    unseen_s: float = 0.0  # how long the drum had turned within the encoder's backlash
 
 
 def unwrapped(angle: Trace) -> Trace:
@@ -95,8 +97,7 @@ def find_onset(angle: Trace, force: Trace, turn: Turn) -> SlipOnset:
     moving_s = float(time_s[later])
     if later < 4:  # too little of the rest to fit
         return SlipOnset((rising.start_s + moving_s) / 2, (moving_s - rising.start_s) / 2, moving_s)
-    counts_rad = np.diff(np.unique(values))
-    count_rad = float(counts_rad[counts_rad > 1e-9].min(initial=COARSEST_COUNT_RAD))
+    count_rad = count_of(values)
     candidates_s = np.linspace(max(earliest_s, time_s[2]), moving_s, CANDIDATES, endpoint=False)
     stride = -(-len(time_s) // MOST_POINTS)
     turned = turn.direction * (values - turn.from_rad)
@@ -108,6 +109,11 @@ def find_onset(angle: Trace, force: Trace, turn: Turn) -> SlipOnset:
     law_variance = (LAW_ERROR * (moving_s - onset_s)) ** 2 + angle.step_s**2 / 12
     variance = float(weights @ (candidates_s - onset_s) ** 2) + law_variance
     return SlipOnset(onset_s, math.sqrt(variance), moving_s)
+
+
+def count_of(angles_rad: Floats) -> float:
+    """The encoder's resolution, as far as these readings show it."""
+    return min(digit_of(np.unique(angles_rad)), COARSEST_COUNT_RAD)
 
 
 def _rising(angle: Trace, turn: Turn) -> Span:

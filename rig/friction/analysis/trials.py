@@ -2,11 +2,14 @@
 
 import math
 from bisect import bisect_right
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
+from rig.friction.analysis.jumps import first_jump
+from rig.friction.analysis.run_up import RunUp, before_backlash, find_run_up
 from rig.friction.analysis.slip import SlipOnset, Turn, find_onset, find_turns
 from rig.friction.analysis.slip_force import ForceReading, read_force
 from rig.friction.analysis.slip_trace import Trace, noise_of
@@ -26,6 +29,7 @@ FALL_SIGMAS = 3
 LEAST_FALL = 0.002  # of K
 MARKED_LATE_S = 1.0  # how long before a trial's mark the slackening may have begun
 STEADY_S = 5.0
+FALLING_S = 1.5  # K has fallen within this long of a jump, or that is the twist of loading
 NOISE_SAMPLES = 100_000
 SAME_FORCE = 1.3  # the ratio within which a turn the other way is a trial, and not the lever's return
 
@@ -40,6 +44,10 @@ class Slip(NamedTuple):
     source: FoundBy
     reading: ForceReading
     steady: bool  # K had not fallen for STEADY_S
+    direction: int = 0  # in which the encoder turned, if there is one
+    run_up: RunUp | None = None
+    jumped: bool = False
+    unseen_s: float = 0.0  # as for SlipOnset
 
 
 def given_trials(
@@ -77,22 +85,59 @@ def angle_trials(
 ) -> Iterator[Slip | VoidTrial]:
     least_deg = config.series.slip_angle_deg
     turns = find_turns(angle, math.radians(least_deg))
-    spans = marked_spans(marks)
+    spans, backlash_rad = marked_spans(marks), math.radians(config.sensing.backlash_deg)
     if not spans:
-        yield from _unmarked(force, angle, turns)
+        yield from _unmarked(force, angle, turns, backlash_rad)
     for span, void in spans:
-        following = bisect_right(turns, span.start_s, key=lambda turn: turn.time_s)
-        onset = find_onset(angle, force, turns[following]) if not void and following < len(turns) else None
-        if onset is not None and onset.time_s <= span.end_s:
-            slip = _read_at_onset(force, angle, onset)
-            since_s = min(span.start_s, onset.time_s) - MARKED_LATE_S
-            on_loading = isinstance(slip, Slip) and not _fell(force, since_s, slip.time_s, slip.reading)
-            yield VoidTrial(onset.time_s, ON_LOADING) if on_loading else slip
+        slip = None if void else _marked(force, angle, turns, span, backlash_rad)
+        if slip is not None:
+            yield slip
         else:
             no_slip = Message(
                 "the drum did not slip by {least_deg:g}° (slow creep does not count)", least_deg=least_deg
             )
             yield VoidTrial(span.start_s, void or angle.flaw_within(span) or _cut_short(span) or no_slip)
+
+
+def _marked(
+    force: Trace, angle: Trace, turns: list[Turn], span: Span, backlash_rad: float
+) -> Slip | VoidTrial | None:
+    def slackening(time_s: float) -> bool:
+        return _has_fallen(force, span.start_s - MARKED_LATE_S, time_s)
+
+    following = bisect_right(turns, span.start_s, key=lambda turn: turn.time_s)
+    onset = find_onset(angle, force, turns[following]) if following < len(turns) else None
+    if onset is not None and onset.time_s <= span.end_s:
+        slip = _first_slip(force, angle, turns[following], onset, span.start_s, slackening, backlash_rad)
+    else:  # jumps alone may have ended the trial
+        turned = angle.outline.between(*span)[1]
+        direction = 1 if len(turned) and turned[-1] > turned[0] else -1
+        if (onset := first_jump(angle, span, direction, slackening)) is None:
+            return None
+        slip = _read_at_onset(force, angle, onset, direction)
+    since_s = min(span.start_s, slip.time_s) - MARKED_LATE_S
+    if isinstance(slip, Slip) and not _fell(force, since_s, slip.time_s, slip.reading.force_n):
+        return VoidTrial(slip.time_s, ON_LOADING)
+    return slip
+
+
+def _first_slip(
+    force: Trace,
+    angle: Trace,
+    turn: Turn,
+    onset: SlipOnset,
+    since_s: float,
+    slackening: Callable[[float], bool],
+    backlash_rad: float,
+) -> Slip | VoidTrial:
+    """`onset` is that of the turn, as the encoder saw it."""
+    run_up = find_run_up(angle, turn)
+    if jump := first_jump(angle, Span(since_s, turn.time_s), turn.direction, slackening):
+        onset = jump
+    elif backlash_rad and run_up:
+        onset = before_backlash(onset, run_up, backlash_rad)
+    slip = _read_at_onset(force, angle, onset, turn.direction)
+    return slip._replace(run_up=run_up) if isinstance(slip, Slip) else slip
 
 
 def _cut_short(span: Span) -> str | None:
@@ -117,13 +162,15 @@ def marked_spans(marks: Sequence[Mark]) -> list[tuple[Span, str]]:
     return spans
 
 
-def _unmarked(force: Trace, angle: Trace, turns: list[Turn]) -> Iterator[Slip | VoidTrial]:
+def _unmarked(
+    force: Trace, angle: Trace, turns: list[Turn], backlash_rad: float
+) -> Iterator[Slip | VoidTrial]:
     """A trial is the first turn after the rod was tightened and then slackened."""
     least_n = NOISE_SIGMAS * noise_of(force.values[:NOISE_SAMPLES])
     tightening = _Tightening(force.outline, least_n)
     lever_down = 0  # which way the lever fell, until it is lifted back
     slip_n = math.nan
-    for turn in turns:
+    for before, turn in zip([None, *turns], turns, strict=False):
         peak_n, now_n = tightening.until(turn.time_s)
         slackened_n = peak_n - max(least_n, LEAST_SLACKENING * peak_n)  # K is below this once slackened
         plainly = peak_n - now_n > max(least_n, LEAST_CHANGE * peak_n)
@@ -136,7 +183,10 @@ def _unmarked(force: Trace, angle: Trace, turns: list[Turn]) -> Iterator[Slip | 
             if now_n <= max(least_n, SLACK * peak_n):
                 yield VoidTrial(turn.time_s, Message("the drum turned only when the rod was slack"))
             else:
-                slip = _read_at_onset(force, angle, find_onset(angle, force, turn))
+                since_s = max(tightening.peak_s, before.time_s if before else -math.inf)
+                slackening = partial(_is_slackening, force, (1 - LEAST_CHANGE) * peak_n)
+                onset = find_onset(angle, force, turn)
+                slip = _first_slip(force, angle, turn, onset, since_s, slackening, backlash_rad)
                 on_loading = isinstance(slip, Slip) and slip.reading.force_n >= slackened_n
                 yield (
                     VoidTrial(slip.time_s, ON_LOADING) if on_loading else slip
@@ -155,6 +205,7 @@ class _Tightening:
         self._outline, self._least_n = outline, least_n
         self._next = 0
         self._peak_n = 0.0
+        self.peak_s = -math.inf
         self._lowest_n = 0.0  # a recording may begin with the rod already tight
 
     def until(self, time_s: float) -> tuple[float, float]:
@@ -163,7 +214,9 @@ class _Tightening:
         values = self._outline.values[self._next : end]
         lowest = np.minimum(np.minimum.accumulate(values), self._lowest_n)
         risen = values - lowest > np.maximum(self._least_n, LEAST_CHANGE * values)
-        self._peak_n = float(values.max(initial=self._peak_n, where=risen))
+        if (peak_n := float(values.max(initial=self._peak_n, where=risen))) > self._peak_n:
+            self._peak_n = peak_n
+            self.peak_s = float(self._outline.time_s[self._next + int(np.argmax(risen & (values == peak_n)))])
         self._lowest_n, self._next = float(lowest.min(initial=self._lowest_n)), end
         return self._peak_n, float(self._outline.values[end - 1])
 
@@ -171,13 +224,16 @@ class _Tightening:
         self._peak_n, self._lowest_n = 0.0, math.inf
 
 
-def _read_at_onset(force: Trace, angle: Trace, onset: SlipOnset) -> Slip | VoidTrial:
+def _read_at_onset(force: Trace, angle: Trace, onset: SlipOnset, direction: int) -> Slip | VoidTrial:
     start_s = onset.time_s - onset.uncertainty_s - SOUND_BEFORE_S
     if flaw := angle.flaw_within(Span(start_s, onset.moving_s)):
         return VoidTrial(onset.time_s, Message("{flaw} at the slip", flaw=flaw))
     if start_s < angle.time_s[0]:
         return VoidTrial(onset.time_s, Message("the drum was already turning when the recording began"))
-    return _read(force, onset.time_s, onset.uncertainty_s, "angle")
+    slip = _read(force, onset.time_s, onset.uncertainty_s, "angle")
+    if isinstance(slip, VoidTrial):
+        return slip
+    return slip._replace(direction=direction, jumped=onset.jumped, unseen_s=onset.unseen_s)
 
 
 def _read(force: Trace, time_s: float, uncertainty_s: float, source: FoundBy) -> Slip | VoidTrial:
@@ -192,11 +248,25 @@ def _read(force: Trace, time_s: float, uncertainty_s: float, source: FoundBy) ->
             time_s,
             Message("K was {force_n:.3g} N at the slip, so the rod was slack", force_n=reading.force_n),
         )
-    return Slip(time_s, uncertainty_s, source, reading, not _fell(force, time_s - STEADY_S, time_s, reading))
+    steady = not _fell(force, time_s - STEADY_S, time_s, reading.force_n)
+    return Slip(time_s, uncertainty_s, source, reading, steady)
 
 
-def _fell(force: Trace, since_s: float, until_s: float, reading: ForceReading) -> bool:
-    """Whether K stood plainly above `reading` in that time."""
+def _is_slackening(force: Trace, below_n: float, time_s: float) -> bool:
+    """With no mark to say so. A rod that only settles stays above `below_n`."""
+    return _outlined(force, time_s) < below_n and _has_fallen(force, time_s - FALLING_S, time_s)
+
+
+def _has_fallen(force: Trace, since_s: float, until_s: float) -> bool:
+    return _fell(force, since_s, until_s, _outlined(force, until_s))
+
+
+def _outlined(force: Trace, time_s: float) -> float:
+    return float(np.interp(time_s, force.outline.time_s, force.outline.values))
+
+
+def _fell(force: Trace, since_s: float, until_s: float, force_n: float) -> bool:
+    """Whether K stood plainly above `force_n` in that time."""
     noise_n = noise_of(force.between(since_s, until_s)[1][-NOISE_SAMPLES:])
     peak_n = float(force.outline.between(since_s, until_s)[1].max(initial=-math.inf))
-    return peak_n - reading.force_n > max(FALL_SIGMAS * noise_n, LEAST_FALL * reading.force_n)
+    return peak_n - force_n > max(FALL_SIGMAS * noise_n, LEAST_FALL * force_n)

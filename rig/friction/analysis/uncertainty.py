@@ -4,7 +4,10 @@ import math
 import statistics
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
 
+from rig.friction.analysis.slip_force import ForceReading
 from rig.friction.analysis.trials import Slip
 from rig.friction.config import FrictionConfig
 from rig.friction.figures import BudgetRow
@@ -14,6 +17,8 @@ from rig.model.message import Message
 COVERAGE = 0.95
 STEP = 1e-6  # of an input, for its derivative
 MANY_DEGREES = 1e6
+DELAY_SHARE = 0.3  # of a delay that is allowed for: its standard uncertainty
+BY_EYE_DEG = 2.0  # the standard uncertainty of a first rest that is taken as level
 
 # The sizes of a fixture that have an uncertainty.
 _SIZES = {
@@ -92,52 +97,109 @@ def coverage_factor(degrees: float, coverage: float = COVERAGE) -> float:
     return float(stdtrit(min(degrees, MANY_DEGREES), (1 + coverage) / 2))
 
 
+class Sliding(NamedTuple):
+    """Means over a run-up."""
+
+    reading: ForceReading
+    tilt_rad: float
+    acceleration_rad_s2: float
+    acceleration_u: float
+    speed_m_s: float  # at which the lining rubs
+
+
 class FrictionModel:
-    """Turns a slip into μ and its budget."""
+    """Turns a slip or a run-up into μ and its budget, for the config's own weight and direction."""
 
     def __init__(self, config: FrictionConfig) -> None:
+        self.config = config
         self.brake: Brake = config.fixture.model()
-        self.torque_nm: float = config.load.torque_nm
         self._cell = config.channels[str(config.channel_for("force"))]
         self._rig = f"{config.lab.name}/{config.lab.rig}"
-        # For each input: its term with the uncertainty in steps, and the stand with that input a step higher.
-        self._nudged = []
+
+    def inertia_kg_m2(self, tilt_rad: float) -> float:
+        """A weight on a hook need not follow the lever sideways, and one on a pin must: take the middle."""
+        load = self.config.load
+        weight_kg_m2 = load.weight_kg * load.lever_arm_m**2 * (1 - math.sin(tilt_rad) ** 2 / 2)
+        return (self.config.inertia_kg_m2 or 0.0) + weight_kg_m2
+
+    def torque_nm(self, tilt_rad: float, acceleration_rad_s2: float = 0.0) -> float:
+        """What the brake holds."""
+        load = self.config.load
+        spent_nm = self.inertia_kg_m2(tilt_rad) * acceleration_rad_s2
+        return load.hung_nm * math.cos(tilt_rad) - load.bearing_torque_nm - spent_nm
+
+    def budget(self, slip: Slip, tilt_rad: float, zero_u_n: float | None) -> Budget:
+        """Of the static μ."""
+        budget, per_newton, _ = self._budget(slip.reading, tilt_rad, 0.0, zero_u_n)
+        per_second = abs(per_newton * slip.reading.slope_n_s)
+        keyed = slip.source == "key"  # an operator who is slow is slow in every trial
+        label = Message("Reaction time") if keyed else Message("Moment of slip")
+        terms = [
+            Term("timing", label, per_second * slip.uncertainty_s, shared=keyed),
+            Term("force_noise", Message("Noise on K"), per_newton * slip.reading.uncertainty_n),
+        ]
+        if slip.unseen_s:
+            unseen_u = per_second * DELAY_SHARE * slip.unseen_s
+            terms.append(Term("sensing.backlash_deg", Message("Backlash"), unseen_u, shared=True))
+        return replace(budget, terms=(*budget.terms, *terms))
+
+    def sliding_budget(self, sliding: Sliding, zero_u_n: float | None) -> Budget:
+        reading, tilt_rad, acceleration, acceleration_u, _ = sliding
+        budget, per_newton, per_nm = self._budget(reading, tilt_rad, acceleration, zero_u_n)
+        config, load = self.config, self.config.load
+        inertia_u = math.hypot(
+            (config.inertia_kg_m2 or 0.0) * config.uncertainty.inertia_pct / 100,
+            load.weight_kg * (load.lever_arm_m * math.sin(tilt_rad)) ** 2 / math.sqrt(12),
+        )
+        fit_u = per_nm * self.inertia_kg_m2(tilt_rad) * acceleration_u
+        terms = (
+            Term("load.inertia_kg_m2", Message("Inertia"), -per_nm * acceleration * inertia_u, shared=True),
+            Term("acceleration", Message("Acceleration"), fit_u),
+            Term("force_noise", Message("Noise on K"), per_newton * reading.uncertainty_n),
+        )
+        return replace(budget, terms=(*budget.terms, *terms))
+
+    def _budget(
+        self, reading: ForceReading, tilt_rad: float, acceleration: float, zero_u_n: float | None
+    ) -> tuple[Budget, float, float]:
+        """With the terms that both kinds of μ have, and how far μ moves for a newton and a newton metre."""
+        force_n, torque_nm = reading.force_n, self.torque_nm(tilt_rad, acceleration)
+        mu = self.brake.mu(force_n, torque_nm)
+        per_newton = (self.brake.mu(force_n * (1 + STEP), torque_nm) - mu) / (force_n * STEP)
+        per_nm = -per_newton * force_n / torque_nm  # μ depends on their ratio alone
+        cell_u = per_newton * force_n * self._cell.uncertainty_pct / 100
+        origin = f"{self._rig}: {self._cell.serial} {self._cell.scale:g}"
+        terms = [Term("load_cell", Message("Load cell"), cell_u, True, origin)]
+        for term, nudged in self._nudged:
+            moved = nudged.brake.mu(force_n, nudged.torque_nm(tilt_rad, acceleration)) - mu
+            terms.append(replace(term, mu_u=moved * term.mu_u))
+        if tilt_rad:
+            level_u = per_nm * self.config.load.hung_nm * math.sin(tilt_rad) * self._level_u_rad
+            terms.append(Term("load.level_deg", Message("Level of the lever"), level_u, shared=True))
+        if zero_u_n is not None:
+            terms.append(Term("zero", Message("Zero of K"), per_newton * zero_u_n, shared=True))
+        if lag_s := self.config.sensing.force_lag_s:
+            lag_u = abs(per_newton * reading.slope_n_s) * DELAY_SHARE * lag_s
+            terms.append(Term("sensing.force_lag_s", Message("Filter lag"), lag_u, shared=True))
+        return Budget(mu, tuple(terms)), per_newton, per_nm
+
+    @property
+    def _level_u_rad(self) -> float:
+        config = self.config
+        known_deg = BY_EYE_DEG if config.load.level_deg is None else config.uncertainty.level_deg
+        return math.radians(math.hypot(known_deg, config.sensing.backlash_deg / math.sqrt(12)))
+
+    @cached_property
+    def _nudged(self) -> list[tuple[Term, "FrictionModel"]]:
+        """Each input's term, with the uncertainty in steps; and the stand with that input a step higher."""
+        config, nudged = self.config, []
         for section, key, label, uncertainty in _inputs(config):
             value = getattr(getattr(config, section), key)
             step = STEP * (value or 1)
             changed = getattr(config, section).model_copy(update={key: value + step})
-            nudged = config.model_copy(update={section: changed})
             term = Term(f"{section}.{key}", label, uncertainty / step, True, f"{self._rig}: {value:g}")
-            self._nudged.append((term, nudged.fixture.model(), nudged.load.torque_nm))
-
-    def budget(self, slip: Slip) -> Budget:
-        force_n, noise_n, slope_n_s = slip.reading
-        mu = self.brake.mu(force_n, self.torque_nm)
-        per_newton = (self.brake.mu(force_n * (1 + STEP), self.torque_nm) - mu) / (force_n * STEP)
-        cell_u = per_newton * force_n * self._cell.uncertainty_pct / 100
-        timing_u = abs(per_newton * slope_n_s) * slip.uncertainty_s
-        keyed = slip.source == "key"  # an operator who is slow is slow in every trial
-        terms = (
-            Term(
-                "load_cell",
-                Message("Load cell"),
-                cell_u,
-                True,
-                f"{self._rig}: {self._cell.serial} {self._cell.scale:g}",
-            ),
-            *(
-                replace(term, mu_u=(brake.mu(force_n, torque_nm) - mu) * term.mu_u)
-                for term, brake, torque_nm in self._nudged
-            ),
-            Term(
-                "timing",
-                Message("Reaction time") if keyed else Message("Moment of slip"),
-                timing_u,
-                shared=keyed,
-            ),
-            Term("force_noise", Message("Noise on K"), per_newton * noise_n),
-        )
-        return Budget(mu, terms)
+            nudged.append((term, FrictionModel(config.model_copy(update={section: changed}))))
+        return nudged
 
 
 def _inputs(config: FrictionConfig) -> list[tuple[str, str, str, float]]:
@@ -163,8 +225,11 @@ def _inputs(config: FrictionConfig) -> list[tuple[str, str, str, float]]:
 def series_budget(trials: Sequence[Budget]) -> Budget:
     """The budget of the trials' mean."""
     count = len(trials)
+    by_name: dict[str, list[Term]] = {}
+    for term in (term for trial in trials for term in trial.terms):
+        by_name.setdefault(term.name, []).append(term)
     terms = []
-    for alike in zip(*(trial.terms for trial in trials), strict=True):
+    for alike in by_name.values():
         sizes = [term.mu_u for term in alike]
         terms.append(replace(alike[0], mu_u=(sum(sizes) if alike[0].shared else math.hypot(*sizes)) / count))
     budget = Budget(statistics.fmean(trial.mu for trial in trials), tuple(terms))

@@ -1,0 +1,94 @@
+"""The drum's run-up after the slip. It shows the encoder's backlash, and the sliding friction."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from rig.friction.analysis.slip import TURN_WITHIN_S, SlipOnset, Turn, count_of
+from rig.friction.analysis.slip_trace import Trace
+from rig.model.recording import Floats, Span
+
+FOLLOWED_S = 3.0  # after the turn was found
+FITTED_RAD = math.radians(10)
+FITTED_SHARE = 0.7  # of the whole travel: well short of the lever's stop
+STALL_S = 0.06  # a drum that gains no count in this long is at rest
+FEWEST_SAMPLES = 6
+SETTING_OFF_RAD = math.radians(4)
+MOST_BACKLASH_RAD = math.radians(10)
+SURE_SIGMAS = 3
+POWER = 2.15  # of the time, by which the angle grows: a little over 2, since K goes on falling
+
+
+class RunUp(NamedTuple):
+    """While the drum plainly moves."""
+
+    time_s: Floats
+    turned_rad: Floats  # from its rest, whichever way it turns
+    rest_rad: float  # the encoder's reading there
+    direction: int
+    count_rad: float
+
+
+class SettingOff(NamedTuple):
+    """The motion as the encoder leaves its rest."""
+
+    speed_rad_s: float
+    acceleration_rad_s2: float
+    backlash_rad: float  # how far the drum had surely turned by then, as its speed shows; else 0
+
+
+def find_run_up(angle: Trace, turn: Turn) -> RunUp | None:
+    time_s, values = angle.between(turn.time_s - TURN_WITHIN_S, turn.time_s + FOLLOWED_S)
+    turned = turn.direction * (values - turn.from_rad)
+    if len(turned) < 2 * FEWEST_SAMPLES:
+        return None
+    count_rad = count_of(values)
+    peak = int(np.argmax(np.where(time_s >= turn.time_s, turned, -np.inf)))
+    held = np.minimum.accumulate(turned[peak::-1])[::-1]
+    last = int(np.searchsorted(held, min(FITTED_RAD, FITTED_SHARE * held[-1])))
+    gained = (
+        held[:last] - np.interp(time_s[:last] - max(STALL_S, angle.step_s), time_s[:last], held[:last])
+        if last
+        else held[:0]
+    )
+    stalls = np.flatnonzero(gained < count_rad / 2)
+    if not len(stalls):
+        return None
+    rest_rad = float(np.median(turned[max(0, stalls[-1] - 2) : stalls[-1] + 1]))
+    first = int(np.searchsorted(held, rest_rad + 1.5 * count_rad))
+    if last - first < FEWEST_SAMPLES or angle.flaw_within(Span(time_s[first], time_s[last])):
+        return None
+    reading_rad = turn.from_rad + turn.direction * rest_rad
+    return RunUp(time_s[first:last], turned[first:last] - rest_rad, reading_rad, turn.direction, count_rad)
+
+
+def setting_off(run_up: RunUp) -> SettingOff:
+    """A parabola through the first degrees. A drum sets off from its vertex, which backlash hides."""
+    count = max(FEWEST_SAMPLES, int(np.searchsorted(run_up.turned_rad, SETTING_OFF_RAD)))
+    powers = np.vander(run_up.time_s[:count] - run_up.time_s[0], 3)
+    solver = np.linalg.pinv(powers)
+    half, speed, start = terms = solver @ run_up.turned_rad[:count]
+    squared = max(0.0, speed**2 - 4 * half * start)
+    backlash_rad = 0.0
+    if 0 < squared < 4 * half * MOST_BACKLASH_RAD:
+        misfit = powers @ terms - run_up.turned_rad[:count]
+        noise_rad = max(math.sqrt(misfit @ misfit / (count - 3)), run_up.count_rad / math.sqrt(12))
+        vertex_s = -speed / (2 * half)
+        depth_rad = squared / (4 * half)
+        if depth_rad > SURE_SIGMAS * noise_rad * np.linalg.norm(
+            np.array([vertex_s**2, vertex_s, 1]) @ solver
+        ):
+            backlash_rad = float(depth_rad)
+    return SettingOff(math.sqrt(squared), float(2 * half), backlash_rad)
+
+
+def before_backlash(onset: SlipOnset, run_up: RunUp, backlash_rad: float) -> SlipOnset:
+    """When the drum began to turn, if `onset` is when the encoder did."""
+    speed, acceleration, _ = setting_off(run_up)
+    if not speed:
+        return onset
+    # An encoder that sets off more slowly than that backlash would have it had less of it this time.
+    longest_s = 2 * speed / acceleration if acceleration > 0 else math.inf
+    unseen_s = min(POWER * backlash_rad / speed, longest_s, TURN_WITHIN_S)
+    return onset._replace(time_s=onset.time_s - unseen_s, unseen_s=unseen_s)

@@ -1,0 +1,81 @@
+"""What K read with the rod slack, before and after the trials, and what that leaves in doubt at each."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from rig.friction.analysis.slip_trace import Trace, noise_of
+from rig.friction.analysis.trials import Slip
+from rig.model.recording import Mark, Span
+
+REST_S = 0.2
+SLACK = 0.25  # of K at the slip: a rest above that is no zero
+STEADY = 0.002  # of K at the slip
+NOISE_SIGMAS = 5
+NEGLIGIBLE = 0.002  # of K at the slip
+
+
+class Zero(NamedTuple):
+    tare_n: float | None = None  # what K read at the start; a run has taken that off, and a file has not
+    drift_n: float | None = None  # from then to the end
+    drifted: Span | None = None  # from a run's last tare to its closing zero
+    left_n: float = 0.0  # the furthest from 0 that a file's K rests
+    stated_n: float = 0.0
+
+    def at(self, time_s: float) -> tuple[float, float | None]:
+        """What to take off K, and its standard uncertainty if anything is known of that."""
+        if self.drifted is None or self.drift_n is None or time_s < self.drifted.start_s:
+            # A rest off 0 is the cell's zero or a pull on the rod, and the file cannot say which.
+            return self.stated_n, abs(self.left_n) / math.sqrt(3) or None
+        start_s, end_s = self.drifted
+        share = min(1.0, (time_s - start_s) / (end_s - start_s))
+        # The zero may have moved at any time, so it lay anywhere between its two readings.
+        return share * self.drift_n, abs(self.drift_n) * math.sqrt(1 / 12 + (share - 0.5) ** 2)
+
+
+def find_zero(force: Trace, marks: Sequence[Mark], slips: Sequence[Slip], file_zero_n: float | None) -> Zero:
+    if tares := _readings(marks, "tare"):
+        tare_n, (tared_s, _) = max((reading_n for _, reading_n in tares), key=abs), tares[-1]
+        for closed_s, drift_n in _readings(marks, "zero"):
+            if closed_s > tared_s:
+                return Zero(tare_n, drift_n, Span(tared_s, closed_s))
+        return Zero(tare_n)
+    if file_zero_n is not None:
+        return Zero(stated_n=file_zero_n)
+    if not slips:
+        return Zero()
+    force_n = min(slip.reading.force_n for slip in slips)
+    opening_n = _lowest_rest(force, Span(-math.inf, slips[0].time_s), force_n)
+    closing_n = _lowest_rest(force, Span(slips[-1].time_s, math.inf), force_n)
+    left_n = max(opening_n or 0.0, closing_n or 0.0, key=abs)
+    moved_n = None if closing_n is None else closing_n - (opening_n or 0.0)
+    return Zero(opening_n, moved_n, left_n=left_n if abs(left_n) > NEGLIGIBLE * force_n else 0.0)
+
+
+def _readings(marks: Sequence[Mark], name: str) -> list[tuple[float, float]]:
+    """A mark that an export has garbled counts as missing."""
+    readings = []
+    for mark in marks:
+        try:
+            if mark.name == name and math.isfinite(reading_n := float(mark.detail)):
+                readings.append((mark.time_s, reading_n))
+        except ValueError:
+            continue
+    return readings
+
+
+def _lowest_rest(force: Trace, span: Span, slip_n: float) -> float | None:
+    """The lowest, since a rod can only pull."""
+    outline = force.outline
+    values, count = outline.between(*span)[1], max(3, round(REST_S / outline.step_s))
+    if len(values) < count:
+        return None
+    band_n = max(STEADY * slip_n, NOISE_SIGMAS * noise_of(values))
+    windows = sliding_window_view(values, count)
+    rests_n = windows.mean(axis=1)[np.ptp(windows, axis=1) <= band_n]
+    if not len(rests_n) or rests_n.min() > SLACK * slip_n:
+        return None
+    return float(np.median(rests_n[rests_n <= rests_n.min() + band_n]))
