@@ -101,11 +101,20 @@ class Droppable:
 
 
 @dataclass(frozen=True)
+class Confirmable:
+    """A row with a moment that is only proposed, until a person confirms it."""
+
+    time_s: float
+    title: str  # of the graph that shows it closely
+
+
+@dataclass(frozen=True)
 class Table:
     columns: Sequence[Column | str]
     rows: Sequence[Sequence[Cell]]
     total: bool = False  # the last row sums up
     droppable: Sequence[Droppable | None] = ()  # for each row
+    confirmable: Sequence[Confirmable] = ()  # for each row
 
     def __bool__(self) -> bool:
         return bool(self.rows)

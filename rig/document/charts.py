@@ -13,8 +13,8 @@ from rig.model.units import si_factor
 
 # What a thing means. Each renderer has its own colours and patterns for them.
 LineLook = Literal["measured", "second", "check", "x", "y", "z", "predicted", "limit", "least", "allowed"]
-PointLook = Literal["point", "dot", "outlier", "dropped"]
-BandLook = Literal["phase", "shade", "gap", "clipped", "moment", "void", "mean", "stated"]
+PointLook = Literal["point", "dot", "outlier", "dropped", "apart", "other", "proposed"]
+BandLook = Literal["phase", "shade", "gap", "clipped", "moment", "void", "mean", "other-mean", "stated"]
 
 NO_READING = 1e15  # loggers write such numbers for an overload
 SHORTEST_S = 1e-6

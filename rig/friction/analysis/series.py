@@ -9,15 +9,26 @@ import numpy as np
 
 from rig.formats.read.plausibility import check_series_time
 from rig.friction.analysis.comparison import judge_stated
-from rig.friction.analysis.doubts import Doubt, doubts_of, void_reasons
+from rig.friction.analysis.doubts import MOST_LISTED, Doubt, doubts_of, void_reasons
 from rig.friction.analysis.expectations import example_sizes, jump
 from rig.friction.analysis.measured import MeasuredSeries
+from rig.friction.analysis.proposals import propose_slips
 from rig.friction.analysis.slip import unwrapped
 from rig.friction.analysis.slip_trace import Trace, trace_of
 from rig.friction.analysis.trials import Slip, angle_trials, given_trials, keyed_trials
 from rig.friction.capture import FrictionCapture
 from rig.friction.config import FrictionConfig
-from rig.friction.figures import DOUBTS, FIGURES, MU, MU_SLIDING, MU_SLIDING_U95, MU_U95, TRIALS, VoidTrial
+from rig.friction.figures import (
+    DOUBTS,
+    FIGURES,
+    MU,
+    MU_SLIDING,
+    MU_SLIDING_U95,
+    MU_U95,
+    TRIALS,
+    ProposedSlip,
+    VoidTrial,
+)
 from rig.friction.supervisor.start import FrictionStart
 from rig.model.assessment import Assessment
 from rig.model.errors import InputError
@@ -113,6 +124,8 @@ def analyse_friction(
         found = angle_trials(force, angle, recording.marks, config)
 
     series = MeasuredSeries(list(found), force, angle, recording.marks, config, dropped)
+    if force and not (angle or series.trials or series.voids):
+        series.proposals = propose_slips(force)
     for figure in FIGURES:
         try:
             assessment[figure] = figure.formula(series) if figure.formula else None
@@ -160,6 +173,21 @@ def _trace(recording: Recording, role: str, lag_s: float, doubts: list[Doubt]) -
     return trace
 
 
+def _only_proposed(proposals: Sequence[ProposedSlip]) -> str:
+    times = [Message("{time_s:.2f} s", time_s=one.time_s) for one in proposals[:MOST_LISTED]]
+    if rest := len(proposals[MOST_LISTED:]):
+        times.append(Message("and {count} more", count=rest))
+    return Message(
+        "There is no drum angle and no marked slip, so the moment of slip is unknown. K suggests one at "
+        "{times}. Check it on the plot, and confirm it with [the Slip times choice](option:slip_times_s).",
+        "There is no drum angle and no marked slip, so the moments of slip are unknown. K suggests {count}, "
+        "at {times}. Check each on the plot, and confirm it with "
+        "[the Slip times choice](option:slip_times_s).",
+        times=times,
+        count=len(proposals),
+    )
+
+
 def _why_no_mu(series: MeasuredSeries, force: Trace | None, angle: Trace | None) -> str:
     if force is None:
         return Message(
@@ -179,6 +207,8 @@ def _why_no_mu(series: MeasuredSeries, force: Trace | None, angle: Trace | None)
     if series.voids:
         voids = void_reasons(series.voids)
         return Message("No trial is valid. {voids} Put that right, and repeat the series.", voids=voids)
+    if series.proposals:
+        return _only_proposed(series.proposals)
     if angle is None:
         return Message(
             "There is no drum angle and no marked slip, so the moment of slip is unknown. Give it with "

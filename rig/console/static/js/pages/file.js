@@ -5,11 +5,13 @@ import { fill, form, h } from "../dom.js";
 import { card, field, numberInput, select, simulatedBadge, submit, textInput, withPoint } from "../parts.js";
 import { downloads } from "../results/downloads.js";
 import { judging } from "../results/judging.js";
+import { proposals, timesIn } from "../results/proposals.js";
 import { verdict } from "../results/results.js";
 import { loading } from "./loading.js";
 import { details } from "./run.js";
 
 const JUDGED_BY = ["corridor", "dummy", "restraint", "sled_type"];
+const WITH_POINTS = { rate: withPoint, slip: (text) => timesIn(text).join(" ") };
 
 export function filePage(query) {
   const kind = select("kind", [
@@ -19,12 +21,14 @@ export function filePage(query) {
   const file = ["file", query.get("file")];
   const judged = judging([file, ["kind", "sled"]], JUDGED_BY, analyse);
   const windowMs = numberInput("window_ms", { placeholder: "The regulation's", size: 13 });
+  const slips = textInput("slip", { placeholder: "From the angle", size: 14, maxlength: 2000 });
+  const proposed = proposals(slips, analyse);
   const ofRig = {
     sled: [
       field("Occupant", textInput("occupant", { placeholder: "Such as 11", size: 9 })),
       h("label.tick", h("input", { type: "checkbox", name: "zero" }), "Zero on the rest"),
     ],
-    friction: [field("Slip times, s", textInput("slip", { placeholder: "From the angle", size: 14 }))],
+    friction: [field("Slip times, s", slips)],
   };
   const reading = h(
     ".row.fields",
@@ -54,7 +58,7 @@ export function filePage(query) {
       fill(beside, results.simulated && simulatedBadge(), downloads(source));
       fill(answers, verdict(results));
       answers.classList.remove("outdated");
-      return details(results, source);
+      return details(proposed.take(results, source), source);
     },
     (problem) => {
       fill(answers, problem);
@@ -70,10 +74,11 @@ export function filePage(query) {
     ofSled.hidden = kind.value !== "sled";
     const told = [...new FormData(sheet)]
       .filter(([name]) => reading.querySelector(`[name=${name}]`)?.closest("[hidden]") === null)
-      .map(([name, text]) => [name, name === "rate" ? withPoint(text) : text]);
+      .map(([name, text]) => [name, WITH_POINTS[name]?.(text) ?? text]);
     const { choices, findings } = judged.changed();
     const asked = ofSled.hidden ? {} : { ...choices, ...findings, window_ms: withPoint(windowMs.value) };
     source = [file, ...told, ...Object.entries(asked)];
+    proposed.follow(source);
     fill(beside);
     answers.classList.add("outdated");
     page.load(get("/page/view", source));
@@ -85,5 +90,5 @@ export function filePage(query) {
   analyse();
   judged.reload();
   const title = h(".row", h("h1.grow", query.get("name")), beside);
-  return { element: h(".stack", title, answers, card(null, sheet), page.element) };
+  return { element: h(".stack", title, answers, card(null, sheet), proposed.element, page.element) };
 }

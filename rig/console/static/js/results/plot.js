@@ -4,11 +4,12 @@ import { get, latest, unpack } from "../api.js";
 import { h } from "../dom.js";
 import { placeOf } from "../live/traces.js";
 import { toast } from "../parts.js";
-import { legend, lookOf, POINTS } from "./legend.js";
+import { legend, LEVELS, lookOf, POINTS } from "./legend.js";
 import { asText, COLOURS, draw, forgetRemovedPlots, plotCard } from "./plotly.js";
 
 const MOST_DOTS = 150;
 const MOST_BANDS = 40;
+const MOST_TICKS = 16;
 const MARK = { color: "#b35600", width: 1, dash: "dot" };
 const SHADES = { shade: "#17406b1c", gap: "#78838f55", clipped: "#b3261e44" };
 const BAND_LABEL = {
@@ -33,7 +34,7 @@ export function plot(first, source) {
     h("button", { type: "button", "aria-label": label, title: label, onclick }, sign);
   const tools = MOVES.map(([sign, label, shift, scale]) => tool(sign, label, () => move(shift, scale)));
   const { area, element } = plotCard(first.title, h(".tools", tools, tool("↺", "Reset the view", reset)));
-  area.before(legend(first.lines));
+  area.before(legend(first.lines, first.bands));
   let [shown, range, heights] = [first, first.window, null];
 
   const refine = latest((finer) => {
@@ -45,18 +46,20 @@ export function plot(first, source) {
     const lines = shown.lines.map((line) => ({ ...line, ...unpack(line) }));
     const leastSpan = range === first.window ? shown.least_span : 0; // a zoom may be after the noise
     const inView = ({ start, end }) => range[0] <= end && start <= range[1];
-    const bands = shown.bands.filter(inView).slice(-MOST_BANDS);
+    const bands = shown.bands.filter((band) => !band.level && inView(band)).slice(-MOST_BANDS);
+    const levels = shown.bands.filter((band) => band.level);
+    const whole = shown.counted && { tick0: 0, dtick: Math.ceil((range[1] - range[0]) / MOST_TICKS) };
     return draw(
       area,
       lines.map((line, place) => traceOf(line, place, range)),
       {
-        xaxis: { title: { text: asText(shown.x_label) }, range: [...range] },
+        xaxis: { title: { text: asText(shown.x_label) }, range: [...range], ...whole },
         yaxis: {
           title: { text: asText(shown.y_label) },
-          range: heights ?? heightsOf(lines, range, leastSpan, bands.length),
+          range: heights ?? heightsOf(lines, levels, range, leastSpan, bands.length),
         },
         hovermode: "x",
-        shapes: bands.map(shapeOf),
+        shapes: [...bands.map(shapeOf), ...levels.map(levelOf)],
         // Neighbours' names stand on different lines, so that a short phase keeps its own.
         annotations: bands.map(({ start, label }, place) => ({
           x: Math.max(start, range[0]),
@@ -125,27 +128,38 @@ function shapeOf({ start, end, look }) {
   return { ...upright, type: "rect", x1: end, fillcolor: SHADES[look], line: { width: 0 } };
 }
 
+function levelOf({ start, end, look }) {
+  const across = { xref: "paper", x0: 0, x1: 1, y0: start, y1: end, layer: "below" };
+  if (look in LEVELS) return { ...across, type: "line", line: LEVELS[look] };
+  return { ...across, type: "rect", fillcolor: SHADES[look], line: { width: 0 } };
+}
+
 function traceOf(line, place, range) {
-  const { label, look, tags, x, y } = line;
+  const { label, look, tags, errors, x, y } = line;
   const trace = { x, y, name: asText(label), mode: "lines", line: lookOf(line, place), hoverinfo: "x+y" };
   if (look === "allowed") return { ...trace, fill: "toself", fillcolor: "#17406b12", hoverinfo: "skip" };
   if (look === "limit" || look === "least") return { ...trace, hoverinfo: "skip" };
-  if (POINTS.includes(look)) {
-    const marker = { size: 8, color: "#fff", line: { color: "#1b2430", width: 1.5 } };
+  if (look in POINTS) {
+    const { symbol, color, size = 8 } = POINTS[look];
+    const marker = { symbol, size, color, line: { color, width: 1.5 } };
+    const bars = errors && { error_y: { array: errors, color, thickness: 1, width: 3 } };
     const tagged = { mode: "markers+text", text: tags, textposition: "bottom left" };
-    return { ...trace, ...tagged, marker, hoverinfo: "x+y+name" };
+    return { ...trace, ...tagged, ...bars, marker, hoverinfo: "x+y+name" };
   }
   const fewSamples = look !== "predicted" && placeOf(x, range[1]) - placeOf(x, range[0]) <= MOST_DOTS;
   return fewSamples ? { ...trace, mode: "lines+markers", marker: { size: 5 } } : trace;
 }
 
-function heightsOf(lines, [from, to], leastSpan, names) {
+function heightsOf(lines, levels, [from, to], leastSpan, names) {
   let [low, high] = [Infinity, -Infinity];
-  for (const { x, y } of lines.filter(({ look }) => look !== "allowed")) {
-    for (const value of y.subarray(Math.max(0, placeOf(x, from) - 1), placeOf(x, to))) {
-      if (value < low) low = value;
-      if (value > high) high = value;
-    }
+  const take = (least, most) => {
+    if (least < low) low = least;
+    if (most > high) high = most;
+  };
+  for (const { start, end } of levels) take(start, end);
+  for (const { x, y, errors } of lines.filter(({ look }) => look !== "allowed")) {
+    if (errors) errors.forEach((error, at) => take(y[at] - error, y[at] + error));
+    else for (const value of y.subarray(Math.max(0, placeOf(x, from) - 1), placeOf(x, to))) take(value, value);
   }
   const spare = Math.max((high - low) * 0.06, (leastSpan - (high - low)) / 3) || 1;
   return low <= high ? [low - spare, high + (names > 1 ? 4 : 2) * spare] : [-1, 1];
