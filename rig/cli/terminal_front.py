@@ -60,6 +60,8 @@ class TerminalFront:
         for warning in view["warnings"]:
             self._say_once(warning, Message("Warning: {warning}", warning=warning))
         self._tell_news(view)
+        for cause, text in view["cautions"].items():
+            self._say_once(cause, Message("Warning: {warning}", warning=text), "  ")
         if self._prompted != (view["step"], view["silent"]):
             self._prompted = view["step"], view["silent"]
             self._prompt(view)
@@ -67,7 +69,7 @@ class TerminalFront:
         for check in view["checks"] if view["tone"] == "checking" else ():
             if not check["passed"]:
                 self._say_once(check["name"], Message("Not yet: {problem}", problem=check["text"]), "  ")
-        if self._input_ended and (view["answer"] or view["armed"]):
+        if self._input_ended and self._needs_a_person(view):
             cause = Message("Nobody is there to answer: the keyboard's input has ended.")
             remedy = Message("Run it in a terminal, or add [a simulated operator](option:yes).")
             self._run.abort(
@@ -76,7 +78,14 @@ class TerminalFront:
         if not self._label:
             waiting = not (view["armed"] or view["in_flight"])
             specimen = specimen_lines(view["values"].values(), self._screen.status_width) if waiting else []
-            self._screen.status([*specimen, _status(view)])
+            remarks = joined((text for text, _ in view["remarks"]), "   ")
+            self._screen.status([*specimen, *filter(None, [remarks]), _status(view)])
+
+    def _needs_a_person(self, view: View) -> bool:
+        """Simulated hands may yet do all that an optional step asks."""
+        if view["optional"] and self._run.simulator:
+            return view["answer"] in view["offered"]
+        return bool(view["answer"] or view["armed"])
 
     def _tell_news(self, view: View) -> None:
         result = self._run.result
@@ -97,7 +106,8 @@ class TerminalFront:
     def _ask(self, view: View) -> None:
         """Once in each state, and not for a word that would still be turned down."""
         answer = view["answer"]
-        if self._keyboard and self._asked != view["step"] and answer in (*_BY_ENTER, *view["offered"]):
+        due = answer in view["offered"] or (answer in _BY_ENTER and not view["optional"])
+        if self._keyboard and self._asked != view["step"] and due:
             self._asked = view["step"]
             how = _BY_ENTER.get(answer) or Message("Type {word}, then Enter", word=answer)
             others = (

@@ -71,7 +71,7 @@ class Training:
         if order.what == "fault":
             await simulator.inject(order.name, order.on)
             (self._injected.add if order.on else self._injected.discard)(order.name)
-        elif not await simulator.do(order.name):
+        elif not await simulator.do(order.name, **run.view["step_details"].get(order.name, {})):
             raise RefusedError(
                 "The step {name} had no effect.", "A brake or a fault may hold it.", name=order.name
             )

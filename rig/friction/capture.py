@@ -1,5 +1,6 @@
 """A whole series on the friction stand, with its force tared and its trials marked."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -12,6 +13,7 @@ from rig.run.capture import Capture
 from rig.storage.entries import Header
 from rig.supervisor.facts import AVERAGING_S
 
+_LOADED = (FrictionState.SETTLING, FrictionState.SLACKENING)
 _TIMED_BY_ANALYSIS = (FrictionState.SLACKENING, FrictionState.SLIPPING)
 
 
@@ -23,6 +25,7 @@ class FrictionCapture(Capture):
         self._state = ""
         self._entered_s = 0.0
         self._tares: list[Span] = []
+        self._closing_zero: Span | None = None
         self._began = False
 
     @property
@@ -30,6 +33,8 @@ class FrictionCapture(Capture):
         return self._began
 
     def _entered(self, time_s: float, state: str, reasons: list[str]) -> None:
+        if self._state == FrictionState.LOADING and state in _LOADED:
+            self._marks.append(Mark(time_s, "loaded"))
         if state == FrictionState.TIGHTENING and self._state == FrictionState.TARING:
             self._tares.append(Span(max(self._entered_s, time_s - AVERAGING_S), time_s))
         elif state == FrictionState.SLACKENING:
@@ -39,6 +44,8 @@ class FrictionCapture(Capture):
         elif state in (FrictionState.MEASURED, FrictionState.VOID):
             why_void = joined(reasons) or Message("The operator redid it.")
             self._end_trial(time_s, why_void if state == FrictionState.VOID else "")
+        elif state == FrictionState.COMPLETED and self._state == FrictionState.CLOSING and not reasons:
+            self._closing_zero = Span(time_s - AVERAGING_S, time_s)
         elif state in (FrictionState.ABORTED, FrictionState.REFUSED):
             self.reasons += reasons
             if self._state in _TIMED_BY_ANALYSIS:
@@ -52,21 +59,33 @@ class FrictionCapture(Capture):
 
     def recording(self, source: str) -> Recording:
         warnings: list[str] = []
-        channels = [self._tared(one, warnings) if one.role == "force" else one for one in self._channels()]
-        return self._as_recording(source, channels, self._marks, warnings)
+        marks, channels = list(self._marks), self._channels()
+        for place, force in enumerate(channels):
+            if force.role == "force" and self._began:
+                channels[place] = tared = self._tared(force, warnings)
+                marks += _readings("tare", force, self._tares)
+                marks += _readings("zero", tared, [self._closing_zero] if self._closing_zero else [])
+        return self._as_recording(source, channels, marks, warnings)
 
     def _tared(self, force: Channel, warnings: list[str]) -> Channel:
         """Each tare holds until the next; the first holds from the start."""
-        if not self._began:
-            return force
         zeros = np.full(len(force.values), np.nan)
         for number, tare in enumerate(self._tares):
-            unloaded = force.values[(force.time_s >= tare.start_s) & (force.time_s <= tare.end_s)]
-            unloaded = unloaded[np.isfinite(unloaded)]
-            from_s = tare.start_s if number else -np.inf
-            zeros[force.time_s >= from_s] = unloaded.mean() if len(unloaded) else np.nan
+            zeros[force.time_s >= (tare.start_s if number else -np.inf)] = _mean(force, tare)
         if np.isnan(zeros).any():
             warnings.append(
                 Message("The log has lost a tare, so the readings of K that rest on it are left out.")
             )
         return replace(force, values=force.values - zeros)
+
+
+def _mean(force: Channel, span: Span) -> float:
+    """NaN if the log has lost those samples."""
+    values = force.values[(force.time_s >= span.start_s) & (force.time_s <= span.end_s)]
+    values = values[np.isfinite(values)]
+    return float(values.mean()) if len(values) else math.nan
+
+
+def _readings(name: str, force: Channel, spans: list[Span]) -> list[Mark]:
+    means = ((span.end_s, _mean(force, span)) for span in spans)
+    return [Mark(time_s, name, repr(mean)) for time_s, mean in means if math.isfinite(mean)]

@@ -47,8 +47,8 @@ class RemoteSimulator:
         self._client = client
         self.steps, self.faults = started.steps, started.faults
 
-    async def do(self, step: str) -> bool:
-        return bool(await self._client.call("do", step))
+    async def do(self, step: str, /, **details: Any) -> bool:
+        return bool(await self._client.call("do", step, details))
 
     async def inject(self, fault: str, on: bool = True) -> None:
         await self._client.call("inject", fault, on)
@@ -91,7 +91,11 @@ class RigClient:
         """The run as it stands. An old one must not pass for the present."""
         view = self._view | {"finished": self.finished is not None, "silent": self.silent}
         if self.finished:
-            return view | {"reasons": self.finished.reasons, "warnings": self.finished.warnings}
+            return view | {
+                "reasons": self.finished.reasons,
+                "warnings": self.finished.warnings,
+                "cautions": {},
+            }
         return _without_data(view) | _SILENT if self.silent else view
 
     def traces(self, after_s: float = -math.inf) -> dict[str, Any]:
@@ -284,4 +288,4 @@ def _start_process() -> subprocess.Popen[bytes]:
 
 def _without_data(view: View) -> View:
     values = {name: shown | {"value": None} for name, shown in view["values"].items()}
-    return view | _NO_CONTROL | {"values": values, "pace": ""}
+    return view | _NO_CONTROL | {"values": values, "pace": "", "remarks": ()}

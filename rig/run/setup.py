@@ -79,7 +79,7 @@ class Setup(ABC, Generic[ConfigT]):
     def values(self, config: ConfigT) -> dict[str, Value]:
         return {name: attrgetter(parameter.key)(config) for name, parameter in self.parameters.items()}
 
-    def overrides(self, chosen: Mapping[str, Value]) -> dict[str, Value]:
+    def overrides(self, chosen: Mapping[str, Value]) -> dict[str, Any]:
         """What is left out stays as the config has it. No other key can be set from here."""
         if unknown := [name for name in chosen if name not in self.parameters]:
             raise InputError("The test has no field {name!r}.", "Reload the page.", name=unknown[0][:40])

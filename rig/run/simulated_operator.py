@@ -2,7 +2,7 @@
 
 import asyncio
 from collections.abc import Callable
-from typing import Protocol
+from typing import Any, Protocol
 
 from rig.model.message import Message
 from rig.run.protocol import View
@@ -24,7 +24,7 @@ class Operable(Protocol):
 
 
 class Hardware(Protocol):
-    async def do(self, step: str, /) -> bool: ...
+    async def do(self, step: str, /, **details: Any) -> bool: ...
 
 
 async def simulate_operator(
@@ -46,8 +46,8 @@ async def simulate_operator(
 async def _work(run: Operable, simulator: Hardware, answering: bool, say: Callable[[str], None]) -> None:
     asked = run.view
     steps, answer = asked["asked_steps"], asked["answer"]
-    worked = all([await simulator.do(name) for name in steps])
-    if steps and answer and worked and not answering:
+    worked = all([await simulator.do(name, **asked["step_details"].get(name, {})) for name in steps])
+    if steps and answer and worked and not answering and not asked["optional"]:
         turns = Message("The simulated drum turns.")
         say(turns if answer == "mark" else Message("The simulated hands have done that."))
     if not answering or not (steps or answer):

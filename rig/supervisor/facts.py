@@ -12,7 +12,7 @@ ConfigT = TypeVar("ConfigT", bound=RigConfig)
 
 AVERAGING_S = 0.5
 NEVER = -math.inf
-RULES = 2  # goes up whenever the same log could be decided otherwise, so that a replay can say why
+RULES = 3  # goes up whenever the same log could be decided otherwise, so that a replay can say why
 
 
 @dataclass(frozen=True)

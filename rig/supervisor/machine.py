@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, ClassVar, Generic, Literal, NamedTuple, TypeVar
 
+from rig.model.assessment import Assessment
 from rig.supervisor.events import Action, Command, Enter, Event
 from rig.supervisor.facts import Facts, Start
 
@@ -26,6 +27,7 @@ class Prompt(NamedTuple):
     answer: str = ""  # the action that the instruction asks for
     tone: Literal["plain", "urgent", "checking", "passing"] = "plain"  # passing: over before it can be read
     not_yet: str = ""  # why the answer is not taken, while it is not offered
+    optional: bool = False  # the state also ends well with no answer, and an abort only cuts it short
 
 
 class Check(NamedTuple):
@@ -113,12 +115,20 @@ class Supervisor(ABC, Generic[FactsT]):
         """What a simulated operator must do in the present state."""
         return self.simulated_steps.get(self.state, ())
 
+    def step_details(self) -> dict[str, dict[str, Any]]:
+        """By step, what the simulator must be told with it."""
+        return {}
+
     def alarm(self, step: Enter) -> str | None:
         """What the operator must hear of a step, however soon the next one follows."""
         return None
 
     def warnings_on(self, step: Enter) -> list[str]:
         return []
+
+    def cautions(self, so_far: Assessment | None) -> dict[str, str]:
+        """By cause, what the operator can still put right. They are shown while they hold, and not stored."""
+        return {}
 
     def tripwire(self) -> tuple[str, float] | None:
         """A channel and a size, in SI: while armed, a reading beyond it must not wait for the next tick."""

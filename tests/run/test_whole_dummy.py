@@ -102,7 +102,7 @@ def live_values(config):
     virtual.run(until="warning")  # zeroed
     virtual.rig.do("apply-load", virtual.rig_s, channel="neck_fz", value=-1.2)
     virtual.tick()
-    return LiveView("run", virtual.capture.header, virtual.supervisor).now(None)["values"]
+    return LiveView("run", virtual.capture.header, virtual.supervisor).now(None, None)["values"]
 
 
 def test_the_terminal_shows_it_all_before_arming_in_seven_lines():

@@ -142,6 +142,8 @@ class VirtualRun:
         if self.now_s < self._busy_until_s:
             return
         if self._steps:
-            self._busy_until_s = self.rig.do(self._steps.pop(0), self.rig_s).at_s - self.began_s
+            step = self._steps.pop(0)
+            details = self.supervisor.step_details().get(step, {})
+            self._busy_until_s = self.rig.do(step, self.rig_s, **details).at_s - self.began_s
         elif (answer := self.supervisor.prompt().answer) in self.supervisor.offered:
             self.act(answer)

@@ -50,7 +50,7 @@ def run_sled(
     as_json: options.Json = False,
 ) -> None:
     """One whole cycle, from the checks to the reset."""
-    chosen = {"pulse.corridor": corridor, **judging_overrides(dummy, restraint, findings, window_ms)}
+    chosen = _given({"pulse.corridor": corridor, **judging_overrides(dummy, restraint, findings, window_ms)})
     named = {"operator": operator, "specimen": specimen}
     _run("sled", chosen, named, fields, config_file, settings, logs, sim, yes, faults, seed, as_json)
 
@@ -63,6 +63,20 @@ def run_friction(
     lining: Annotated[str | None, Option(metavar="NAME", help="Default: the config's lining.name.")] = None,
     condition: Annotated[
         str | None, Option(metavar="WORD", help="The surface: dry, wet, dusty, oily, or your own word.")
+    ] = None,
+    weights_kg: Annotated[
+        list[float] | None,
+        Option("--weight-kg", metavar="KG", help="What is hung; repeat it for several weights, in turn."),
+    ] = None,
+    bedding_in: Annotated[
+        int | None, Option(min=0, metavar="N", help="Trials before the others, which do not count.")
+    ] = None,
+    dwell_s: Annotated[
+        float | None, Option(min=0, metavar="S", help="How long the weight hangs before the slackening.")
+    ] = None,
+    both_directions: Annotated[
+        bool | None,
+        Option("--both-directions/--one-direction", help="Whether the lever changes sides after each round."),
     ] = None,
     specimen: Specimen = "",
     operator: options.Operator = None,
@@ -77,9 +91,25 @@ def run_friction(
     as_json: options.Json = False,
 ) -> None:
     """A series of trials on one lining."""
-    chosen = {"series.trials": trials, "lining.name": lining, "lining.condition": condition}
+    from rig.friction.setup import weight_overrides
+
+    chosen = _given(
+        {
+            "lining.name": lining,
+            "lining.condition": condition,
+            "series.trials": trials,
+            "series.bedding_in": bedding_in,
+            "series.dwell_s": dwell_s,
+            "series.both_directions": both_directions,
+        }
+    )
+    chosen |= weight_overrides(weights_kg) if weights_kg else {}
     named = {"operator": operator, "specimen": specimen}
     _run("friction", chosen, named, fields, config_file, settings, logs, sim, yes, faults, seed, as_json)
+
+
+def _given(chosen: dict[str, Any]) -> dict[str, Any]:
+    return {key: value for key, value in chosen.items() if value is not None}
 
 
 def _run(
@@ -103,7 +133,7 @@ def _run(
     from rig.run.protocol import RunOrder
     from rig.run.simulated_operator import NAME
 
-    overrides = parse_overrides(settings) | {key: value for key, value in chosen.items() if value is not None}
+    overrides = parse_overrides(settings) | chosen
     typed = pairs("--field", "specimen=S7", fields) | {key: text for key, text in named.items() if text}
     typed["operator"] = options.operator_name(typed.get("operator") or (NAME if yes else None))
     particulars = Particulars.entered(typed)

@@ -1,5 +1,8 @@
 """The conditions in the stand's tables. One that voids a trial or ends the series returns its reasons."""
 
+import math
+
+from rig.friction.plan import planned_count
 from rig.friction.supervisor.facts import FrictionFacts
 from rig.model.message import Message
 from rig.supervisor import sensor_checks
@@ -7,10 +10,20 @@ from rig.supervisor.machine import Interlock, problems
 
 CONNECT_S = 20.0
 AFTER_SLIP_S = 0.6
+LONGEST_RUN_UP_S = 1.2
 MOST_VOIDS_IN_A_ROW = 3
 SLACK_SHARE = 0.03  # of the force at the start of slackening
 UNSLACKENED_SHARE = 0.995
 LEAST_TIGHT_N = 5.0
+RIPPLE_SHARE = 0.001  # of K, rms
+RIPPLE_DEG = 0.02
+FLICKER_COUNTS = 0.6  # rms; an encoder between two counts gives 0.5 at most
+LONGEST_SWING_S = 60.0
+AT_TARE_SHARE = 0.01  # of the least K at a slip
+NEAR_ZERO_SHARE = 0.2
+CLOSING_IDLE_S = 20.0
+LONGEST_CLOSING_S = 120.0
+LAST_PLAIN_RULES = 2  # up to these, a series neither settled nor closed
 
 READINESS: list[Interlock[FrictionFacts]] = [
     Interlock("devices", Message("Devices connected"), sensor_checks.device_lost),
@@ -118,16 +131,64 @@ def has_no_encoder(facts: FrictionFacts) -> bool:
     return facts.angle_channel is None
 
 
+def by_earlier_rules(facts: FrictionFacts) -> bool:
+    return facts.start.rules <= LAST_PLAIN_RULES
+
+
+def weight_is_still(facts: FrictionFacts) -> bool:
+    """What the channels did before the loading began says nothing of this weight."""
+    ripples = [(facts.force_steadiness, RIPPLE_SHARE * facts.tightened_n)]
+    if facts.angle_channel:
+        ripples.append(
+            (facts.angle_steadiness, max(math.radians(RIPPLE_DEG), FLICKER_COUNTS * facts.angle_count))
+        )
+    return all(
+        steadiness.unrest
+        and facts.is_fresh(steadiness.unrest.end_s)
+        and steadiness.is_steady(ripple, facts.loading_s)
+        for steadiness, ripple in ripples
+    )
+
+
+def dwell_left_s(facts: FrictionFacts) -> float:
+    return facts.config.series.dwell_s - facts.in_state_s
+
+
+def settled(facts: FrictionFacts) -> bool:
+    return dwell_left_s(facts) <= 0 and weight_is_still(facts)
+
+
+def slackened_anyway(facts: FrictionFacts) -> bool:
+    return facts.k_has_fallen
+
+
+def never_still(facts: FrictionFacts) -> list[str]:
+    if dwell_left_s(facts) > 0 or facts.in_state_s < LONGEST_SWING_S:
+        return []
+    return [
+        Message(
+            "The stand has not come to rest in {waited_s:.0f} s, and the trial goes on all the same. A "
+            "weight that swings makes μ too low: steady it before you slacken.",
+            waited_s=facts.in_state_s,
+        )
+    ]
+
+
 def slip_is_recorded(facts: FrictionFacts) -> bool:
-    return facts.in_state_s >= AFTER_SLIP_S
+    """With the drum's run-up, and with K until then, which comes late through the filter."""
+    if by_earlier_rules(facts):
+        return facts.in_state_s >= AFTER_SLIP_S
+    run_up_s = min(facts.ran_up_s - facts.entered_s, LONGEST_RUN_UP_S) if facts.angle_channel else 0.0
+    return facts.in_state_s >= max(AFTER_SLIP_S, run_up_s) + facts.config.sensing.force_lag_s
 
 
 def series_is_full(facts: FrictionFacts) -> bool:
-    return facts.measured >= facts.config.series.trials
+    return facts.measured >= planned_count(facts.config)
 
 
 def has_a_trial(facts: FrictionFacts) -> bool:
-    return facts.measured > 0
+    """One that counts."""
+    return facts.measured > facts.config.series.bedding_in
 
 
 def keeps_failing(facts: FrictionFacts) -> list[str]:
@@ -140,3 +201,40 @@ def keeps_failing(facts: FrictionFacts) -> list[str]:
             why=facts.voids_in_a_row[-1],
         )
     ]
+
+
+def _steady_share(facts: FrictionFacts) -> float | None:
+    """K from the tare, as a share of the least at a slip. None unless it is steady."""
+    steadiness, slip_n = facts.force_steadiness, min(facts.slips_n)
+    if not (
+        steadiness.unrest
+        and facts.is_fresh(steadiness.unrest.end_s)
+        and steadiness.is_steady(RIPPLE_SHARE * slip_n)
+    ):
+        return None
+    if facts.readings[facts.force_channel].clipped:
+        return None
+    return (steadiness.unrest.mean - (facts.tare_n or 0.0)) / slip_n
+
+
+def back_at_the_tare(facts: FrictionFacts) -> bool:
+    return (share := _steady_share(facts)) is not None and abs(share) <= AT_TARE_SHARE
+
+
+def could_be_a_zero(facts: FrictionFacts) -> bool:
+    """Any K below the tare could: the rod was not slack then."""
+    return (share := _steady_share(facts)) is not None and share <= NEAR_ZERO_SHARE
+
+
+def closing_left_s(facts: FrictionFacts) -> float:
+    return min(facts.stirred_s + CLOSING_IDLE_S, facts.entered_s + LONGEST_CLOSING_S) - facts.now_s
+
+
+def no_zero(facts: FrictionFacts) -> list[str]:
+    """A closing that ends with no reason has taken its zero."""
+    return [Message("No closing zero was taken.")]
+
+
+def no_zero_comes(facts: FrictionFacts) -> list[str]:
+    trouble = sensor_lost(facts) or log_fails(facts)
+    return [*no_zero(facts), *trouble] if trouble or closing_left_s(facts) <= 0 else []

@@ -9,17 +9,20 @@ class FrictionState(StrEnum):
     TARING = "taring"
     TIGHTENING = "tightening"
     LOADING = "loading"
+    SETTLING = "settling"  # until the weight is still, and has hung for the dwell
     SLACKENING = "slackening"
     SLIPPING = "slipping"  # records on, so that the analysis can trace the slip back to its onset
     MEASURED = "measured"
     VOID = "void"
     LIFTING = "lifting"
     RECONNECTING = "reconnecting"
+    CLOSING = "closing"  # the closing zero, which a series can do without
     COMPLETED = "completed"
     REFUSED = "refused"
     ABORTED = "aborted"
 
 
 BEFORE_TARE = (FrictionState.UNLOADING, FrictionState.TARING)
-IN_TRIAL = (FrictionState.LOADING, FrictionState.SLACKENING, FrictionState.SLIPPING)
+BEFORE_SLACKENING = (FrictionState.LOADING, FrictionState.SETTLING)
+IN_TRIAL = (*BEFORE_SLACKENING, FrictionState.SLACKENING, FrictionState.SLIPPING)
 BETWEEN_TRIALS = (FrictionState.LIFTING, FrictionState.TIGHTENING)

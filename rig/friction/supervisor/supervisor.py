@@ -1,58 +1,33 @@
-"""Applies the stand's tables, and words each state for the operator."""
+"""Applies the stand's tables, and tells the fronts how the series stands."""
 
 from collections.abc import Sequence
 from types import MappingProxyType
 from typing import Any
 
 from rig.friction.config import FrictionConfig
+from rig.friction.figures import DOUBTS
+from rig.friction.plan import planned_count
+from rig.friction.supervisor import conditions as when
+from rig.friction.supervisor import prompts as words
 from rig.friction.supervisor import tables
 from rig.friction.supervisor.conditions import READINESS, TARE
 from rig.friction.supervisor.facts import FrictionFacts
 from rig.friction.supervisor.start import FrictionStart
 from rig.friction.supervisor.states import FrictionState
+from rig.model.assessment import Assessment
 from rig.model.message import Message, joined
 from rig.supervisor.events import Enter
 from rig.supervisor.facts import Start
 from rig.supervisor.machine import Check, Prompt, Supervisor, checklist
 
-PROMPTS: dict[str, Prompt] = {
-    FrictionState.CONNECTING: Prompt(Message("Connecting")),
-    FrictionState.UNLOADING: Prompt(
-        Message("Unload the stand"), Message("Take the weight off, and slacken the nut fully."), "continue"
-    ),
-    FrictionState.TARING: Prompt(Message("Taring"), Message("Do not touch the stand.")),
-    FrictionState.TIGHTENING: Prompt(
-        Message("Tighten the nut"),
-        Message("Tighten it until the drum will hold the weight."),
-        "continue",
-        not_yet=Message("K is still near zero. Tighten the nut first."),
-    ),
-    FrictionState.LOADING: Prompt(
-        Message("Hang the weight"), Message("Lower it gently, and let it come to rest."), "continue"
-    ),
-    FrictionState.SLACKENING: Prompt(
-        Message("Slacken slowly"), Message("Slacken the nut until the drum starts to turn.")
-    ),
-    FrictionState.SLIPPING: Prompt(Message("Slip"), Message("Stop slackening.")),
-    FrictionState.MEASURED: Prompt(Message("Trial recorded"), tone="passing"),
-    FrictionState.VOID: Prompt(Message("Trial void")),
-    FrictionState.LIFTING: Prompt(
-        Message("Lift the weight"), Message("Take it off, and bring the lever back to level."), "continue"
-    ),
-    FrictionState.RECONNECTING: Prompt(Message("Reconnecting"), Message("Check the cables.")),
-    FrictionState.COMPLETED: Prompt(Message("Completed"), Message("Take the weight off.")),
-    FrictionState.REFUSED: Prompt(Message("Refused")),
-    FrictionState.ABORTED: Prompt(Message("Aborted"), Message("Take the weight off.")),
-}
-SLACKENING_WITH_NO_ENCODER = Prompt(
-    Message("Slacken slowly"), Message("Mark the slip the instant that the drum starts to turn."), "mark"
-)
+# The analysis' doubts that more trials will not lift. The others can wait for the series' end.
+EARLY_DOUBTS = ("jump", "tare", "example-sizes")
 
 
 class FrictionSupervisor(Supervisor[FrictionFacts]):
     conditions = tables.CONDITIONS
     actions = tables.ACTIONS
-    prompts = PROMPTS
+    prompts = words.PROMPTS
     simulated_steps = MappingProxyType(
         {
             FrictionState.UNLOADING: ("lift-weight", "loosen"),
@@ -61,6 +36,7 @@ class FrictionSupervisor(Supervisor[FrictionFacts]):
             FrictionState.SLACKENING: ("slacken", "watch-slip"),
             FrictionState.SLIPPING: ("stop-slackening",),
             FrictionState.LIFTING: ("lift-weight",),
+            FrictionState.CLOSING: ("lift-weight", "loosen"),
         }
     )
     facts_type = FrictionFacts
@@ -69,6 +45,7 @@ class FrictionSupervisor(Supervisor[FrictionFacts]):
     def __init__(self, config: FrictionConfig, start: Start) -> None:
         super().__init__(config, start)
         self._last_checks: list[Check] = []
+        self._outlook = Message("The plan: {plan}.", plan=words.plan_in_words(config))
 
     def checks(self) -> list[Check]:
         if self.state in (FrictionState.CONNECTING, FrictionState.UNLOADING, FrictionState.RECONNECTING):
@@ -80,37 +57,54 @@ class FrictionSupervisor(Supervisor[FrictionFacts]):
         )
 
     def prompt(self) -> Prompt:
-        by_key = self.state == FrictionState.SLACKENING and self.facts.angle_channel is None
-        return SLACKENING_WITH_NO_ENCODER if by_key else PROMPTS[self.state]
+        return words.prompt(self.state, self.facts)
+
+    def step_details(self) -> dict[str, dict[str, Any]]:
+        trial = self.facts.trial
+        load = {"mass_kg": trial.weight_kg, "reversed": trial.reversed}
+        return {"tighten": load, "hang-weight": load}
 
     def alarm(self, step: Enter) -> str | None:
         if step.state != FrictionState.VOID or not step.reasons:
             return None
         return joined([Message("Trial void."), *step.reasons])
 
+    def cautions(self, so_far: Assessment | None) -> dict[str, str]:
+        doubts = zip(so_far[DOUBTS] or (), so_far.warnings, strict=False) if so_far else ()
+        early = {cause: text for cause, text in doubts if cause in EARLY_DOUBTS}
+        return early | words.cautions(self.state, self.facts)
+
+    def seconds_left(self) -> float | None:
+        if self.state == FrictionState.SETTLING and (left_s := when.dwell_left_s(self.facts)) > 0:
+            return left_s
+        return when.closing_left_s(self.facts) if self.state == FrictionState.CLOSING else None
+
     def view(self) -> dict[str, Any]:
         facts, series = self.facts, self.facts.config.series
-        rate_pct_s = facts.slackening_pct_s
-        shown: dict[str, Any] = {
+        in_trial = self.state in (*words.PREPARING, FrictionState.SLACKENING)
+        return {
             "lining": facts.config.lining.name,
+            "outlook": self._outlook,
+            "progress": words.progress(facts) if in_trial else "",
+            "pace": words.pace(self.state, facts),
+            "remarks": words.remarks(self.state, facts),
             "series": {
-                "trials": series.trials,
+                "trials": planned_count(facts.config),
+                "bedding_in": series.bedding_in,  # of those
                 "measured": facts.measured,
                 "force_n": facts.force_n,
-                "slackening_pct_s": rate_pct_s,
+                "tare_n": facts.tare_n,
+                "tilt_deg": facts.tilt_deg,
+                "slackening_pct_s": facts.slackening_pct_s,
                 "max_slackening_pct_s": series.max_slackening_pct_s,
                 "last_void": facts.voids_in_a_row[-1] if facts.voids_in_a_row else None,
             },
         }
-        if self.state in (FrictionState.TIGHTENING, FrictionState.LOADING, FrictionState.SLACKENING):
-            shown["progress"] = Message("Trial {number} of {of}", number=facts.measured + 1, of=series.trials)
-        if self.state == FrictionState.SLACKENING and rate_pct_s is not None:
-            haste = Message("SLOW DOWN") if rate_pct_s > series.max_slackening_pct_s else None
-            shown["pace"] = joined([Message("falling {pct:z.1f} %/s", pct=rate_pct_s), haste], ", ")
-        return shown
 
     def _enter(self, state: str, reasons: Sequence[str]) -> Enter:
         self._last_checks = self.checks()
+        if when.by_earlier_rules(self.facts):
+            state = tables.PASSED_OVER_EARLIER.get(state, state)
         if state in (FrictionState.ABORTED, FrictionState.REFUSED):
             self.reasons += reasons
         return super()._enter(state, reasons)

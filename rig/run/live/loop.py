@@ -84,7 +84,7 @@ class LiveRun:
     def view(self) -> View:
         """`step` counts the states entered, so that a request can say which one it answers."""
         news = {"step": len(self.entered), "warnings": list(self._capture.warnings)}
-        return self.live_view.now(self._failure) | news
+        return self.live_view.now(self._failure, self.result.assessment if self.result else None) | news
 
     def act(self, name: str, operator: str | None = None, reason: str = "") -> bool:
         """Logs an operator's action and offers it to the supervisor. False if it changed nothing."""

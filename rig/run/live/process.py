@@ -4,7 +4,6 @@ import asyncio
 import contextlib
 import os
 import sys
-from collections.abc import Callable
 from pathlib import Path
 from typing import IO, Any
 
@@ -144,9 +143,10 @@ async def _obey(run: LiveRun, name: str, arguments: tuple[Any, ...]) -> Any:
             return (run.supervisor.armed or not only_if_armed) and run.abort(operator, reason)
         case "save", (folder,) if run.finished:
             return await asyncio.to_thread(run.ending.save_to, Path(folder), run.finished)
-        case "do" | "inject", _ if simulator:
-            method: Callable[..., Any] = getattr(simulator, name)
-            return await method(*arguments)
+        case "do", (step, details) if simulator:
+            return await simulator.do(step, **details)
+        case "inject", (fault, on) if simulator:
+            return await simulator.inject(fault, on)
     raise RefusedError("The rig cannot do that just now.", "Nothing was done.")
 
 

@@ -5,6 +5,7 @@ import math
 from collections import deque
 from typing import Any
 
+from rig.model.assessment import Assessment
 from rig.model.message import Message
 from rig.model.roles import ROLES
 from rig.model.units import si_factor
@@ -15,7 +16,7 @@ from rig.supervisor.machine import Prompt, Supervisor
 
 _FAILED = Prompt(Message("Aborting"), Message("Keep clear of the rig."), tone="urgent")
 # Every rig's view has every key. A supervisor fills in those that suit it.
-_UNUSED = {"launch": None, "series": None, "outlook": "", "progress": "", "pace": ""}
+_UNUSED = {"launch": None, "series": None, "outlook": "", "progress": "", "pace": "", "remarks": ()}
 
 
 class LiveView:
@@ -28,7 +29,7 @@ class LiveView:
         self._fixed = {"run": run_id, "kind": header.kind, "simulated": header.simulated}
         self._fixed |= header.particulars.as_json() | _UNUSED
 
-    def now(self, failure: str | None) -> View:
+    def now(self, failure: str | None, so_far: Assessment | None) -> View:
         """After a `failure` of the program, the supervisor's word counts no more."""
         supervisor, working = self._supervisor, failure is None
         return {
@@ -41,6 +42,8 @@ class LiveView:
             "in_flight": supervisor.in_flight,
             "offered": supervisor.offered if working else [],
             "asked_steps": supervisor.manual_steps() if working else (),
+            "step_details": supervisor.step_details() if working else {},
+            "cautions": supervisor.cautions(so_far) if working else {},
             "seconds_left": supervisor.seconds_left() if working else None,
             "checks": [check._asdict() for check in supervisor.checks()] if working else [],
             "reasons": [*supervisor.reasons, *filter(None, [failure])],

@@ -49,7 +49,8 @@ export function rigPage(own) {
     for (const part of [buttons, control, checks, training, next]) part.update(rig);
     state.update(wording(rig, next.plan));
     routine.update(rig.state);
-    warn(rig.busy ? rig.warnings : rig.warnings.filter((text) => !next.plan?.warnings.includes(text)));
+    const unplanned = rig.warnings.filter((text) => !next.plan?.warnings.includes(text));
+    warn(rig.busy ? [...Object.values(rig.cautions ?? {}), ...rig.warnings] : unplanned);
     const stated = Object.entries(PARTICULARS).map(([key, label]) => [label, rig[key]]);
     introduce([["Run", rig.run], ...stated, ...(rig.in_words ?? [])]);
     particulars.hidden = !(rig.busy && rig.run);
@@ -98,7 +99,8 @@ function wording(rig, plan) {
   }
   const lastVoid =
     rig.state === "lifting" && rig.series.last_void != null && `Trial void. ${rig.series.last_void}`;
-  const lines = [...rig.reasons.slice(0, 3), lastVoid, rig.instruction];
+  const instruction = [rig.progress, rig.instruction].filter(Boolean).join(": ");
+  const lines = [...rig.reasons.slice(0, 3), lastVoid, instruction];
   return { tone, headline: rig.headline, lines, figure: figureOf(rig) };
 }
 

@@ -33,6 +33,7 @@ const TONES = {
     "loading",
     "slackening",
     "lifting",
+    "closing",
   ],
 };
 
@@ -52,9 +53,11 @@ const STAGES = {
     Tare: ["connecting", "reconnecting", "unloading", "taring"],
     Tighten: ["tightening"],
     Load: ["loading"],
+    Wait: ["settling"],
     Slacken: ["slackening"],
     Slip: ["slipping", "measured", "void"],
     Lift: ["lifting"],
+    Close: ["closing"],
   },
 };
 

@@ -4,13 +4,25 @@ import { fill, h, onChange, setText } from "../dom.js";
 import { pace } from "../live/pace.js";
 import { readings } from "../live/readings.js";
 import { rigPage } from "../live/rig_page.js";
-import { notes } from "../parts.js";
+import { badge, notes } from "../parts.js";
 import { conditions } from "../results/conditions.js";
 import { bare, openButton, tiles, verdict } from "../results/results.js";
 
+function tally({ measured, trials, bedding_in: bedding }) {
+  const counted = `Trials: ${Math.max(measured - bedding, 0)} of ${trials - bedding}`;
+  return bedding ? `Bedding in: ${Math.min(measured, bedding)} of ${bedding}. ${counted}` : counted;
+}
+
 export function standPage() {
   const [guide, compared] = [pace(), conditions()];
-  const values = readings(["force", "angle"], guide.element);
+  const remarks = h(".row.remarks");
+  const remark = onChange((all) =>
+    fill(
+      remarks,
+      all.map(([text, isAmiss]) => (isAmiss ? badge("doubt", text) : h("span.badge", text))),
+    ),
+  );
+  const values = readings(["force", "angle"], [guide.element, remarks]);
   const [judged, count, rows] = [h(".stack", { hidden: true }), h("h2"), h(".stack")];
   const trials = h("section.card", count, rows);
   const compare = onChange((lining) => lining && compared.load(lining));
@@ -36,7 +48,8 @@ export function standPage() {
     values.update(rig, slipSeenS == null ? slips : [...slips, [slipSeenS, "slip"]]);
     guide.update(rig);
     trials.hidden = !rig.series;
-    if (rig.series) setText(count, `Trials: ${rig.series.measured} of ${rig.series.trials}`);
+    remark(rig.remarks ?? []);
+    if (rig.series) setText(count, tally(rig.series));
     compare((rig.busy ? rig : plan)?.chosen?.lining, rig.busy);
   }
 
