@@ -106,7 +106,11 @@ def _aligned(
     if not used:
         return
     texts = [[row[at][0] for row in cells] for at in used]
-    widths = dict(zip(used, _widths(texts, width), strict=True))
+    # Numbers stand to the right.
+    whole = [
+        max(map(len, own[len(headings) :])) * heads[at].right for at, own in zip(used, texts, strict=True)
+    ]
+    widths = dict(zip(used, _widths(texts, whole, width), strict=True))
     for row in cells:
         for pieces in zip_longest(*(_wrapped(row[at][0], widths[at]) for at in used), fillvalue=""):
             line: _Line = []
@@ -116,15 +120,16 @@ def _aligned(
             yield line[:-1]
 
 
-def _widths(columns: list[list[str]], most: int | None) -> list[int]:
-    """The widest columns give way first, and none by breaking a word."""
+def _widths(columns: list[list[str]], whole: list[int], most: int | None) -> list[int]:
+    """The widest give way first, to less than `whole` only at the last, and never by breaking a word."""
     widths = [max(map(len, texts)) for texts in columns]
     excess = sum(widths) + len(_GAP) * (len(widths) - 1) - most if most else 0
     if excess > 0:
-        least = [max(len(word) for text in texts for word in text.split()) for texts in columns]
-        while excess and (yielding := [at for at, width in enumerate(widths) if width > least[at]]):
-            widths[max(yielding, key=widths.__getitem__)] -= 1
-            excess -= 1
+        words = [max(len(word) for text in texts for word in text.split()) for texts in columns]
+        for least in (list(map(max, words, whole)), words):
+            while excess and (yielding := [at for at, width in enumerate(widths) if width > least[at]]):
+                widths[max(yielding, key=widths.__getitem__)] -= 1
+                excess -= 1
     return widths
 
 

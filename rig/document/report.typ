@@ -93,18 +93,25 @@
   )
 }
 
-#let Tiles(tiles) = block(breakable: false, grid(
-  columns: tiles.map(tile => calc.max((tile.value + tile.unit).clusters().len() + 1, 9) * 1fr),
-  column-gutter: 5pt,
-  inset: (x: 8pt, y: 7pt),
-  fill: wash,
-  ..tiles.map(tile => stack(
-    spacing: 6pt,
-    small(tile.label),
-    text(size: 13pt, weight: "bold", fill: navy)[#tile.value #tile.unit],
-    small(tile.note),
+// The values shrink until none breaks.
+#let Tiles(tiles) = context {
+  let value(tile, size) = text(size: size, weight: "bold", fill: navy)[#tile.value #tile.unit]
+  let widths(size) = tiles.map(tile => 16pt + calc.max(
+    measure(value(tile, size)).width,
+    measure(small(tile.label)).width,
+    calc.min(measure(small(tile.note)).width, 66pt),
   ))
-))
+  let room = 174mm - 5pt * (tiles.len() - 1)
+  let size = (13pt, 12pt, 11pt, 10pt).find(size => widths(size).sum() < room)
+  if size == none { size = 9pt }
+  block(breakable: false, grid(
+    columns: widths(size).map(width => width.pt() * 1fr),
+    column-gutter: 5pt,
+    inset: (x: 8pt, y: 7pt),
+    fill: wash,
+    ..tiles.map(tile => stack(spacing: 6pt, small(tile.label), value(tile, size), small(tile.note)))
+  ))
+}
 
 #let Remark(it) = block(above: 7pt, small(typed(it.text)))
 

@@ -223,7 +223,7 @@ def _circumstances(trials: Sequence[Trial]) -> list[Block]:
         for one in trials
     ]
     rows = list(zip([one.number for one in trials], *told.values(), left_out, strict=True))
-    return [Table([*_numeric(_TRIAL, *told), Column(share=1)], rows)]
+    return [Remark(Message("More on each trial:")), Table([*_numeric(_TRIAL, *told), Column(share=1)], rows)]
 
 
 def _proposals(found: Assessment) -> list[Chapter]:
@@ -240,7 +240,7 @@ def _proposals(found: Assessment) -> list[Chapter]:
     )
     late = Message(
         "A knee may be only the hand stopping after the slip. K is then too low and μ too high, so give the "
-        "earlier time."
+        "time at which the drum moved."
     )
     knees = any(one.shape == "knee" for one in proposals)
     blocks: list[Block] = [Remark(joined([caution, late if knees else None])), table, Plotted("proposed")]

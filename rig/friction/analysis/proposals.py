@@ -276,13 +276,14 @@ def _falls_away(paces: Floats, falls: Floats, takes_s: Floats, briskest: float) 
 def _stops(paces: Floats, falls: Floats, takes_s: Floats, pause_s: float, ends: bool) -> bool:
     """For good: only the running-off or a new trial follows. At the end of a file, that takes longer."""
     count = _leading(paces < SLOWER)
-    stopped_s = takes_s[: _leading(np.abs(paces) < SLOWER)].sum()
-    if count == len(paces):
-        return bool(takes_s.sum() > max(2 * STOPPED_S, 1.5 * pause_s) if ends else stopped_s > STOPPED_S)
-    resumed = (
-        (paces > SLOWER) & (falls < 2 * BRISK * takes_s) & (paces < 2 * FASTER) & (takes_s > STOPPED_S / 2)
-    )
-    return bool(stopped_s > STOPPED_S and not resumed[count:].any() and falls[count:].sum() > 0.5)
+    stopped_s = takes_s[:count].sum()
+    if count < len(paces):
+        by_hand = (falls < 2 * BRISK * takes_s) & (paces < 2 * FASTER) & (takes_s > STOPPED_S / 2)
+        resumed = (by_hand & (paces > SLOWER))[count:].any()
+        return bool(stopped_s > STOPPED_S and not resumed and falls[count:].sum() > 0.5)
+    if ends:
+        return bool(stopped_s > max(2 * STOPPED_S, 1.5 * pause_s))
+    return bool(takes_s[: _leading(np.abs(paces) < SLOWER)].sum() > STOPPED_S)
 
 
 def _corners(time_s: Floats, force_n: Floats, within_n: float) -> list[int]:

@@ -6,6 +6,8 @@ import { blocks } from "./blocks.js";
 import { plot } from "./plot.js";
 
 const CONFIRMED = { kind: "Badge", tone: "plain", text: "CONFIRMED" };
+// As everywhere, a comma that may mark thousands is refused.
+const TIME = " *(?![1-9][0-9]{0,2},[0-9]{3} *$)-?[0-9]+([.,][0-9]+)? *";
 
 const tableOf = (chapter) => chapter.blocks.find((block) => block.confirmable?.length);
 export const timesIn = (text) => text.split(/[;\s]+/).filter(Boolean).map(withPoint);
@@ -30,7 +32,7 @@ export function proposals(slips, changed) {
         value: timeS.toFixed(2),
         size: 7,
         required: true,
-        pattern: " *-?[0-9]+([.,][0-9]+)? *",
+        pattern: TIME,
         title: "A time in seconds, such as 12.5",
         "aria-label": `${title}: the time to confirm, s`,
       }),
@@ -65,7 +67,7 @@ export function proposals(slips, changed) {
       fill(
         body,
         blocks({ blocks: chapter.blocks.map((one) => (one === table ? { ...table, columns, rows } : one)) }),
-        open.length > 1 && h(".row", button(`Confirm all ${open.length}`, confirmAll)),
+        open.length > 1 && h(".row", button("Confirm all", confirmAll)),
       );
       plots.forEach((one, place) => one && (one.hidden = isGiven(inputs[place])));
     };
