@@ -40,6 +40,8 @@ _FAULTY_SIZES = {
 
 _TIGHTENING_S = 0.6
 _LIFTING_S = 0.5
+_RELEASE_S = 0.004
+_SPIRIT_LEVEL_DEG = 0.05
 _RUNNING_OFF_S = 4.0  # to slacken right off, when nothing slips
 _HAND_STOPS_S = 0.1  # after the slip is seen
 _PLAIN_TO_SEE = math.radians(2)  # the hand goes on until the drum has run so far
@@ -68,6 +70,7 @@ class StandRig(Bench):
         anywhere = self._random.uniform(0, 360)
         self._level = math.radians(_first_given(sim["level_deg"], load["level_deg"], anywhere))
         self._swinging, self._going_on = self.random_for("swing"), self.random_for("hand")
+        self._measuring = self.random_for("measuring")
         self._slips: list[Slip] = []  # of earlier trials
         self._scatter = self._draw_scatter()
         self._hanging = Hanging(load["weight_kg"], reversed=False)
@@ -101,6 +104,14 @@ class StandRig(Bench):
             "lift-weight": Step("Take the weight off, and bring the lever back.", self._lift_weight),
             "loosen": Step("Run the nut off until the rod is slack.", self._loosen),
             "pull-cord": Step("Hang `mass_kg` on a cord at `radius_m`; does the drum turn?", self._pull_cord),
+            "set-lever": Step("Hold the lever `below_deg` below level, by a spirit level.", self._set_lever),
+            "turn-encoder": Step(
+                "Turn the encoder to one end of its play: `way` is 1 or -1.", self._turn_encoder
+            ),
+            "release-rod": Step(
+                "Knock a wedge from under the nut, so that K falls at once.", self._release_rod
+            ),
+            "answer-cue": Step("Take as long as the operator does to press a key.", self._answer_cue),
         }
 
     def truth(self, at_s: float) -> dict[str, Any]:
@@ -245,6 +256,23 @@ class StandRig(Bench):
         shoes_nm = max(self._drum.nut.final, 0.0) * torque_per_newton_m(trial.fixture, trial.mu)
         pull_nm = number("mass_kg", mass_kg) * GRAVITY * number("radius_m", radius_m)
         return Done(at_s, pull_nm > shoes_nm + trial.bearing_nm)
+
+    def _set_lever(self, at_s: float, below_deg: float = 0.0) -> Done:
+        off_deg = number("below_deg", below_deg) + _SPIRIT_LEVEL_DEG * self._measuring.standard_normal()
+        self._move_lever(at_s, self._level + math.radians(off_deg))
+        return Done(self._free_s)
+
+    def _turn_encoder(self, at_s: float, way: float) -> Done:
+        play_deg = self._size("backlash_deg") if number("way", way) > 0 else 0.0
+        self._move_lever(at_s, self._level + math.radians(self._size("tilt_deg") + play_deg))
+        return Done(self._free_s)
+
+    def _release_rod(self, at_s: float) -> Done:
+        self._margin = None
+        return self._turn_nut(at_s, self._slack_n(), _RELEASE_S)
+
+    def _answer_cue(self, at_s: float) -> Done:
+        return Done(at_s + self._size("reaction_s") * self._measuring.uniform(0.9, 1.1))
 
     def _hang_weight(self, at_s: float, mass_kg: float | None = None, reversed: bool = False) -> Done:
         drum, tightened_for = self._drum, self._hanging

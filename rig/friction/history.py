@@ -10,6 +10,7 @@ from rig.config.loading import is_among
 from rig.friction.bounds import CORRECTED, TOO_HIGH, WITHDRAWN, in_view_of, names_of, valid_series
 from rig.friction.bounds import plain_name as plain_name
 from rig.friction.config import FrictionConfig
+from rig.friction.measurements import measured_sections, set_aside, with_lasting_level
 from rig.friction.supervisor.start import FrictionStart
 from rig.hardware.calibrations import require_reason
 from rig.hardware.rig_history import Outlook, RigHistory
@@ -31,6 +32,12 @@ _ALIKE = 0.75
 
 class FrictionHistory(RigHistory[FrictionConfig]):
     def _measured(self, keep: Collection[str]) -> dict[str, Any]:
+        return measured_sections(self.config, self.history, keep, self._with_bearing(keep))
+
+    def simulated_config(self) -> FrictionConfig:
+        return with_lasting_level(self.config, self.history)
+
+    def _with_bearing(self, keep: Collection[str]) -> dict[str, Any]:
         config, bearing = self.config, measured_bearing(self.history)
         if bearing is None or is_among("load.bearing_torque_nm", keep):
             return {}
@@ -52,7 +59,7 @@ class FrictionHistory(RigHistory[FrictionConfig]):
                     torque_nm=torque_nm,
                 )
             )
-        return warnings
+        return warnings + set_aside(self.config, self.history)
 
     def outlook(self, patience_s: float = 3.0) -> Outlook:
         name = self.config.lining.name

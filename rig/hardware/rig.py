@@ -98,8 +98,8 @@ async def take_rig(
         if not sim:
             yield rig
             return
-        # Its sensors are those of the config as written, so that a calibration has something to find.
-        async with simulator(as_written, secrets.randbits(31) if seed is None else seed, faults) as devices:
+        seed = secrets.randbits(31) if seed is None else seed
+        async with simulator(past.simulated_config(), seed, faults) as devices:
             yield replace(rig, wiring=Wiring(devices.wired(rig.config), str(file)), simulator=devices)
 
 

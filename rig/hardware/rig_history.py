@@ -43,6 +43,10 @@ class RigHistory(ABC, Generic[ConfigT]):
         twin.config = self.config.model_copy(update={"channels": channels, **self._measured(keep)})
         return twin
 
+    def simulated_config(self) -> ConfigT:
+        """For the simulator. Its sensors are as written, so that a calibration has something to find."""
+        return self.config
+
     def due(self, results: Mapping[str, Any] | None = None) -> list[str]:
         """And what stands in for the config. `results` are a run's that the history may not have yet."""
         return calibration_warnings(self.config, self.history, date.today())

@@ -35,16 +35,24 @@ class Sampler:
         self._buffers: dict[str, SampleBuffer] = {}
         self._since_s = 0.0
 
-    async def take(self, seconds: float) -> dict[str, Channel]:
-        """The next so many seconds, by channel: calibrated, not zeroed, and in the configured unit."""
-        self._since_s = now()
+    async def take(
+        self, seconds: float, enough: Callable[[dict[str, Channel]], bool] = lambda _: True
+    ) -> dict[str, Channel]:
+        """The next so many seconds, by channel: calibrated, not zeroed, and in the configured unit.
+
+        As many again are added, with no break, until they are `enough`.
+        """
+        self._since_s = until_s = now()
         self._buffers = {name: SampleBuffer(channels_on(self._config, name)) for name in self._config.devices}
         try:
-            await self._hear_all(self._since_s + seconds)
-            channels = [channel for buffer in self._buffers.values() for channel in buffer.channels()]
+            while True:
+                until_s += seconds
+                await self._hear_all(until_s)
+                heard = (channel for buffer in self._buffers.values() for channel in buffer.channels())
+                if enough(channels := {channel.name: self._as_configured(channel) for channel in heard}):
+                    return channels
         finally:
             self._buffers = {}
-        return {channel.name: self._as_configured(channel) for channel in channels}
 
     def _as_configured(self, channel: Channel) -> Channel:
         unit = self._config.channels[channel.name].unit

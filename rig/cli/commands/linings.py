@@ -1,4 +1,4 @@
-"""`rig friction bearing`, `compare`, `drop` and `withdraw`."""
+"""`rig friction bearing`, `measure`, `compare`, `drop` and `withdraw`."""
 
 import contextlib
 from typing import TYPE_CHECKING, Annotated, Any
@@ -69,6 +69,55 @@ def bearing(
         (Message("Bearing torque"), number(found["torque_nm"], ".3f", "N·m")),
         (Message("Standard uncertainty"), number(found["uncertainty_nm"], ".3f", "N·m")),
         (Message("Stored"), Message("yes; later series use it") if found["stored"] else Message("no")),
+    ]
+    finish(answer, as_json, lambda console: print_blocks(console, Pairs(facts)))
+
+
+@friction.command()
+def measure(
+    what: Annotated[str, Argument(metavar="WHAT", help="level, backlash, lag or reaction.")],
+    trials: Annotated[int, Option("--trials", min=3, max=30, metavar="N", help="How many readings.")] = 5,
+    withdraw: options.Withdraw = None,
+    operator: options.Operator = None,
+    config_file: options.ConfigFile = None,
+    settings: options.Set = None,
+    logs: options.Logs = options.DEFAULT_LOGS,
+    sim: options.Sim = False,
+    yes: options.Yes = False,
+    seed: options.Seed = None,
+    as_json: options.Json = False,
+) -> None:
+    """Measure the lever's level, the encoder's backlash, K's lag or your reaction. Later series use it."""
+    from rig.cli.printing import print_blocks
+    from rig.cli.procedure import guided
+    from rig.config.loading import parse_overrides
+    from rig.document.blocks import Pairs, number
+    from rig.friction import KIND, measuring
+    from rig.friction.measurements import measurable_named, withdraw_measurement
+    from rig.hardware.rig import take_rig
+    from rig.storage.history import History
+
+    measurable, name = measurable_named(what), options.operator_name(operator)
+    if withdraw is not None:
+        withdraw_measurement(what, History(logs, sim), withdraw, name)
+        notice = Message(
+            "The measured {what} is withdrawn, so {key} counts again.", what=what, key=measurable.key
+        )
+        finish(CommandAnswer(warnings=[notice], simulated=sim), as_json)
+    answer = guided(
+        take_rig(KIND, config_file, parse_overrides(settings), logs, sim, seed),
+        lambda rig, guide: measuring.measure(what, rig, trials, guide),
+        name,
+        sim,
+        yes,
+    )
+    found, unit = answer.results, measurable.unit
+    in_use = Message("yes; later series use it for {key}", key=measurable.key)
+    facts = [
+        (Message("Readings"), f"{', '.join(f'{one:.3f}' for one in found[f'readings_{unit}'])} {unit}"),
+        (measurable.label, number(found[measurable.name], ".3f", unit)),
+        (Message("Standard uncertainty"), number(found[f"uncertainty_{unit}"], ".3f", unit)),
+        (Message("Stored"), in_use if found["stored"] else Message("no")),
     ]
     finish(answer, as_json, lambda console: print_blocks(console, Pairs(facts)))
 
