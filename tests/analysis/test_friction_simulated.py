@@ -1,51 +1,12 @@
 """Every fixture against the simulator's own physics and sensors, on virtual time."""
 
-import numpy as np
 import pytest
 
 from rig.friction.analysis.series import analyse_friction
 from rig.friction.fixture import KEYS
-from rig.model.recording import Channel, Mark, Recording
 from tests.analysis.stand_recordings import unmarked
-from tests.sim.rigs import do_all, stand
+from tests.analysis.stand_series import SIZES, simulated
 from tests.support import friction_config
-
-SIZES = {
-    "fixture.rod_arm_m": 0.18,
-    "fixture.lever_ratio": 2.25,
-    "fixture.friction_radius_m": 0.12,
-    "fixture.band_arm_m": 0.2,
-    "fixture.second_band_arm_m": 0.01,
-    "fixture.wrap_angle_deg": 180,
-    "fixture.adjuster_arm_m": 0.1,
-    "fixture.cam_arm_m": 0.05,
-    "fixture.shoe_length_m": 0.25,
-    "fixture.crank_long_arm_m": 0.1,
-    "fixture.crank_short_arm_m": 0.08,
-    "fixture.arm_length_m": 0.3,
-    "fixture.shoe_height_m": 0.18,
-}
-
-
-def simulated(overrides=None, faults=(), seed=0, trials=3):
-    """A series, and the simulator's truth about it."""
-    rig, marks, at_s = stand(overrides, faults, seed), [], 1.0
-    for _ in range(trials):
-        at_s = do_all(rig, at_s, "tighten", "hang-weight") + 0.3
-        marks.append(Mark(at_s, "trial"))
-        at_s = do_all(rig, at_s, "slacken", "watch-slip") + 0.2
-        marks.append(Mark(at_s, "trial-end"))
-        at_s = do_all(rig, at_s, "stop-slackening", "lift-weight", "loosen") + 0.3
-    channels = []
-    for role, rate_hz in (("force", 200), ("angle", 100)):
-        time_s, wiring = np.arange(0, at_s, 1 / rate_hz), rig.config["channels"][role]
-        values = rig.read(role, time_s) * wiring["scale"]
-        if role == "force":
-            values -= values[time_s < 1].mean()
-        else:
-            values = np.floor(values / 360 * 2**14) % 2**14 * 360 / 2**14
-        channels.append(Channel(role, wiring["unit"], time_s, values, role))
-    return Recording("simulated", tuple(channels), tuple(marks)), rig.truth(at_s)
 
 
 def check_healthy(overrides, seed, trials):

@@ -9,6 +9,7 @@ from rig.friction.analysis.lever import swung
 from rig.friction.analysis.measured import MeasuredSeries
 from rig.friction.analysis.run_up import setting_off
 from rig.friction.analysis.trials import STEADY_S
+from rig.friction.analysis.zero import is_heavily_filtered
 from rig.friction.figures import Trial, VoidTrial
 from rig.mechanics.brakes import self_locking_warning
 from rig.model.message import Message, joined
@@ -21,6 +22,7 @@ MOST_TILT_UNLEARNED_DEG = 5.0  # from a first rest, which may itself have been o
 LEAST_BACKLASH_DEG = 0.25
 BACKLASH_WITHIN = 1.5  # times what is stated
 SHORT_DWELL = 0.9  # of what is planned
+MOST_SCATTER = 0.08  # of μ, as a standard deviation
 MOST_SLIDING = 1.05  # of the static μ
 
 
@@ -33,7 +35,15 @@ def doubts_of(series: MeasuredSeries) -> Iterator[Doubt]:
     """Of one that has a μ."""
     if series.voids:
         yield Doubt("void", Message("Not every trial counts. {voids}", voids=void_reasons(series.voids)))
-    for found in (_of_the_zero, _of_the_hand, _of_the_lever, _of_the_drum, _of_the_plan, _of_the_scatter):
+    for found in (
+        _of_the_zero,
+        _of_the_filter,
+        _of_the_hand,
+        _of_the_lever,
+        _of_the_drum,
+        _of_the_plan,
+        _of_the_scatter,
+    ):
         yield from found(series)
     if near_locking := self_locking_warning(series.model.brake, series.mean.mu):
         yield Doubt("self-locking", near_locking)
@@ -41,35 +51,45 @@ def doubts_of(series: MeasuredSeries) -> Iterator[Doubt]:
 
 def _of_the_zero(series: MeasuredSeries) -> Iterator[Doubt]:
     zero, force_n = series.zero, min(trial.slip_force_n for trial in series.used)
-    tared = any(mark.name == "tare" for mark in series.marks)
-    if not tared and abs(zero.left_n) > MOST_DRIFT * force_n:
+    tare_n, drift_n = zero.tare_n or 0.0, zero.drift_n or 0.0
+
+    def told(reading_n: float) -> dict[str, float]:
+        return {"reading_n": reading_n, "share_pct": 100 * abs(reading_n) / force_n}
+
+    if zero.tared_under_load and tare_n > MOST_DRIFT * force_n:
         text = Message(
-            "K rests at {rest_n:.1f} N, not at zero, which is {share_pct:.0f} % of K at the slip. The cell "
-            "was tared under load or not at all, its zero drifted, or the rod was never quite slack. The "
-            "interval is widened to cover that. If you know what K reads with the rod slack, give it as "
-            "[the file's zero](setting:sensing.file_zero_n).",
-            rest_n=zero.left_n,
-            share_pct=100 * abs(zero.left_n) / force_n,
-        )
-        yield Doubt("tare" if abs(zero.left_n) > MOST_TARE * force_n else "drift", text)
-    if not tared:
-        return
-    if abs(tare_n := zero.tare_n or 0.0) > MOST_TARE * force_n:
-        text = Message(
-            "The tare was {tare_n:.1f} N, which is {share_pct:.0f} % of K at the slip. If the rod still "
-            "pulled then, μ is wrong by about as much: slacken the nut fully, and repeat the series. If it "
-            "was slack, the cell's zero has moved: [calibrate it](task:calibrate friction force).",
-            tare_n=tare_n,
-            share_pct=100 * abs(tare_n) / force_n,
+            "The tare was {reading_n:.1f} N, which is {share_pct:.0f} % of K at the slip, and the closing "
+            "zero has gone back: the rod still pulled at the tare. K is taken from the closing zero, and the "
+            "interval covers both. Slacken the nut fully for the tare, and repeat the series.",
+            **told(tare_n),
         )
         yield Doubt("tare", text)
-    if zero.drift_n is not None and abs(zero.drift_n) > MOST_DRIFT * force_n:
+        return
+    opening_n = drift_n if zero.tare_n is None else tare_n  # a file may begin with the rod tight
+    if zero.left_n and max(abs(opening_n), -zero.left_n) > MOST_TARE * force_n:
         text = Message(
-            "The closing zero is {drift_n:+.1f} N from the tare, which is {share_pct:.0f} % of K at the "
+            "K rests at {reading_n:.1f} N, not at zero, which is {share_pct:.0f} % of K at the slip. The "
+            "cell was tared under load or not at all, its zero drifted, or the rod was not quite slack. The "
+            "interval is widened to cover that. If you know what K reads with the rod slack, give it as "
+            "[the file's zero](setting:sensing.file_zero_n).",
+            **told(zero.left_n),
+        )
+        yield Doubt("tare", text)
+        return
+    if abs(tare_n) > MOST_TARE * force_n:
+        text = Message(
+            "The tare was {reading_n:.1f} N, which is {share_pct:.0f} % of K at the slip. If the rod still "
+            "pulled then, μ is wrong by about as much: slacken the nut fully, and repeat the series. If it "
+            "was slack, the cell's zero has moved: [calibrate it](task:calibrate friction force).",
+            **told(tare_n),
+        )
+        yield Doubt("tare", text)
+    if abs(drift_n) > MOST_DRIFT * force_n:
+        text = Message(
+            "The closing zero is {reading_n:+.1f} N from the first, which is {share_pct:.0f} % of K at the "
             "slip. The zero drifted, or the rod was not slack both times. The interval is widened to cover "
             "that. Let the amplifier warm up, and slacken the nut fully for each zero.",
-            drift_n=zero.drift_n,
-            share_pct=100 * abs(zero.drift_n) / force_n,
+            **told(drift_n),
         )
         yield Doubt("drift", text)
     states = [mark.detail for mark in series.marks if mark.name == "state"]
@@ -79,6 +99,18 @@ def _of_the_zero(series: MeasuredSeries) -> Iterator[Doubt]:
             "trial, take the weight off and slacken the nut fully."
         )
         yield Doubt("no-closing-zero", text)
+
+
+def _of_the_filter(series: MeasuredSeries) -> Iterator[Doubt]:
+    assert series.force
+    force_n = min(trial.slip_force_n for trial in series.used)
+    if not series.config.sensing.force_lag_s and is_heavily_filtered(series.force, force_n):
+        text = Message(
+            "K's noise wanders slowly, as behind a heavy filter. Such a filter lags, so μ reads low. Set the "
+            "amplifier's filter to 10 Hz or more, or [measure the lag](task:measure lag), or state "
+            "[the lag](setting:sensing.force_lag_s)."
+        )
+        yield Doubt("lag", text)
 
 
 def _of_the_hand(series: MeasuredSeries) -> Iterator[Doubt]:
@@ -167,7 +199,7 @@ def _of_the_drum(series: MeasuredSeries) -> Iterator[Doubt]:
     if unslid := [trial for trial in series.used if trial.mu_sliding is None and trial.found_by == "angle"]:
         text = Message(
             "There is no sliding μ from {trials}: too little of a free run-up was recorded. Let the lever "
-            "fall by 10° or more, untouched.",
+            "fall by 10° or more, untouched and with the weight still.",
             trials=_listed(unslid),
         )
         yield Doubt("no-run-up", text)
@@ -233,6 +265,15 @@ def _of_the_scatter(series: MeasuredSeries) -> Iterator[Doubt]:
             trials=_listed(odd),
         )
         yield Doubt("outlier", text)
+    explained = odd or trend_pct is not None or (series.line and series.line.significant)
+    if (series.mu_sd or 0.0) > MOST_SCATTER * series.mean.mu and not explained:
+        text = Message(
+            "The trials scatter widely: μ runs from {least:.3f} to {most:.3f}. Check that each had the "
+            "planned weight, and that the drum's surface is the same all round.",
+            least=min(trial.mu for trial in series.used),
+            most=max(trial.mu for trial in series.used),
+        )
+        yield Doubt("scatter", text)
     if len(series.used) == 1:
         text = Message(
             "With one trial, the uncertainty leaves out the scatter between trials. Make three or more."

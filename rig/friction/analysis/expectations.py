@@ -25,7 +25,7 @@ def example_sizes(config: FrictionConfig) -> Iterator[Doubt]:
     if 2 * len(same) > len(sizes) and not config.fixture.measured:
         text = Message(
             "μ rests on the example's made-up sizes: {keys}. Measure your own stand, and enter its "
-            "[fixture](setting:fixture) and [load](setting:load) in [its config file](option:config_file). "
+            "[fixture](setting:fixture) and [load](setting:load) in its config file. "
             "If it truly has these sizes, set [Sizes are measured](setting:fixture.measured) to true.",
             keys=same,
         )

@@ -14,7 +14,8 @@ from rig.model.recording import Floats
 LEAST_TREND_PCT = 1.5
 PLAIN_TREND_PCT = 5.0  # three or four trials in order show that much, though no test can be sure of it
 IN_ORDER_TRIALS = 5  # so many come in order by chance once in 60 series
-TREND_COVERAGE = 0.98
+SETTLING = 0.5  # what is left of a bedding lining's change after each trial
+TREND_COVERAGE = 0.99
 OFFSET_COVERAGE = 0.99
 LEAST_OFFSET = 0.01  # of K
 
@@ -31,23 +32,30 @@ class LoadLine(NamedTuple):
 
 def trend_pct(trials: Sequence[Trial]) -> float | None:
     """The change from the first trial to the last, if there surely is one. Like is compared with like."""
-    groups: dict[tuple[float | None, bool], list[Trial]] = {}
-    for trial in trials:
-        groups.setdefault((trial.weight_kg, trial.reversed), []).append(trial)
+    groups: dict[tuple[float | None, bool], list[int]] = {}
+    for place, trial in enumerate(trials):
+        groups.setdefault((trial.weight_kg, trial.reversed), []).append(place)
     if (degrees := len(trials) - len(groups) - 1) < 1:
         return None
-    alike = [np.array([(trial.number, math.log(trial.mu)) for trial in group]) for group in groups.values()]
-    numbers, logs = np.concatenate([group - group.mean(axis=0) for group in alike]).T
-    slope = float(numbers @ logs / (numbers @ numbers))
-    misfit = logs - slope * numbers
-    slope_u = math.sqrt(misfit @ misfit / degrees / (numbers @ numbers))
-    change_pct = 100 * math.expm1(slope * (trials[-1].number - trials[0].number))
-    steps = np.concatenate([np.diff(group[:, 1]) for group in alike])
-    in_order = bool(np.all(steps * slope > 0)) and (
-        len(steps) >= IN_ORDER_TRIALS - 1 or abs(change_pct) > PLAIN_TREND_PCT
-    )
-    sure = in_order or abs(slope) > coverage_factor(degrees, TREND_COVERAGE) * slope_u
-    return change_pct if sure and abs(change_pct) > LEAST_TREND_PCT else None
+    numbers, logs = np.array([(trial.number - trials[0].number, math.log(trial.mu)) for trial in trials]).T
+    steps = np.concatenate([np.diff(logs[group]) for group in groups.values()])
+    changes_pct = []
+    for course in (numbers, -(SETTLING**numbers)):  # evenly, or as a lining beds in
+        along, rise = (
+            np.concatenate([each[group] - each[group].mean() for group in groups.values()])
+            for each in (course, logs)
+        )
+        spread = max(float(along @ along), 1e-30)
+        slope = float(along @ rise) / spread
+        misfit = float(np.sum((rise - slope * along) ** 2))
+        change_pct = 100 * math.expm1(min(slope * (course[-1] - course[0]), 10))
+        in_order = bool(np.all(steps * slope > 0)) and (
+            len(steps) >= IN_ORDER_TRIALS - 1 or abs(change_pct) > PLAIN_TREND_PCT
+        )
+        sure = abs(slope) > coverage_factor(degrees, TREND_COVERAGE) * math.sqrt(misfit / degrees / spread)
+        if (sure or in_order) and abs(change_pct) > LEAST_TREND_PCT:
+            changes_pct.append((misfit, change_pct))
+    return min(changes_pct)[1] if changes_pct else None
 
 
 def load_line(

@@ -106,15 +106,17 @@ def _marked(
         return _has_fallen(force, span.start_s - MARKED_LATE_S, time_s)
 
     following = bisect_right(turns, span.start_s, key=lambda turn: turn.time_s)
-    onset = find_onset(angle, force, turns[following]) if following < len(turns) else None
-    if onset is not None and onset.time_s <= span.end_s:
-        slip = _first_slip(force, angle, turns[following], onset, span.start_s, slackening, backlash_rad)
-    else:  # jumps alone may have ended the trial
+    turn = turns[following] if following < len(turns) else None
+    slip = None
+    if turn is None or turn.time_s > span.end_s:  # jumps alone may have ended the trial
         turned = angle.outline.between(*span)[1]
         direction = 1 if len(turned) and turned[-1] > turned[0] else -1
-        if (onset := first_jump(angle, span, direction, slackening)) is None:
-            return None
-        slip = _read_at_onset(force, angle, onset, direction)
+        if jump := first_jump(angle, span, direction, slackening):
+            slip = _read_at_onset(force, angle, jump, direction)
+    if slip is None and turn and (onset := find_onset(angle, force, turn)).time_s <= span.end_s:
+        slip = _first_slip(force, angle, turn, onset, span.start_s, slackening, backlash_rad)
+    if slip is None:
+        return None
     since_s = min(span.start_s, slip.time_s) - MARKED_LATE_S
     if isinstance(slip, Slip) and not _fell(force, since_s, slip.time_s, slip.reading.force_n):
         return VoidTrial(slip.time_s, ON_LOADING)
@@ -184,7 +186,7 @@ def _unmarked(
                 yield VoidTrial(turn.time_s, Message("the drum turned only when the rod was slack"))
             else:
                 since_s = max(tightening.peak_s, before.time_s if before else -math.inf)
-                slackening = partial(_is_slackening, force, (1 - LEAST_CHANGE) * peak_n)
+                slackening = partial(_is_slackening, force, since_s, (1 - LEAST_CHANGE) * peak_n)
                 onset = find_onset(angle, force, turn)
                 slip = _first_slip(force, angle, turn, onset, since_s, slackening, backlash_rad)
                 on_loading = isinstance(slip, Slip) and slip.reading.force_n >= slackened_n
@@ -252,9 +254,9 @@ def _read(force: Trace, time_s: float, uncertainty_s: float, source: FoundBy) ->
     return Slip(time_s, uncertainty_s, source, reading, steady)
 
 
-def _is_slackening(force: Trace, below_n: float, time_s: float) -> bool:
+def _is_slackening(force: Trace, since_s: float, below_n: float, time_s: float) -> bool:
     """With no mark to say so. A rod that only settles stays above `below_n`."""
-    return _outlined(force, time_s) < below_n and _has_fallen(force, time_s - FALLING_S, time_s)
+    return _outlined(force, time_s) < below_n and _has_fallen(force, max(since_s, time_s - FALLING_S), time_s)
 
 
 def _has_fallen(force: Trace, since_s: float, until_s: float) -> bool:

@@ -177,7 +177,9 @@ class FrictionModel:
             level_u = per_nm * self.config.load.hung_nm * math.sin(tilt_rad) * self._level_u_rad
             terms.append(Term("load.level_deg", Message("Level of the lever"), level_u, shared=True))
         if zero_u_n is not None:
-            terms.append(Term("zero", Message("Zero of K"), per_newton * zero_u_n, shared=True))
+            # It may be no small part of K, and μ rises faster as K falls.
+            steeper = force_n / max(force_n - math.sqrt(3) * zero_u_n, force_n / 2)
+            terms.append(Term("zero", Message("Zero of K"), per_newton * zero_u_n * steeper, shared=True))
         if lag_s := self.config.sensing.force_lag_s:
             lag_u = abs(per_newton * reading.slope_n_s) * DELAY_SHARE * lag_s
             terms.append(Term("sensing.force_lag_s", Message("Filter lag"), lag_u, shared=True))

@@ -15,6 +15,11 @@ REST_S = 0.2
 SLACK = 0.25  # of K at the slip: a rest above that is no zero
 STEADY = 0.002  # of K at the slip
 NOISE_SIGMAS = 5
+QUIET_S = 1.0
+FEWEST_QUIET = 20  # samples
+FEWEST_WINDOWS = 3
+FILTERED = 0.5  # the correlation of neighbours: a lag of 0.03 s gives 0.35, and one of 0.3 s gives 0.65
+GONE_BACK = 0.3  # of the tare
 NEGLIGIBLE = 0.002  # of K at the slip
 
 
@@ -25,13 +30,20 @@ class Zero(NamedTuple):
     left_n: float = 0.0  # the furthest from 0 that a file's K rests
     stated_n: float = 0.0
 
+    @property
+    def tared_under_load(self) -> bool:
+        """As it seems, since the closing zero has gone back to the cell's own."""
+        if self.drifted is None or self.tare_n is None or self.drift_n is None:
+            return False
+        return abs(self.tare_n + self.drift_n) < GONE_BACK * self.tare_n
+
     def at(self, time_s: float) -> tuple[float, float | None]:
         """What to take off K, and its standard uncertainty if anything is known of that."""
         if self.drifted is None or self.drift_n is None or time_s < self.drifted.start_s:
             # A rest off 0 is the cell's zero or a pull on the rod, and the file cannot say which.
             return self.stated_n, abs(self.left_n) / math.sqrt(3) or None
         start_s, end_s = self.drifted
-        share = min(1.0, (time_s - start_s) / (end_s - start_s))
+        share = 1.0 if self.tared_under_load else min(1.0, (time_s - start_s) / (end_s - start_s))
         # The zero may have moved at any time, so it lay anywhere between its two readings.
         return share * self.drift_n, abs(self.drift_n) * math.sqrt(1 / 12 + (share - 0.5) ** 2)
 
@@ -53,6 +65,25 @@ def find_zero(force: Trace, marks: Sequence[Mark], slips: Sequence[Slip], file_z
     left_n = max(opening_n or 0.0, closing_n or 0.0, key=abs)
     moved_n = None if closing_n is None else closing_n - (opening_n or 0.0)
     return Zero(opening_n, moved_n, left_n=left_n if abs(left_n) > NEGLIGIBLE * force_n else 0.0)
+
+
+def is_heavily_filtered(force: Trace, slip_n: float) -> bool:
+    """Whether its noise, with the rod slack, hardly changes along the outline."""
+    outline = force.outline
+    count = round(QUIET_S / outline.step_s)
+    if count < FEWEST_QUIET or len(outline.values) < count:
+        return False
+    windows = sliding_window_view(outline.values, count)[:: count // 4]
+    windows = windows[(np.ptp(windows, axis=1) < STEADY * slip_n) & (windows[:, 0] < SLACK * slip_n)]
+    windows = windows[
+        np.count_nonzero(np.diff(np.sort(windows)), axis=1) > count / 2
+    ]  # a coarse digit wanders too
+    if len(windows) < FEWEST_WINDOWS:
+        return False
+    line, _ = np.linalg.qr(np.vander(np.arange(count), 2))
+    noise = windows - windows @ line @ line.T
+    alike = np.sum(noise[:, 1:] * noise[:, :-1], axis=1) / np.maximum(np.sum(noise**2, axis=1), 1e-30)
+    return bool(np.median(alike) > FILTERED)
 
 
 def _readings(marks: Sequence[Mark], name: str) -> list[tuple[float, float]]:

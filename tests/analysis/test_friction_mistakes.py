@@ -1,0 +1,296 @@
+"""Each ordinary mistake at the stand is corrected, or named, or covered by the interval."""
+
+import math
+import tomllib
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from rig.config.loading import EXAMPLES
+from rig.friction.analysis.expectations import EXAMPLE_SIZES, example_sizes, jump
+from rig.friction.analysis.series import analyse_friction
+from rig.friction.supervisor.start import FrictionStart
+from rig.model.recording import Mark
+from tests.analysis.stand_recordings import Session, TrueStand, changed, unmarked
+from tests.analysis.stand_series import simulated, with_no_encoder
+from tests.support import friction_config
+from tests.synthetic import friction_file
+
+MU = 0.38
+AS_RUN_AND_FILE = pytest.mark.parametrize("kept", [lambda run: run, unmarked], ids=["run", "file"])
+
+
+def analysed(recording, settings=None, *slip_times_s):
+    found = analyse_friction(recording, friction_config(settings), slip_times_s)
+    return found.as_results(), " ".join(found.warnings)
+
+
+def errors(results, truth):
+    return [one["mu"] / slip["mu"] - 1 for one, slip in zip(results["trials"], truth["slips"], strict=True)]
+
+
+def covers(results):
+    return abs(results["mu"] - MU) <= results["mu_u95"]
+
+
+def plus(role, added):
+    return lambda recording: changed(
+        recording, role, lambda one: replace(one, values=one.values + added(one.time_s))
+    )
+
+
+# The zero
+
+
+def test_a_tare_under_load_is_reported_and_passes_nothing():
+    results, told = analysed(simulated({"sim.tare_load_n": 45})[0], {"lining.stated_mu": MU})
+    assert results["tare_n"] == pytest.approx(45, abs=2.5)
+    assert results["mu"] == pytest.approx(MU, rel=0.005)  # from the closing zero
+    assert (results["doubts"], results["verdicts"][0]["passed"]) == (["tare"], None)
+    assert "15 % of K at the slip" in told or "16 % of K at the slip" in told
+
+
+def test_a_large_tare_is_named_with_no_closing_zero_too():
+    recording, _ = simulated({"sim.tare_load_n": 45})
+    results, _ = analysed(replace(recording, marks=recording.marks[:-1]), {"lining.stated_mu": 0.42})
+    assert results["mu"] > 0.43
+    assert (results["doubts"], results["verdicts"][0]["passed"]) == (["tare"], None)
+
+
+@pytest.mark.parametrize("zero_n", [45, -45])
+def test_a_file_that_does_not_rest_at_zero_is_covered_until_its_zero_is_stated(zero_n):
+    recording = plus("force", lambda _: zero_n)(unmarked(Session().trial(MU).trial(MU).recording()))
+    results, _ = analysed(recording)
+    assert results["tare_n"] == pytest.approx(zero_n, abs=0.3)
+    assert results["doubts"] == ["tare"]
+    assert covers(results)
+    results, _ = analysed(recording, {"sensing.file_zero_n": zero_n})
+    assert (results["mu"], results["doubts"]) == (pytest.approx(MU, rel=0.003), [])
+
+
+@AS_RUN_AND_FILE
+def test_a_drifting_zero_enters_the_budget(kept):
+    results, told = analysed(kept(simulated({"sim.zero_drift_n": 15}, trials=4)[0]))
+    assert results["zero_drift_n"] == pytest.approx(15, abs=0.5)
+    assert max(results["budget"], key=lambda row: row["mu_u"])["name"] == "zero"
+    assert covers(results)
+    assert "The zero drifted" in told
+
+
+@pytest.mark.parametrize("moves_s", [1.5, 23.0])
+def test_the_interval_covers_a_zero_that_moved_at_any_time(moves_s):
+    recording, _ = simulated()
+    recording = plus("force", lambda time_s: 15 * (time_s > moves_s))(recording)
+    closing = recording.marks[-1]._replace(detail="15.0")
+    assert covers(analysed(replace(recording, marks=(*recording.marks[:-1], closing)))[0])
+
+
+def test_a_closing_zero_that_was_asked_for_and_not_given_is_missed():
+    recording, _ = simulated()
+    *marks, (end_s, _, _) = recording.marks
+    states = Mark(end_s, "state", "closing"), Mark(end_s + 20, "state", "completed")
+    results, _ = analysed(replace(recording, marks=(*marks, *states)))
+    assert (results["zero_drift_n"], results["doubts"]) == (None, ["no-closing-zero"])
+
+
+# The slip
+
+
+@AS_RUN_AND_FILE
+@pytest.mark.parametrize("jump_deg", [0.1, 0.2, 0.6])
+def test_the_very_first_slip_counts(kept, jump_deg):
+    recording, truth = simulated({"sim.stick_slip_deg": jump_deg})
+    results, _ = analysed(kept(recording))
+    assert errors(results, truth) == pytest.approx([0] * 3, abs=0.005)
+    assert results["doubts"] == ["stick-slip"]
+
+
+@AS_RUN_AND_FILE
+@pytest.mark.parametrize(("bits", "rate_hz"), [(14, 100), (12, 50), (14, 1000)])
+@pytest.mark.parametrize("direction", [1, -1])
+def test_jumps_too_quick_to_follow_count_too(kept, bits, rate_hz, direction):
+    def motion(since_s):
+        return 0.2 * (1 + np.minimum(since_s // 0.7, 2)) + 60 * np.maximum(since_s - 2, 0) ** 2
+
+    session = Session(1, motion=motion, direction=direction).trial(MU)
+    results, _ = analysed(kept(session.recording(rate_hz, rate_hz, bits)))
+    assert results["trials"][0]["slip_time_s"] == pytest.approx(session.slips_s[0], abs=0.04)
+
+
+def test_jumps_alone_may_end_a_trial():
+    session = Session(1, motion=lambda since_s: 0.3 * (1 + since_s // 1.1)).trial(MU)
+    assert analysed(session.recording())[0]["mu"] == pytest.approx(MU, rel=0.005)
+
+
+@pytest.mark.parametrize("before", [(1.5, 440), (1.5, 390, 2)], ids=["the rod settles", "the nut is eased"])
+def test_a_sudden_twist_on_loading_is_no_jump(before):
+    seconds, force_n, *wait_s = before
+    session = Session().move(1, 450).move(seconds, force_n).move(sum(wait_s) + 0.01).turn(0.05, 0.3).move(1)
+    results, _ = analysed(session.slacken(MU).recording())
+    assert (results["mu"], results["trials"][0]["jumped"]) == (pytest.approx(MU, rel=0.005), False)
+
+
+# The lever
+
+
+@AS_RUN_AND_FILE
+@pytest.mark.parametrize("tilt_deg", [15, -25])
+@pytest.mark.parametrize("level_deg", [None, 200, 355])
+def test_a_lever_off_level_pulls_by_its_cosine(kept, tilt_deg, level_deg):
+    known = {} if level_deg is None else {"load.level_deg": level_deg}
+    recording, truth = simulated({"sim.tilt_deg": tilt_deg, **known})
+    results, _ = analysed(kept(recording), known)
+    assert errors(results, truth) == pytest.approx([0] * 3, abs=0.005)
+    assert results["trials"][0]["tilt_deg"] == pytest.approx(abs(tilt_deg), abs=0.2)
+    assert results["doubts"] == ([] if known else ["tilt"])
+
+
+@pytest.mark.parametrize("level_deg", [12, 192, -348])
+def test_a_lever_that_was_never_level_needs_the_learned_level(level_deg):
+    session = Session()
+    session.angles = [np.full(300, 25.0)]
+    results, _ = analysed(session.trial(MU).recording(zero_deg=12), {"load.level_deg": level_deg})
+    assert results["mu"] == pytest.approx(MU, rel=0.003)
+
+
+@pytest.mark.parametrize(("level_deg", "words"), [(52, "40° off level"), (92, "80° off level")])
+def test_a_wrong_level_is_named(level_deg, words):
+    found = analyse_friction(
+        Session().trial(MU).recording(zero_deg=12), friction_config({"load.level_deg": level_deg})
+    )
+    assert words in " ".join([*found.warnings, *found.left_out.values()])
+
+
+@AS_RUN_AND_FILE
+@pytest.mark.parametrize("encoder", [True, False])
+def test_a_swinging_weight_is_named(kept, encoder):
+    recording, truth = simulated({"sim.swing_pct": 12}, waits_s=0.3)
+    times_s = [] if encoder else [slip["time_s"] for slip in truth["slips"]]
+    results, _ = analysed(kept(recording if encoder else with_no_encoder(recording)), None, *times_s)
+    assert "swing" in results["doubts"]
+
+
+@pytest.mark.parametrize("swing_hz", [0.9, 1.6, 3])
+def test_a_swing_that_shows_in_the_angle_alone_is_named(swing_hz):
+    swaying = plus("angle", lambda time_s: 0.05 * np.sin(math.tau * swing_hz * time_s))
+    results, _ = analysed(swaying(unmarked(Session().trial(MU).recording())))
+    assert "swing" in results["doubts"]
+    assert not results["trials"][0]["jumped"]
+
+
+# The readings
+
+
+@pytest.mark.parametrize(("update_hz", "logged_hz"), [(83, 500), (80, 100), (50, 1000), (20, 200)])
+@pytest.mark.parametrize("force_jump", [0, 0.3])
+def test_a_cell_that_updates_more_slowly_than_it_is_logged(update_hz, logged_hz, force_jump):
+    for seed in range(8):
+        session = Session(
+            seed, pace=0.025, force_jump=force_jump, motion=lambda since_s: 60 * since_s**2
+        ).trial(MU)
+        recording = unmarked(session.recording(update_hz, noise_n=0.8))
+        cell, logged_s = recording.channels[0], np.arange(0.1, session.now_s - 0.1, 1 / logged_hz)
+        held = cell.values[np.searchsorted(cell.time_s, logged_s) - 1]
+        recording = replace(recording, channels=(replace(cell, time_s=logged_s, values=held),))
+        assert analysed(recording, None, *session.slips_s)[0]["mu"] == pytest.approx(MU, rel=0.005), seed
+
+
+def test_an_encoder_that_updates_more_slowly_than_it_is_logged():
+    session = Session(3).trial(MU).trial(MU).trial(MU)
+
+    def held(angle):
+        logged_s = np.arange(0.1, session.now_s - 0.1, 0.002)
+        return replace(
+            angle, time_s=logged_s, values=angle.values[np.searchsorted(angle.time_s, logged_s) - 1]
+        )
+
+    results, _ = analysed(changed(session.recording(angle_hz=25), "angle", held))
+    assert [one["slip_time_s"] for one in results["trials"]] == pytest.approx(session.slips_s, abs=0.02)
+
+
+@pytest.mark.parametrize(
+    ("truth", "stated", "doubt"),
+    [
+        ({"sim.force_lag_s": 0.3}, {"sensing.force_lag_s": 0.3}, "lag"),
+        ({"sim.backlash_deg": 2}, {"sensing.backlash_deg": 2}, "backlash"),
+    ],
+)
+def test_a_delay_is_named_until_it_is_stated_and_is_then_allowed_for(truth, stated, doubt):
+    recording, truth = simulated(truth, seed=1)
+    results, _ = analysed(recording)
+    assert (abs(results["mu"] / MU - 1) > 0.01, results["doubts"]) == (True, [doubt])
+    results, _ = analysed(recording, stated)
+    assert errors(results, truth) == pytest.approx([0] * 3, abs=0.005)
+    assert results["doubts"] == []
+    assert set(stated) < {row["name"] for row in results["budget"]}
+
+
+def test_the_backlash_is_measured_from_the_run_up():
+    _, told = analysed(simulated({"sim.backlash_deg": 2})[0])
+    assert float(told.partition("about ")[2].partition("°")[0]) == pytest.approx(2, abs=0.4)
+
+
+def test_backlash_that_is_stated_and_not_there_does_no_harm():
+    recording, truth = simulated()
+    assert errors(analysed(recording, {"sensing.backlash_deg": 2})[0], truth) == pytest.approx(
+        [0] * 3, abs=0.003
+    )
+
+
+def test_a_slow_key_is_allowed_for_once_it_is_stated():
+    recording = with_no_encoder(simulated({"sim.reaction_s": 0.65})[0])
+    assert analysed(recording)[0]["mu"] > 1.01 * MU
+    assert analysed(recording, {"uncertainty.reaction_delay_s": 0.65})[0]["mu"] == pytest.approx(
+        MU, rel=0.005
+    )
+
+
+# What is known beside the recording
+
+
+def questioned(weight_kg, settings=None, **earlier):
+    config = friction_config(settings)
+    found = analyse_friction(Session(stand=TrueStand(weight_kg=weight_kg)).trial(MU).recording(), config)
+    return " ".join(doubt.text for doubt in jump(found, config, FrictionStart("2026-12-24", **earlier)))
+
+
+@pytest.mark.parametrize("weight_kg", [5, 8, 15])
+def test_a_jump_from_the_linings_history_names_the_weight_that_would_explain_it(weight_kg):
+    told = questioned(weight_kg, earlier_mu=MU, earlier_run="R1")
+    assert "run R1" in told
+    assert f"With {weight_kg:.1f} kg" in told
+
+
+def test_a_series_that_agrees_with_the_past_or_confirms_a_jump_is_not_questioned():
+    assert questioned(10, earlier_mu=0.37) == questioned(10, earlier_mu=0.2, questioned_mu=MU) == ""
+
+
+def test_with_no_history_a_mu_far_above_the_makers_is_questioned():
+    assert "With 5.0 kg" in questioned(5, {"lining.stated_mu": MU})
+    assert questioned(10, {"lining.stated_mu": 0.3}) == ""
+
+
+@pytest.mark.parametrize(
+    ("settings", "warned"),
+    [
+        ({}, True),
+        ({"load.weight_kg": 5, "lab.name": "Ours"}, True),
+        ({"fixture.drum_diameter_m": 0.25}, True),
+        ({"fixture.shoe_arm_m": 0.15, "fixture.shoe_offset_m": 0.06, "fixture.rod_arm_m": 0.4}, False),
+        ({"fixture.measured": True}, False),
+    ],
+)
+def test_the_examples_sizes_are_warned_of_until_the_lab_has_its_own(settings, warned):
+    assert bool(list(example_sizes(friction_config(settings)))) is warned
+
+
+def test_a_labs_copy_of_the_example_is_warned_of(rig, tmp_path):
+    example = (EXAMPLES / "friction.toml").read_text(encoding="utf-8")
+    assert tomllib.loads(example)["fixture"] == {"kind": "double-shoe", **EXAMPLE_SIZES}
+    (tmp_path / "ours.toml").write_text(example, encoding="utf-8")
+    _, answer = rig(
+        "friction", "analyze", friction_file(tmp_path / "k.csv"), "--config", tmp_path / "ours.toml", "--json"
+    )
+    assert "example-sizes" in answer["results"]["doubts"]
+    assert "made-up sizes" in " ".join(answer["warnings"])
