@@ -103,7 +103,7 @@ def test_a_series_on_the_stand_by_keyboard(screen, training):
 
     done("Unload the stand", "(k) => Math.abs(parseFloat(k.textContent.replace('−', '-'))) < 5")
     done("Tighten the nut", "(k) => parseFloat(k.textContent) > 340")
-    done("Hang the weight", "(k) => parseFloat(k.textContent) > 340")
+    done("Hang 10 kg", "(k) => parseFloat(k.textContent) > 340")
     screen.shows("Lift the weight")
     expect(page.locator(".trials tbody tr")).to_have_count(1)
     assert screen.figure("Static μ") == pytest.approx(0.38, abs=0.006)  # the simulator's

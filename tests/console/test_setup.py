@@ -21,6 +21,10 @@ from rig.sled.setup import SledSetup, choices
             {"lining": " FAG/M\n", "stated_mu": None},
             {"lining.name": "FAG/M", "lining.stated_mu": None},
         ),
+        ("friction", {"weights_kg": "7,5"}, {"load.weight_kg": 7.5, "series.weights_kg": None}),
+        ("friction", {"weights_kg": "5, 7.25; 10 2,5;"}, {"series.weights_kg": [5, 7.25, 10, 2.5]}),
+        ("friction", {"directions": "both"}, {"series.both_directions": True}),
+        ("friction", {"directions": "one"}, {"series.both_directions": False}),
     ],
 )
 def test_only_what_is_chosen_is_laid_over_the_config(kind, chosen, overrides):
@@ -38,6 +42,11 @@ def test_only_what_is_chosen_is_laid_over_the_config(kind, chosen, overrides):
         ("sled", {"trials": 3}, "Reload"),
         ("friction", {"trials": 2.5}, "whole number"),
         ("friction", {"trials": 101}, "from 1 to 100"),
+        ("friction", {"weights_kg": "5,10"}, "semicolons"),
+        ("friction", {"weights_kg": "5 kg"}, "semicolons"),
+        ("friction", {"weights_kg": "5; 0"}, "above 0"),
+        ("friction", {"weights_kg": ";"}, "above 0"),
+        ("friction", {"directions": "yes"}, "Reload"),
         ("friction", {"lining": " "}, "Fill it in"),
         ("friction", {"condition": "x" * 201}, "up to 200"),
     ],
