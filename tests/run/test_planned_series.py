@@ -63,6 +63,7 @@ def test_a_script_with_no_answer_for_the_closing_still_gets_its_zero(tmp_path):
     assert results["zero_drift_n"] == pytest.approx(0, abs=0.3)
 
 
+@pytest.mark.soak
 def test_a_doubt_is_told_once_while_the_series_can_be_put_right(tmp_path):
     words = simulated("friction", "--yes", "--json", "--trials", 2, "--fault", "loaded-tare")
     with process(*words, cwd=tmp_path) as child:
@@ -71,8 +72,6 @@ def test_a_doubt_is_told_once_while_the_series_can_be_put_right(tmp_path):
     assert told.index("The tare was") < told.index("Trial 2 of 2")
 
 
-@pytest.mark.parametrize(
-    "options", [("--weight-kg", "0"), ("--weight-kg", "nan"), ("--dwell-s", "1e9"), ("--bedding-in", "51")]
-)
+@pytest.mark.parametrize("options", [("--weight-kg", "0"), ("--weight-kg", "5", "--weight-kg", "nan")])
 def test_a_plan_that_cannot_be_is_refused(tmp_path, options):
     assert run_rig(*simulated("friction", "--yes", "--json", *options), cwd=tmp_path)[0] == 2

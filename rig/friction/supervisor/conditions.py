@@ -4,6 +4,7 @@ import math
 
 from rig.friction.plan import planned_count
 from rig.friction.supervisor.facts import FrictionFacts
+from rig.friction.supervisor.steadiness import Steadiness, Unrest
 from rig.model.message import Message
 from rig.supervisor import sensor_checks
 from rig.supervisor.machine import Interlock, problems
@@ -15,7 +16,9 @@ MOST_VOIDS_IN_A_ROW = 3
 SLACK_SHARE = 0.03  # of the force at the start of slackening
 UNSLACKENED_SHARE = 0.995
 LEAST_TIGHT_N = 5.0
-RIPPLE_SHARE = 0.001  # of K, rms
+RIPPLE_SHARE = 0.0004  # of K, rms
+CREEP_SHARE_S = 0.005
+CREEP_DEG_S = 0.1
 RIPPLE_DEG = 0.02
 FLICKER_COUNTS = 0.6  # rms; an encoder between two counts gives 0.5 at most
 LONGEST_SWING_S = 60.0
@@ -135,19 +138,22 @@ def by_earlier_rules(facts: FrictionFacts) -> bool:
     return facts.start.rules <= LAST_PLAIN_RULES
 
 
+def _steady(facts: FrictionFacts, channel: Steadiness, ripple: float, creep: float) -> Unrest | None:
+    """What it did before the last loading began says nothing of that weight."""
+    unrest = channel.unrest
+    is_steady = unrest and facts.is_fresh(unrest.end_s) and channel.is_steady(ripple, creep, facts.loading_s)
+    return unrest if is_steady else None
+
+
+def _steady_k(facts: FrictionFacts, size_n: float) -> Unrest | None:
+    return _steady(facts, facts.force_steadiness, RIPPLE_SHARE * size_n, CREEP_SHARE_S * size_n)
+
+
 def weight_is_still(facts: FrictionFacts) -> bool:
-    """What the channels did before the loading began says nothing of this weight."""
-    ripples = [(facts.force_steadiness, RIPPLE_SHARE * facts.tightened_n)]
-    if facts.angle_channel:
-        ripples.append(
-            (facts.angle_steadiness, max(math.radians(RIPPLE_DEG), FLICKER_COUNTS * facts.angle_count))
-        )
-    return all(
-        steadiness.unrest
-        and facts.is_fresh(steadiness.unrest.end_s)
-        and steadiness.is_steady(ripple, facts.loading_s)
-        for steadiness, ripple in ripples
-    )
+    ripple = max(math.radians(RIPPLE_DEG), FLICKER_COUNTS * facts.angle_count)
+    if facts.angle_channel and not _steady(facts, facts.angle_steadiness, ripple, math.radians(CREEP_DEG_S)):
+        return False
+    return _steady_k(facts, facts.tightened_n) is not None
 
 
 def dwell_left_s(facts: FrictionFacts) -> float:
@@ -205,16 +211,10 @@ def keeps_failing(facts: FrictionFacts) -> list[str]:
 
 def _steady_share(facts: FrictionFacts) -> float | None:
     """K from the tare, as a share of the least at a slip. None unless it is steady."""
-    steadiness, slip_n = facts.force_steadiness, min(facts.slips_n)
-    if not (
-        steadiness.unrest
-        and facts.is_fresh(steadiness.unrest.end_s)
-        and steadiness.is_steady(RIPPLE_SHARE * slip_n)
-    ):
+    unrest = _steady_k(facts, slip_n := min(facts.slips_n))
+    if unrest is None or facts.readings[facts.force_channel].clipped:
         return None
-    if facts.readings[facts.force_channel].clipped:
-        return None
-    return (steadiness.unrest.mean - (facts.tare_n or 0.0)) / slip_n
+    return (unrest.mean - (facts.tare_n or 0.0)) / slip_n
 
 
 def back_at_the_tare(facts: FrictionFacts) -> bool:

@@ -95,12 +95,12 @@ class FrictionFacts(Facts[FrictionConfig]):
         """While settling, by more than a swinging weight, creep or noise can make it."""
         if self.in_state_s < FIRST_SWING_S and self.turned_deg < STARTING_DEG:
             return False
-        steadiness, noise_n = self.force_steadiness, 2 * self.force_steadiness.allowed(0.0)
-        in_all_n = (
-            self._settling_n - steadiness.unrest.mean if steadiness.unrest and self._settling_n else 0.0
+        force, unrest = self.force_steadiness, self.force_steadiness.unrest
+        slackened_n, crept_n = (
+            max(share * self.tightened_n, 3 * force.allowed(0.0)) for share in (SLACKENED_SHARE, CREPT_SHARE)
         )
-        falls = ((steadiness.fall(self.entered_s), SLACKENED_SHARE), (in_all_n, CREPT_SHARE))
-        return any(fall_n > max(share * self.tightened_n, noise_n) for fall_n, share in falls)
+        in_all_n = self._settling_n - unrest.mean if unrest and self._settling_n else 0.0
+        return force.fall(self.entered_s, slackened_n / 2) > slackened_n or in_all_n > crept_n
 
     def on_enter(self, state: str, reasons: tuple[str, ...]) -> None:
         # A hand that did not wait has begun the trial already, from the K and the angle at loading.

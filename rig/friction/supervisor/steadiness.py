@@ -10,7 +10,6 @@ POINT_S = 0.1  # readings are averaged over this long, against noise
 STEADY_S = 1.2
 KEPT_S = 10.0
 LEAST_POINTS = 4  # of a slow sensor, however long they take
-CREEP_OVER_RIPPLE = 6  # how much more a steady channel may change in one direction than it may ripple
 NOISE_MARGIN = 2
 
 
@@ -57,19 +56,20 @@ class Steadiness:
         """That ripple, unless the sensor's noise is more."""
         return max(ripple, NOISE_MARGIN * self.noise)
 
-    def is_steady(self, ripple: float, since_s: float = -math.inf) -> bool:
+    def is_steady(self, ripple: float, creep: float, since_s: float = -math.inf) -> bool:
+        """`creep` is how much it may change in one direction, each second."""
         unrest, allowed = self.unrest, self.allowed(ripple)
         if unrest is None or unrest.start_s < since_s:
             return False
-        return unrest.ripple <= allowed and abs(unrest.change) <= CREEP_OVER_RIPPLE * allowed
+        return unrest.ripple <= allowed and abs(unrest.change) <= max(creep * STEADY_S, 3 * allowed)
 
-    def fall(self, since_s: float) -> float:
-        """From its greatest value, less its deepest dip: what swings comes back, and has not fallen."""
+    def fall(self, since_s: float, least_dip: float) -> float:
+        """From its greatest value; or from the bottom of a dip, since what swings goes that low by itself."""
         greatest = max((one.value for one in self._points if one.time_s >= since_s), default=self.latest)
-        values = [one.value for one in self._points if one.time_s >= since_s - STEADY_S]
+        values = [one.value for one in self._points if one.time_s >= since_s - 2 * STEADY_S]
         before, after = accumulate(values, max), reversed(list(accumulate(reversed(values), max)))
-        dips = (min(rims) - value for value, *rims in zip(values, before, after, strict=True))
-        return greatest - self.latest - max(dips, default=0.0)
+        dips = (one for one, *rims in zip(values, before, after, strict=True) if min(rims) - one > least_dip)
+        return min([greatest, *dips]) - self.latest
 
     def _fit(self) -> Unrest | None:
         from_s = self._points[-1].time_s - STEADY_S
