@@ -98,10 +98,15 @@ class Drum:
         self._show(start_s)
         return slip
 
+    def holds(self, at_s: float) -> bool:
+        """Whether the brake, and not the lever's stop, has it at rest."""
+        return self._speed.at(at_s) <= 0 and self._slid.at(at_s) < _LEVER_STOP
+
     def has_slid_s(self, start_s: float, angle: float) -> float:
-        """When it will have run so far; infinity if it never does."""
+        """When it will have run so much further, or to its stop; infinity if it never does."""
         times_s = self._times_s(start_s)
-        return crossing_s(times_s, self._slid.over(times_s), angle)
+        slid = self._slid.over(times_s)
+        return crossing_s(times_s, slid, min(slid[0] + angle, 0.999 * _LEVER_STOP))
 
     def _times_s(self, start_s: float) -> Floats:
         """Until nothing changes any more."""

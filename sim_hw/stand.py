@@ -44,7 +44,6 @@ _RELEASE_S = 0.004
 _SPIRIT_LEVEL_DEG = 0.05
 _RUNNING_OFF_S = 4.0  # to slacken right off, when nothing slips
 _HAND_STOPS_S = 0.1  # after the slip is seen
-_PLAIN_TO_SEE = math.radians(2)  # the hand goes on until the drum has run so far
 _UNPLUGGED_AFTER_S = 1.0
 _USUAL_SERIES_S = 30.0
 _BEDDING_TRIALS = 3
@@ -306,16 +305,21 @@ class StandRig(Bench):
         slip_n, slack_n = float(drum.trial.holding_n()), self._size("force_offset_n")
         if slip_n <= max(slack_n, 0.0) or not drum.hung.final or drum.seized:
             drum.nut.ease(start_s, _RUNNING_OFF_S, slack_n)
-        elif drum.runs_s > start_s and drum.nut.final > 0:
+        elif drum.holds(start_s) and drum.nut.final > 0:
+            drum.runs_s = math.inf  # a swing may have made it slide already
             after_s, force_n = self._by_hand(drum.nut.final, slip_n)
             drum.nut.plan(start_s, after_s, np.maximum(force_n, slack_n))
             drum.plan(start_s)
             seen_s = drum.runs_s + self._size("reaction_s") + _HAND_STOPS_S
-            stops_s = min(max(seen_s, drum.has_slid_s(start_s, _PLAIN_TO_SEE)), drum.nut.settled_s)
+            stops_s = min(max(seen_s, drum.has_slid_s(start_s, self._seen_at())), drum.nut.settled_s)
             drum.nut.jump(stops_s, drum.nut.at(stops_s))
         self._gives_up_s = drum.nut.settled_s
         drum.plan(start_s)
         return Done(at_s)
+
+    def _seen_at(self) -> float:
+        """The hand goes on until the drum has run far enough for the rig to see it too."""
+        return math.radians(self.config["series"]["slip_angle_deg"] + self._size("backlash_deg") + 1)
 
     def _by_hand(self, from_n: float, slip_n: float) -> tuple[Floats, Floats]:
         """Turns of the spanner, each at its own pace, with a pause to take a new grip, well past the slip."""

@@ -167,6 +167,15 @@ def test_a_swinging_weight_slips_early_unless_it_is_waited_for():
     assert slip["force_n"] == pytest.approx(SLIP_FORCE_N, rel=1e-3)
 
 
+def test_a_drum_that_a_swing_has_moved_and_that_holds_again_is_slackened_until_it_runs():
+    rig = exact(swing_pct=35)
+    still_s = do_all(rig, 0, *LOADING) + 15
+    assert 0.2 < from_level_deg(rig)[-1] < 10
+    seen_s = do_all(rig, still_s, "slacken", "watch-slip")
+    assert seen_s > still_s + 2
+    assert from_level_deg(rig, np.array([seen_s + 2])) > 20
+
+
 def test_the_zero_drifts_over_a_series():
     rig = exact(["zero-drift"])
     do_all(rig, 100, "tighten", "loosen")
