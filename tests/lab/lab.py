@@ -35,9 +35,11 @@ def add_stop(logs, days_ago, simulated=False, settings=None, delta_v_m_s=13.0, s
     return finished_run(logs, results, started=started, simulated=simulated, config=config)
 
 
-def add_series(logs, days_ago, mu, lining="FAG/M", condition="dry", stated_mu=None, trials=5, **particulars):
+def add_series(
+    logs, days_ago, mu, lining="FAG/M", condition="dry", stated_mu=None, trials=5, more=(), **particulars
+):
     named = {"lining": lining, "condition": condition, "stated_mu": stated_mu}
-    results = {"mu": mu, "mu_u95": 0.01, "trials_used": trials, **named}
+    results = {"mu": mu, "mu_u95": 0.01, "trials_used": trials, **named, **dict(more)}
     config = friction_config({"lining.name": lining, "lining.condition": condition}).as_stored()
     particulars = {"simulated": False, "started": ago(days_ago).isoformat("T", "seconds"), **particulars}
     return finished_run(logs, results, kind="friction", config=config, **particulars)
@@ -60,6 +62,12 @@ def in_the_terminal(text, **given):
     voice = TerminalVoice()
     voice.given = {f"--{flag}": value for flag, value in given.items()}
     return voice.say_all(text)
+
+
+def launch_mu(logs, simulated=False, **brake):
+    config = sled_config({f"brake.{key}": value for key, value in brake.items()})
+    governing = past(config, logs, simulated).readiness().governing_mu()
+    return governing._replace(source=in_the_terminal(governing.source))
 
 
 class Person:

@@ -1,4 +1,4 @@
-"""Whole sled runs in a logs folder, made on virtual time."""
+"""Whole runs in a logs folder, made on virtual time."""
 
 from dataclasses import asdict
 from datetime import datetime
@@ -8,9 +8,10 @@ from rig.sled.supervisor.start import SledStart
 from rig.storage.entries import END, Header, Note
 from rig.storage.runs import record_run
 from rig.storage.writer import RunWriter
+from tests.lab.lab import past
 from tests.run.virtual import VirtualRun
 from tests.storage.logs import UnsyncedDisk
-from tests.support import sled_config
+from tests.support import friction_config, sled_config
 
 _QUICK = {"safety.warning_s": 0.1, "safety.hold_s": 0.5}
 # Within FMVSS 213's 813 and 915 mm.
@@ -19,11 +20,10 @@ AS_OPTIONS = [f"--finding={name}={text}" for name, text in GOOD_FINDINGS.items()
 
 
 class _LoggedRun(VirtualRun):
-    def __init__(self, logs, config, faults):
-        start = {"start": asdict(SledStart("2026-12-21", simulated=True))}
+    def __init__(self, logs, config, faults, start):
         started = datetime.now().astimezone().isoformat("T", "milliseconds")
-        stated = Particulars(operator="Operator A", specimen="seet 7")
-        self.header = Header("sled", True, started, "1.0", stated, config.as_stored(), start)
+        stated, context = Particulars(operator="Operator A", specimen="seet 7"), {"start": asdict(start)}
+        self.header = Header(config.kind, True, started, "1.0", stated, config.as_stored(), context)
         self.writer = RunWriter.create(logs, self.header, UnsyncedDisk())
         super().__init__(config, faults=faults, header=self.header)
 
@@ -34,9 +34,28 @@ class _LoggedRun(VirtualRun):
 
 def launch(logs, settings=None, faults=()):
     """Returns its folder."""
-    run = _LoggedRun(logs, sled_config(_QUICK | (settings or {})), faults)
+    start = SledStart("2026-12-21", simulated=True)
+    return _finished(_LoggedRun(logs, sled_config(_QUICK | (settings or {})), faults, start))
+
+
+def measure(logs, settings=None, faults=(), abort_in=None):
+    """A series of three trials on the sled's lining, which is told of those before it."""
+    config = friction_config({"lining.name": "FAG/M", "series.trials": 3} | (settings or {}))
+    run = _LoggedRun(logs, config, faults, past(config, logs, simulated=True).outlook().start)
+    if abort_in:
+        run.run(until=abort_in)
+        run.act("abort")
+    return _finished(run)
+
+
+def _finished(run):
     found = run.run()
-    end = {"outcome": found.outcome, "reasons": found.reasons, "warnings": [], "results": found.results}
+    end = {
+        "outcome": found.outcome,
+        "reasons": found.reasons,
+        "warnings": found.warnings,
+        "results": found.results,
+    }
     run.writer.append(Note(run.now_s, END, end))
     assert run.writer.close(60)
     assert record_run(run.writer.folder, run.header, end)

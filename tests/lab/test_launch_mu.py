@@ -12,16 +12,10 @@ import pytest
 from rig.friction.history import lining_series
 from rig.sled.history.upkeep import Upkeep
 from rig.storage.history import History
-from tests.lab.lab import add_series, add_stop, ago, in_the_terminal, past
+from tests.lab.lab import add_series, add_stop, ago, launch_mu, past
 from tests.life.lab import Lab
 from tests.storage.logs import finished_run
 from tests.support import friction_config, run_rig, sled_config
-
-
-def launch_mu(logs, simulated=False, **brake):
-    config = sled_config({f"brake.{key}": value for key, value in brake.items()})
-    governing = past(config, logs, simulated).readiness().governing_mu()
-    return governing._replace(source=in_the_terminal(governing.source))
 
 
 @pytest.mark.parametrize(("configured", "stand", "stops"), list(itertools.permutations([0.3, 0.35, 0.4])))

@@ -23,11 +23,11 @@ def broker(tmp_path, monkeypatch):
         yield broker
 
 
-def write_config(folder, broker):
-    head, _, rest = (EXAMPLES / "sled.toml").read_text(encoding="utf-8").partition("\n[mqtt]")
+def write_config(folder, broker, name="sled.toml"):
+    head, _, rest = (EXAMPLES / name).read_text(encoding="utf-8").partition("\n[mqtt]")
     following = "".join(rest.partition("\n[")[1:])
     text = f'{head}\n[mqtt]\nhost = "{HOST}"\nport = {broker.port}\n{following}'
-    (folder / "sled.toml").write_text(text, encoding="utf-8")
+    (folder / name).write_text(text, encoding="utf-8")
 
 
 def amend(rig, run, finding):
@@ -55,6 +55,18 @@ def test_each_is_published_and_only_the_latest_runs_is_retained(rig, tmp_path, b
     assert (second["run"], second["amendments"][0]["new"]) == (older.name, True)
     with broker.witness() as latecomer:
         assert (heard(latecomer), latecomer.on(RESULTS)) == ([RESULTS], [first])
+
+
+def test_a_corrected_series_is_published_with_the_mu_that_it_replaces(rig, tmp_path, broker):
+    series = copy_of_version_1(tmp_path)[1]
+    write_config(tmp_path, broker, "friction.toml")
+    recorded_mu = rig("runs", "show", series, "--json")[1]["results"]["mu"]
+    with broker.witness() as witness:
+        assert rig("runs", "amend", series, "--field=weight_kg=5", "--reason=why")[0] == 0
+        heard(witness)
+    (sent,) = witness.on("rigs/friction/sim/results")
+    assert sent["amendments"][0]["old_figures"]["mu"] == recorded_mu
+    assert sent["results"]["mu"] == pytest.approx(recorded_mu * 0.207 / 0.38, rel=0.01)  # by the formula
 
 
 def test_with_the_broker_down_the_newest_result_waits(rig, tmp_path, broker):

@@ -159,12 +159,14 @@ def _show_comparison(console: "Console", results: dict[str, Any]) -> None:
         Message("Condition"),
         Message("Trials"),
         Message("μ, 95 %"),
+        Message("Sliding μ"),
         Message("Maker's μ"),
     ]
     rows = [
         [
             *(one[key] for key in ("id", "lining", "condition", "trials_used")),
             plus_minus(one["mu"], one["mu_u95"]),
+            one["mu_sliding"] and plus_minus(one["mu_sliding"], one["mu_sliding_u95"] or 0.0),
             one["verdict"] and joined([f"{one['stated_mu']:g}", met[one["verdict"]["passed"]]], ", "),
         ]
         for one in results["series"]
