@@ -36,15 +36,16 @@ def _in_words(change: Change, figures: Figures[Any]) -> list[str]:
     figure = next((one for one in figures if change.setting and one.name == change.key), None)
     if change.setting and not figure:
         return [
-            setting_label(change.setting),
+            setting_label(change.setting, change.new),
             *(_setting(change.key, one) for one in (change.old, change.new)),
         ]
     named = figure or FIELDS.get(change.key)  # one that a later release added has only its key
     return [named.label if named else change.key, _value(change.old, figure), _value(change.new, figure)]
 
 
-def setting_label(setting: str) -> str:
-    return key_in_words(setting.partition(".")[2]).capitalize()
+def setting_label(setting: str, value: Any) -> str:
+    """A yes or no says little without its section."""
+    return key_in_words(setting if isinstance(value, bool) else setting.partition(".")[2]).capitalize()
 
 
 def _setting(key: str, value: Any) -> str:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
+from rig.friction.figures import MAY_FLATTER
 from rig.storage.evidence import SERIES, Evidence
 from rig.storage.summary import CORRECTED_BY, Json
 
@@ -10,7 +11,6 @@ WITHDRAWN, CORRECTED = "series-withdrawn", "series-corrected"  # topics of the h
 
 FULL_SERIES = 3  # trials
 LOW_TRIAL = 0.95  # of its series' lower bound: a trial below that is not averaged away
-TOO_HIGH = frozenset({"tare", "offset"})  # the doubts with which a μ may be too high
 
 
 def evidence_of(run: Json) -> dict[str, Any]:
@@ -134,7 +134,7 @@ def _replaces(full: Evidence, earlier: Bound) -> bool:
 
 
 def may_be_too_high(evidence: Json) -> bool:
-    return not TOO_HIGH.isdisjoint(evidence.get("doubts", ()))
+    return any(doubt in MAY_FLATTER for doubt in evidence.get("doubts", ()))
 
 
 def plain_name(name: str) -> str:

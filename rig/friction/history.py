@@ -7,9 +7,10 @@ from difflib import SequenceMatcher
 from typing import Any, NamedTuple
 
 from rig.config.loading import is_among
-from rig.friction.bounds import CORRECTED, TOO_HIGH, WITHDRAWN, in_view_of, names_of, valid_series
+from rig.friction.bounds import CORRECTED, WITHDRAWN, in_view_of, names_of, valid_series
 from rig.friction.bounds import plain_name as plain_name
 from rig.friction.config import FrictionConfig
+from rig.friction.figures import MAY_FLATTER
 from rig.friction.measurements import measured_sections, set_aside, with_lasting_level
 from rig.friction.supervisor.start import FrictionStart
 from rig.hardware.calibrations import require_reason
@@ -123,7 +124,7 @@ class LiningSeries(NamedTuple):
 
     @property
     def is_doubted(self) -> bool:
-        return self.lost_a_correction or not {_JUMP, *TOO_HIGH}.isdisjoint(self.doubts)
+        return self.lost_a_correction or not {_JUMP, *MAY_FLATTER}.isdisjoint(self.doubts)
 
 
 def _after(series: Sequence[LiningSeries], start: FrictionStart) -> FrictionStart:
@@ -135,11 +136,16 @@ def _after(series: Sequence[LiningSeries], start: FrictionStart) -> FrictionStar
         return start
     last = series[-1]
     earlier = next((one for one in reversed(series) if not one.is_doubted), last)
+    if _JUMP in last.doubts and not last.lost_a_correction:
+        mu, mu_u95 = last.static
+        start = replace(start, questioned_mu=mu, questioned_mu_u95=mu_u95, questioned_run=last.run)
     return replace(
         start,
         earlier_mu=earlier.mu,
         earlier_mu_u95=earlier.mu_u95 or 0.0,
         earlier_made=earlier.started[:10],
+        earlier_run=earlier.run,
+        earlier_doubted=earlier.is_doubted,
     )
 
 

@@ -9,7 +9,7 @@ from rig.friction.analysis.comparison import compare_series, judge_stated
 from rig.friction.bounds import plain_name
 from rig.friction.config import FrictionConfig
 from rig.friction.drops import timed_decisions
-from rig.friction.figures import FIGURES, TRIALS, Trial
+from rig.friction.figures import FIGURES, MAY_FLATTER, TRIALS, Trial
 from rig.friction.history import correction_lost, lining_series
 from rig.hardware.calibrations import require_reason
 from rig.mechanics.brakes import HIGHEST_MU
@@ -59,12 +59,23 @@ def compare(folders: Sequence[Path], stated_mu: float | None = None) -> tuple[Fi
     figures = [run["results"] | ({} if stated_mu is None else {"stated_mu": stated_mu}) for run in runs]
     finding = Finding({"series": [], "differences": []})
     for folder, run, own in zip(folders, runs, figures, strict=True):
-        verdict = judge_stated(own["mu"], own["mu_u95"], own["stated_mu"]) if own["stated_mu"] else None
+        doubts = own.get("doubts") or ()
+        verdict = (
+            judge_stated(own["mu"], own["mu_u95"], own["stated_mu"], doubts) if own["stated_mu"] else None
+        )
         row = {"id": folder.name, "started": run["started"], **{key: own[key] for key in _SERIES_KEYS}}
         row |= {key: own.get(key) for key in _SLIDING_KEYS}
         finding.results["series"].append(row | {"verdict": verdict.as_json() if verdict else None})
         if verdict and not verdict.passed:
-            finding.reasons.append(joined([f"{own['lining']} ({own['condition']})", verdict.text], ": "))
+            told = finding.warnings if verdict.passed is None else finding.reasons
+            told.append(joined([f"{own['lining']} ({own['condition']})", verdict.text], ": "))
+        elif any(doubt in MAY_FLATTER for doubt in doubts):
+            finding.warnings.append(
+                Message(
+                    "The μ of {name} may be too high: [its page](task:show-run {name}) says why.",
+                    name=folder.name,
+                )
+            )
     finding.results["differences"] = [
         one._asdict() | {"first": folders[one.first].name, "second": folders[one.second].name}
         for one in compare_series([Assessment.from_results(FIGURES, own) for own in figures])

@@ -8,7 +8,6 @@ from rig.model.errors import InputError
 from rig.model.message import Message
 from rig.storage.amendments import amendment_files, read_amendments
 from rig.storage.catalogue import catalogue, enter
-from rig.storage.drops import decisions
 from rig.storage.layout import RESULTS, RESULTS_VERSION, SEGMENT, save_json, segments, sound_results
 from rig.storage.summary import (
     INTERRUPTED,
@@ -101,9 +100,3 @@ def record_so_far(folder: Path, so_far: dict[str, Any]) -> None:
     """A results.json that stands for no log, so that only a run that never ends is known by it."""
     with contextlib.suppress(OSError):  # the log's own failure is told
         save_json(folder / RESULTS, {"version": RESULTS_VERSION, **so_far, "source_bytes": None})
-
-
-def dropped_trials(folder: Path) -> dict[int, str]:
-    """The reason for each trial that a person has dropped, by its number from 1."""
-    latest = {decision["trial"]: decision for decision in decisions(folder)}
-    return {trial: decision["reason"] for trial, decision in latest.items() if decision["dropped"]}

@@ -274,3 +274,15 @@ def test_a_log_that_has_lost_a_trial_is_not_analysed_in_place_of_what_was_stored
     kill(series, 0.6)
     status, text = rig("runs", "amend", series, "--field=weight_kg=5", "--reason=why")
     assert (status, "is damaged" in text) == (2, True)
+
+
+@pytest.mark.parametrize("faults", [[], ["wrong-weight"]], ids=["as before the jump", "as the jump"])
+def test_after_a_questioned_series_the_next_may_agree_with_either(correct, tmp_path, faults):
+    def jumps(run):
+        return "jump" in read_synopsis(run)["results"]["doubts"]
+
+    one_trial = {"series.trials": 1}
+    made = [measure(tmp_path, one_trial, one) for one in ([], ["wrong-weight"], faults)]
+    assert list(map(jumps, made)) == [False, True, False]
+    correct(made[1], "weight_kg=5")
+    assert not jumps(made[1])

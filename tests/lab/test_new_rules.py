@@ -18,7 +18,8 @@ def with_other_results(series, logs, more):
     entries = (
         Note(one.time_s, END, end) if getattr(one, "topic", "") == END else one for one in log.entries()
     )
-    assert record_run(folder := write_log(logs, entries, log.header), log.header, end)
+    folder = write_log(logs, entries, log.header)
+    assert record_run(folder, log.header, end)
     return folder, end
 
 

@@ -100,3 +100,22 @@ def test_a_series_is_told_of_the_last_one_that_counts(rig, tmp_path):
     add_series(tmp_path, 2, 0.2, outcome="aborted")
     rig("friction", "withdraw", add_series(tmp_path, 1, 0.2), "--reason=oil")
     assert (told(tmp_path).earlier_mu, told(tmp_path).earlier_mu_u95) == (0.3, 0.01)
+
+
+def test_a_doubted_series_is_the_measure_only_if_there_is_no_other(tmp_path):
+    add_series(tmp_path, 4, 0.44, more={"doubts": ["tare"]})
+    assert (told(tmp_path).earlier_mu, told(tmp_path).earlier_doubted) == (0.44, True)
+    sound, jumped = add_series(tmp_path, 3, 0.38), add_series(tmp_path, 2, 0.66, more={"doubts": ["jump"]})
+    start = told(tmp_path)
+    assert (start.earlier_run, start.earlier_doubted, start.questioned_run) == (
+        sound.name,
+        False,
+        jumped.name,
+    )
+
+
+def test_a_mu_that_may_be_too_high_passes_no_comparison_with_its_makers(rig, tmp_path):
+    add_series(tmp_path / "logs", 1, 0.44, more={"doubts": ["tare"]})
+    assert "may be too high" in rig("friction", "compare")[1]
+    status, text = rig("friction", "compare", "--stated-mu=0.4")
+    assert (status, "undecided" in text) == (0, True)

@@ -152,7 +152,7 @@ def _show_comparison(console: "Console", results: dict[str, Any]) -> None:
     from rig.document.blocks import Chapter, Paragraph, Table
     from rig.model.assessment import plus_minus
 
-    met = {True: Message("met"), False: Message("NOT MET")}
+    met = {True: Message("met"), False: Message("NOT MET"), None: Message("undecided")}
     headings = [
         Message("Run"),
         Message("Lining"),

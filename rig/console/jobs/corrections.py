@@ -19,7 +19,7 @@ def sheet(source: RunSource) -> bytes:
         setting = summariser.amendable[name]
         section, key = setting.split(".")
         value = stored[section].get(key)
-        label = joined([setting_label(setting), unit_of_key(key)], ", ")
+        label = joined([setting_label(setting, value), unit_of_key(key)], ", ")
         fields.append(
             {"name": name, "label": label, "text": _typed(value), "yes_or_no": isinstance(value, bool)}
         )

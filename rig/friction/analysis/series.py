@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
+from functools import partial
 from pathlib import Path
 from types import MappingProxyType
 
@@ -18,6 +19,7 @@ from rig.friction.analysis.slip_trace import Trace, trace_of
 from rig.friction.analysis.trials import Slip, angle_trials, given_trials, keyed_trials
 from rig.friction.capture import FrictionCapture
 from rig.friction.config import FrictionConfig
+from rig.friction.drops import with_drops
 from rig.friction.figures import (
     DOUBTS,
     FIGURES,
@@ -39,7 +41,6 @@ from rig.run.analysis import Analysis, Choices, Imported
 from rig.run.capture import Capture
 from rig.signal.flaws import MissingError
 from rig.storage.entries import Header
-from rig.storage.runs import dropped_trials
 
 
 class FrictionAnalysis(Analysis[FrictionConfig]):
@@ -57,7 +58,9 @@ class FrictionAnalysis(Analysis[FrictionConfig]):
         force = recording.by_role("force")
         if capture.has_event and force is not None and np.isfinite(force.values).any():
             config, start = capture.config, FrictionStart.stored(capture.header.context["start"])
-            found = analyse_friction(recording, config, choices.slip_times_s, dropped_trials(folder))
+            found = with_drops(
+                folder, recording, partial(analyse_friction, recording, config, choices.slip_times_s)
+            )
             if found[MU] is not None:
                 _warn(
                     found,
