@@ -24,7 +24,7 @@ class TerminalFront:
         self._keyboard = keyboard
         self._label = label
         self._input_ended = False
-        self._prompted: tuple[int, bool] | None = None
+        self._prompted: tuple[int, bool, str] | None = None
         self._asked = -1
         self._said: set[str] = set()
         self._alarms_told = self._progress_told = 0
@@ -62,8 +62,10 @@ class TerminalFront:
         self._tell_news(view)
         for cause, text in view["cautions"].items():
             self._say_once(cause, Message("Warning: {warning}", warning=text), "  ")
-        if self._prompted != (view["step"], view["silent"]):
-            self._prompted = view["step"], view["silent"]
+        # An optional step says so when it comes to need an answer after all.
+        prompted = view["step"], view["silent"], view["instruction"] if view["optional"] else ""
+        if self._prompted != prompted:
+            self._prompted = prompted
             self._prompt(view)
         self._ask(view)
         for check in view["checks"] if view["tone"] == "checking" else ():

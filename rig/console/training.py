@@ -9,7 +9,11 @@ from rig.run.client import RemoteSimulator, RigClient
 from rig.run.simulated_operator import simulate_operator
 
 _LOOK_EVERY_S = 0.1
-_NOT_BY_BUTTON = ("watch-slip", "apply-load", "pull-cord", "pressurise")  # a wait, and those with figures
+_NOT_BY_BUTTON = (
+    "watch-slip",  # a wait
+    *("apply-load", "pull-cord", "pressurise"),  # those with figures
+    *("set-lever", "turn-encoder", "release-rod", "answer-cue"),  # those of measuring the stand
+)
 
 
 class Training:

@@ -91,7 +91,7 @@ def test_the_sleds_day(screen, training):
 def test_a_series_on_the_stand_by_keyboard(screen, training):
     screen.open("stand")
     page = screen.page
-    screen.fill(operator="Operator A", lining="FAG/M", condition=MARKUP, trials="2")
+    screen.fill(operator="Operator A", lining="FAG/M", condition=MARKUP, trials="2", weights_kg="10; 12")
     expect(screen.button("Start the series")).to_be_enabled()
     page.keyboard.press("Enter")
 
@@ -105,6 +105,7 @@ def test_a_series_on_the_stand_by_keyboard(screen, training):
     done("Tighten the nut", "(k) => parseFloat(k.textContent) > 340")
     done("Hang 10 kg", "(k) => parseFloat(k.textContent) > 340")
     screen.shows("Lift the weight")
+    expect(page.locator(".badge", has_text="Tare")).to_be_visible()
     expect(page.locator(".trials tbody tr")).to_have_count(1)
     assert screen.figure("Static μ") == pytest.approx(0.38, abs=0.006)  # the simulator's
     screen.button("Finish series").click()

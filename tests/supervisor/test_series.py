@@ -46,6 +46,7 @@ class TestPlan:
 
     def test_the_lever_is_turned_over_once_even_if_that_trial_is_redone(self):
         stand = Stand({"series.both_directions": True, "series.trials": 3})
+        assert "side" not in stand.go_to("loading").told
         assert "other side" in stand.go_to("lifting").told
         assert "opposite" in stand.go_to("loading").told
         stand.act("redo")

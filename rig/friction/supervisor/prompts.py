@@ -1,7 +1,7 @@
 """What the operator is told in each of the stand's states."""
 
 from rig.friction.config import FrictionConfig
-from rig.friction.plan import planned_count, weights_kg
+from rig.friction.plan import planned_count, planned_trial, weights_kg
 from rig.friction.supervisor import conditions as when
 from rig.friction.supervisor.facts import FrictionFacts
 from rig.friction.supervisor.states import BEFORE_SLACKENING, BEFORE_TARE, BETWEEN_TRIALS
@@ -80,8 +80,10 @@ def prompt(state: str, facts: FrictionFacts) -> Prompt:
         case S.LIFTING if changes_side:
             instruction = joined([Message("Take it off."), _OTHER_SIDE])
         case S.CLOSING if when.could_be_a_zero(facts):
-            doubt = Message("K is not back at the tare. If the rod is quite slack, confirm this reading.")
-            instruction = joined([plain.instruction, doubt])
+            instruction = Message(
+                "K is not back at the tare. If the weight is off and the rod is quite slack, confirm this "
+                "reading."
+            )
         case _:
             return plain
     return plain._replace(instruction=instruction)
@@ -96,7 +98,7 @@ def _levelling(facts: FrictionFacts) -> str:
 def _side(facts: FrictionFacts) -> str | None:
     if facts.trial.reversed:
         return Message("The lever is to be on the side opposite the first trial's.")
-    if facts.hung and facts.config.series.both_directions:
+    if any(planned_trial(facts.config, place).reversed for place in range(facts.measured)):
         return Message("The lever is to be on the first trial's side.")
     return None
 

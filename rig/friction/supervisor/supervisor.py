@@ -70,6 +70,8 @@ class FrictionSupervisor(Supervisor[FrictionFacts]):
         return joined([Message("Trial void."), *step.reasons])
 
     def cautions(self, so_far: Assessment | None) -> dict[str, str]:
+        if self.state == FrictionState.CLOSING:  # it is too late, and an abort would only cost the zero
+            return {}
         doubts = zip(so_far[DOUBTS] or (), so_far.warnings, strict=False) if so_far else ()
         early = {cause: text for cause, text in doubts if cause in EARLY_DOUBTS}
         return early | words.cautions(self.state, self.facts)

@@ -15,14 +15,14 @@ function tally({ measured, trials, bedding_in: bedding }) {
 
 export function standPage() {
   const [guide, compared] = [pace(), conditions()];
-  const remarks = h(".row.remarks");
+  const remarks = h(".row");
   const remark = onChange((all) =>
     fill(
       remarks,
       all.map(([text, isAmiss]) => (isAmiss ? badge("doubt", text) : h("span.badge", text))),
     ),
   );
-  const values = readings(["force", "angle"], [guide.element, remarks]);
+  const values = readings(["force", "angle"], guide.element);
   const [judged, count, rows] = [h(".stack", { hidden: true }), h("h2"), h(".stack")];
   const trials = h("section.card", count, rows);
   const compare = onChange((lining) => lining && compared.load(lining));
@@ -48,6 +48,7 @@ export function standPage() {
     values.update(rig, slipSeenS == null ? slips : [...slips, [slipSeenS, "slip"]]);
     guide.update(rig);
     trials.hidden = !rig.series;
+    remarks.hidden = rig.finished || !rig.remarks?.length;
     remark(rig.remarks ?? []);
     if (rig.series) setText(count, tally(rig.series));
     compare((rig.busy ? rig : plan)?.chosen?.lining, rig.busy);
@@ -57,7 +58,7 @@ export function standPage() {
     kind: "friction",
     start: "Start the series",
     verdict: judged,
-    panels: [values.element, trials, compared.element],
+    panels: [remarks, values.element, trials, compared.element],
     showResults,
     update,
   });
