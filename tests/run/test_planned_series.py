@@ -57,6 +57,7 @@ def test_a_script_with_no_answer_for_the_closing_still_gets_its_zero(tmp_path):
             read_until(child.stderr, prompt)
             read_until(child.stderr, "hands have done that")
             type_line(child, "")
+        child.stdin.close()
         status, answer = answer_of(child)
     results = answer["results"]
     assert (status, results["mu"]) == (0, pytest.approx(0.38, rel=0.01))

@@ -181,7 +181,9 @@ class TestLevelAndTare:
 
     def test_only_the_doubts_that_more_trials_cannot_lift_are_told_early(self):
         so_far = Assessment({DOUBTS: ["one-trial", "jump"]}, warnings=["One trial.", "A jump."])
-        assert Stand().supervisor.cautions(so_far) == {"jump": "A jump."}
+        assert Stand().supervisor.cautions(so_far) == {
+            "jump": "A jump. You can abort the series now, and start again."
+        }
 
 
 class TestClosing:

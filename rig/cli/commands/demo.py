@@ -36,7 +36,7 @@ def demo(
     from rig.storage.layout import REPORT
 
     async def both(screen: "Screen", interruptions: "Interruptions") -> "list[tuple[Result, CommandAnswer]]":
-        screen.say(Message("A simulated operator runs both simulated rigs at once. It takes about 20 s.\n"))
+        screen.say(Message("A simulated operator runs both simulated rigs at once. It takes about 30 s.\n"))
         runs = []
         for kind, settings in _SETTINGS.items():
             particulars = Particulars(operator=NAME, specimen=_SPECIMENS[kind])

@@ -22,6 +22,7 @@ from rig.supervisor.machine import Check, Prompt, Supervisor, checklist
 
 # The analysis' doubts that more trials will not lift. The others can wait for the series' end.
 EARLY_DOUBTS = ("jump", "tare", "example-sizes")
+_STILL_TIME = Message("You can abort the series now, and start again.")
 
 
 class FrictionSupervisor(Supervisor[FrictionFacts]):
@@ -73,7 +74,7 @@ class FrictionSupervisor(Supervisor[FrictionFacts]):
         if self.state == FrictionState.CLOSING:  # it is too late, and an abort would only cost the zero
             return {}
         doubts = zip(so_far[DOUBTS] or (), so_far.warnings, strict=False) if so_far else ()
-        early = {cause: text for cause, text in doubts if cause in EARLY_DOUBTS}
+        early = {cause: joined([text, _STILL_TIME]) for cause, text in doubts if cause in EARLY_DOUBTS}
         return early | words.cautions(self.state, self.facts)
 
     def seconds_left(self) -> float | None:
