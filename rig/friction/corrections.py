@@ -109,6 +109,27 @@ def check_correction(changed: Collection[str], config: Json, before: Json, after
             "Those weights would change no trial.",
             "List them in the order of the trials, from the first after the bedding in.",
         )
+    if len(before.get("trials", ())) == len(after["trials"]):
+        _check_the_plan(changed, list(zip(before["trials"], after["trials"], strict=True)))
+
+
+def _check_the_plan(changed: Collection[str], trials: list[tuple[Json, Json]]) -> None:
+    """The plan says what was hung, and on which side, by a trial's place after the bedding in."""
+    counted = [(was, now) for was, now in trials if not now["bedding_in"]]
+    reweighed = "weight_kg" in changed or "weights_kg" in changed
+    if not reweighed and any(was["weight_kg"] != now["weight_kg"] for was, now in counted):
+        raise InputError(
+            "The plan's weights begin after the bedding in, so that would give the trials other weights than "
+            "they had.",
+            "Correct the field weights_kg with it, to [{weights_kg}].",
+            weights_kg=[Message("{number:g}", number=was["weight_kg"]) for was, _ in counted],
+        )
+    if any(was["reversed"] != now["reversed"] for was, now in counted):
+        raise InputError(
+            "With no encoder, only the plan tells which way the drum turned, and that would change it.",
+            "Keep the number of weights and of bedding-in trials. To leave a trial out, use "
+            "[the option to drop one](task:drop).",
+        )
 
 
 def _mus(results: Json) -> list[float]:

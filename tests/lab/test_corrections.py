@@ -12,7 +12,7 @@ from rig.run.result import load_run
 from rig.storage.drops import decisions, record_decisions
 from rig.storage.runs import record_so_far
 from rig.storage.summary import read_synopsis
-from tests.lab.lab import copy_of_version_1, in_the_terminal, past
+from tests.lab.lab import VERSION_1, copy_of_version_1, in_the_terminal, past
 from tests.lab.launches import measure
 from tests.support import friction_config, sled_config
 
@@ -194,6 +194,25 @@ def test_a_drop_stays_with_its_trial_when_they_are_numbered_anew(rig, correct, s
     assert dropped() == [(2, time_s)]
     correct(series, "weights_kg=[5 500 5]")
     assert dropped() == []
+
+
+def test_more_bedding_in_does_not_hand_a_trial_its_neighbours_weight(rig, correct, tmp_path):
+    series = measure(tmp_path / "logs", {"series.weights_kg": [10, 5]})
+    status, text = rig("runs", "amend", series, "--field=bedding_in=1", "--reason=why")
+    assert (status, "to [5, 10]" in text) == (2, True)
+    results = correct(series, "bedding_in=1", "weights_kg=[5, 10]")
+    assert (results["mu"], results["trials_used"]) == (TRUE_MU, 2)
+
+
+def test_version_1_of_a_correction_with_a_later_drop_opens(rig, tmp_path):
+    series = copy_of_version_1(tmp_path)[1]
+    shutil.copytree(VERSION_1.with_name("corrections-v1"), series, dirs_exist_ok=True)
+    assert rig("runs", "verify", series, "--json")[1]["reasons"] == []
+    for pattern in ("nothing", "results.json"):
+        forget(series, pattern)
+        for results in (shown(rig, series), load_run(series).results):
+            assert results["mu"] == pytest.approx(0.391 * 0.207 / 0.38, rel=0.01)
+            assert [bool(trial["dropped"]) for trial in results["trials"]] == [True, True, False]
 
 
 def test_a_trial_for_bedding_in_is_not_dropped_and_does_not_count_as_one_that_is_left(rig, correct, series):
