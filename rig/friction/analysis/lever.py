@@ -6,7 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from rig.friction.analysis.slip import count_of
-from rig.friction.analysis.slip_trace import Trace, noise_of
+from rig.friction.analysis.slip_force import COARSEST_DIGIT
+from rig.friction.analysis.slip_trace import Trace, digit_of, noise_of
 from rig.friction.config import FrictionConfig
 from rig.model.recording import Floats, Mark
 
@@ -20,10 +21,11 @@ SWING_SHARE = 0.6  # of the variance, that one frequency explains
 LEAST_SWAY_RAD = math.radians(0.01)
 LEAST_SWAY_COUNTS = 0.5  # creep through an encoder's counts looks like a sway of a third
 LEAST_RIPPLE = 0.001  # of K
+MOST_RANGE = 3.5  # of K, in amplitudes of its ripple: more, and the hand was at work
 SLACKENED = 0.98  # of the most K
 LONGEST_TRIAL_S = 120.0
 NOISE_SIGMAS = 6
-LEAST_RISES = 3  # of K while the nut is slackened: a hand may tighten again once or twice
+LEAST_RISES = 4  # of K while the nut is slackened: a hand may tighten again now and then
 
 
 def level_rad(angle: Trace, marks: Sequence[Mark], config: FrictionConfig) -> float:
@@ -63,10 +65,15 @@ def swung(force: Trace, angle: Trace | None, since_s: float, slip_s: float) -> b
     least_n = LEAST_RIPPLE * abs(values[-1])
     for until_s in time_s[began] - np.array([0.3, 0.8]):
         for watched_s in (WATCHED_S, 1.1 * SHORTEST_WATCH_S):
-            if _sway(*force.outline.between(max(since_s, until_s - watched_s), until_s)) > least_n:
+            held_s, held_n = force.outline.between(max(since_s, until_s - watched_s), until_s)
+            ripple_n = _sway(held_s, held_n)
+            if ripple_n > least_n and np.ptp(held_n) < MOST_RANGE * ripple_n:
                 return True
     slackened = values[began:][time_s[began:] > slip_s - 1.5 * WATCHED_S]
-    return _rises(slackened, max(2 * least_n, NOISE_SIGMAS * noise_of(slackened))) >= LEAST_RISES
+    digit_n = min(digit_of(values), COARSEST_DIGIT * abs(values[-1]))
+    return (
+        _rises(slackened, max(2 * least_n, NOISE_SIGMAS * noise_of(slackened), 1.5 * digit_n)) >= LEAST_RISES
+    )
 
 
 def _sway(time_s: Floats, values: Floats) -> float:

@@ -15,6 +15,7 @@ REST_S = 0.2
 SLACK = 0.25  # of K at the slip: a rest above that is no zero
 STEADY = 0.002  # of K at the slip
 NOISE_SIGMAS = 5
+BLOCK_S = 0.04  # whole periods of the mains
 QUIET_S = 1.0
 FEWEST_QUIET = 20  # samples
 FEWEST_WINDOWS = 3
@@ -68,12 +69,13 @@ def find_zero(force: Trace, marks: Sequence[Mark], slips: Sequence[Slip], file_z
 
 
 def is_heavily_filtered(force: Trace, slip_n: float) -> bool:
-    """Whether its noise, with the rod slack, hardly changes along the outline."""
-    outline = force.outline
-    count = round(QUIET_S / outline.step_s)
-    if count < FEWEST_QUIET or len(outline.values) < count:
+    """Whether its noise, with the rod slack, hardly changes from one short block of samples to the next."""
+    block = max(1, round(BLOCK_S / force.step_s))
+    means = force.values[len(force.values) % block :].reshape(-1, block).mean(axis=1)
+    count = round(QUIET_S / (block * force.step_s))
+    if count < FEWEST_QUIET or len(means) < count:
         return False
-    windows = sliding_window_view(outline.values, count)[:: count // 4]
+    windows = sliding_window_view(means, count)[:: count // 4]
     windows = windows[(np.ptp(windows, axis=1) < STEADY * slip_n) & (windows[:, 0] < SLACK * slip_n)]
     windows = windows[
         np.count_nonzero(np.diff(np.sort(windows)), axis=1) > count / 2
