@@ -104,6 +104,13 @@ def _tare_note(found: Assessment) -> str | None:
     return Message("{share_pct:.1f} % of K at the slip", share_pct=100 * abs(tare_n) / min(forces_n))
 
 
+def _torque_note(found: Assessment) -> str | None:
+    torque_nm, weights_kg = found[TORQUE], {trial.weight_kg for trial in found.rows(TRIALS)}
+    if torque_nm is None or len(weights_kg) > 1:
+        return None
+    return Message("loaded with {torque_nm}", torque_nm=TORQUE.text(torque_nm))
+
+
 def _level_note(found: Assessment) -> str | None:
     return None if found[LEVEL_KNOWN] else Message("its first rest, since level has not been learned")
 
@@ -179,7 +186,7 @@ BY_LOAD: Figure[list[LoadRow]] = FRICTION.table(
 FORCE_OFFSET = FRICTION.number(
     "force_offset_n", Message("Offset in K"), "N", 1, lambda series: series.line and series.line.offset_n,
     uncertainty="force_offset_u95_n",
-    notes=(Message("from the weights; or the bearings take {bearing_offset_nm} more than is entered"),),
+    notes=(Message("as the weights show it; it may instead be {bearing_offset_nm} in the bearing torque"),),
 )
 FORCE_OFFSET_U95 = FRICTION.number(
     "force_offset_u95_n", Message("Expanded uncertainty"), "N", 1,
@@ -198,7 +205,7 @@ TARE = FRICTION.number(
 )
 ZERO_DRIFT = FRICTION.number(
     "zero_drift_n", Message("Closing zero"), "N", 1, lambda series: series.zero.drift_n,
-    notes=(Message("from the tare"),),
+    notes=(Message("drift since the start"),),
 )
 LEVEL = FRICTION.number(
     "level_deg", Message("Lever level at"), "°", 1, lambda series: series.level_deg, notes=(_level_note,),
@@ -221,7 +228,7 @@ STATED_MU: Figure[float] = FRICTION.number(
 FIXTURE: Figure[dict[str, Any]] = FRICTION.value(
     "fixture", Message("Fixture"),
     lambda series: {"kind": series.config.fixture.kind, **series.config.fixture.geometry},
-    word=lambda fixture: fixture["kind"], notes=(Message("loaded with {torque_nm}"),),
+    word=lambda fixture: fixture["kind"], notes=(_torque_note,),
 )
 TORQUE = FRICTION.number(
     "torque_nm", Message("Load torque"), "N·m", 2, lambda series: series.torque_nm, listed=False,

@@ -4,12 +4,13 @@ import math
 from collections.abc import Iterator
 
 from rig.friction.analysis.doubts import Doubt
+from rig.friction.analysis.uncertainty import SIZE_LABELS
 from rig.friction.config import FrictionConfig
 from rig.friction.figures import MU, MU_U95, TRIALS
 from rig.friction.supervisor.start import FrictionStart
 from rig.model.assessment import Assessment
 from rig.model.errors import InputError
-from rig.model.message import Message, joined, setting
+from rig.model.message import Message, joined
 from rig.model.units import STANDARD_GRAVITY
 
 # Not read from the example's file, which a lab may have edited in place.
@@ -21,13 +22,13 @@ FAR_ABOVE_STATED = 1.5  # a maker states a cautious figure, but not that cautiou
 def example_sizes(config: FrictionConfig) -> Iterator[Doubt]:
     """A stand may have a size or two of the example's by chance, but hardly most of them."""
     sizes = config.fixture.geometry
-    same = [setting(f"fixture.{key}") for key, size in sizes.items() if EXAMPLE_SIZES.get(key) == size]
+    same = [SIZE_LABELS[key] for key, size in sizes.items() if EXAMPLE_SIZES.get(key) == size]
     if 2 * len(same) > len(sizes) and not config.fixture.measured:
         text = Message(
-            "μ rests on the example's made-up sizes: {keys}. Measure your own stand, and enter its "
-            "[fixture](setting:fixture) and [load](setting:load) in its config file. "
-            "If it truly has these sizes, set [Sizes are measured](setting:fixture.measured) to true.",
-            keys=same,
+            "μ rests on the example's made-up sizes ({sizes}). Measure your own stand, and enter its "
+            "[fixture](setting:fixture) and [load](setting:load) in its config file. If it truly has these "
+            "sizes, say so with [the fixture's measured](setting:fixture.measured) = true.",
+            sizes=same,
         )
         yield Doubt("example-sizes", text)
 

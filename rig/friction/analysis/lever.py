@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
+from scipy.ndimage import median_filter
 
 from rig.friction.analysis.slip import count_of
 from rig.friction.analysis.slip_force import COARSEST_DIGIT
@@ -20,12 +21,12 @@ SHORTEST_WATCH_S = 1.2
 SWING_SHARE = 0.6  # of the variance, that one frequency explains
 LEAST_SWAY_RAD = math.radians(0.01)
 LEAST_SWAY_COUNTS = 0.5  # creep through an encoder's counts looks like a sway of a third
-LEAST_RIPPLE = 0.001  # of K
+LEAST_RIPPLE = 0.002  # of K
 MOST_RANGE = 3.5  # of K, in amplitudes of its ripple: more, and the hand was at work
-SLACKENED = 0.98  # of the most K
+SLACKENED = 0.02  # of the most K
 LONGEST_TRIAL_S = 120.0
 NOISE_SIGMAS = 6
-LEAST_RISES = 4  # of K while the nut is slackened: a hand may tighten again now and then
+IN_TIME = 0.2  # of a period: by how much the next may differ
 
 
 def level_rad(angle: Trace, marks: Sequence[Mark], config: FrictionConfig) -> float:
@@ -60,20 +61,23 @@ def swung(force: Trace, angle: Trace | None, since_s: float, slip_s: float) -> b
     time_s, values = force.outline.between(max(since_s, slip_s - LONGEST_TRIAL_S), slip_s)
     if len(values) < 3:
         return False
-    # The hand's own turns and pauses are a ripple too, so that is sought only before the hand began.
-    began = int(np.flatnonzero(values >= min(SLACKENED * values.max(), values.max()))[-1])
+    smooth = median_filter(values, round(1 / force.outline.step_s) | 1, mode="nearest")
+    tight = np.flatnonzero(smooth >= smooth.max() - SLACKENED * abs(smooth.max()))
     least_n = LEAST_RIPPLE * abs(values[-1])
-    for until_s in time_s[began] - np.array([0.3, 0.8]):
+    # The hand's own turns and pauses are a ripple too, so one is sought only before the hand began.
+    for until_s in time_s[tight[-1]] - np.array([0.3, 0.8]):
         for watched_s in (WATCHED_S, 1.1 * SHORTEST_WATCH_S):
             held_s, held_n = force.outline.between(max(since_s, until_s - watched_s), until_s)
             ripple_n = _sway(held_s, held_n)
             if ripple_n > least_n and np.ptp(held_n) < MOST_RANGE * ripple_n:
                 return True
-    slackened = values[began:][time_s[began:] > slip_s - 1.5 * WATCHED_S]
+    # After that, a hand may tighten again now and then, but does not keep time.
+    late = time_s >= max(time_s[tight[0]] - 0.5, slip_s - 2 * WATCHED_S)
     digit_n = min(digit_of(values), COARSEST_DIGIT * abs(values[-1]))
-    return (
-        _rises(slackened, max(2 * least_n, NOISE_SIGMAS * noise_of(slackened), 1.5 * digit_n)) >= LEAST_RISES
-    )
+    rise_n = max(least_n, NOISE_SIGMAS * noise_of(values[late]), 1.5 * digit_n)
+    periods_s = np.diff(_crests_s(time_s[late], values[late], rise_n))
+    alike = np.abs(np.diff(periods_s)) < IN_TIME * periods_s[1:]
+    return bool(np.any(alike & (periods_s[1:] * SWINGS_HZ[0] < 1)))
 
 
 def _sway(time_s: Floats, values: Floats) -> float:
@@ -92,11 +96,13 @@ def _sway(time_s: Floats, values: Floats) -> float:
     return math.sqrt(2 * explained / len(left)) if explained > SWING_SHARE * (left @ left) else 0.0
 
 
-def _rises(values: Floats, least: float) -> int:
-    count, rising, turned_at = 0, False, math.inf
-    for value in values.tolist():
-        if value > turned_at if rising else value < turned_at:
-            turned_at = value
-        elif abs(value - turned_at) > least:
-            count, rising, turned_at = count + (not rising), not rising, value
-    return count
+def _crests_s(time_s: Floats, values: Floats, least: float) -> list[float]:
+    crests_s, rising, extreme, extreme_s = [], False, math.inf, 0.0
+    for at_s, value in zip(time_s.tolist(), values.tolist(), strict=True):
+        turns = abs(value - extreme) > least
+        if value > extreme if rising else value < extreme:
+            extreme, extreme_s = value, at_s
+        elif turns:
+            crests_s += [extreme_s] * rising
+            rising, extreme, extreme_s = not rising, value, at_s
+    return crests_s

@@ -15,7 +15,7 @@ from rig.friction.analysis.sliding import sliding_of
 from rig.friction.analysis.slip_trace import Trace
 from rig.friction.analysis.tendencies import LoadLine, load_line, trend_pct
 from rig.friction.analysis.trials import Slip, marked_spans
-from rig.friction.analysis.uncertainty import Budget, FrictionModel, outliers, series_budget
+from rig.friction.analysis.uncertainty import LEVEL_RAD, Budget, FrictionModel, outliers, series_budget
 from rig.friction.analysis.zero import Zero, find_zero
 from rig.friction.config import FrictionConfig
 from rig.friction.figures import LoadRow, ProposedSlip, Trial, VoidTrial
@@ -27,7 +27,6 @@ from rig.model.recording import Mark
 from rig.model.units import STANDARD_GRAVITY
 from rig.signal.flaws import MissingError
 
-LEVEL_RAD = math.radians(1)  # less is the twist of loading, and its cosine is 1 to four places
 STEEPEST_RAD = math.radians(60)
 
 

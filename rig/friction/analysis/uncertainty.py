@@ -17,11 +17,12 @@ from rig.model.message import Message
 COVERAGE = 0.95
 STEP = 1e-6  # of an input, for its derivative
 MANY_DEGREES = 1e6
+LEVEL_RAD = math.radians(1)  # less is the twist of loading, and its cosine is 1 to four places
 DELAY_SHARE = 0.3  # of a delay that is allowed for: its standard uncertainty
 BY_EYE_DEG = 2.0  # the standard uncertainty of a first rest that is taken as level
 
 # The sizes of a fixture that have an uncertainty.
-_SIZES = {
+SIZE_LABELS = {
     "shoe_arm_m": Message("Shoe arm"),
     "shoe_offset_m": Message("Shoe offset"),
     "rod_arm_m": Message("Rod arm"),
@@ -173,7 +174,7 @@ class FrictionModel:
         for term, nudged in self._nudged:
             moved = nudged.brake.mu(force_n, nudged.torque_nm(tilt_rad, acceleration)) - mu
             terms.append(replace(term, mu_u=moved * term.mu_u))
-        if tilt_rad:
+        if abs(tilt_rad) >= LEVEL_RAD:
             level_u = per_nm * self.config.load.hung_nm * math.sin(tilt_rad) * self._level_u_rad
             terms.append(Term("load.level_deg", Message("Level of the lever"), level_u, shared=True))
         if zero_u_n is not None:
@@ -210,11 +211,11 @@ def _inputs(config: FrictionConfig) -> list[tuple[str, str, str, float]]:
     inputs = []
     for key, value in config.fixture.geometry.items():
         if key.endswith("_m"):
-            inputs.append(("fixture", key, _SIZES[key], known.length_mm / 1e3))
+            inputs.append(("fixture", key, SIZE_LABELS[key], known.length_mm / 1e3))
         elif key == "wrap_angle_deg":
-            inputs.append(("fixture", key, _SIZES[key], known.wrap_angle_deg))
+            inputs.append(("fixture", key, SIZE_LABELS[key], known.wrap_angle_deg))
         elif key == "lever_ratio":
-            inputs.append(("fixture", key, _SIZES[key], value * known.lever_ratio_pct / 100))
+            inputs.append(("fixture", key, SIZE_LABELS[key], value * known.lever_ratio_pct / 100))
     return [
         *inputs,
         ("load", "lever_arm_m", Message("Lever arm"), known.lever_arm_mm / 1e3),
