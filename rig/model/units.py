@@ -64,6 +64,8 @@ def si_factor(symbol: str) -> float:
 
 # A config key ends in its unit. Longer endings come first.
 KEY_ENDINGS = {
+    "_kg_m2": "kg·m²",
+    "_kg_m3": "kg/m³",
     "_km_h": "km/h",
     "_n_mm": "N/mm",
     "_mm2": "mm²",
