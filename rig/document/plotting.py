@@ -17,6 +17,7 @@ from rig.model.recording import Span
 from rig.signal.thinning import thin
 
 INK, NAVY, ORANGE, GREEN, RED, GREY = "#1b2430", "#17406b", "#c2610a", "#1c6b3c", "#b3261e", "#78838f"
+PURPLE = "#7a3fa0"
 WIDTHS_IN = {"wide": 6.85, "narrow": 5.14, "half": 3.35}
 LONGEST_LABEL = 22
 ROOMY_LEGEND = 6  # more entries move closer together
@@ -60,18 +61,18 @@ _LINES: dict[str, dict[str, Any]] = {
 }
 _POINTS: dict[str, dict[str, Any]] = {
     "point": {"marker": "o", "color": INK, "mfc": "white"},
-    "dot": {"marker": "o", "color": INK},
+    "dot": {"marker": "o", "color": INK, "zorder": 7},
     "outlier": {"marker": "D", "color": RED, "mfc": "white"},
     "dropped": {"marker": "x", "color": GREY},
     "apart": {"marker": "s", "color": GREY, "mfc": "white"},
-    "other": {"marker": "v", "color": GREEN},
+    "other": {"marker": "v", "color": PURPLE},
     "proposed": {"marker": "^", "color": ORANGE, "mfc": "none", "ms": 6.5},
 }
 _RULES: dict[str, dict[str, Any]] = {
     "moment": {"color": INK, "ls": ":", "lw": 0.8},
     "void": {"color": RED, "ls": ":", "lw": 0.9},
     "mean": {"color": NAVY, "lw": 0.9},
-    "other-mean": {"color": GREEN, "ls": "-.", "lw": 0.9},
+    "other-mean": {"color": PURPLE, "ls": "-.", "lw": 0.9},
     "stated": {"color": ORANGE, "ls": "--"},
 }
 _SPANS: dict[str, dict[str, Any]] = {
@@ -161,7 +162,7 @@ def _draw_stroke(axes: Axes, stroke: Stroke, window: Span, across: bool) -> None
             bars: dict[str, Any] = {"xerr" if across else "yerr": stroke.errors}
             axes.errorbar(x, y, **bars, fmt="none", ecolor=style["color"], lw=0.7, capsize=2, capthick=0.7)
             axes.margins(y=0.2)
-        axes.plot(x, y, ls="", zorder=6, label=label, **{"ms": 4.2, **style})
+        axes.plot(x, y, ls="", label=label, **{"ms": 4.2, "zorder": 6, **style})
         for tag, *at in zip(stroke.tags, x, y, strict=False):
             axes.annotate(tag, (at[0], at[1]), (-2, -9), textcoords="offset points", ha="right", size=6)
 

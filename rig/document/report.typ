@@ -113,7 +113,7 @@
   ))
 }
 
-#let Remark(it) = block(above: 7pt, small(typed(it.text)))
+#let Remark(it) = block(above: 7pt, sticky: it.text.ends-with(":"), small(typed(it.text)))
 
 #let Pairs(it) = {
   let is-long((_, value)) = type(value) == str and value.clusters().len() > 64

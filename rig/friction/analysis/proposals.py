@@ -224,7 +224,8 @@ def _at_onset(force: Trace, one: _Slackening, step: _Step) -> ProposedSlip:
     line_n = step.before_n + step.slope_n_s * (time_s - last_s)
     risen = (force_n - line_n) / step.size_n
     middle = max(1, int(np.argmin(np.cumsum(risen - 0.5))) + 1)
-    on_line = risen[:middle] < max(one.noise_n, LEAST_BEND * step.before_n) / abs(step.size_n)
+    scatter = max(2 * one.noise_n, LEAST_BEND * step.before_n) / abs(step.size_n)
+    on_line = risen[:middle] < min(scatter, 0.2)
     last = int(np.flatnonzero(on_line).max(initial=0))
     onset_s = float(time_s[last : last + 2].mean())
     return _proposal(onset_s, step.before_n + step.slope_n_s * (onset_s - last_s), "step")

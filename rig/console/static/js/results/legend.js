@@ -19,12 +19,12 @@ export const POINTS = {
   outlier: { symbol: "diamond-open", sign: "◇", color: "#b3261e" },
   dropped: { symbol: "x-thin-open", sign: "×", color: "#78838f" },
   apart: { symbol: "square-open", sign: "□", color: "#78838f" },
-  other: { symbol: "triangle-down", sign: "▼", color: "#1c6b3c" },
+  other: { symbol: "triangle-down", sign: "▼", color: COLOURS[3] },
   proposed: { symbol: "triangle-up-open", sign: "△", color: "#c2610a", size: 13 },
 };
 export const LEVELS = {
   mean: { color: COLOURS[0], dash: DASHES[0], width: 1.2 },
-  "other-mean": { color: COLOURS[2], dash: DASHES[3], width: 1.2 },
+  "other-mean": { color: COLOURS[3], dash: DASHES[3], width: 1.2 },
   stated: { color: COLOURS[1], dash: DASHES[1], width: 1.6 },
 };
 

@@ -56,6 +56,7 @@ export function plot(first, source) {
         xaxis: { title: { text: asText(shown.x_label) }, range: [...range], ...whole },
         yaxis: {
           title: { text: asText(shown.y_label) },
+          automargin: lines.some(({ errors }) => errors), // their ticks have many places
           range: heights ?? heightsOf(lines, levels, range, leastSpan, bands.length),
         },
         hovermode: "x",
