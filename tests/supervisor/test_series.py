@@ -35,10 +35,10 @@ class TestPlan:
         for trial, weight in [
             ("Bedding in, 1 of 2", "5 kg"),
             ("Bedding in, 2 of 2", "5 kg"),
-            ("Trial 1 of 4", "5 kg"),
-            ("Trial 2 of 4", "7.5 kg"),
-            ("Trial 3 of 4", "5 kg"),
-            ("Trial 4 of 4", "7.5 kg"),
+            ("Trial 3 of 6", "5 kg"),
+            ("Trial 4 of 6", "7.5 kg"),
+            ("Trial 5 of 6", "5 kg"),
+            ("Trial 6 of 6", "7.5 kg"),
         ]:
             assert f"will hold {weight}." in stand.go_to("tightening").told
             assert stand.go_to("loading").told.startswith(f"{trial}: Hang {weight}.")

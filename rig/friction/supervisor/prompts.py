@@ -108,10 +108,11 @@ def counted_trials(config: FrictionConfig) -> int:
 
 
 def progress(facts: FrictionFacts) -> str:
+    """The bedding-in trials are numbered too, as in the results: a person drops a trial by its number."""
     number, bedding_in = facts.measured + 1, facts.config.series.bedding_in
     if facts.trial.bedding_in:
         return Message("Bedding in, {number} of {of}", number=number, of=bedding_in)
-    return Message("Trial {number} of {of}", number=number - bedding_in, of=counted_trials(facts.config))
+    return Message("Trial {number} of {of}", number=number, of=planned_count(facts.config))
 
 
 def plan_in_words(config: FrictionConfig) -> str:

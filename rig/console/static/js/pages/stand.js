@@ -8,10 +8,8 @@ import { badge, notes } from "../parts.js";
 import { conditions } from "../results/conditions.js";
 import { bare, openButton, tiles, verdict } from "../results/results.js";
 
-function tally({ measured, trials, bedding_in: bedding }) {
-  const counted = `Trials: ${Math.max(measured - bedding, 0)} of ${trials - bedding}`;
-  return bedding ? `Bedding in: ${Math.min(measured, bedding)} of ${bedding}. ${counted}` : counted;
-}
+const tally = ({ measured, trials, bedding_in: bedding }) =>
+  `Trials: ${measured} of ${trials}${bedding ? `, with ${bedding} for bedding in` : ""}`;
 
 export function standPage() {
   const [guide, compared] = [pace(), conditions()];
