@@ -10,7 +10,7 @@ from rig.config.loading import is_among
 from rig.friction.bounds import CORRECTED, WITHDRAWN, in_view_of, names_of, valid_series
 from rig.friction.bounds import plain_name as plain_name
 from rig.friction.config import FrictionConfig
-from rig.friction.figures import MAY_FLATTER
+from rig.friction.figures import JUMP, MAY_FLATTER
 from rig.friction.measurements import measured_sections, set_aside, with_lasting_level
 from rig.friction.supervisor.start import FrictionStart
 from rig.hardware.calibrations import require_reason
@@ -27,7 +27,6 @@ from rig.supervisor.facts import Facts, Start
 
 BEARING, BEARING_WITHDRAWAL = "bearing-torque", "bearing-torque-withdrawn"
 
-_JUMP = "jump"  # the doubt of a series that disagreed with its lining's history
 _ALIKE = 0.75
 
 
@@ -124,7 +123,7 @@ class LiningSeries(NamedTuple):
 
     @property
     def is_doubted(self) -> bool:
-        return self.lost_a_correction or not {_JUMP, *MAY_FLATTER}.isdisjoint(self.doubts)
+        return self.lost_a_correction or not {JUMP, *MAY_FLATTER}.isdisjoint(self.doubts)
 
 
 def _after(series: Sequence[LiningSeries], start: FrictionStart) -> FrictionStart:
@@ -136,7 +135,7 @@ def _after(series: Sequence[LiningSeries], start: FrictionStart) -> FrictionStar
         return start
     last = series[-1]
     earlier = next((one for one in reversed(series) if not one.is_doubted), last)
-    if _JUMP in last.doubts and not last.lost_a_correction:
+    if JUMP in last.doubts and not last.lost_a_correction:
         mu, mu_u95 = last.static
         start = replace(start, questioned_mu=mu, questioned_mu_u95=mu_u95, questioned_run=last.run)
     return replace(

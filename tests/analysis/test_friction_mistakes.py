@@ -246,6 +246,14 @@ def test_a_slow_key_is_allowed_for_once_it_is_stated():
     )
 
 
+def test_a_confirmed_knee_is_named_since_it_may_be_the_hand_that_stopped():
+    recording, truth = simulated(trials=1)
+    recording = unmarked(with_no_encoder(recording))
+    (knee,) = analysed(recording)[0]["proposed_slips"]
+    assert "knee" in analysed(recording, None, knee["time_s"])[0]["doubts"]
+    assert "knee" not in analysed(recording, None, truth["slips"][0]["time_s"])[0]["doubts"]
+
+
 # What is known beside the recording
 
 

@@ -3,7 +3,7 @@
 import pytest
 
 from tests.lab.lab import add_series, launch_mu, past
-from tests.support import friction_config
+from tests.support import friction_config, sled_config
 
 
 def sliding(mu, mu_u95=0.02):
@@ -86,6 +86,17 @@ def test_a_mu_that_may_be_too_high_can_only_lower_the_bound(rig, tmp_path, doubt
     assert launch_mu(logs).mu == pytest.approx(0.19)
     add_series(logs, 1, 0.39, more={"doubts": ["trend"]})
     assert launch_mu(logs).mu == pytest.approx(0.38)
+
+
+def test_the_sled_warns_of_a_jump_until_it_is_confirmed(tmp_path):
+    def warned():
+        return any("jumped" in text for text in past(sled_config(), tmp_path).outlook().warnings)
+
+    add_series(tmp_path, 4, 0.3)
+    add_series(tmp_path, 3, 0.665, more={"doubts": ["jump"]})
+    assert warned()
+    add_series(tmp_path, 2, 0.66)
+    assert not warned()
 
 
 def told(logs):

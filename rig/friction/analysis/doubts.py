@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from rig.friction.analysis.lever import swung
 from rig.friction.analysis.measured import MeasuredSeries
+from rig.friction.analysis.proposals import propose_slips
 from rig.friction.analysis.run_up import setting_off
 from rig.friction.analysis.trials import STEADY_S
 from rig.friction.analysis.zero import is_heavily_filtered
@@ -22,6 +23,7 @@ MOST_TILT_UNLEARNED_DEG = 5.0  # from a first rest, which may itself have been o
 LEAST_BACKLASH_DEG = 0.25
 BACKLASH_WITHIN = 1.5  # times what is stated
 SHORT_DWELL = 0.9  # of what is planned
+AT_KNEE_S = 0.1
 MOST_SCATTER = 0.08  # of μ, as a standard deviation
 MOST_SLIDING = 1.05  # of the static μ
 
@@ -39,6 +41,7 @@ def doubts_of(series: MeasuredSeries) -> Iterator[Doubt]:
         _of_the_zero,
         _of_the_filter,
         _of_the_hand,
+        _of_the_given_times,
         _of_the_lever,
         _of_the_drum,
         _of_the_plan,
@@ -138,6 +141,21 @@ def _of_the_hand(series: MeasuredSeries) -> Iterator[Doubt]:
             trials=_listed(steady),
         )
         yield Doubt("steady", text)
+
+
+def _of_the_given_times(series: MeasuredSeries) -> Iterator[Doubt]:
+    assert series.force
+    given = [trial for trial in series.used if trial.found_by == "given"]
+    knees_s = [one.time_s for one in propose_slips(series.force) if one.shape == "knee"] if given else []
+    if kneed := [
+        one for one in given if any(abs(one.slip_time_s - knee_s) < AT_KNEE_S for knee_s in knees_s)
+    ]:
+        text = Message(
+            "The time given for {trials} lies at a knee in K. If that is where the hand stopped, the drum "
+            "slipped a moment before, and μ reads a few per cent high. The interval does not cover that.",
+            trials=_listed(kneed),
+        )
+        yield Doubt("knee", text)
 
 
 def _of_the_lever(series: MeasuredSeries) -> Iterator[Doubt]:

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from rig.friction.analysis.doubts import Doubt
 from rig.friction.analysis.uncertainty import SIZE_LABELS
 from rig.friction.config import FrictionConfig
-from rig.friction.figures import MU, MU_U95, TRIALS
+from rig.friction.figures import JUMP, MU, MU_U95, TRIALS
 from rig.friction.supervisor.start import FrictionStart
 from rig.model.assessment import Assessment
 from rig.model.errors import InputError
@@ -17,6 +17,15 @@ from rig.model.units import STANDARD_GRAVITY
 EXAMPLE_SIZES = {"shoe_arm_m": 0.16, "shoe_offset_m": 0.075, "rod_arm_m": 0.36, "drum_diameter_m": 0.2}
 LEAST_JUMP = 0.1  # of the earlier μ
 FAR_ABOVE_STATED = 1.5  # a maker states a cautious figure, but not that cautious
+
+
+def unexpected(
+    found: Assessment, config: FrictionConfig, start: FrictionStart | None, simulated: bool
+) -> list[Doubt]:
+    """A file has no `start`. A simulated stand has whatever sizes its config gives it."""
+    if found[MU] is None:
+        return []
+    return [*(() if simulated else example_sizes(config)), *jump(found, config, start)]
 
 
 def example_sizes(config: FrictionConfig) -> Iterator[Doubt]:
@@ -68,7 +77,7 @@ def jump(found: Assessment, config: FrictionConfig, start: FrictionStart | None)
         "If the weight was another, [correct the run](task:amend RUN --field weight_kg=KG) once it has ended."
     )
     check = Message("Check the weight, the lining and its surface.")
-    yield Doubt("jump", joined([*told, check, correct if start else None]))
+    yield Doubt(JUMP, joined([*told, check, correct if start else None]))
 
 
 def _weight_that_explains(found: Assessment, config: FrictionConfig, expected_mu: float) -> str | None:

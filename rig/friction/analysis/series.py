@@ -11,7 +11,7 @@ import numpy as np
 from rig.formats.read.plausibility import check_series_time
 from rig.friction.analysis.comparison import judge_stated
 from rig.friction.analysis.doubts import MOST_LISTED, Doubt, doubts_of, void_reasons
-from rig.friction.analysis.expectations import example_sizes, jump
+from rig.friction.analysis.expectations import unexpected
 from rig.friction.analysis.measured import MeasuredSeries
 from rig.friction.analysis.proposals import propose_slips
 from rig.friction.analysis.slip import unwrapped
@@ -61,11 +61,7 @@ class FrictionAnalysis(Analysis[FrictionConfig]):
             found = with_drops(
                 folder, recording, partial(analyse_friction, recording, config, choices.slip_times_s)
             )
-            if found[MU] is not None:
-                _warn(
-                    found,
-                    [*([] if recording.simulated else example_sizes(config)), *jump(found, config, start)],
-                )
+            _warn(found, unexpected(found, config, start, recording.simulated))
             return recording, found
         why = Message("There is no μ: the recording holds no tared reading of K.")
         return recording, Assessment(
@@ -78,11 +74,7 @@ class FrictionAnalysis(Analysis[FrictionConfig]):
         check_series_time(file.recording, file.options)
         dropped = {} if len(choices.slip_times_s) else file.dropped  # times given by hand number them anew
         found = analyse_friction(file.recording, config, choices.slip_times_s, dropped)
-        if found[MU] is not None:
-            _warn(
-                found,
-                [*([] if file.recording.simulated else example_sizes(config)), *jump(found, config, None)],
-            )
+        _warn(found, unexpected(found, config, None, file.recording.simulated))
         return file.recording, found
 
     def mu_rests_on(self, assessment: Assessment) -> str | None:

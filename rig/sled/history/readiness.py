@@ -4,6 +4,7 @@ from datetime import date, datetime
 from typing import Any, NamedTuple
 
 from rig.friction.bounds import FULL_SERIES, Bound, bounds_in_force, lower_bound, may_be_too_high
+from rig.friction.figures import JUMP
 from rig.friction.history import nearly_named
 from rig.model.message import Message, joined
 from rig.sled.config import CLEARANCE_UNCERTAINTY_MM, SledConfig
@@ -187,6 +188,7 @@ class Readiness:
             self._clearance_stands_in(),
             self._odd_mass(),
             self._old_series(today),
+            self._questioned_series(),
             *self._near_names(),
         ]
         return list(dict.fromkeys(filter(None, told)))
@@ -240,8 +242,11 @@ class Readiness:
             usual_kg=usual_kg,
         )
 
+    def _newest_series(self) -> Evidence | None:
+        return max((one.series for one in self._bounds()), key=lambda one: one.order_s, default=None)
+
     def _old_series(self, today: date) -> str | None:
-        newest = max((one.series for one in self._bounds()), key=lambda one: one.order_s, default=None)
+        newest = self._newest_series()
         days = (today - datetime.fromisoformat(newest.made).date()).days if newest else 0
         if newest is None or days <= OLD_SERIES_DAYS:
             return None
@@ -251,6 +256,19 @@ class Readiness:
             lining=newest.data["lining"],
             run=newest.run,
             days=days,
+        )
+
+    def _questioned_series(self) -> str | None:
+        """A full series replaces those before it, even one whose μ jumped for a wrong weight."""
+        newest = self._newest_series()
+        if newest is None or JUMP not in newest.data.get("doubts", ()):
+            return None
+        return Message(
+            "The last series on {lining}, run {run}, jumped from what was known of that lining, and the "
+            "predicted stop relies on it. Check it before arming: confirm it with another series, or correct "
+            "it, or [withdraw it](task:withdraw {run}).",
+            lining=newest.data["lining"],
+            run=newest.run,
         )
 
     def _near_names(self) -> list[str]:
