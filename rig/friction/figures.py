@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from rig.friction.analysis.measured import MeasuredSeries
 
 FoundBy = Literal["angle", "key", "given"]
+MOST_TARE = 0.04  # of K at the slip
 JUMP = "jump"  # the doubt of a series that disagrees with its lining's past
 MAY_FLATTER = ("tare", "offset")  # the doubts with which μ may be higher than its interval allows
 

@@ -11,13 +11,12 @@ from rig.friction.analysis.proposals import propose_slips
 from rig.friction.analysis.run_up import setting_off
 from rig.friction.analysis.trials import STEADY_S
 from rig.friction.analysis.zero import is_heavily_filtered
-from rig.friction.figures import Trial, VoidTrial
+from rig.friction.figures import MOST_TARE, Trial, VoidTrial
 from rig.mechanics.brakes import self_locking_warning
 from rig.model.message import Message, joined
 
 MOST_LISTED = 10  # of trials in one message
-MOST_TARE = 0.04  # of K at the slip
-MOST_DRIFT = 0.02
+MOST_DRIFT = 0.02  # of K at the slip
 MOST_TILT_DEG = 30.0
 MOST_TILT_UNLEARNED_DEG = 5.0  # from a first rest, which may itself have been off level
 LEAST_BACKLASH_DEG = 0.25

@@ -1,6 +1,7 @@
 """What the operator is told in each of the stand's states."""
 
 from rig.friction.config import FrictionConfig
+from rig.friction.figures import MOST_TARE
 from rig.friction.plan import planned_count, planned_trial, weights_kg
 from rig.friction.supervisor import conditions as when
 from rig.friction.supervisor.facts import FrictionFacts
@@ -10,7 +11,6 @@ from rig.model.message import Message, joined
 from rig.supervisor.machine import Prompt
 
 MOST_TILT_DEG = 5.0
-MOST_TARE_SHARE = 0.04
 LEVELLING = (*BEFORE_TARE, *BETWEEN_TRIALS, *BEFORE_SLACKENING)
 PREPARING = (S.TIGHTENING, *BEFORE_SLACKENING)
 
@@ -161,7 +161,7 @@ def cautions(state: str, facts: FrictionFacts) -> dict[str, str]:
 
 def _heavy_tare(facts: FrictionFacts) -> str | None:
     force_n = facts.slips_n[0] if facts.slips_n else facts.tightened_n
-    if force_n <= 0 or facts.tare_n is None or abs(facts.tare_n) <= MOST_TARE_SHARE * force_n:
+    if force_n <= 0 or facts.tare_n is None or abs(facts.tare_n) <= MOST_TARE * force_n:
         return None
     return Message(
         "The tare was {tare_n:.1f} N, which is {share_pct:.0f} % of K in the first trial. If the rod was not "
