@@ -250,13 +250,23 @@ def _of_the_plan(series: MeasuredSeries) -> Iterator[Doubt]:
         yield Doubt("direction", text)
     if (line := series.line) and line.significant:
         force_n = fmean(trial.slip_force_n for trial in series.used)
+        bearing_nm = series.config.load.bearing_torque_nm + line.bearing_offset_nm
+        causes = [
+            Message("if K read {offset_n:.1f} N too high", offset_n=line.offset_n)
+            if line.offset_n > 0
+            else Message("if K read {offset_n:.1f} N too low", offset_n=-line.offset_n),
+            Message(
+                "or if [the bearing torque](setting:load.bearing_torque_nm) were {bearing_nm:.2f} N·m",
+                bearing_nm=bearing_nm,
+            )
+            if bearing_nm >= 0
+            else None,
+        ]
         text = Message(
-            "The weights do not agree on μ. They would if K were off by {offset_n:+.1f} N, or "
-            "[the bearing torque](setting:load.bearing_torque_nm) by {bearing_nm:+.2f} N·m, and μ would "
-            "then be about {mu:.3f}. Check the tare, the weights and their order, and the bearings. If all "
-            "are right, this lining's μ changes with its load.",
-            offset_n=line.offset_n,
-            bearing_nm=-line.bearing_offset_nm,
+            "The weights do not agree on μ. An offset would explain that: {causes}, μ would be about "
+            "{mu:.3f} with each. Check the tare, the weights and their order, and the bearings. If all are "
+            "right, this lining's μ changes with its load.",
+            causes=joined(causes, ", "),
             mu=series.model.brake.mu(force_n, force_n / line.force_per_nm),
         )
         yield Doubt("offset", text)
