@@ -1,5 +1,7 @@
 """With any ordinary mistakes, a result is within its interval or names the cause, 95 times in 100."""
 
+from statistics import fmean
+
 import numpy as np
 import pytest
 
@@ -84,16 +86,16 @@ def test_a_result_is_within_its_interval_or_names_the_cause(count, record_proper
         static.append(named or within(results, "mu", truth["lining_mu"]))
         if results["mu_sliding"] is not None:
             sliding.append(named or within(results, "mu_sliding", truth["lining_mu_sliding"]))
-    record_property("static", np.mean(static))
-    record_property("sliding", np.mean(sliding))
-    assert min(np.mean(static), np.mean(sliding)) >= 0.95
+    record_property("static", fmean(static))
+    record_property("sliding", fmean(sliding))
+    assert min(fmean(static), fmean(sliding)) >= 0.95
     assert len(sliding) > 0.7 * count
 
 
 @pytest.mark.parametrize("count", [30, pytest.param(400, marks=pytest.mark.soak)])
 def test_with_no_mistake_the_interval_alone_covers_and_no_mistake_is_named(count, record_property):
     series = [drawn(seed, 0) for seed in range(count)]
-    covered = np.mean([within(results, "mu", truth["lining_mu"]) for results, truth, _ in series])
+    covered = fmean([within(results, "mu", truth["lining_mu"]) for results, truth, _ in series])
     doubts = [doubt for results, _, _ in series for doubt in results["doubts"]]
     record_property("covered", covered)
     record_property("doubts", doubts)

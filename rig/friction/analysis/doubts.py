@@ -216,7 +216,8 @@ def _of_the_drum(series: MeasuredSeries) -> Iterator[Doubt]:
     if unslid := [trial for trial in series.used if trial.mu_sliding is None and trial.found_by == "angle"]:
         text = Message(
             "There is no sliding μ from {trials}: too little of a free run-up was recorded. Let the lever "
-            "fall by 10° or more, untouched and with the weight still.",
+            "fall by 10° or more, untouched and with the weight still. If it did, check [the "
+            "inertia](setting:load.inertia_kg_m2).",
             trials=_listed(unslid),
         )
         yield Doubt("no-run-up", text)
