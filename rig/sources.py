@@ -111,7 +111,7 @@ def analyse_file(
     analysis, overrides = kind_named(kind).analysis, overrides or {}
     config, from_example = _config(kind_named(kind), read, config, overrides)
     recording = assign_roles(read, options, analysis.roles)
-    file = Imported(recording, options, bool(read.config), read.dropped, overrides)
+    file = Imported(recording, options, bool(read.config), read.dropped, overrides, from_example)
     analysed, assessment = analysis.assess_file(file, config, Choices(corridor, slip_times_s))
     doubts = _config_doubts(analysis.mu_rests_on(assessment) if from_example else None, overrides)
     analysed = replace(analysed, warnings=(*analysed.warnings, *doubts))

@@ -99,8 +99,7 @@ class FrictionConfig(RigConfig):
         load = self.load
         if load.inertia_kg_m2 is not None or not self.parts:
             return load.inertia_kg_m2
-        lever_kg_m2 = load.lever_mass_kg * load.lever_arm_m**2 / 3
-        return lever_kg_m2 + sum(part.inertia_kg_m2 for part in self.parts.values())
+        return load.lever_kg_m2 + sum(part.inertia_kg_m2 for part in self.parts.values())
 
     @model_validator(mode="after")
     def _every_weight_turns_the_drum(self) -> Self:

@@ -99,6 +99,18 @@ def _stated_note(found: Assessment) -> str | None:
     )
 
 
+def _unchecked_note(found: Assessment) -> str | None:
+    """What the recording could not show. That is no fault of it, so it is no warning."""
+    if ZERO_DRIFT not in found:  # the first release did not look
+        return None
+    unchecked = []
+    if found[ZERO_DRIFT] is None:
+        unchecked.append(Message("K's zero unchecked") if found[TARE] is None else Message("drift unchecked"))
+    if any(row.name == "sensing.backlash_deg" for row in found.rows(BUDGET)):
+        unchecked.append(Message("backlash may hide stick-slip"))
+    return joined(unchecked, ", ")
+
+
 def _tare_note(found: Assessment) -> str | None:
     tare_n, forces_n = found[TARE], [trial.slip_force_n for trial in found.rows(TRIALS) if trial.counts]
     if tare_n is None or not forces_n:
@@ -123,7 +135,7 @@ FIGURES: "Figures[MeasuredSeries]" = Figures("friction")
 FRICTION = FIGURES.section("", Message("Friction"))
 MU: Figure[float] = FRICTION.number(
     "mu", Message("Static μ"), "", 3, lambda series: series.mean.mu,
-    uncertainty="mu_u95", notes=(Message("95 % coverage, k = {coverage_factor}"),), tile=1,
+    uncertainty="mu_u95", notes=(Message("95 % coverage, k = {coverage_factor}"), _unchecked_note), tile=1,
     in_run_list=Message("μ"), required=True,
 )
 MU_U95 = FRICTION.number(

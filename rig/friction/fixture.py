@@ -145,6 +145,11 @@ class Load(Section):
         """What the brake must hold then: the bearings take the rest."""
         return self.hung_nm - self.bearing_torque_nm
 
+    @property
+    def lever_kg_m2(self) -> float:
+        """The lever's own inertia, as an even bar."""
+        return self.lever_mass_kg * self.lever_arm_m**2 / 3
+
     @model_validator(mode="after")
     def _turns_the_drum(self) -> Self:
         if self.torque_nm <= 0:

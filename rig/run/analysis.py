@@ -31,6 +31,7 @@ class Imported(NamedTuple):
     exported: bool  # from one of our own runs
     dropped: Mapping[int, str]  # the trials that were dropped from that run, and why
     overridden: Collection[str]  # the config keys that the user has set
+    by_example: bool  # no config was given or found, so it is the packaged one
 
 
 class Analysis(ABC, Generic[ConfigT]):

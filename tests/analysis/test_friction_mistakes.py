@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy.signal import lfilter
 
 from rig.config.loading import EXAMPLES
 from rig.friction.analysis.expectations import EXAMPLE_SIZES, example_sizes, jump
@@ -69,6 +70,30 @@ def test_a_file_that_does_not_rest_at_zero_is_covered_until_its_zero_is_stated(z
     assert (results["mu"], results["doubts"]) == (pytest.approx(MU, rel=0.003), [])
 
 
+@pytest.mark.parametrize(("added", "stated_n"), [(lambda time_s: -time_s, 0), (lambda _: -45, 45)])
+def test_a_stated_zero_is_held_against_the_files_rests(added, stated_n):
+    recording = plus("force", added)(unmarked(Session().trial(MU).trial(MU).recording()))
+    results, _ = analysed(recording, {"sensing.file_zero_n": stated_n})
+    assert (covers(results), "tare" in results["doubts"]) == (True, True)
+
+
+def test_a_file_that_ends_tight_shows_its_drift_between_trials():
+    session = Session().trial(MU).trial(MU, lift_back=False)
+    results, _ = analysed(plus("force", lambda time_s: 15 * (time_s > 2))(unmarked(session.recording())))
+    assert (results["zero_drift_n"], covers(results)) == (pytest.approx(15, abs=0.5), True)
+
+
+@pytest.mark.parametrize(("start_s", "note"), [(0, "drift unchecked"), (1, "K's zero unchecked")])
+def test_a_zero_that_a_file_never_shows_is_said_beside_mu(start_s, note):
+    recording = unmarked(Session().trial(MU, lift_back=False).recording())
+    recording = changed(
+        recording,
+        "force",
+        lambda one: replace(one, values=np.where(one.time_s < start_s, np.nan, one.values)),
+    )
+    assert note in analyse_friction(recording, friction_config()).tiles()[0].note
+
+
 @AS_RUN_AND_FILE
 def test_a_drifting_zero_enters_the_budget(kept):
     results, told = analysed(kept(simulated({"sim.zero_drift_n": 15}, trials=4)[0]))
@@ -116,6 +141,13 @@ def test_jumps_too_quick_to_follow_count_too(kept, bits, rate_hz, direction):
     session = Session(1, motion=motion, direction=direction).trial(MU)
     results, _ = analysed(kept(session.recording(rate_hz, rate_hz, bits)))
     assert results["trials"][0]["slip_time_s"] == pytest.approx(session.slips_s[0], abs=0.04)
+
+
+def test_jumps_show_through_a_noisy_encoder():
+    recording, truth = simulated({"sim.stick_slip_deg": 0.2})
+    noisy = plus("angle", lambda time_s: np.random.default_rng(0).normal(0, 0.03, len(time_s)))
+    assert errors(analysed(noisy(unmarked(recording)))[0], truth) == pytest.approx([0] * 3, abs=0.005)
+    assert analysed(noisy(simulated()[0]))[0]["doubts"] == []
 
 
 def test_jumps_alone_may_end_a_trial():
@@ -171,7 +203,7 @@ def test_a_swinging_weight_is_named(kept, encoder):
     assert "swing" in results["doubts"]
 
 
-@pytest.mark.parametrize("swing_hz", [0.9, 1.6, 3])
+@pytest.mark.parametrize("swing_hz", [0.5, 0.9, 1.6, 3])
 def test_a_swing_that_shows_in_the_angle_alone_is_named(swing_hz):
     swaying = plus("angle", lambda time_s: 0.05 * np.sin(math.tau * swing_hz * time_s))
     results, _ = analysed(swaying(unmarked(Session().trial(MU).recording())))
@@ -224,6 +256,26 @@ def test_a_delay_is_named_until_it_is_stated_and_is_then_allowed_for(truth, stat
     assert errors(results, truth) == pytest.approx([0] * 3, abs=0.005)
     assert results["doubts"] == []
     assert set(stated) < {row["name"] for row in results["budget"]}
+
+
+@pytest.mark.parametrize("force_jump", [0.03, -0.03])
+def test_the_interval_covers_a_step_in_k_that_a_stated_lag_smears(force_jump):
+    recording = Session(pace=0.03, force_jump=force_jump).trial(MU).trial(MU).recording()
+    kept = math.exp(-0.01 / 0.3)
+    lagging = changed(
+        recording, "force", lambda one: replace(one, values=lfilter([1 - kept], [1, -kept], one.values))
+    )
+    assert covers(analysed(lagging, {"sensing.force_lag_s": 0.3})[0])
+
+
+def test_a_display_in_whole_kilograms_widens_the_interval():
+    recording = Session().trial(MU).trial(MU).trial(MU).recording()
+    results, _ = analysed(
+        changed(recording, "force", lambda one: replace(one, values=np.round(one.values / 9.81) * 9.81))
+    )
+    (term,) = (row["mu_u"] for row in results["budget"] if row["name"] == "resolution")
+    assert term == pytest.approx(0.94 * MU * 9.81 / math.sqrt(12) / TrueStand().slip_force_n(MU), rel=0.05)
+    assert covers(results)
 
 
 def test_the_backlash_is_measured_from_the_run_up():
@@ -291,6 +343,14 @@ def test_with_no_history_a_mu_far_above_the_makers_is_questioned():
 )
 def test_the_examples_sizes_are_warned_of_until_the_lab_has_its_own(settings, warned):
     assert bool(list(example_sizes(friction_config(settings)))) is warned
+
+
+def test_a_questioned_mu_does_not_pass_against_the_makers(rig, tmp_path):
+    path = friction_file(tmp_path / "k.csv")  # with 10 kg
+    _, answer = rig(
+        "friction", "analyze", path, "--set=load.weight_kg=20", "--set=lining.stated_mu=0.38", "--json"
+    )
+    assert ("jump" in answer["results"]["doubts"], answer["results"]["verdicts"][0]["passed"]) == (True, None)
 
 
 def test_a_labs_copy_of_the_example_is_warned_of(rig, tmp_path):

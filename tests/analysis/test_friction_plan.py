@@ -117,6 +117,20 @@ def test_weights_hung_in_another_order_are_named():
     )
 
 
+def test_in_a_file_a_lighter_weight_needs_no_tightening():
+    session = Session(stand=TrueStand(weight_kg=15)).trial(MU, lift_back=False)
+    for weight_kg in (10, 5):
+        session.stand = TrueStand(weight_kg=weight_kg)
+        session.move(0.5).move(0.8, angle_deg=0).move(2).slacken(MU)
+    results = results_of(unmarked(session.recording()), {"series.weights_kg": [15, 10, 5]})
+    assert [one["mu"] for one in results["trials"]] == pytest.approx([MU] * 3, rel=0.005)
+
+
+def test_a_file_that_holds_no_whole_rounds_is_named():
+    recording = unmarked(with_weights(rounds=1))
+    assert "rounds" in results_of(recording, {"series.weights_kg": [5, 10, 15, 20]})["doubts"]
+
+
 def test_a_trial_that_is_found_void_later_keeps_its_place_in_the_plan():
     recording = with_weights(rounds=1)
     end_s = next(mark.time_s for mark in recording.marks if mark.name == "trial-end")
@@ -185,6 +199,10 @@ def test_without_the_inertia_or_an_encoder_there_is_no_sliding_mu():
     for results in (results_of(recording), results_of(with_no_encoder(recording), INERTIA)):
         assert (results["mu_sliding"], results["mu_sliding_u95"]) == (None, None)
         assert results["mu"] == pytest.approx(MU, rel=0.005)
+
+
+def test_an_inertia_below_the_levers_own_is_named():
+    assert results_of(simulated()[0], {"load.inertia_kg_m2": 0.0027})["doubts"] == ["inertia"]
 
 
 def test_the_inertia_is_worked_out_from_the_parts():

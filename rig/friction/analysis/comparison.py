@@ -6,7 +6,17 @@ from itertools import combinations
 from typing import NamedTuple
 
 from rig.friction.analysis.uncertainty import coverage_factor
-from rig.friction.figures import AS_STATED, BUDGET, CONDITION, LINING, MAY_FLATTER, MU, MU_U95, TRIALS_USED
+from rig.friction.figures import (
+    AS_STATED,
+    BUDGET,
+    CONDITION,
+    JUMP,
+    LINING,
+    MAY_FLATTER,
+    MU,
+    MU_U95,
+    TRIALS_USED,
+)
 from rig.model.assessment import Assessment, Verdict, plus_minus
 from rig.model.message import Message
 
@@ -33,6 +43,13 @@ def judge_stated(mu: float, mu_u95: float, stated_mu: float, doubts: Collection[
         text = Message(
             "μ = {mu} cannot be judged against the maker's {stated_mu:g}, since K's zero or the torque is in "
             "doubt. Put that right, and repeat the series.",
+            **told,
+        )
+        return AS_STATED.verdict(None, text)
+    elif JUMP in doubts:
+        text = Message(
+            "μ = {mu} cannot be judged against the maker's {stated_mu:g} while its jump is unexplained. "
+            "Correct the series, or confirm it with another.",
             **told,
         )
         return AS_STATED.verdict(None, text)

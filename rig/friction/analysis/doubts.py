@@ -9,9 +9,10 @@ from rig.friction.analysis.lever import swung
 from rig.friction.analysis.measured import MeasuredSeries
 from rig.friction.analysis.proposals import propose_slips
 from rig.friction.analysis.run_up import setting_off
-from rig.friction.analysis.trials import STEADY_S
+from rig.friction.analysis.trials import STEADY_S, marked_spans
 from rig.friction.analysis.zero import is_heavily_filtered
 from rig.friction.figures import MOST_TARE, Trial, VoidTrial
+from rig.friction.plan import planned_count, weights_kg
 from rig.mechanics.brakes import self_locking_warning
 from rig.model.message import Message, joined
 
@@ -69,14 +70,20 @@ def _of_the_zero(series: MeasuredSeries) -> Iterator[Doubt]:
         return
     opening_n = drift_n if zero.tare_n is None else tare_n  # a file may begin with the rod tight
     if zero.left_n and max(abs(opening_n), -zero.left_n) > MOST_TARE * force_n:
-        text = Message(
-            "K rests at {reading_n:.1f} N, not at zero, which is {share_pct:.0f} % of K at the slip. The "
+        rests = Message(
+            "K rests {reading_n:+.1f} N from its zero, which is {share_pct:.0f} % of K at the slip. The "
             "cell was tared under load or not at all, its zero drifted, or the rod was not quite slack. The "
-            "interval is widened to cover that. If you know what K reads with the rod slack, give it as "
-            "[the file's zero](setting:sensing.file_zero_n).",
+            "interval is widened to cover that.",
             **told(zero.left_n),
         )
-        yield Doubt("tare", text)
+        moved = zero.tare_n is not None and abs(drift_n) > MOST_DRIFT * force_n
+        remedy = Message(
+            "If the rod was slack at that rest, give {rest_n:.1f} as [the file's "
+            "zero](setting:sensing.file_zero_n).",
+            rest_n=zero.stated_n + zero.left_n,
+        )
+        repeat = Message("Repeat the series, with the amplifier warm and the nut fully slack at both ends.")
+        yield Doubt("tare", joined([rests, repeat if moved else remedy]))
         return
     if abs(tare_n) > MOST_TARE * force_n:
         text = Message(
@@ -213,6 +220,13 @@ def _of_the_drum(series: MeasuredSeries) -> Iterator[Doubt]:
             yield Doubt("backlash", text)
     if config.inertia_kg_m2 is None or series.angle is None:
         return
+    if config.inertia_kg_m2 < config.load.lever_kg_m2 / 2:
+        text = Message(
+            "[The inertia](setting:load.inertia_kg_m2) is far below the lever's own {lever_kg_m2:.3g} "
+            "kg·m², so the sliding μ reads high. Enter that of drum, shaft and lever together.",
+            lever_kg_m2=config.load.lever_kg_m2,
+        )
+        yield Doubt("inertia", text)
     if unslid := [trial for trial in series.used if trial.mu_sliding is None and trial.found_by == "angle"]:
         text = Message(
             "There is no sliding μ from {trials}: too little of a free run-up was recorded. Let the lever "
@@ -249,6 +263,17 @@ def _of_the_plan(series: MeasuredSeries) -> Iterator[Doubt]:
             trials=_listed(astray),
         )
         yield Doubt("direction", text)
+    found, weights = len(series.trials), len(weights_kg(series.config))
+    in_rounds = found == planned_count(series.config) or (found - plan.bedding_in) % weights == 0
+    if not (in_rounds or marked_spans(series.marks)):
+        text = Message(
+            "The {found} trials that were found make no whole rounds of the {weights} weights. If one was "
+            "missed, those after it have the wrong weight. Check them on the plot, and list a weight for "
+            "each in [the weights](setting:series.weights_kg).",
+            found=found,
+            weights=weights,
+        )
+        yield Doubt("rounds", text)
     if (line := series.line) and line.significant:
         force_n = fmean(trial.slip_force_n for trial in series.used)
         bearing_nm = series.config.load.bearing_torque_nm + line.bearing_offset_nm

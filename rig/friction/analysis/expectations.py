@@ -20,26 +20,35 @@ FAR_ABOVE_STATED = 1.5  # a maker states a cautious figure, but not that cautiou
 
 
 def unexpected(
-    found: Assessment, config: FrictionConfig, start: FrictionStart | None, simulated: bool
+    found: Assessment,
+    config: FrictionConfig,
+    start: FrictionStart | None,
+    simulated: bool,
+    by_example: bool = False,
 ) -> list[Doubt]:
     """A file has no `start`. A simulated stand has whatever sizes its config gives it."""
     if found[MU] is None:
         return []
-    return [*(() if simulated else example_sizes(config)), *jump(found, config, start)]
+    return [*(() if simulated else example_sizes(config, by_example)), *jump(found, config, start)]
 
 
-def example_sizes(config: FrictionConfig) -> Iterator[Doubt]:
+def example_sizes(config: FrictionConfig, by_example: bool = False) -> Iterator[Doubt]:
     """A stand may have a size or two of the example's by chance, but hardly most of them."""
     sizes = config.fixture.geometry
     same = [SIZE_LABELS[key] for key, size in sizes.items() if EXAMPLE_SIZES.get(key) == size]
     if 2 * len(same) > len(sizes) and not config.fixture.measured:
-        text = Message(
+        own = Message(
             "μ rests on the example's made-up sizes ({sizes}). Measure your own stand, and enter its "
             "[fixture](setting:fixture) and [load](setting:load) in its config file. If it truly has these "
             "sizes, say so with [the fixture's measured](setting:fixture.measured) = true.",
             sizes=same,
         )
-        yield Doubt("example-sizes", text)
+        packaged = Message(
+            "μ rests on the example config's made-up sizes ({sizes}). For a stand of your own, give "
+            "[its config file](option:config_file).",
+            sizes=same,
+        )
+        yield Doubt("example-sizes", packaged if by_example else own)
 
 
 def jump(found: Assessment, config: FrictionConfig, start: FrictionStart | None) -> Iterator[Doubt]:

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 
 import numpy as np
-from scipy.ndimage import maximum_filter1d, median_filter
+from scipy.ndimage import maximum_filter1d, median_filter, uniform_filter1d
 
 from rig.friction.analysis.slip import SlipOnset, count_of
 from rig.friction.analysis.slip_trace import Trace, noise_of
@@ -12,30 +12,36 @@ from rig.model.recording import Floats, Span
 
 LEAST_RAD = math.radians(0.06)
 LEAST_COUNTS = 1.5
-NOISE_SIGMAS = 6
+NOISE_SIGMAS = 4
 RESTING_S = 1.0
+SWAY_S = 2.5  # the slowest period of a swinging weight
 JUMP_S = 0.3  # what takes longer over the least angle is creep
 HOLD_S = 0.15
 HOLD_SHARE = 0.2  # of the jump: how far the drum may move while it holds
 FINEST_STEP_S = 0.005
 SMOOTHED_S = 0.03
+QUIET_RAD = math.radians(0.008)  # a noisier angle is averaged down to this
+LONGEST_MEAN_S = 0.1
 
 
 def first_jump(
     angle: Trace, span: Span, direction: int, slackening: Callable[[float], bool]
 ) -> SlipOnset | None:
     """The first that begins in `span` while the nut is `slackening`: loading twists the drum too."""
-    time_s, values = angle.between(span.start_s - RESTING_S, span.end_s + HOLD_S)
+    time_s, values = angle.between(span.start_s - SWAY_S, span.end_s + HOLD_S)
     stride = max(1, int(FINEST_STEP_S / angle.step_s))
     step_s, time_s, values = stride * angle.step_s, time_s[::stride], direction * values[::stride]
     resting, jumping, holding = (max(2, round(each / step_s)) for each in (RESTING_S, JUMP_S, HOLD_S))
     if len(values) <= jumping + holding:
         return None
-    count_rad = count_of(values)
-    least_rad = max(LEAST_RAD, LEAST_COUNTS * count_rad, NOISE_SIGMAS * noise_of(values))
+    count_rad, noise_rad = count_of(values), noise_of(values)
     turned = median_filter(values, max(3, round(SMOOTHED_S / step_s) | 1), mode="nearest")
-    # From the most of the last second to the least of all that follows, so that no sway or knock counts.
-    most = maximum_filter1d(turned, resting, origin=(resting - 1) // 2, mode="nearest")
+    averaged = min(round((noise_rad / QUIET_RAD) ** 2), round(LONGEST_MEAN_S / step_s)) | 1
+    turned = uniform_filter1d(turned, averaged, mode="nearest")
+    least_rad = max(LEAST_RAD, LEAST_COUNTS * count_rad, NOISE_SIGMAS * noise_rad / math.sqrt(averaged))
+    # From the most of the last period to the least of all that follows, so that no sway or knock counts.
+    swaying = max(2, round(SWAY_S / step_s))
+    most = maximum_filter1d(turned, swaying, origin=(swaying - 1) // 2, mode="nearest")
     least = np.minimum.accumulate(turned[::-1])[::-1]
     places = np.arange(len(turned))
     crept = np.maximum(turned - turned[np.maximum(places - resting, 0)] - count_rad, 0) * JUMP_S / RESTING_S

@@ -15,9 +15,10 @@ from rig.model.recording import Floats, Mark
 REST_S = 0.25
 RESTING_RAD = math.radians(0.2)
 
-SWINGS_HZ = np.arange(0.7, 4, 0.05)  # a hung weight's, and twice that, which its pull has
-WATCHED_S = 2.5
+SWINGS_HZ = np.arange(0.4, 4, 0.05)  # a hung weight's, and twice that, which its pull has
+WATCHED_S = (5.2, 2.5, 1.35)  # a long look finds a slow swing, and a short one leaves out the loading
 SHORTEST_WATCH_S = 1.2
+LONGEST_PERIOD_S = 1.4  # of crests while the nut is slackened
 SWING_SHARE = 0.6  # of the variance, that one frequency explains
 LEAST_SWAY_RAD = math.radians(0.01)
 LEAST_SWAY_COUNTS = 0.5  # creep through an encoder's counts looks like a sway of a third
@@ -54,10 +55,8 @@ def rest_before(angle: Trace, time_s: float) -> float:
 
 def swung(force: Trace, angle: Trace | None, since_s: float, slip_s: float) -> bool:
     """Whether the drum swayed or K rippled before this slip. `since_s` is the one before."""
-    if angle is not None:
-        time_s, values = angle.between(max(since_s, slip_s - WATCHED_S), slip_s)
-        if _sway(time_s, values) > max(LEAST_SWAY_RAD, LEAST_SWAY_COUNTS * count_of(values)):
-            return True
+    if angle is not None and _swayed(angle, since_s, slip_s):
+        return True
     time_s, values = force.outline.between(max(since_s, slip_s - LONGEST_TRIAL_S), slip_s)
     if len(values) < 3:
         return False
@@ -66,18 +65,26 @@ def swung(force: Trace, angle: Trace | None, since_s: float, slip_s: float) -> b
     least_n = LEAST_RIPPLE * abs(values[-1])
     # The hand's own turns and pauses are a ripple too, so one is sought only before the hand began.
     for until_s in time_s[tight[-1]] - np.array([0.3, 0.8]):
-        for watched_s in (WATCHED_S, 1.1 * SHORTEST_WATCH_S):
+        for watched_s in WATCHED_S:
             held_s, held_n = force.outline.between(max(since_s, until_s - watched_s), until_s)
             ripple_n = _sway(held_s, held_n)
             if ripple_n > least_n and np.ptp(held_n) < MOST_RANGE * ripple_n:
                 return True
     # After that, a hand may tighten again now and then, but does not keep time.
-    late = time_s >= max(time_s[tight[0]] - 0.5, slip_s - 2 * WATCHED_S)
+    late = time_s >= max(time_s[tight[0]] - 0.5, slip_s - WATCHED_S[0])
     digit_n = min(digit_of(values), COARSEST_DIGIT * abs(values[-1]))
     rise_n = max(least_n, NOISE_SIGMAS * noise_of(values[late]), 1.5 * digit_n)
     periods_s = np.diff(_crests_s(time_s[late], values[late], rise_n))
     alike = np.abs(np.diff(periods_s)) < IN_TIME * periods_s[1:]
-    return bool(np.any(alike & (periods_s[1:] * SWINGS_HZ[0] < 1)))
+    return bool(np.any(alike & (periods_s[1:] < LONGEST_PERIOD_S)))
+
+
+def _swayed(angle: Trace, since_s: float, slip_s: float) -> bool:
+    looks = (angle.between(max(since_s, slip_s - watched_s), slip_s) for watched_s in WATCHED_S[:-1])
+    return any(
+        _sway(time_s, values) > max(LEAST_SWAY_RAD, LEAST_SWAY_COUNTS * count_of(values))
+        for time_s, values in looks
+    )
 
 
 def _sway(time_s: Floats, values: Floats) -> float:

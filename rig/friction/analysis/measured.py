@@ -12,10 +12,18 @@ import numpy as np
 
 from rig.friction.analysis import lever
 from rig.friction.analysis.sliding import sliding_of
-from rig.friction.analysis.slip_trace import Trace
+from rig.friction.analysis.slip_force import read_force
+from rig.friction.analysis.slip_trace import Trace, digit_of
 from rig.friction.analysis.tendencies import LoadLine, load_line, trend_pct
 from rig.friction.analysis.trials import Slip, marked_spans
-from rig.friction.analysis.uncertainty import LEVEL_RAD, Budget, FrictionModel, outliers, series_budget
+from rig.friction.analysis.uncertainty import (
+    LEVEL_RAD,
+    Budget,
+    FrictionModel,
+    Unsure,
+    outliers,
+    series_budget,
+)
 from rig.friction.analysis.zero import Zero, find_zero
 from rig.friction.config import FrictionConfig
 from rig.friction.figures import LoadRow, ProposedSlip, Trial, VoidTrial
@@ -71,6 +79,7 @@ class MeasuredSeries:
         slips = [slip for slip in found if isinstance(slip, Slip)]
         self.zero = find_zero(force, marks, slips, config.sensing.file_zero_n) if force else Zero()
         self._level_rad = lever.level_rad(angle, marks, config) if angle else 0.0
+        self._digit_n = min(digit_of(force.values), float(np.ptp(force.values))) if force else 0.0
         self._models: dict[tuple[float, bool], FrictionModel] = {}
         self._spans = [span for span, void in marked_spans(marks) if not void]
         for slip in found:
@@ -156,6 +165,7 @@ class MeasuredSeries:
         turned_round = self._turned_round(slip, planned)
         model = self._model_for(planned.weight_kg, turned_round)
         zero_n, zero_u_n = self.zero.at(slip.time_s)
+        unsure = Unsure(zero_u_n, self._lag_u_n(slip), self._digit_n)
         slip = slip._replace(reading=slip.reading._replace(force_n=slip.reading.force_n - zero_n))
         tilt_rad = (
             lever.tilt_rad(lever.rest_before(self.angle, slip.time_s), self._level_rad) if self.angle else 0.0
@@ -165,10 +175,10 @@ class MeasuredSeries:
         allowed_rad = tilt_rad if abs(tilt_rad) >= LEVEL_RAD else 0.0
         budget = None
         with contextlib.suppress(InputError):  # no μ at all gives that torque
-            budget = model.budget(slip, allowed_rad, zero_u_n)
+            budget = model.budget(slip, allowed_rad, unsure)
         if budget is None or budget.mu > HIGHEST_MU:
             return VoidTrial(slip.time_s, _too_slack(slip.reading.force_n))
-        sliding, speed_m_s = self._sliding(slip, model)
+        sliding, speed_m_s = self._sliding(slip, model, zero_n, unsure)
         number, torque_nm = len(self.measurements) + 1, model.torque_nm(allowed_rad)
         force_n, _, slope_n_s = slip.reading
         trial = Trial(
@@ -213,15 +223,24 @@ class MeasuredSeries:
             self._models[weight_kg, turned_round] = FrictionModel(self.config.model_copy(update=changed))
         return self._models[weight_kg, turned_round]
 
-    def _sliding(self, slip: Slip, model: FrictionModel) -> tuple[Budget | None, float]:
+    def _sliding(
+        self, slip: Slip, model: FrictionModel, zero_n: float, unsure: Unsure
+    ) -> tuple[Budget | None, float]:
         if self.config.inertia_kg_m2 is None or slip.run_up is None or self.force is None:
             return None, 0.0
-        zero_n, zero_u_n = self.zero.at(slip.time_s)
         if sliding := sliding_of(slip.run_up, self.force, self._level_rad, model):
             reading = sliding.reading._replace(force_n=sliding.reading.force_n - zero_n)
             with contextlib.suppress(InputError):  # it ran up faster than it could with no brake at all
-                return model.sliding_budget(sliding._replace(reading=reading), zero_u_n), sliding.speed_m_s
+                return model.sliding_budget(sliding._replace(reading=reading), unsure), sliding.speed_m_s
         return None, 0.0
+
+    def _lag_u_n(self, slip: Slip) -> float:
+        """K is read a lag after the slip, when a jump that the slip causes may have begun to show."""
+        lag_s = self.config.sensing.force_lag_s
+        unspoilt = read_force(self.force, slip.time_s - lag_s, 0.0) if lag_s and self.force else None
+        return (
+            abs(unspoilt.force_n + unspoilt.slope_n_s * lag_s - slip.reading.force_n) / 2 if unspoilt else 0.0
+        )
 
     def _dwell_s(self, slip_s: float) -> float | None:
         last_s = {mark.name: mark.time_s for mark in self.marks if mark.time_s <= slip_s}

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from rig.friction.analysis.slip_trace import Trace, noise_of
+from rig.friction.analysis.slip_trace import Trace, digit_of, noise_of
 from rig.friction.figures import ProposedSlip
 from rig.model.recording import Floats, Span
 
@@ -100,9 +100,7 @@ def _binned(force: Trace) -> tuple[Floats, Floats, float]:
     force_n = np.median(force.values[:whole].reshape(-1, size), axis=1)
     # Neighbours may share their noise, through a filter or a coarse last digit.
     noise_n = max(noise_of(force_n), noise_of(force_n[::3]) if size * force.step_s < 2 * BIN_S else 0.0)
-    changes_n = np.abs(np.diff(force.values))
-    digit_n = float(changes_n.min(initial=math.inf, where=changes_n > 0))
-    noise_n = max(noise_n, min(digit_n, LEAST_FALL * float(force_n.max())) / 4)
+    noise_n = max(noise_n, min(digit_of(force.values), LEAST_FALL * float(force_n.max())) / 4)
     medians_n = _medians(force_n, 5)
     change_n = _medians(np.abs(np.diff(force_n, prepend=force_n[0])), 9)
     spiked = np.abs(force_n - medians_n) > np.maximum(4 * noise_n, 3 * change_n)

@@ -61,7 +61,7 @@ class FrictionAnalysis(Analysis[FrictionConfig]):
             found = with_drops(
                 folder, recording, partial(analyse_friction, recording, config, choices.slip_times_s)
             )
-            _warn(found, unexpected(found, config, start, recording.simulated))
+            _question(found, config, unexpected(found, config, start, recording.simulated))
             return recording, found
         why = Message("There is no μ: the recording holds no tared reading of K.")
         return recording, Assessment(
@@ -74,7 +74,7 @@ class FrictionAnalysis(Analysis[FrictionConfig]):
         check_series_time(file.recording, file.options)
         dropped = {} if len(choices.slip_times_s) else file.dropped  # times given by hand number them anew
         found = analyse_friction(file.recording, config, choices.slip_times_s, dropped)
-        _warn(found, unexpected(found, config, None, file.recording.simulated))
+        _question(found, config, unexpected(found, config, None, file.recording.simulated, file.by_example))
         return file.recording, found
 
     def mu_rests_on(self, assessment: Assessment) -> str | None:
@@ -126,19 +126,18 @@ def analyse_friction(
             assessment[figure] = figure.formula(series) if figure.formula else None
         except MissingError:  # the reason is given once, for μ
             assessment[figure] = None
-    _warn(assessment, [*doubts, *(doubts_of(series) if series.budget else ())])
-    if (budget := series.budget) is None:
+    _question(assessment, config, [*doubts, *(doubts_of(series) if series.budget else ())])
+    if series.budget is None:
         assessment.left_out[MU] = _why_no_mu(series, force, angle)
-    elif (stated_mu := config.lining.stated_mu) is not None:
-        assessment.verdicts.append(
-            judge_stated(budget.mu, budget.mu_u95, stated_mu, assessment[DOUBTS] or ())
-        )
     return assessment
 
 
-def _warn(assessment: Assessment, doubts: Sequence[Doubt]) -> None:
-    assessment.warnings += (doubt.text for doubt in doubts)
-    assessment[DOUBTS] = [*(assessment[DOUBTS] or ()), *(doubt.key for doubt in doubts)]
+def _question(found: Assessment, config: FrictionConfig, doubts: Sequence[Doubt]) -> None:
+    """Puts these before the other warnings, and judges μ in view of them all."""
+    found.warnings[:0] = (doubt.text for doubt in doubts)
+    found[DOUBTS] = keys = [*(doubt.key for doubt in doubts), *(found[DOUBTS] or ())]
+    if (mu := found[MU]) is not None and (stated_mu := config.lining.stated_mu) is not None:
+        found.verdicts = [judge_stated(mu, found[MU_U95] or 0.0, stated_mu, keys)]
 
 
 def _trace(recording: Recording, role: str, lag_s: float, doubts: list[Doubt]) -> Trace | None:

@@ -15,6 +15,7 @@ from rig.friction.analysis.slip_force import ForceReading, read_force
 from rig.friction.analysis.slip_trace import Trace, noise_of
 from rig.friction.config import FrictionConfig
 from rig.friction.figures import FoundBy, VoidTrial
+from rig.friction.plan import weights_kg
 from rig.model.errors import InputError
 from rig.model.message import Message
 from rig.model.recording import Mark, Span
@@ -87,7 +88,7 @@ def angle_trials(
     turns = find_turns(angle, math.radians(least_deg))
     spans, backlash_rad = marked_spans(marks), math.radians(config.sensing.backlash_deg)
     if not spans:
-        yield from _unmarked(force, angle, turns, backlash_rad)
+        yield from _unmarked(force, angle, turns, backlash_rad, len(set(weights_kg(config))) > 1)
     for span, void in spans:
         slip = None if void else _marked(force, angle, turns, span, backlash_rad)
         if slip is not None:
@@ -165,9 +166,12 @@ def marked_spans(marks: Sequence[Mark]) -> list[tuple[Span, str]]:
 
 
 def _unmarked(
-    force: Trace, angle: Trace, turns: list[Turn], backlash_rad: float
+    force: Trace, angle: Trace, turns: list[Turn], backlash_rad: float, weights_differ: bool
 ) -> Iterator[Slip | VoidTrial]:
-    """A trial is the first turn after the rod was tightened and then slackened."""
+    """A trial is the first turn after the rod was tightened and then slackened.
+
+    Where the weights differ, the rod may be tight enough for the next as it is when the lever is lifted.
+    """
     least_n = NOISE_SIGMAS * noise_of(force.values[:NOISE_SAMPLES])
     tightening = _Tightening(force.outline, least_n)
     lever_down = 0  # which way the lever fell, until it is lifted back
@@ -179,6 +183,7 @@ def _unmarked(
         as_before = plainly and slip_n / SAME_FORCE < now_n < slip_n * SAME_FORCE
         if turn.direction == -lever_down and not as_before:
             lever_down = 0
+            tightening.left_n = now_n if weights_differ else 0.0
         elif peak_n <= least_n:
             continue
         elif now_n < slackened_n or force.flaw_within(Span(turn.time_s - SOUND_BEFORE_S, turn.time_s)):
@@ -208,6 +213,7 @@ class _Tightening:
         self._next = 0
         self._peak_n = 0.0
         self.peak_s = -math.inf
+        self.left_n = 0.0  # stands in for the peak, unless it is tightened
         self._lowest_n = 0.0  # a recording may begin with the rod already tight
 
     def until(self, time_s: float) -> tuple[float, float]:
@@ -220,10 +226,10 @@ class _Tightening:
             self._peak_n = peak_n
             self.peak_s = float(self._outline.time_s[self._next + int(np.argmax(risen & (values == peak_n)))])
         self._lowest_n, self._next = float(lowest.min(initial=self._lowest_n)), end
-        return self._peak_n, float(self._outline.values[end - 1])
+        return self._peak_n or self.left_n, float(self._outline.values[end - 1])
 
     def forget(self) -> None:
-        self._peak_n, self._lowest_n = 0.0, math.inf
+        self._peak_n, self.left_n, self._lowest_n = 0.0, 0.0, math.inf
 
 
 def _read_at_onset(force: Trace, angle: Trace, onset: SlipOnset, direction: int) -> Slip | VoidTrial:

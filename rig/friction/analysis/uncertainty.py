@@ -19,6 +19,7 @@ STEP = 1e-6  # of an input, for its derivative
 MANY_DEGREES = 1e6
 LEVEL_RAD = math.radians(1)  # less is the twist of loading, and its cosine is 1 to four places
 DELAY_SHARE = 0.3  # of a delay that is allowed for: its standard uncertainty
+COARSE_DIGIT = 0.005  # of K; a finer one is part of the noise
 BY_EYE_DEG = 2.0  # the standard uncertainty of a first rest that is taken as level
 
 # The sizes of a fixture that have an uncertainty.
@@ -108,6 +109,14 @@ class Sliding(NamedTuple):
     speed_m_s: float  # at which the lining rubs
 
 
+class Unsure(NamedTuple):
+    """What the recording leaves open of one K, beside its noise."""
+
+    zero_n: float | None  # standard uncertainties
+    lag_n: float
+    digit_n: float  # the least step of the readings
+
+
 class FrictionModel:
     """Turns a slip or a run-up into μ and its budget, for the config's own weight and direction."""
 
@@ -129,9 +138,9 @@ class FrictionModel:
         spent_nm = self.inertia_kg_m2(tilt_rad) * acceleration_rad_s2
         return load.hung_nm * math.cos(tilt_rad) - load.bearing_torque_nm - spent_nm
 
-    def budget(self, slip: Slip, tilt_rad: float, zero_u_n: float | None) -> Budget:
+    def budget(self, slip: Slip, tilt_rad: float, unsure: Unsure) -> Budget:
         """Of the static μ."""
-        budget, per_newton, _ = self._budget(slip.reading, tilt_rad, 0.0, zero_u_n)
+        budget, per_newton, _ = self._budget(slip.reading, tilt_rad, 0.0, unsure)
         per_second = abs(per_newton * slip.reading.slope_n_s)
         keyed = slip.source == "key"  # an operator who is slow is slow in every trial
         label = Message("Reaction time") if keyed else Message("Moment of slip")
@@ -144,9 +153,9 @@ class FrictionModel:
             terms.append(Term("sensing.backlash_deg", Message("Backlash"), unseen_u, shared=True))
         return replace(budget, terms=(*budget.terms, *terms))
 
-    def sliding_budget(self, sliding: Sliding, zero_u_n: float | None) -> Budget:
+    def sliding_budget(self, sliding: Sliding, unsure: Unsure) -> Budget:
         reading, tilt_rad, acceleration, acceleration_u, _ = sliding
-        budget, per_newton, per_nm = self._budget(reading, tilt_rad, acceleration, zero_u_n)
+        budget, per_newton, per_nm = self._budget(reading, tilt_rad, acceleration, unsure)
         config, load = self.config, self.config.load
         inertia_u = math.hypot(
             (config.inertia_kg_m2 or 0.0) * config.uncertainty.inertia_pct / 100,
@@ -161,7 +170,7 @@ class FrictionModel:
         return replace(budget, terms=(*budget.terms, *terms))
 
     def _budget(
-        self, reading: ForceReading, tilt_rad: float, acceleration: float, zero_u_n: float | None
+        self, reading: ForceReading, tilt_rad: float, acceleration: float, unsure: Unsure
     ) -> tuple[Budget, float, float]:
         """With the terms that both kinds of μ have, and how far μ moves for a newton and a newton metre."""
         force_n, torque_nm = reading.force_n, self.torque_nm(tilt_rad, acceleration)
@@ -177,13 +186,16 @@ class FrictionModel:
         if abs(tilt_rad) >= LEVEL_RAD:
             level_u = per_nm * self.config.load.hung_nm * math.sin(tilt_rad) * self._level_u_rad
             terms.append(Term("load.level_deg", Message("Level of the lever"), level_u, shared=True))
-        if zero_u_n is not None:
+        if (zero_u_n := unsure.zero_n) is not None:
             # It may be no small part of K, and μ rises faster as K falls.
             steeper = force_n / max(force_n - math.sqrt(3) * zero_u_n, force_n / 2)
             terms.append(Term("zero", Message("Zero of K"), per_newton * zero_u_n * steeper, shared=True))
         if lag_s := self.config.sensing.force_lag_s:
-            lag_u = abs(per_newton * reading.slope_n_s) * DELAY_SHARE * lag_s
+            lag_u = abs(per_newton) * max(abs(reading.slope_n_s) * DELAY_SHARE * lag_s, unsure.lag_n)
             terms.append(Term("sensing.force_lag_s", Message("Filter lag"), lag_u, shared=True))
+        if unsure.digit_n > COARSE_DIGIT * force_n:  # every slip comes near one K, so it is rounded alike
+            digit_u = abs(per_newton) * unsure.digit_n / math.sqrt(12)
+            terms.append(Term("resolution", Message("Resolution of K"), digit_u, shared=True))
         return Budget(mu, tuple(terms)), per_newton, per_nm
 
     @property

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +14,7 @@ from rig.model.recording import Mark, Span
 
 REST_S = 0.2
 SLACK = 0.25  # of K at the slip: a rest above that is no zero
+SLACK_BETWEEN = 0.08  # between trials the nut need not be run off
 STEADY = 0.002  # of K at the slip
 NOISE_SIGMAS = 5
 BLOCK_S = 0.04  # whole periods of the mains
@@ -29,7 +31,7 @@ class Zero(NamedTuple):
     drift_n: float | None = None  # from then to the end
     drifted: Span | None = None  # from a run's last tare to its closing zero
     left_n: float = 0.0  # the furthest from 0 that a file's K rests
-    stated_n: float = 0.0
+    stated_n: float = 0.0  # a file's zero, from which those are measured
 
     @property
     def tared_under_load(self) -> bool:
@@ -56,16 +58,23 @@ def find_zero(force: Trace, marks: Sequence[Mark], slips: Sequence[Slip], file_z
             if closed_s > tared_s:
                 return Zero(tare_n, drift_n, Span(tared_s, closed_s))
         return Zero(tare_n)
-    if file_zero_n is not None:
-        return Zero(stated_n=file_zero_n)
+    stated_n = file_zero_n or 0.0
     if not slips:
-        return Zero()
-    force_n = min(slip.reading.force_n for slip in slips)
-    opening_n = _lowest_rest(force, Span(-math.inf, slips[0].time_s), force_n)
-    closing_n = _lowest_rest(force, Span(slips[-1].time_s, math.inf), force_n)
-    left_n = max(opening_n or 0.0, closing_n or 0.0, key=abs)
-    moved_n = None if closing_n is None else closing_n - (opening_n or 0.0)
-    return Zero(opening_n, moved_n, left_n=left_n if abs(left_n) > NEGLIGIBLE * force_n else 0.0)
+        return Zero(stated_n=stated_n)
+    force_n = min(slip.reading.force_n for slip in slips) - stated_n
+
+    def rest_n(span: Span, most_share: float) -> float | None:
+        lowest_n = _lowest_rest(force, span, force_n)
+        return None if lowest_n is None or lowest_n - stated_n > most_share * force_n else lowest_n - stated_n
+
+    opening_n, *between_n, closing_n = (
+        rest_n(Span(start_s, end_s), SLACK if math.isinf(end_s - start_s) else SLACK_BETWEEN)
+        for start_s, end_s in pairwise([-math.inf, *(slip.time_s for slip in slips), math.inf])
+    )
+    last_n = next((one for one in (closing_n, *reversed(between_n)) if one is not None), None)
+    left_n = max(opening_n or 0.0, last_n or 0.0, key=abs)
+    moved_n = None if last_n is None else last_n - (opening_n or 0.0)
+    return Zero(opening_n, moved_n, None, left_n if abs(left_n) > NEGLIGIBLE * force_n else 0.0, stated_n)
 
 
 def is_heavily_filtered(force: Trace, slip_n: float) -> bool:
@@ -109,6 +118,6 @@ def _lowest_rest(force: Trace, span: Span, slip_n: float) -> float | None:
     band_n = max(STEADY * slip_n, NOISE_SIGMAS * noise_of(values))
     windows = sliding_window_view(values, count)
     rests_n = windows.mean(axis=1)[np.ptp(windows, axis=1) <= band_n]
-    if not len(rests_n) or rests_n.min() > SLACK * slip_n:
+    if not len(rests_n):
         return None
     return float(np.median(rests_n[rests_n <= rests_n.min() + band_n]))
