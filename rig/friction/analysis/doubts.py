@@ -203,8 +203,8 @@ def _of_the_drum(series: MeasuredSeries) -> Iterator[Doubt]:
     config = series.config
     if jumped := [trial for trial in series.used if trial.jumped]:
         text = Message(
-            "Stick-slip: the drum jumped and held again before it ran, in {trials}. The first jump is taken "
-            "as the slip. If a knock caused it, drop the trial with that reason.",
+            "Stick-slip: the drum jumped and held again before it ran, in {trials}. The first jump that "
+            "shows is taken as the slip. If a knock caused it, drop the trial with that reason.",
             trials=_listed(jumped),
         )
         yield Doubt("stick-slip", text)

@@ -28,7 +28,7 @@ def first_jump(
     angle: Trace, span: Span, direction: int, slackening: Callable[[float], bool]
 ) -> SlipOnset | None:
     """The first that begins in `span` while the nut is `slackening`: loading twists the drum too."""
-    time_s, values = angle.between(span.start_s - SWAY_S, span.end_s + HOLD_S)
+    time_s, values = angle.between(span.start_s - SWAY_S, span.end_s + 2 * HOLD_S)
     stride = max(1, int(FINEST_STEP_S / angle.step_s))
     step_s, time_s, values = stride * angle.step_s, time_s[::stride], direction * values[::stride]
     resting, jumping, holding = (max(2, round(each / step_s)) for each in (RESTING_S, JUMP_S, HOLD_S))
@@ -48,7 +48,7 @@ def first_jump(
     later = np.minimum(places + jumping, len(turned) - 1)
     risen = (least[later] - most - crept >= least_rad) & (time_s[later] >= span.start_s)
     for first in np.flatnonzero(np.diff(risen, prepend=False) & risen).tolist():
-        near = slice(first, first + 2 * jumping + holding)
+        near = slice(first, first + 2 * (jumping + holding))
         rest_rad = np.median(turned[max(0, first - holding) : first + 1])
         onset = _onset(time_s[near], least[near] - rest_rad, least_rad, holding, step_s)
         if onset and onset.time_s <= span.end_s and slackening(onset.time_s):
@@ -58,8 +58,12 @@ def first_jump(
 
 def _onset(time_s: Floats, turned: Floats, least_rad: float, holding: int, step_s: float) -> SlipOnset | None:
     """None if the drum does not hold again. `turned` never falls."""
-    before, after = turned[:-holding], turned[holding:]
-    held = np.flatnonzero((before >= least_rad) & (after - before <= HOLD_SHARE * before))
+    places = np.arange(len(turned))
+    gained = turned - turned[np.maximum(places - 2 * holding, 0)]
+    # A jump of few counts must hold twice as long, or creep could pass for one.
+    later = places + np.where(gained < 2 * least_rad, 2 * holding, holding)
+    after = np.append(turned, np.inf)[np.minimum(later, len(turned))]
+    held = np.flatnonzero((gained >= least_rad) & (after - turned <= HOLD_SHARE * gained))
     if not len(held):
         return None
     height = turned[held[0] + holding // 2]
