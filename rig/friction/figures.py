@@ -13,6 +13,7 @@ if TYPE_CHECKING:
 FoundBy = Literal["angle", "key", "given"]
 MOST_TARE = 0.04  # of K at the slip
 JUMP = "jump"  # the doubt of a series that disagrees with its lining's past
+MADE_UP = "example-sizes"  # that of a series whose fixture has the example's sizes
 MAY_FLATTER = ("tare", "offset")  # the doubts with which μ may be higher than its interval allows
 
 

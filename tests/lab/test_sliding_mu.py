@@ -88,12 +88,13 @@ def test_a_mu_that_may_be_too_high_can_only_lower_the_bound(rig, tmp_path, doubt
     assert launch_mu(logs).mu == pytest.approx(0.38)
 
 
-def test_the_sled_warns_of_a_jump_until_it_is_confirmed(tmp_path):
+@pytest.mark.parametrize(("doubt", "words"), [("jump", "jumped"), ("example-sizes", "made-up sizes")])
+def test_the_sled_warns_of_a_questioned_series_until_another_replaces_it(tmp_path, doubt, words):
     def warned():
-        return any("jumped" in text for text in past(sled_config(), tmp_path).outlook().warnings)
+        return any(words in text for text in past(sled_config(), tmp_path).outlook().warnings)
 
     add_series(tmp_path, 4, 0.3)
-    add_series(tmp_path, 3, 0.665, more={"doubts": ["jump"]})
+    add_series(tmp_path, 3, 0.665, more={"doubts": [doubt]})
     assert warned()
     add_series(tmp_path, 2, 0.66)
     assert not warned()

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from rig.friction.analysis.doubts import Doubt
 from rig.friction.analysis.uncertainty import SIZE_LABELS
 from rig.friction.config import FrictionConfig
-from rig.friction.figures import JUMP, MU, MU_U95, TRIALS
+from rig.friction.figures import JUMP, MADE_UP, MU, MU_U95, TRIALS
 from rig.friction.supervisor.start import FrictionStart
 from rig.model.assessment import Assessment
 from rig.model.errors import InputError
@@ -48,7 +48,7 @@ def example_sizes(config: FrictionConfig, by_example: bool = False) -> Iterator[
             "[its config file](option:config_file).",
             sizes=same,
         )
-        yield Doubt("example-sizes", packaged if by_example else own)
+        yield Doubt(MADE_UP, packaged if by_example else own)
 
 
 def jump(found: Assessment, config: FrictionConfig, start: FrictionStart | None) -> Iterator[Doubt]:

@@ -23,6 +23,7 @@ from rig.friction.drops import with_drops
 from rig.friction.figures import (
     DOUBTS,
     FIGURES,
+    MADE_UP,
     MU,
     MU_SLIDING,
     MU_SLIDING_U95,
@@ -78,7 +79,7 @@ class FrictionAnalysis(Analysis[FrictionConfig]):
         return file.recording, found
 
     def mu_rests_on(self, assessment: Assessment) -> str | None:
-        told = "example-sizes" in (assessment[DOUBTS] or ())
+        told = MADE_UP in (assessment[DOUBTS] or ())
         return None if assessment[MU] is None or told else Message("fixture and load")
 
     def dropped_trials(self, assessment: Assessment) -> dict[int, str]:

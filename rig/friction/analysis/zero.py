@@ -86,9 +86,8 @@ def is_heavily_filtered(force: Trace, slip_n: float) -> bool:
         return False
     windows = sliding_window_view(means, count)[:: count // 4]
     windows = windows[(np.ptp(windows, axis=1) < STEADY * slip_n) & (windows[:, 0] < SLACK * slip_n)]
-    windows = windows[
-        np.count_nonzero(np.diff(np.sort(windows)), axis=1) > count / 2
-    ]  # a coarse digit wanders too
+    # A coarse digit wanders too.
+    windows = windows[np.count_nonzero(np.diff(np.sort(windows)), axis=1) > count / 2]
     if len(windows) < FEWEST_WINDOWS:
         return False
     line, _ = np.linalg.qr(np.vander(np.arange(count), 2))

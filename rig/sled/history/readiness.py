@@ -4,7 +4,7 @@ from datetime import date, datetime
 from typing import Any, NamedTuple
 
 from rig.friction.bounds import FULL_SERIES, Bound, bounds_in_force, lower_bound, may_be_too_high
-from rig.friction.figures import JUMP
+from rig.friction.figures import JUMP, MADE_UP
 from rig.friction.history import nearly_named
 from rig.model.message import Message, joined
 from rig.sled.config import CLEARANCE_UNCERTAINTY_MM, SledConfig
@@ -259,17 +259,25 @@ class Readiness:
         )
 
     def _questioned_series(self) -> str | None:
-        """A full series replaces those before it, even one whose μ jumped for a wrong weight."""
-        newest = self._newest_series()
-        if newest is None or JUMP not in newest.data.get("doubts", ()):
+        """A full series replaces those before it, even one with a wrong weight or with made-up sizes."""
+        if (newest := self._newest_series()) is None:
             return None
-        return Message(
-            "The last series on {lining}, run {run}, jumped from what was known of that lining, and the "
-            "predicted stop relies on it. Check it before arming: confirm it with another series, or correct "
-            "it, or [withdraw it](task:withdraw {run}).",
-            lining=newest.data["lining"],
-            run=newest.run,
-        )
+        told, doubts = {"lining": newest.data["lining"], "run": newest.run}, newest.data.get("doubts", ())
+        if MADE_UP in doubts:
+            return Message(
+                "The last series on {lining}, run {run}, rests on the example's made-up sizes, and the "
+                "predicted stop relies on it. Before arming, correct its sizes or [withdraw "
+                "it](task:withdraw {run}).",
+                **told,
+            )
+        if JUMP in doubts:
+            return Message(
+                "The last series on {lining}, run {run}, jumped from what was known of that lining, and the "
+                "predicted stop relies on it. Check it before arming: confirm it with another series, or "
+                "correct it, or [withdraw it](task:withdraw {run}).",
+                **told,
+            )
+        return None
 
     def _near_names(self) -> list[str]:
         brake = self._config.brake
