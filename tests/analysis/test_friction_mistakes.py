@@ -103,9 +103,10 @@ def test_a_drifting_zero_enters_the_budget(kept):
     assert "The zero drifted" in told
 
 
+@pytest.mark.parametrize("trials", [1, 3])  # one has no scatter to widen it
 @pytest.mark.parametrize("moves_s", [1.5, 23.0])
-def test_the_interval_covers_a_zero_that_moved_at_any_time(moves_s):
-    recording, _ = simulated()
+def test_the_interval_covers_a_zero_that_moved_at_any_time(moves_s, trials):
+    recording, _ = simulated(trials=trials)
     recording = plus("force", lambda time_s: 15 * (time_s > moves_s))(recording)
     closing = recording.marks[-1]._replace(detail="15.0")
     assert covers(analysed(replace(recording, marks=(*recording.marks[:-1], closing)))[0])
