@@ -123,6 +123,8 @@ def setting(key: str) -> Message:
 def with_templates(content: dict[str, Any]) -> dict[str, Any]:
     """For storing as JSON: the texts stay as they are, and what they were made of is added beside them."""
     made_of = {text: _as_data(text) for text in _texts(content) if isinstance(text, Message)}
+    if _TEMPLATES in content:  # the key has a value of its own, so it holds both
+        return {**content, _TEMPLATES: [content[_TEMPLATES], made_of]}
     return {**content, _TEMPLATES: made_of} if made_of else content
 
 
@@ -130,8 +132,12 @@ def from_templates(stored: dict[str, Any]) -> dict[str, Any]:
     """Undoes `with_templates`. A text that was stored without its template stays a text."""
     if _TEMPLATES not in stored:
         return stored
-    messages = {text: _from_data(data) for text, data in stored[_TEMPLATES].items()}
-    content = {key: value for key, value in stored.items() if key != _TEMPLATES}
+    content = dict(stored)
+    if isinstance(made_of := content[_TEMPLATES], list):
+        content[_TEMPLATES], made_of = made_of
+    else:
+        del content[_TEMPLATES]
+    messages = {text: _from_data(data) for text, data in made_of.items()}
     return _mapped(content, lambda text: messages.get(text, text))
 
 

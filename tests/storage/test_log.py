@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 from mcap.reader import NonSeekingReader, make_reader
 
@@ -35,6 +35,7 @@ def test_everything_comes_back_bit_for_bit_and_in_order(tmp_path, segment_bytes,
 
 
 @given(st.floats(), st.text())
+@example(0.0, "messages")  # the key under which templates are stored
 def test_a_note_keeps_any_float_and_text(number, text):
     note = Note(0.1, text, {text: number})
     assert repr(encoding.decode(encoding.encode(1, note).payload)) == repr(note)
