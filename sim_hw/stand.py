@@ -93,8 +93,12 @@ class StandRig(Bench):
 
     def _own_steps(self) -> dict[str, Step]:
         return {
-            "tighten": Step("Tighten the nut until the drum will hold.", self._tighten),
-            "hang-weight": Step("Hang the weight on the lever.", self._hang_weight),
+            "tighten": Step(
+                "Tighten the nut until the drum will hold the weight, or `mass_kg`.", self._tighten
+            ),
+            "hang-weight": Step(
+                "Hang the weight, or `mass_kg`; with `reversed`, on the other side.", self._hang_weight
+            ),
             "slacken": Step("Start slackening the nut, until the drum slips.", self._slacken),
             "watch-slip": Step(
                 "Wait until the drum is seen to slip, or the hand gives up.", self._watch_slip

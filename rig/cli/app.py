@@ -59,9 +59,12 @@ def _explain(error: BaseException) -> tuple[str, str]:
         return "aborted", Message("Interrupted. Give the command again to start over.")
     if hasattr(error, "format_message"):  # typer's usage errors
         command = getattr(getattr(error, "ctx", None), "command_path", "rig")
-        return "error", Message(
-            "{format_message} See `{command} --help`.", format_message=error.format_message(), command=command
-        )
+        cause = error.format_message()
+        if "valid number" in cause:
+            return "error", Message(
+                "{cause}. Write a number with a decimal point and no unit.", cause=cause.partition(":")[0]
+            )
+        return "error", Message("{cause} See `{command} --help`.", cause=cause, command=command)
     failure = explained(error)
     hint = Message("With RIG_DEBUG=1 in the environment, it shows where.")
     return "error", str(failure) if isinstance(error, OSError) else joined([str(failure), hint])

@@ -3,13 +3,12 @@
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
-from rig.friction.figures import MAY_FLATTER
+from rig.friction.figures import FULL_SERIES, MAY_FLATTER
 from rig.storage.evidence import SERIES, Evidence
 from rig.storage.summary import CORRECTED_BY, Json
 
 WITHDRAWN, CORRECTED = "series-withdrawn", "series-corrected"  # topics of the history's records
 
-FULL_SERIES = 3  # trials
 LOW_TRIAL = 0.95  # of its series' lower bound: a trial below that is not averaged away
 
 

@@ -11,9 +11,11 @@ if TYPE_CHECKING:
     from rig.friction.analysis.measured import MeasuredSeries
 
 FoundBy = Literal["angle", "key", "given"]
+FULL_SERIES = 3  # trials
 MOST_TARE = 0.04  # of K at the slip
 JUMP = "jump"  # the doubt of a series that disagrees with its lining's past
 MADE_UP = "example-sizes"  # that of a series whose fixture has the example's sizes
+WRONG_UNIT = "unit"  # that of one with a size that no stand has
 MAY_FLATTER = ("tare", "offset")  # the doubts with which μ may be higher than its interval allows
 
 
@@ -100,13 +102,19 @@ def _stated_note(found: Assessment) -> str | None:
     )
 
 
+def zero_unchecked(found: Assessment) -> bool:
+    return ZERO_DRIFT in found and found[ZERO_DRIFT] is None and found[TARE] is None
+
+
 def _unchecked_note(found: Assessment) -> str | None:
     """What the recording could not show. That is no fault of it, so it is no warning."""
     if ZERO_DRIFT not in found:  # the first release did not look
         return None
     unchecked = []
     if found[ZERO_DRIFT] is None:
-        unchecked.append(Message("K's zero unchecked") if found[TARE] is None else Message("drift unchecked"))
+        unchecked.append(
+            Message("K's zero unchecked") if zero_unchecked(found) else Message("drift unchecked")
+        )
     if any(row.name == "sensing.backlash_deg" for row in found.rows(BUDGET)):
         unchecked.append(Message("backlash may hide stick-slip"))
     return joined(unchecked, ", ")
@@ -127,7 +135,10 @@ def _torque_note(found: Assessment) -> str | None:
 
 
 def _level_note(found: Assessment) -> str | None:
-    return None if found[LEVEL_KNOWN] else Message("its first rest, since level has not been learned")
+    if not found[LEVEL_KNOWN]:
+        return Message("its first rest, since level has not been learned")
+    tilt_deg = max((trial.tilt_deg or 0.0 for trial in found.rows(TRIALS) if trial.counts), default=0.0)
+    return Message("it slipped up to {tilt_deg:.0f}° from it", tilt_deg=tilt_deg) if tilt_deg >= 1 else None
 
 
 FIGURES: "Figures[MeasuredSeries]" = Figures("friction")

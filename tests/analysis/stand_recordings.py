@@ -53,6 +53,7 @@ class Session:
     direction: int = 1
     retightens: bool = False
     force_jump: float = 0.0  # of K, as the shoes start to slide
+    falls_s: float = 0.6  # the lever, after its first degree
     motion: Callable | None = None  # degrees by the time since the onset, in place of the drum's physics
 
     def __post_init__(self):
@@ -109,7 +110,7 @@ class Session:
         slid = np.minimum(np.degrees(np.cumsum(speed) * STEP_S), LEVER_STOP_DEG)
         if self.motion:
             slid = np.minimum(self.motion(STEP_S * np.arange(len(slid))), LEVER_STOP_DEG)
-        end = onset + int(np.argmax(slid > 1)) + 600
+        end = onset + int(np.argmax(slid > 1)) + round(self.falls_s / STEP_S)
         crept = self.creep_deg_s * STEP_S * np.arange(len(force))
         self.slips_s.append(self.now_s + onset * STEP_S)
         self.forces.append(force[:end])

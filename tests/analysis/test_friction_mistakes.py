@@ -1,19 +1,15 @@
 """Each ordinary mistake at the stand is corrected, or named, or covered by the interval."""
 
 import math
-import tomllib
 from dataclasses import replace
 
 import numpy as np
 import pytest
 from scipy.signal import lfilter
 
-from rig.config.loading import EXAMPLES
-from rig.friction.analysis.expectations import EXAMPLE_SIZES, example_sizes, jump
 from rig.friction.analysis.series import analyse_friction
-from rig.friction.supervisor.start import FrictionStart
 from rig.model.recording import Mark
-from tests.analysis.stand_recordings import Session, TrueStand, changed, unmarked
+from tests.analysis.stand_recordings import Session, TrueStand, changed, unmarked, worded
 from tests.analysis.stand_series import simulated, with_no_encoder
 from tests.support import friction_config
 from tests.synthetic import friction_file
@@ -156,6 +152,13 @@ def test_jumps_alone_may_end_a_trial():
     assert analysed(session.recording())[0]["mu"] == pytest.approx(MU, rel=0.005)
 
 
+@pytest.mark.parametrize("stop_deg", [3, 6])
+def test_a_lever_that_soon_meets_its_stop_is_no_stick_slip(stop_deg):
+    session = Session(motion=lambda time_s: np.minimum(55 * time_s**2, stop_deg)).trial(MU)
+    results, _ = analysed(session.recording())
+    assert (results["doubts"], results["mu"]) == (["one-trial"], pytest.approx(MU, rel=0.005))
+
+
 @pytest.mark.parametrize("before", [(1.5, 440), (1.5, 390, 2)], ids=["the rod settles", "the nut is eased"])
 def test_a_sudden_twist_on_loading_is_no_jump(before):
     seconds, force_n, *wait_s = before
@@ -187,6 +190,11 @@ def test_a_lever_that_was_never_level_needs_the_learned_level(level_deg):
     assert results["mu"] == pytest.approx(MU, rel=0.003)
 
 
+def test_a_tilt_that_is_allowed_for_stands_beside_the_level():
+    found = analyse_friction(Session().trial(MU).recording(), friction_config({"load.level_deg": 0.0}))
+    assert "up to 12° from it" in worded(found)
+
+
 @pytest.mark.parametrize(("level_deg", "words"), [(52, "40° off level"), (92, "80° off level")])
 def test_a_wrong_level_is_named(level_deg, words):
     found = analyse_friction(
@@ -202,6 +210,19 @@ def test_a_swinging_weight_is_named(kept, encoder):
     times_s = [] if encoder else [slip["time_s"] for slip in truth["slips"]]
     results, _ = analysed(kept(recording if encoder else with_no_encoder(recording)), None, *times_s)
     assert "swing" in results["doubts"]
+
+
+@pytest.mark.parametrize(
+    ("swing_hz", "swing_nm"), [(1.2, 1.5), (1.2, 2.5), (1.6, 1.5), (1.6, 2.5), (2.5, 1.5), (2.5, 2.5)]
+)
+def test_a_swing_that_shows_in_the_run_up_alone_is_named(swing_hz, swing_nm):
+    def motion(time_s):  # it sets off at a crest of the torque, with 5 N·m to spare
+        pace = math.tau * swing_hz
+        swung = swing_nm * (1 - np.cos(pace * time_s)) / pace**2
+        return np.degrees(((5 - swing_nm) * time_s**2 / 2 + swung) / 2.8)
+
+    recording = Session(motion=motion, falls_s=1.2).trial(MU).recording()
+    assert analysed(recording)[0]["doubts"] == ["swing", "one-trial"]
 
 
 @pytest.mark.parametrize("swing_hz", [0.5, 0.9, 1.6, 3])
@@ -307,59 +328,16 @@ def test_a_confirmed_knee_is_named_since_it_may_be_the_hand_that_stopped():
     assert "knee" not in analysed(recording, None, truth["slips"][0]["time_s"])[0]["doubts"]
 
 
-# What is known beside the recording
+@pytest.mark.parametrize("encoder", [True, False])
+@pytest.mark.parametrize(("off_s", "named"), [(-2, True), (0, False), (0.5, True)])
+def test_a_given_time_is_held_against_what_the_recording_shows(encoder, off_s, named):
+    session = Session(force_jump=-0.03).trial(MU).trial(MU)
+    recording = unmarked(session.recording() if encoder else with_no_encoder(session.recording()))
+    results, told = analysed(recording, None, session.slips_s[1] + off_s - 0.01)
+    assert ("given-time" in results["doubts"]) is named
+    assert (f"at {session.slips_s[1]:.1f}"[:-1] in told) is named
 
 
-def questioned(weight_kg, settings=None, **earlier):
-    config = friction_config(settings)
-    found = analyse_friction(Session(stand=TrueStand(weight_kg=weight_kg)).trial(MU).recording(), config)
-    return " ".join(doubt.text for doubt in jump(found, config, FrictionStart("2026-12-24", **earlier)))
-
-
-@pytest.mark.parametrize("weight_kg", [5, 8, 15])
-def test_a_jump_from_the_linings_history_names_the_weight_that_would_explain_it(weight_kg):
-    told = questioned(weight_kg, earlier_mu=MU, earlier_run="R1")
-    assert "run R1" in told
-    assert f"With {weight_kg:.1f} kg" in told
-
-
-def test_a_series_that_agrees_with_the_past_or_confirms_a_jump_is_not_questioned():
-    assert questioned(10, earlier_mu=0.37) == questioned(10, earlier_mu=0.2, questioned_mu=MU) == ""
-
-
-def test_with_no_history_a_mu_far_above_the_makers_is_questioned():
-    assert "With 5.0 kg" in questioned(5, {"lining.stated_mu": MU})
-    assert questioned(10, {"lining.stated_mu": 0.3}) == ""
-
-
-@pytest.mark.parametrize(
-    ("settings", "warned"),
-    [
-        ({}, True),
-        ({"load.weight_kg": 5, "lab.name": "Ours"}, True),
-        ({"fixture.drum_diameter_m": 0.25}, True),
-        ({"fixture.shoe_arm_m": 0.15, "fixture.shoe_offset_m": 0.06, "fixture.rod_arm_m": 0.4}, False),
-        ({"fixture.measured": True}, False),
-    ],
-)
-def test_the_examples_sizes_are_warned_of_until_the_lab_has_its_own(settings, warned):
-    assert bool(list(example_sizes(friction_config(settings)))) is warned
-
-
-def test_a_questioned_mu_does_not_pass_against_the_makers(rig, tmp_path):
-    path = friction_file(tmp_path / "k.csv")  # with 10 kg
-    _, answer = rig(
-        "friction", "analyze", path, "--set=load.weight_kg=20", "--set=lining.stated_mu=0.38", "--json"
-    )
-    assert ("jump" in answer["results"]["doubts"], answer["results"]["verdicts"][0]["passed"]) == (True, None)
-
-
-def test_a_labs_copy_of_the_example_is_warned_of(rig, tmp_path):
-    example = (EXAMPLES / "friction.toml").read_text(encoding="utf-8")
-    assert tomllib.loads(example)["fixture"] == {"kind": "double-shoe", **EXAMPLE_SIZES}
-    (tmp_path / "ours.toml").write_text(example, encoding="utf-8")
-    _, answer = rig(
-        "friction", "analyze", friction_file(tmp_path / "k.csv"), "--config", tmp_path / "ours.toml", "--json"
-    )
-    assert "example-sizes" in answer["results"]["doubts"]
-    assert "made-up sizes" in " ".join(answer["warnings"])
+def test_a_time_with_a_decimal_comma_is_explained(rig, tmp_path):
+    _, answer = rig("friction", "analyze", friction_file(tmp_path / "k.csv"), "--slip-time=17,49", "--json")
+    assert "'--slip-time'. Write a number with a decimal point" in answer["reasons"][0]

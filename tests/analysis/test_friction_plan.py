@@ -126,6 +126,30 @@ def test_in_a_file_a_lighter_weight_needs_no_tightening():
     assert [one["mu"] for one in results["trials"]] == pytest.approx([MU] * 3, rel=0.005)
 
 
+def eased_for_a_lighter_weight(pause_s):
+    session = Session(stand=TrueStand(weight_kg=15)).trial(MU, lift_back=False)
+    session.stand = TrueStand(weight_kg=5)
+    session.move(0.5).move(0.8, angle_deg=0).move(1).move(1.5, 1.4 * session.stand.slip_force_n(MU))
+    return unmarked(session.move(pause_s).turn(0.2, 0.12).move(2).slacken(MU).recording())
+
+
+@pytest.mark.parametrize("pause_s", [0.5, 1.0])
+def test_the_twist_of_loading_is_no_jump_after_the_nut_was_eased(pause_s):
+    results = results_of(eased_for_a_lighter_weight(pause_s), {"series.weights_kg": [15, 5]})
+    assert [one["mu"] for one in results["trials"]] == pytest.approx([MU] * 2, rel=0.005)
+
+
+def test_a_lighter_weight_that_is_not_in_the_plan_does_not_vanish():
+    (void,) = results_of(eased_for_a_lighter_weight(1.0), {"load.weight_kg": 15})["void_trials"]
+    assert "lighter weight" in void["reason"]
+
+
+def test_no_offset_is_offered_where_none_could_explain_the_weights():
+    recording = unmarked(Session().trial(MU).trial(MU).trial(MU).trial(MU).recording())
+    found = analyse_friction(recording, friction_config({"series.weights_kg": [7, 5]}))
+    assert "No offset would explain" in " ".join(found.warnings)
+
+
 def test_a_file_that_holds_no_whole_rounds_is_named():
     recording = unmarked(with_weights(rounds=1))
     assert "rounds" in results_of(recording, {"series.weights_kg": [5, 10, 15, 20]})["doubts"]

@@ -295,13 +295,20 @@ def test_a_log_that_has_lost_a_trial_is_not_analysed_in_place_of_what_was_stored
     assert (status, "is damaged" in text) == (2, True)
 
 
-@pytest.mark.parametrize("faults", [[], ["wrong-weight"]], ids=["as before the jump", "as the jump"])
-def test_after_a_questioned_series_the_next_may_agree_with_either(correct, tmp_path, faults):
+@pytest.mark.parametrize(
+    ("faults", "trials", "questioned"),
+    [([], 1, False), (["wrong-weight"], 3, False), (["wrong-weight"], 1, True)],
+    ids=["as before the jump", "as the jump", "too short to confirm it"],
+)
+def test_after_a_questioned_series_the_next_may_agree_with_either(
+    correct, tmp_path, faults, trials, questioned
+):
     def jumps(run):
         return "jump" in read_synopsis(run)["results"]["doubts"]
 
     one_trial = {"series.trials": 1}
-    made = [measure(tmp_path, one_trial, one) for one in ([], ["wrong-weight"], faults)]
-    assert list(map(jumps, made)) == [False, True, False]
+    made = [measure(tmp_path, one_trial, one) for one in ([], ["wrong-weight"])]
+    made.append(measure(tmp_path, {"series.trials": trials}, faults))
+    assert list(map(jumps, made)) == [False, True, questioned]
     correct(made[1], "weight_kg=5")
     assert not jumps(made[1])

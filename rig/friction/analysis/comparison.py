@@ -12,13 +12,15 @@ from rig.friction.figures import (
     CONDITION,
     JUMP,
     LINING,
+    MADE_UP,
     MAY_FLATTER,
     MU,
     MU_U95,
     TRIALS_USED,
+    WRONG_UNIT,
 )
 from rig.model.assessment import Assessment, Verdict, plus_minus
-from rig.model.message import Message
+from rig.model.message import Message, joined
 
 
 class MuDifference(NamedTuple):
@@ -30,9 +32,16 @@ class MuDifference(NamedTuple):
     text: str
 
 
-def judge_stated(mu: float, mu_u95: float, stated_mu: float, doubts: Collection[str] = ()) -> Verdict:
+def judge_stated(
+    mu: float, mu_u95: float, stated_mu: float, doubts: Collection[str] = (), zero_unchecked: bool = False
+) -> Verdict:
     """It fails only where the whole interval lies below what the maker states."""
     told = {"mu": plus_minus(mu, mu_u95), "off_pct": abs(100 * (mu / stated_mu - 1)), "stated_mu": stated_mu}
+    if WRONG_UNIT in doubts:
+        text = Message(
+            "μ cannot be judged against the maker's {stated_mu:g}: check the fixture's sizes.", **told
+        )
+        return AS_STATED.verdict(None, text)
     if too_low := mu + mu_u95 < stated_mu:
         text = Message(
             "μ = {mu} is {off_pct:.1f} % below the maker's {stated_mu:g}, beyond its uncertainty. Design "
@@ -49,7 +58,7 @@ def judge_stated(mu: float, mu_u95: float, stated_mu: float, doubts: Collection[
     elif JUMP in doubts:
         text = Message(
             "μ = {mu} cannot be judged against the maker's {stated_mu:g} while its jump is unexplained. "
-            "Correct the series, or confirm it with another.",
+            "Correct the series, or confirm it with another of three trials or more.",
             **told,
         )
         return AS_STATED.verdict(None, text)
@@ -59,7 +68,13 @@ def judge_stated(mu: float, mu_u95: float, stated_mu: float, doubts: Collection[
         )
     else:
         text = Message("μ = {mu} agrees with the maker's {stated_mu:g} within its uncertainty.", **told)
-    return AS_STATED.verdict(not too_low, text)
+    on_trust = [
+        Message("That holds only for a stand with the example's sizes.") if MADE_UP in doubts else None,
+        Message("That takes K's zero on trust: the recording never shows the rod slack.")
+        if zero_unchecked
+        else None,
+    ]
+    return AS_STATED.verdict(not too_low, joined([text, *on_trust]))
 
 
 def compare_series(series: Sequence[Assessment]) -> list[MuDifference]:

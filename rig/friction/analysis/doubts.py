@@ -5,10 +5,11 @@ from collections.abc import Iterator, Sequence
 from statistics import fmean, median
 from typing import NamedTuple
 
+from rig.friction.analysis.given_times import contradicted
 from rig.friction.analysis.lever import swung
-from rig.friction.analysis.measured import MeasuredSeries
+from rig.friction.analysis.measured import MeasuredSeries, Measurement
 from rig.friction.analysis.proposals import propose_slips
-from rig.friction.analysis.run_up import setting_off
+from rig.friction.analysis.run_up import faltered, setting_off
 from rig.friction.analysis.trials import STEADY_S, marked_spans
 from rig.friction.analysis.zero import is_heavily_filtered
 from rig.friction.figures import MOST_TARE, Trial, VoidTrial
@@ -24,6 +25,7 @@ LEAST_BACKLASH_DEG = 0.25
 BACKLASH_WITHIN = 1.5  # times what is stated
 SHORT_DWELL = 0.9  # of what is planned
 AT_KNEE_S = 0.1
+MOST_OFFSET = 0.5  # of K at the slip
 MOST_SCATTER = 0.08  # of μ, as a standard deviation
 MOST_SLIDING = 1.05  # of the static μ
 
@@ -151,8 +153,18 @@ def _of_the_hand(series: MeasuredSeries) -> Iterator[Doubt]:
 
 def _of_the_given_times(series: MeasuredSeries) -> Iterator[Doubt]:
     assert series.force
-    given = [trial for trial in series.used if trial.found_by == "given"]
-    knees_s = [one.time_s for one in propose_slips(series.force) if one.shape == "knee"] if given else []
+    if not (given := [trial for trial in series.used if trial.found_by == "given"]):
+        return
+    proposals = propose_slips(series.force)
+    if shown_s := list(contradicted(series, proposals)):
+        text = Message(
+            "The time given for {trials} is not where the recording shows the slip, at {times}. The interval "
+            "does not cover that. Check it on the plot.",
+            trials=_listed([trial for trial, _ in shown_s]),
+            times=[Message("{time_s:.2f} s", time_s=time_s) for _, time_s in shown_s[:MOST_LISTED]],
+        )
+        yield Doubt("given-time", text)
+    knees_s = [one.time_s for one in proposals if one.shape == "knee"]
     if kneed := [
         one for one in given if any(abs(one.slip_time_s - knee_s) < AT_KNEE_S for knee_s in knees_s)
     ]:
@@ -168,9 +180,10 @@ def _of_the_lever(series: MeasuredSeries) -> Iterator[Doubt]:
     assert series.force
     slips_s = [-math.inf, *(trial.slip_time_s for trial in series.trials)]
     if swinging := [
-        trial
-        for trial in series.used
-        if swung(series.force, series.angle, slips_s[trial.number - 1], trial.slip_time_s)
+        one.trial
+        for one in series.counted
+        if swung(series.force, series.angle, slips_s[one.trial.number - 1], one.trial.slip_time_s)
+        or _faltered(one, series)
     ]:
         text = Message(
             "The weight was still swinging in {trials}. That sets the drum off early, so μ reads low. Wait "
@@ -199,6 +212,11 @@ def _of_the_lever(series: MeasuredSeries) -> Iterator[Doubt]:
         yield Doubt("tilt", text)
 
 
+def _faltered(one: Measurement, series: MeasuredSeries) -> bool:
+    run_up, angle, force = one.slip.run_up, series.angle, series.force
+    return bool(run_up and angle and force and not one.slip.jumped and faltered(run_up, angle, force))
+
+
 def _of_the_drum(series: MeasuredSeries) -> Iterator[Doubt]:
     config = series.config
     if jumped := [trial for trial in series.used if trial.jumped]:
@@ -208,13 +226,16 @@ def _of_the_drum(series: MeasuredSeries) -> Iterator[Doubt]:
             trials=_listed(jumped),
         )
         yield Doubt("stick-slip", text)
-    if run_ups := [one.slip.run_up for one in series.counted if one.slip.run_up]:
+    if run_ups := [
+        one.slip.run_up for one in series.counted if one.slip.run_up and not _faltered(one, series)
+    ]:
         backlash_deg = math.degrees(median(setting_off(run_up).backlash_rad for run_up in run_ups))
         if backlash_deg > BACKLASH_WITHIN * config.sensing.backlash_deg + LEAST_BACKLASH_DEG:
             text = Message(
                 "The encoder sets off at speed, as with about {backlash_deg:.1f}° of backlash. The slip is "
                 "then seen late, so μ reads high. Tighten its coupling, or state "
-                "[the backlash](setting:sensing.backlash_deg).",
+                "[the backlash](setting:sensing.backlash_deg). If it has no play, the weight was swinging, "
+                "and μ reads low.",
                 backlash_deg=backlash_deg,
             )
             yield Doubt("backlash", text)
@@ -276,6 +297,13 @@ def _of_the_plan(series: MeasuredSeries) -> Iterator[Doubt]:
         yield Doubt("rounds", text)
     if (line := series.line) and line.significant:
         force_n = fmean(trial.slip_force_n for trial in series.used)
+        if abs(line.offset_n) > MOST_OFFSET * force_n:
+            text = Message(
+                "The weights do not agree on μ. No offset would explain so much: check that "
+                "[the weights](setting:series.weights_kg) are those that were hung, in their order."
+            )
+            yield Doubt("offset", text)
+            return
         bearing_nm = series.config.load.bearing_torque_nm + line.bearing_offset_nm
         causes = [
             Message("if K read {offset_n:.1f} N too high", offset_n=line.offset_n)

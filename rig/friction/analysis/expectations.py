@@ -1,4 +1,4 @@
-"""Doubts that come of what is known beside the recording: the example's sizes, and the lining's past."""
+"""Doubts that come of what is known beside the recording: the fixture's sizes, and the lining's past."""
 
 import math
 from collections.abc import Iterator
@@ -6,15 +6,16 @@ from collections.abc import Iterator
 from rig.friction.analysis.doubts import Doubt
 from rig.friction.analysis.uncertainty import SIZE_LABELS
 from rig.friction.config import FrictionConfig
-from rig.friction.figures import JUMP, MADE_UP, MU, MU_U95, TRIALS
+from rig.friction.figures import FULL_SERIES, JUMP, MADE_UP, MU, MU_U95, TRIALS, TRIALS_USED, WRONG_UNIT
 from rig.friction.supervisor.start import FrictionStart
 from rig.model.assessment import Assessment
 from rig.model.errors import InputError
-from rig.model.message import Message, joined
+from rig.model.message import Message, joined, setting
 from rig.model.units import STANDARD_GRAVITY
 
 # Not read from the example's file, which a lab may have edited in place.
 EXAMPLE_SIZES = {"shoe_arm_m": 0.16, "shoe_offset_m": 0.075, "rod_arm_m": 0.36, "drum_diameter_m": 0.2}
+LONGEST_M = 3.0  # of any size of a stand
 LEAST_JUMP = 0.1  # of the earlier μ
 FAR_ABOVE_STATED = 1.5  # a maker states a cautious figure, but not that cautious
 
@@ -29,7 +30,20 @@ def unexpected(
     """A file has no `start`. A simulated stand has whatever sizes its config gives it."""
     if found[MU] is None:
         return []
-    return [*(() if simulated else example_sizes(config, by_example)), *jump(found, config, start)]
+    made_up = () if simulated else example_sizes(config, by_example)
+    return [*wrong_unit(config), *made_up, *jump(found, config, start)]
+
+
+def wrong_unit(config: FrictionConfig) -> Iterator[Doubt]:
+    sizes = config.fixture.geometry.items()
+    if huge := [setting(f"fixture.{key}") for key, size in sizes if key.endswith("_m") and size > LONGEST_M]:
+        text = Message(
+            "A size is over {longest_m:g} m ({sizes}). If it was entered in mm or cm, μ is far too low: give "
+            "it in metres.",
+            longest_m=LONGEST_M,
+            sizes=huge,
+        )
+        yield Doubt(WRONG_UNIT, text)
 
 
 def example_sizes(config: FrictionConfig, by_example: bool = False) -> Iterator[Doubt]:
@@ -60,9 +74,18 @@ def jump(found: Assessment, config: FrictionConfig, start: FrictionStart | None)
             LEAST_JUMP * other_mu, math.hypot(mu_u95, other_u95)
         )
 
+    told: list[str | None]
     if start and agrees(start.questioned_mu, start.questioned_mu_u95):
-        return
-    if start and start.earlier_mu:
+        if (found[TRIALS_USED] or 0) >= FULL_SERIES:
+            return
+        told = [
+            Message(
+                "μ agrees with run {run}, which jumped. It takes {count} trials to confirm that.",
+                run=start.questioned_run,
+                count=FULL_SERIES,
+            )
+        ]
+    elif start and start.earlier_mu:
         if agrees(start.earlier_mu, start.earlier_mu_u95):
             return
         told = [

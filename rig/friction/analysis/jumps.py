@@ -11,6 +11,7 @@ from rig.friction.analysis.slip_trace import Trace, noise_of
 from rig.model.recording import Floats, Span
 
 LEAST_RAD = math.radians(0.06)
+MOST_RAD = math.radians(2)  # more is the drum's run, cut short by the lever's stop
 LEAST_COUNTS = 1.5
 NOISE_SIGMAS = 4
 RESTING_S = 1.0
@@ -66,7 +67,8 @@ def _onset(time_s: Floats, turned: Floats, least_rad: float, holding: int, step_
     held = np.flatnonzero((gained >= least_rad) & (after - turned <= HOLD_SHARE * gained))
     if not len(held):
         return None
-    height = turned[held[0] + holding // 2]
+    if (height := turned[held[0] + holding // 2]) > MOST_RAD:
+        return None
     # A jump eases in and out, so its middle half takes about as long as its first quarter.
     low, high = np.maximum(np.searchsorted(turned, [height / 4, 3 * height / 4]), 1)
     low_s, high_s = (time_s[low - 1] + time_s[low]) / 2, (time_s[high - 1] + time_s[high]) / 2

@@ -1,4 +1,4 @@
-"""The drum's run-up after the slip. It shows the encoder's backlash, and the sliding friction."""
+"""The drum's run-up after the slip. It shows the encoder's backlash, a swing, and the sliding friction."""
 
 import math
 from typing import NamedTuple
@@ -17,6 +17,10 @@ FEWEST_SAMPLES = 6
 SETTING_OFF_RAD = math.radians(4)
 MOST_BACKLASH_RAD = math.radians(10)
 SURE_SIGMAS = 3
+DIP_TERMS = (5, 7)  # of a polynomial: the short one is less noisy, and the long one follows a quick swing
+LEAST_DIP = 0.15  # of the greatest acceleration
+WATCHED_RAD = math.radians(20)
+LEAST_RISE = 0.005  # of K
 POWER = 2.15  # of the time, by which the angle grows: a little over 2, since K goes on falling
 
 
@@ -38,7 +42,7 @@ class SettingOff(NamedTuple):
     backlash_rad: float  # how far the drum had surely turned by then, as its speed shows; else 0
 
 
-def find_run_up(angle: Trace, turn: Turn) -> RunUp | None:
+def find_run_up(angle: Trace, turn: Turn, most_rad: float = FITTED_RAD) -> RunUp | None:
     time_s, values = angle.between(turn.time_s - TURN_WITHIN_S, turn.time_s + FOLLOWED_S)
     turned = turn.direction * (values - turn.from_rad)
     if len(turned) < 2 * FEWEST_SAMPLES:
@@ -46,7 +50,7 @@ def find_run_up(angle: Trace, turn: Turn) -> RunUp | None:
     count_rad = count_of(values)
     peak = int(np.argmax(np.where(time_s >= turn.time_s, turned, -np.inf)))
     held = np.minimum.accumulate(turned[peak::-1])[::-1]
-    last = int(np.searchsorted(held, min(FITTED_RAD, FITTED_SHARE * held[-1])))
+    last = int(np.searchsorted(held, min(most_rad, FITTED_SHARE * held[-1])))
     gained = (
         held[:last] - np.interp(time_s[:last] - max(STALL_S, angle.step_s), time_s[:last], held[:last])
         if last
@@ -81,6 +85,35 @@ def setting_off(run_up: RunUp) -> SettingOff:
         ):
             backlash_rad = float(depth_rad)
     return SettingOff(math.sqrt(squared), float(2 * half), backlash_rad)
+
+
+def faltered(run_up: RunUp, angle: Trace, force: Trace) -> bool:
+    """Whether its acceleration sank and came back with no rise in K, as under a swinging weight.
+
+    Friction that changes with speed, or with K, only ever moves it one way.
+    """
+    turn = Turn(run_up.time_s[0], run_up.direction, run_up.rest_rad)
+    run_up = find_run_up(angle, turn, WATCHED_RAD) or run_up
+    time_s = run_up.time_s
+    force_n = force.outline.between(time_s[0] - STALL_S, time_s[-1])[1]
+    if len(time_s) < 3 * FEWEST_SAMPLES or not len(force_n):
+        return False
+    if np.max(force_n - np.minimum.accumulate(force_n)) > LEAST_RISE * force_n[0]:
+        return False
+    return any(_dips(run_up, terms) for terms in DIP_TERMS)
+
+
+def _dips(run_up: RunUp, terms: int) -> bool:
+    powers = np.vander(np.interp(run_up.time_s, run_up.time_s[[0, -1]], [-1, 1]), terms)
+    solver = np.linalg.pinv(powers)
+    misfit = powers @ solver @ run_up.turned_rad - run_up.turned_rad
+    noise_rad = max(math.sqrt(misfit @ misfit / (len(misfit) - terms)), run_up.count_rad / math.sqrt(12))
+    # The weights that give its acceleration at each of some moments.
+    weights = np.vander(np.linspace(-1, 1, 13), terms - 2) * np.polyder(np.ones(terms), 2) @ solver[:-2]
+    accelerations = weights @ run_up.turned_rad
+    doubts = SURE_SIGMAS * noise_rad * np.linalg.norm(weights[:, None] - weights, axis=2)
+    above = accelerations[:, None] - accelerations > LEAST_DIP * accelerations.max() + doubts
+    return bool(np.any(np.triu(above).any(axis=0) & np.tril(above).any(axis=0)))
 
 
 def before_backlash(onset: SlipOnset, run_up: RunUp, backlash_rad: float) -> SlipOnset:

@@ -31,6 +31,7 @@ from rig.friction.figures import (
     TRIALS,
     ProposedSlip,
     VoidTrial,
+    zero_unchecked,
 )
 from rig.friction.supervisor.start import FrictionStart
 from rig.model.assessment import Assessment
@@ -138,7 +139,7 @@ def _question(found: Assessment, config: FrictionConfig, doubts: Sequence[Doubt]
     found.warnings[:0] = (doubt.text for doubt in doubts)
     found[DOUBTS] = keys = [*(doubt.key for doubt in doubts), *(found[DOUBTS] or ())]
     if (mu := found[MU]) is not None and (stated_mu := config.lining.stated_mu) is not None:
-        found.verdicts = [judge_stated(mu, found[MU_U95] or 0.0, stated_mu, keys)]
+        found.verdicts = [judge_stated(mu, found[MU_U95] or 0.0, stated_mu, keys, zero_unchecked(found))]
 
 
 def _trace(recording: Recording, role: str, lag_s: float, doubts: list[Doubt]) -> Trace | None:

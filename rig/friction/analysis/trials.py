@@ -31,11 +31,17 @@ LEAST_FALL = 0.002  # of K
 MARKED_LATE_S = 1.0  # how long before a trial's mark the slackening may have begun
 STEADY_S = 5.0
 FALLING_S = 1.5  # K has fallen within this long of a jump, or that is the twist of loading
+AROUND_S, STOPPED = 0.35, 0.05  # K has stopped if, this near to a jump, it moves by this share of that fall
 NOISE_SAMPLES = 100_000
 SAME_FORCE = 1.3  # the ratio within which a turn the other way is a trial, and not the lever's return
+LIGHTEST = 0.2  # of the last slip's K: below it the bare lever may fall
 
 ON_LOADING = Message(
     "the drum turned before K fell: it slipped on loading, or the load cell was at its limit"
+)
+NOT_TIGHTENED = Message(
+    "the drum turned again, and the nut had not been tightened; if a lighter weight was hung, list "
+    "[the weights](setting:series.weights_kg)"
 )
 
 
@@ -185,7 +191,9 @@ def _unmarked(
             lever_down = 0
             tightening.left_n = now_n if weights_differ else 0.0
         elif peak_n <= least_n:
-            continue
+            if not lever_down and LIGHTEST * slip_n < now_n < (1 - LEAST_CHANGE) * slip_n:
+                yield VoidTrial(turn.time_s, NOT_TIGHTENED)
+                lever_down = turn.direction
         elif now_n < slackened_n or force.flaw_within(Span(turn.time_s - SOUND_BEFORE_S, turn.time_s)):
             if now_n <= max(least_n, SLACK * peak_n):
                 yield VoidTrial(turn.time_s, Message("the drum turned only when the rod was slack"))
@@ -261,8 +269,16 @@ def _read(force: Trace, time_s: float, uncertainty_s: float, source: FoundBy) ->
 
 
 def _is_slackening(force: Trace, since_s: float, below_n: float, time_s: float) -> bool:
-    """With no mark to say so. A rod that only settles stays above `below_n`."""
-    return _outlined(force, time_s) < below_n and _has_fallen(force, max(since_s, time_s - FALLING_S), time_s)
+    """With no mark to say so. A rod that only settles stays above `below_n`.
+
+    One that was eased for a lighter weight has stopped falling by the time that is hung.
+    """
+    since_s = max(since_s, time_s - FALLING_S)
+    then_n, before_n, now_n, after_n = (
+        _outlined(force, at_s) for at_s in (since_s, time_s - AROUND_S, time_s, time_s + AROUND_S)
+    )
+    stopped = then_n - now_n > LEAST_CHANGE * now_n and abs(before_n - after_n) < STOPPED * (then_n - now_n)
+    return now_n < below_n and not stopped and _has_fallen(force, since_s, time_s)
 
 
 def _has_fallen(force: Trace, since_s: float, until_s: float) -> bool:

@@ -5,7 +5,7 @@ from types import MappingProxyType
 from typing import Any
 
 from rig.friction.config import FrictionConfig
-from rig.friction.figures import DOUBTS, JUMP, MADE_UP
+from rig.friction.figures import DOUBTS, JUMP, MADE_UP, WRONG_UNIT
 from rig.friction.plan import planned_count
 from rig.friction.supervisor import conditions as when
 from rig.friction.supervisor import prompts as words
@@ -21,7 +21,7 @@ from rig.supervisor.facts import Start
 from rig.supervisor.machine import Check, Prompt, Supervisor, checklist
 
 # The analysis' doubts that more trials will not lift. The others can wait for the series' end.
-EARLY_DOUBTS = (JUMP, MADE_UP, "tare")
+EARLY_DOUBTS = (JUMP, MADE_UP, WRONG_UNIT, "tare")
 _STILL_TIME = Message("You can abort the series now, and start again.")
 
 

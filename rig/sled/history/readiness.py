@@ -3,8 +3,8 @@
 from datetime import date, datetime
 from typing import Any, NamedTuple
 
-from rig.friction.bounds import FULL_SERIES, Bound, bounds_in_force, lower_bound, may_be_too_high
-from rig.friction.figures import JUMP, MADE_UP
+from rig.friction.bounds import Bound, bounds_in_force, lower_bound, may_be_too_high
+from rig.friction.figures import FULL_SERIES, JUMP, MADE_UP
 from rig.friction.history import nearly_named
 from rig.model.message import Message, joined
 from rig.sled.config import CLEARANCE_UNCERTAINTY_MM, SledConfig
