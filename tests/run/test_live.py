@@ -154,6 +154,26 @@ async def test_a_disk_that_fills_once_fired_costs_nothing(sled, tmp_path, monkey
     assert saved.run.results["brake"]["pad_mu"] == pytest.approx(0.42, rel=0.02)
 
 
+async def test_a_stall_in_the_middle_of_a_tick_is_named_too(sled, monkeypatch):
+    run, stalls = LiveRun(sled, Particulars(operator="Operator A")), []
+    progressed = run._io_loop.supervisor_progressed
+
+    def stall_once_armed():
+        if run.supervisor.armed and not stalls:
+            stalls.append(sled.config.safety.stale_s + 0.05)
+            time.sleep(stalls[0])
+            run.act("abort")
+        progressed()
+
+    monkeypatch.setattr(run._io_loop, "supervisor_progressed", stall_once_armed)
+
+    async def front():
+        await reach(run, "ready")
+        run.act("arm")
+
+    assert any("stood still" in text for text in (await run.execute(front())).warnings)
+
+
 async def test_a_step_of_the_wall_clock_disturbs_no_sample_time(sled, monkeypatch):
     run, wall_clock = LiveRun(sled, Particulars(operator="Operator A")), time.time
 

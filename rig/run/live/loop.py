@@ -4,6 +4,7 @@ import asyncio
 import contextlib
 import gc
 import itertools
+import math
 import sys
 from collections.abc import Callable, Coroutine
 from pathlib import Path
@@ -70,6 +71,7 @@ class LiveRun:
         self._to_store: asyncio.Queue[str | None] = asyncio.Queue()  # a memory, or None for evidence alone
         self._seen: dict[str, Any] = {}
         self._failure: str | None = None
+        self._tick_due_s = math.inf
         self._stalled_s = 0.0  # the longest that a tick was late
         self._over = asyncio.Event()
         self._news = asyncio.Event()
@@ -137,6 +139,7 @@ class LiveRun:
         others = [self._start(job) for job in (self._tick(), self._store(), self._analyse(), *streams)]
         try:
             await self._over.wait()
+            self._tick_late_s()  # a stall may end the run before the next tick sees it
         finally:
             if self._io_loop:
                 self._io_loop.stop()
@@ -262,7 +265,7 @@ class LiveRun:
 
     async def _tick(self) -> None:
         loop, writer = asyncio.get_running_loop(), self._writer
-        due_s = (loop.time() // TICK_S) * TICK_S + AFTER_THE_BEAT_S
+        self._tick_due_s = (loop.time() // TICK_S) * TICK_S + AFTER_THE_BEAT_S
         for ticks in itertools.count():
             self._acquisition.tick()
             if self._io_loop and self._failure is None:
@@ -273,10 +276,15 @@ class LiveRun:
             if ticks % IDENTITY_TICKS == 0:
                 self._acquisition.repeat_identities()
             waiting = self.supervisor.idle and self.supervisor.facts.stale_s >= 10 * TICK_S
-            missed = max(0, (loop.time() - due_s) // TICK_S)
-            due_s += TICK_S * (missed + (WAITING_BEATS if waiting else 1))
-            await asyncio.sleep(due_s - loop.time())
-            self._stalled_s = max(self._stalled_s, loop.time() - due_s)
+            missed = self._tick_late_s() // TICK_S
+            self._tick_due_s += TICK_S * (missed + (WAITING_BEATS if waiting else 1))
+            await asyncio.sleep(self._tick_due_s - loop.time())
+
+    def _tick_late_s(self) -> float:
+        """Keeps the longest, too."""
+        late_s = max(0.0, asyncio.get_running_loop().time() - self._tick_due_s)
+        self._stalled_s = max(self._stalled_s, late_s)
+        return late_s
 
     async def _store(self) -> None:
         while True:
