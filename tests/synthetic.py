@@ -63,6 +63,14 @@ def friction_file(path):
     return _save(path, {"time [s]": time_s, "force [N]": force_n, "angle [deg]": angle_deg})
 
 
+def force_only_file(path):
+    """K falls by 2 % a second, and steps down by 3 % as the drum slips at 12.015 s."""
+    time_s = np.arange(1500) / 100
+    force_n = np.interp(time_s, [1, 2, 4, 12.5], [0, 350, 350, 290]) * np.where(time_s > 12.015, 0.97, 1)
+    noise_n = np.random.default_rng(0).normal(0, 0.3, len(time_s))
+    return _save(path, {"time [s]": time_s, "force [N]": force_n + noise_n})
+
+
 def czech_friction_file(path):
     """The same trial as Czech Excel saves it, under a title and in kN."""
     time_s, force_n, angle_deg = _slow_trial()

@@ -110,7 +110,7 @@ def kill(scratch):
     for seed in range(50):
         logs = scratch / str(seed)
         with process("sled", "run", "--sim", "--yes", "--logs", logs, cwd=scratch) as child:
-            read_until(child.stdout, "Zeroing")
+            read_until(child.stdout, "Zeroing", "Ready to arm", "Armed")
             owner = rig_process(child)
             time.sleep(random.Random(seed).uniform(0, 5))
             owner.kill()

@@ -15,13 +15,13 @@ from tests.manual import diagrams
 from tests.run import faults
 from tests.run.wired import PATIENT, process, set_options
 from tests.support import ROOT, run_rig
-from tests.synthetic import friction_file, sled_file
+from tests.synthetic import force_only_file, friction_file, sled_file
 
 PAGES = {
     file.name: file.read_text(encoding="utf-8") for file in [ROOT / "README.md", *ROOT.glob("docs/*.md")]
 }
 # The reader's own files, and what writes a stand-in for each.
-FILES = {"crash.csv": sled_file, "series.csv": friction_file}
+FILES = {"crash.csv": sled_file, "series.csv": friction_file, "k-only.csv": force_only_file}
 
 
 def blocks(page, language):

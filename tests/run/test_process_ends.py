@@ -114,7 +114,7 @@ def test_a_lockout_survives_a_restart_and_other_logs(tmp_path):
 def test_a_run_killed_at_any_instant_opens_as_far_as_it_goes(seed, tmp_path, rig):
     kind = "friction" if seed % 5 == 0 else "sled"
     with process(*simulated(kind, "--yes"), cwd=tmp_path) as child:
-        read_until(child.stdout, "Zeroing" if kind == "sled" else "Taring")
+        read_until(child.stdout, "Zeroing", "Ready to arm", "Armed", "Taring", "Tighten")
         time.sleep(random.Random(seed).uniform(0, 3))  # the instant is the test's input
     folder = last_run(tmp_path)
     assert rig("runs", "list", "--json")[1]["results"]["runs"][0]["outcome"] == "interrupted"

@@ -79,11 +79,12 @@ def type_line(child, line):
     child.stdin.flush()
 
 
-def read_until(stream, text):
+def read_until(stream, *texts):
+    """Any one of them. A busy terminal may never show a state that passes by itself."""
     seen = ""
-    while text not in seen:
+    while not any(text in seen for text in texts):
         line = stream.readline()
-        assert line, f"it ended without saying {text!r}:\n{seen}"
+        assert line, f"it ended without saying {texts!r}:\n{seen}"
         seen += line
     return seen
 
