@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 from rig.friction.analysis.given_times import contradicted
 from rig.friction.analysis.lever import swung
-from rig.friction.analysis.measured import MeasuredSeries, Measurement
+from rig.friction.analysis.measured import MeasuredSeries
 from rig.friction.analysis.proposals import propose_slips
-from rig.friction.analysis.run_up import faltered, setting_off
+from rig.friction.analysis.run_up import setting_off
 from rig.friction.analysis.trials import STEADY_S, marked_spans
 from rig.friction.analysis.zero import is_heavily_filtered
 from rig.friction.figures import MOST_TARE, Trial, VoidTrial
@@ -180,10 +180,10 @@ def _of_the_lever(series: MeasuredSeries) -> Iterator[Doubt]:
     assert series.force
     slips_s = [-math.inf, *(trial.slip_time_s for trial in series.trials)]
     if swinging := [
-        one.trial
-        for one in series.counted
-        if swung(series.force, series.angle, slips_s[one.trial.number - 1], one.trial.slip_time_s)
-        or _faltered(one, series)
+        trial
+        for trial in series.used
+        if trial.number in series.faltering
+        or swung(series.force, series.angle, slips_s[trial.number - 1], trial.slip_time_s)
     ]:
         text = Message(
             "The weight was still swinging in {trials}. That sets the drum off early, so μ reads low. Wait "
@@ -212,11 +212,6 @@ def _of_the_lever(series: MeasuredSeries) -> Iterator[Doubt]:
         yield Doubt("tilt", text)
 
 
-def _faltered(one: Measurement, series: MeasuredSeries) -> bool:
-    run_up, angle, force = one.slip.run_up, series.angle, series.force
-    return bool(run_up and angle and force and not one.slip.jumped and faltered(run_up, angle, force))
-
-
 def _of_the_drum(series: MeasuredSeries) -> Iterator[Doubt]:
     config = series.config
     if jumped := [trial for trial in series.used if trial.jumped]:
@@ -227,7 +222,9 @@ def _of_the_drum(series: MeasuredSeries) -> Iterator[Doubt]:
         )
         yield Doubt("stick-slip", text)
     if run_ups := [
-        one.slip.run_up for one in series.counted if one.slip.run_up and not _faltered(one, series)
+        one.slip.run_up
+        for one in series.counted
+        if one.slip.run_up and one.trial.number not in series.faltering
     ]:
         backlash_deg = math.degrees(median(setting_off(run_up).backlash_rad for run_up in run_ups))
         if backlash_deg > BACKLASH_WITHIN * config.sensing.backlash_deg + LEAST_BACKLASH_DEG:

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rig.friction.analysis import lever
+from rig.friction.analysis.run_up import faltered
 from rig.friction.analysis.sliding import sliding_of
 from rig.friction.analysis.slip_force import read_force
 from rig.friction.analysis.slip_trace import Trace, digit_of
@@ -125,6 +126,17 @@ class MeasuredSeries:
     @cached_property
     def trend_pct(self) -> float | None:
         return trend_pct(self.used)
+
+    @cached_property
+    def faltering(self) -> set[int]:
+        """The numbers of the trials whose run-up shows a swing. After a jump it would show that instead."""
+        if not (self.angle and self.force):
+            return set()
+        return {
+            one.trial.number
+            for one in self.counted
+            if one.slip.run_up and not one.slip.jumped and faltered(one.slip.run_up, self.angle, self.force)
+        }
 
     @property
     def by_load(self) -> list[LoadRow]:

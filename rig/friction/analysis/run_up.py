@@ -67,17 +67,23 @@ def find_run_up(angle: Trace, turn: Turn, most_rad: float = FITTED_RAD) -> RunUp
     return RunUp(time_s[first:last], turned[first:last] - rest_rad, reading_rad, turn.direction, count_rad)
 
 
+def _fit(powers: Floats, turned_rad: Floats, count_rad: float) -> tuple[Floats, float]:
+    """The weights that give a polynomial's terms from the angles; and the noise that it leaves."""
+    solver = np.asarray(np.linalg.pinv(powers), float)
+    misfit = powers @ (solver @ turned_rad) - turned_rad
+    readings, terms = powers.shape
+    return solver, max(math.sqrt(misfit @ misfit / (readings - terms)), count_rad / math.sqrt(12))
+
+
 def setting_off(run_up: RunUp) -> SettingOff:
     """A parabola through the first degrees. A drum sets off from its vertex, which backlash hides."""
     count = max(FEWEST_SAMPLES, int(np.searchsorted(run_up.turned_rad, SETTING_OFF_RAD)))
     powers = np.vander(run_up.time_s[:count] - run_up.time_s[0], 3)
-    solver = np.linalg.pinv(powers)
-    half, speed, start = terms = solver @ run_up.turned_rad[:count]
+    solver, noise_rad = _fit(powers, run_up.turned_rad[:count], run_up.count_rad)
+    half, speed, start = solver @ run_up.turned_rad[:count]
     squared = max(0.0, speed**2 - 4 * half * start)
     backlash_rad = 0.0
     if 0 < squared < 4 * half * MOST_BACKLASH_RAD:
-        misfit = powers @ terms - run_up.turned_rad[:count]
-        noise_rad = max(math.sqrt(misfit @ misfit / (count - 3)), run_up.count_rad / math.sqrt(12))
         vertex_s = -speed / (2 * half)
         depth_rad = squared / (4 * half)
         if depth_rad > SURE_SIGMAS * noise_rad * np.linalg.norm(
@@ -105,9 +111,7 @@ def faltered(run_up: RunUp, angle: Trace, force: Trace) -> bool:
 
 def _dips(run_up: RunUp, terms: int) -> bool:
     powers = np.vander(np.interp(run_up.time_s, run_up.time_s[[0, -1]], [-1, 1]), terms)
-    solver = np.linalg.pinv(powers)
-    misfit = powers @ solver @ run_up.turned_rad - run_up.turned_rad
-    noise_rad = max(math.sqrt(misfit @ misfit / (len(misfit) - terms)), run_up.count_rad / math.sqrt(12))
+    solver, noise_rad = _fit(powers, run_up.turned_rad, run_up.count_rad)
     # The weights that give its acceleration at each of some moments.
     weights = np.vander(np.linspace(-1, 1, 13), terms - 2) * np.polyder(np.ones(terms), 2) @ solver[:-2]
     accelerations = weights @ run_up.turned_rad
